@@ -1,0 +1,94 @@
+"""What the study commands share: their common flags, and the delivery of a result."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from workbench.core.errors import InputError
+from workbench.core.figures import UNITS
+from workbench.files.draft import Opened, with_value
+from workbench.files.header import TITLE_KEYS
+from workbench.files.study import write_study
+from workbench.reports.blocks import Block, Report
+
+
+def finite(text: str) -> float:
+    """An argument type: `float` would let NaN and infinity in."""
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f'"{text}" was given, and a finite number was expected')
+
+
+def add_output_flags(parser: argparse.ArgumentParser, *, study: bool = True) -> None:
+    """The flags of every command. `study` is false for one that has no study to save."""
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print one JSON object instead of text")
+    output.add_argument("--report", type=Path, metavar="OUT.pdf", help="write the report")
+    output.add_argument("--paper", type=str.lower, choices=("a4", "letter"), help="default: by the system's region")
+    if study:
+        output.add_argument("--out", type=Path, metavar="OUT.toml", help="save the study with its options")
+    title = parser.add_argument_group("title block")
+    title.add_argument("--units", choices=UNITS, help="the unit of a file that names none")
+    for key in TITLE_KEYS:
+        # `--part` picks one part of a file that holds many.
+        title.add_argument("--part-name" if key == "part" else f"--{key}", dest=f"title_{key}", metavar="TEXT")
+
+
+def with_flags(opened: Opened, args: argparse.Namespace, options: Sequence[str] = ()) -> Opened:
+    """Lay the flags that were given over the study: unit, title block, and `options`, named like their flags."""
+    draft = opened.draft
+    if args.units:
+        if draft.get("units", args.units) != args.units:
+            raise InputError(f"the file's unit is {draft['units']}, and --units says {args.units}. Leave the flag out.")
+        draft = with_value(draft, ("units",), args.units)
+    given = {("title", key): getattr(args, f"title_{key}") for key in TITLE_KEYS}
+    given |= {("options", name): getattr(args, name.replace("-", "_")) for name in options}
+    for place, value in given.items():
+        if value is not None:
+            draft = with_value(draft, place, value)
+    return replace(opened, draft=draft)
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def deliver(
+    args: argparse.Namespace,
+    opened: Opened,
+    *,
+    good: bool,
+    payload: Callable[[], Mapping[str, Any]],
+    summary: Callable[[], Sequence[Block]],
+    report: Callable[[], Report],
+) -> int:
+    """Write the files asked for, print the JSON `payload` or the `summary`, and return the exit status."""
+    for message in opened.warnings:
+        warn(message)
+    for flag, suffix in (("out", ".toml"), ("report", ".pdf")):
+        path = getattr(args, flag, None)
+        # The ending also keeps a slip of the hand from overwriting the measurements.
+        if path and path.suffix.lower() != suffix:
+            raise InputError(f'--{flag} is "{path}", and a name ending in {suffix} was expected.')
+    if getattr(args, "out", None):
+        write_study(args.out, opened.draft, opened.typed)
+    if args.report:
+        from workbench.reports.printing import write_pdf
+        from workbench.reports.stamp import stamp_of
+
+        write_pdf(args.report, report(), stamp_of(opened), args.paper)
+    if args.json:
+        print(json.dumps(payload(), allow_nan=False))
+    else:
+        from workbench.cli.terminal import print_blocks
+
+        print_blocks(summary())
+    return 0 if good else 1

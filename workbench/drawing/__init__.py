@@ -1,0 +1,1 @@
+"""A result becomes shapes. The canvas and the report paint the same ones."""

@@ -1,0 +1,1 @@
+"""Readers and writers: tables, studies, QIF and DXF."""

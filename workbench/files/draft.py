@@ -1,0 +1,57 @@
+"""A draft: a study as plain data, shaped like its TOML file, and not yet checked.
+
+Every reader gives one, the window edits one, and each study's `parse` turns one into the engine's frozen input.
+A draft is never changed in place. An edit makes a new one that shares the rest, which makes undo cheap.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from workbench.core.errors import Place
+from workbench.files.disk import Source
+
+Draft = Mapping[str, Any]
+
+FORMAT = 1
+KINDS = ("align", "form", "scheme", "mechanism")
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A draft with where it came from. `typed` is a study file's text, kept for its comments."""
+
+    draft: Draft
+    source: Source | None = None
+    typed: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def new_draft(kind: str, **keys: Any) -> Draft:
+    """A draft of the present format. Keys whose value is None are left out."""
+    return {"format": FORMAT, "kind": kind, **{key: value for key, value in keys.items() if value is not None}}
+
+
+def value_at(draft: Any, place: Place, default: Any = None) -> Any:
+    for key in place:
+        try:
+            draft = draft[key]
+        except (KeyError, IndexError, TypeError):
+            return default
+    return draft
+
+
+def with_value(draft: Any, place: Place, value: Any) -> Any:
+    """A copy of `draft` with `value` at `place`. None removes the key or the list item."""
+    key, *deeper = place
+    if deeper:
+        inner = value_at(draft, (key,))
+        if inner is None and value is None:
+            return draft
+        value = with_value({} if inner is None else inner, tuple(deeper), value)
+    copy: Any = list(draft) if isinstance(key, int) else dict(draft)
+    if value is not None:
+        copy[key] = value
+    elif isinstance(key, int) or key in copy:
+        del copy[key]
+    return copy

@@ -1,0 +1,1 @@
+"""A result becomes words, tables and pages."""

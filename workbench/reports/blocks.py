@@ -1,0 +1,67 @@
+"""What a result says, as blocks of plain text. The terminal, the window and the printed page show the same blocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from workbench.drawing.shapes import Scene
+
+Tone = Literal["good", "warn", "bad", "neutral"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`word` is the stamp ("Rework"), `sentence` the answer in plain words, and `detail` how sure it is."""
+
+    tone: Tone
+    word: str
+    sentence: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Tone = "neutral"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Names with their values, one pair a line."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`align` has "l" or "r" for each column. `tones` is empty, or has one for each row."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+    tones: Sequence[Tone] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Scenes side by side, `height` millimeters tall, with a caption for each if any. The terminal leaves it out."""
+
+    scenes: Sequence[Scene]
+    height: float = 105
+    captions: Sequence[str] = ()
+
+
+Block = Verdict | Heading | Paragraph | Facts | Table | Figure
+
+
+@dataclass(frozen=True)
+class Report:
+    """A study's pages. The title block, the page numbers and the place to sign are added in printing."""
+
+    heading: str
+    blocks: Sequence[Block]
