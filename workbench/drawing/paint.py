@@ -1,0 +1,209 @@
+"""Shapes onto a QPainter. The canvas, the printer and the picture files all come through here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pyqtgraph import arrayToQPath
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
+
+from workbench.core.arrays import Floats
+from workbench.drawing.palette import Palette
+from workbench.drawing.shapes import Areas, Arrows, Bounds, Labels, Lines, Markers, Shape, joined
+
+# Beyond these counts in view, a screen gets plain one-pixel strokes: smoothing and filling cost 50 times as much.
+_SMOOTH_VERTICES = 12_000
+_SMOOTH_MARKERS = 1_200
+_MOST_LABELS = 400  # More than this in view cannot be read.
+_FAR = 1e6  # pixels; Qt's rasterizer overflows not far beyond.
+
+
+def _polygon(corners: int, turn: float = 0, radius: float = 0.5) -> Floats:
+    angles = np.linspace(0, 2 * np.pi, corners + 1) + np.radians(turn)
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+_PLUS = [[(-0.5, 0), (0.5, 0)], [(0, -0.5), (0, 0.5)]]
+# Each symbol's outline at unit size, and whether it is filled.
+_SYMBOLS = {
+    "dot": (joined([_polygon(16)]), True),
+    "ring": (joined([_polygon(24)]), False),
+    "cross": (joined([[(-0.5, -0.5), (0.5, 0.5)], [(-0.5, 0.5), (0.5, -0.5)]]), False),
+    "plus": (joined(_PLUS), False),
+    "square": (joined([_polygon(4, 45, 0.64)]), True),
+    "diamond": (joined([_polygon(4, 0, 0.62)]), True),
+    "triangle": (joined([_polygon(3, -90, 0.65)]), True),
+    "target": (joined([_polygon(24, 0, 0.3), *_PLUS]), False),
+}
+# Where a label's box lies from its point, in gaps and in halves of the box.
+_SIDES = {"center": (0, 0), "left": (-1, 0), "right": (1, 0), "above": (0, -1), "below": (0, 1), "above-right": (1, -1)}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The part `bounds` of a drawing, shown in the pixels of `rect`."""
+
+    rect: QRectF
+    bounds: Bounds
+
+    def pixels(self, xy: Floats) -> Floats:
+        left, bottom, right, top = self.bounds
+        scale = (self.rect.width() / (right - left), -self.rect.height() / (top - bottom))
+        placed: Floats = (np.reshape(xy, (-1, 2)) - (left, top)) * scale + (self.rect.left(), self.rect.top())
+        return placed
+
+    def outcodes(self, pixels: Floats, margin: float = 20) -> np.ndarray:
+        """A bit for each edge of the frame that a pixel lies beyond; all four for a NaN."""
+        x, y, rect = pixels[:, 0], pixels[:, 1], self.rect
+        within = (x >= rect.left() - margin, x <= rect.right() + margin)
+        within += (y >= rect.top() - margin, y <= rect.bottom() + margin)  # type: ignore[assignment]
+        codes: np.ndarray = 15 - sum(side.view(np.uint8) << bit for bit, side in enumerate(within))  # type: ignore[assignment]
+        return codes
+
+
+def text_font(size: int, bold: bool = False) -> QFont:
+    """Unhinted and sized in pixels, so that text measures the same on every screen and printer."""
+    font = QFont()
+    font.setPixelSize(size)
+    font.setBold(bold)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
+
+
+def paint_shapes(
+    painter: QPainter, shapes: Sequence[Shape], frame: Frame, palette: Palette, *, screen: bool = False
+) -> None:
+    """On a `screen`, crowded shapes give up their finish for speed."""
+    painter.save()
+    painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
+    taken: list[QRectF] = []
+    for shape in shapes:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        color = QColor(palette.inks[shape.ink])
+        match shape:
+            case Lines() | Areas():
+                _paint_paths(painter, shape, frame, color, screen)
+            case Markers():
+                _paint_markers(painter, shape, frame, color, screen)
+            case Arrows():
+                _paint_arrows(painter, shape, frame, color)
+            case Labels():
+                _paint_labels(painter, shape, frame, palette, taken)
+    painter.restore()
+
+
+def _path(pixels: Floats) -> QPainterPath:
+    pixels = np.clip(pixels, -_FAR, _FAR)
+    gaps = np.isnan(pixels[:, 0])
+    onward = ~np.append(gaps[1:], True)[~gaps]
+    path: QPainterPath = arrayToQPath(*pixels[~gaps].T, connect=onward.view(np.uint8), finiteCheck=False)
+    path.setFillRule(Qt.FillRule.WindingFill)
+    return path
+
+
+def _pen(color: QColor, width: float, dashed: bool = False) -> QPen:
+    pen = QPen(color, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
+    if dashed:
+        pen.setDashPattern([4, 3])
+    return pen
+
+
+def _in_view(pixels: Floats, frame: Frame) -> Floats:
+    """Without the polylines that lie wholly beyond one edge of the frame."""
+    starts = np.append(0, np.flatnonzero(np.isnan(pixels[:-1, 0])) + 1)
+    hidden = np.bitwise_and.reduceat(frame.outcodes(pixels), starts) != 0
+    return pixels[np.repeat(~hidden, np.diff(starts, append=len(pixels)))] if hidden.any() else pixels
+
+
+def _closed(rings: Floats) -> Floats:
+    rings = rings if np.isnan(rings[-1, 0]) else np.vstack([rings, (np.nan, np.nan)])
+    ends = np.flatnonzero(np.isnan(rings[:, 0]))
+    return np.insert(rings, ends, rings[np.append(0, ends[:-1] + 1)], axis=0)
+
+
+def _cut_to_view(pixels: Floats, frame: Frame) -> Floats:
+    """Polylines without their stretches out of view, which cost as much to stroke and dash as the rest."""
+    codes = frame.outcodes(pixels)
+    unseen = (codes[:-1] & codes[1:]) != 0
+    idle = np.append(True, unseen) & np.append(unseen, True)
+    cut = np.where(idle[:, None], np.nan, pixels)
+    kept: Floats = cut[~(idle & np.append(False, idle[:-1]))]
+    return kept
+
+
+def _paint_paths(painter: QPainter, shape: Lines | Areas, frame: Frame, color: QColor, screen: bool) -> None:
+    if not np.size(shape.xy) or not len(pixels := _in_view(frame.pixels(shape.xy), frame)):
+        return
+    if screen and len(pixels) > _SMOOTH_VERTICES and not (isinstance(shape, Areas) and not shape.outline):
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.strokePath(_path(_closed(pixels) if isinstance(shape, Areas) else pixels), QPen(color, 0))
+    elif isinstance(shape, Lines):
+        painter.strokePath(_path(_cut_to_view(pixels, frame)), _pen(color, shape.width, shape.dashed))
+    else:
+        path, tint = _path(_closed(pixels)), QColor(color)
+        tint.setAlphaF(shape.opacity)
+        painter.fillPath(path, tint)
+        if shape.outline:
+            painter.strokePath(path, _pen(color, 1))
+
+
+def _paint_markers(painter: QPainter, shape: Markers, frame: Frame, color: QColor, screen: bool) -> None:
+    pixels = frame.pixels(shape.xy)
+    pixels = pixels[frame.outcodes(pixels) == 0]
+    if screen and len(pixels) > _SMOOTH_MARKERS:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(QPen(color, 0))
+        speck = np.array([(0, 0), (-1, 0), (0, -1), (-1, -1)])
+        x, y = np.ascontiguousarray((pixels[:, None] + speck).reshape(-1, 2).T)
+        painter.drawPointsNp(x, y)
+    elif len(pixels):
+        outline, filled = _SYMBOLS[shape.symbol]
+        path = _path((pixels[:, None] + outline * shape.size).reshape(-1, 2))
+        if filled:
+            painter.fillPath(path, color)
+        else:
+            painter.strokePath(path, _pen(color, 1 if shape.size < 9 or len(pixels) > 300 else 1.7))
+
+
+def _paint_arrows(painter: QPainter, shape: Arrows, frame: Frame, color: QColor) -> None:
+    start, end = frame.pixels(shape.start), frame.pixels(shape.end)
+    length = np.hypot(*(end - start).T)
+    shown = ((frame.outcodes(start) & frame.outcodes(end)) == 0) & (length > 0.5)
+    if not shown.any():
+        return
+    start, end, length = start[shown], end[shown], length[shown, None]
+    painter.strokePath(_path(joined(np.stack([start, end], axis=1))), _pen(color, 1))
+    for tail, tip in ((start, end), (end, start))[: 1 + shape.both]:
+        back = (tail - tip) / length * np.minimum(8, length / 2)
+        wing = back[:, ::-1] * (0.33, -0.33)
+        painter.fillPath(_path(joined(np.stack([tip, tip + back + wing, tip + back - wing], axis=1))), color)
+
+
+def _paint_labels(painter: QPainter, shape: Labels, frame: Frame, palette: Palette, taken: list[QRectF]) -> None:
+    pixels = frame.pixels(shape.xy)
+    shown = np.flatnonzero(frame.outcodes(pixels) == 0)
+    if not 0 < len(shown) <= _MOST_LABELS:
+        return
+    font = text_font(11, shape.bold)
+    metrics = QFontMetricsF(font)
+    painter.setFont(font)
+    painter.setPen(QColor(palette.inks[shape.ink]))
+    across, down = _SIDES[shape.side]
+    height, ascent = metrics.height(), metrics.ascent()
+    # Boxes are compared in numpy: left, top, right and bottom of each label so far.
+    boxes = np.full((len(taken) + len(shown), 4), np.nan)
+    boxes[: len(taken)] = np.reshape([box.getCoords() for box in taken], (-1, 4))
+    for index, (x, y) in zip(shown.tolist(), pixels[shown].tolist(), strict=True):
+        text = metrics.elidedText(shape.texts[index], Qt.TextElideMode.ElideRight, 260)
+        width = metrics.horizontalAdvance(text)
+        left = x + across * (shape.gap + width / 2) - width / 2
+        top = y + down * (shape.gap + height / 2) - height / 2 + (3 if across and down else 0)
+        if ((boxes[:, :2] < (left + width, top + height - 2)) & (boxes[:, 2:] > (left, top + 2))).all(axis=1).any():
+            continue
+        box = QRectF(left - 2, top, width + 4, height)
+        boxes[len(taken)] = box.getCoords()
+        taken.append(box)
+        if shape.backed:
+            painter.fillRect(box, QColor(palette.background))
+        painter.drawText(QPointF(left, top + ascent), text)
