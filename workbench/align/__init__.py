@@ -1,1 +1,28 @@
-"""The align engine."""
+"""Does a measured part fit its drawing? If not, which are the fewest points to rework, and where do they go?"""
+
+from workbench.align.part import Options, Part, Point, Size
+from workbench.align.placement import Placement, place
+from workbench.align.regions import XR, YR, Circle, Rectangle, Region
+from workbench.align.result import Alignment, Alternative, Bounds, Fit, PointResult, Pose, Step, Trial
+
+__all__ = [
+    "XR",
+    "YR",
+    "Alignment",
+    "Alternative",
+    "Bounds",
+    "Circle",
+    "Fit",
+    "Options",
+    "Part",
+    "Placement",
+    "Point",
+    "PointResult",
+    "Pose",
+    "Rectangle",
+    "Region",
+    "Size",
+    "Step",
+    "Trial",
+    "place",
+]

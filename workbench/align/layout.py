@@ -1,0 +1,106 @@
+"""A part as arrays. Every region becomes three bands, so that one formula gives the error of all four shapes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workbench.align.regions import XR, Circle, Rectangle, Region
+from workbench.core.arrays import Flags, Floats, Indexes
+
+if TYPE_CHECKING:
+    from workbench.align.part import Point
+
+X, Y, R = range(3)
+"""The bands: limits on x, on y, and on the distance from the region's hub."""
+
+# Lengths closer than this share of the largest coordinate are equal: about a thousand roundings of a float,
+# and a millionth of what a measuring machine resolves. So an error that is exactly 0 on paper conforms.
+_NOISE = 2e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """One row a point. An absent limit is infinite."""
+
+    names: tuple[str, ...]
+    rows: dict[str, int]
+    origin: Indexes  # (n,) the origin's row, or -1
+    order: Indexes  # (n,) the rows, each origin before its dependents
+    offset: Floats  # (n, 2) as measured, from the origin
+    measured: Floats  # (n, 2) as measured, from the main origin
+    hub: Floats  # (n, 2) a circle's center, else zero
+    low: Floats  # (n, 3) by band
+    high: Floats  # (n, 3)
+    nominal: Floats  # (n, 2) from the origin; in the positive lobe where there are two
+    mirror: Flags  # (n, 2) the coordinate whose sign tells the lobes apart
+    bonus: Floats  # (n,) on the diameter
+    cost: Floats  # (n,) infinite where barred from rework
+    noise: float
+
+    def nominal_near(self, offsets: Floats) -> Floats:
+        """(n, 2): each region's nominal position, in the lobe nearer to `offsets` from its origin."""
+        return np.where(self.mirror & (offsets < 0), -self.nominal, self.nominal)
+
+    def readings(self, offsets: Floats) -> Floats:
+        """(n, 3): what each band limits, for positions at `offsets` (n, 2) from their origins."""
+        away = offsets - self.hub
+        return np.column_stack([offsets, np.hypot(away[:, 0], away[:, 1])])
+
+    def errors(self, offsets: Floats, allowance: Floats | float) -> Floats:
+        """(n,): the errors, with every bound moved outward by `allowance`. Those lost in the noise are zero."""
+        readings = self.readings(offsets)
+        errors: Floats = np.maximum(self.low - readings, readings - self.high).max(axis=1) - allowance
+        errors[np.abs(errors) <= self.noise] = 0.0
+        return errors
+
+
+def _bands(region: Region) -> tuple[float, ...]:
+    """The hub, the three lower limits, the three upper limits and the nominal position."""
+    if isinstance(region, Circle):
+        return region.x, region.y, -inf, -inf, -inf, inf, inf, region.radius, region.x, region.y
+    if isinstance(region, Rectangle):
+        return 0, 0, region.x_min, region.y_min, -inf, region.x_max, region.y_max, inf, *region.nominal()
+    if isinstance(region, XR):
+        return 0, 0, region.x_min, -inf, region.r_min, region.x_max, inf, region.r_max, *region.nominal()
+    return 0, 0, -inf, region.y_min, region.r_min, inf, region.y_max, region.r_max, *region.nominal()
+
+
+def lay_out(points: Sequence["Point"]) -> Layout:
+    names = tuple(point.name for point in points)
+    rows = {name: index for index, name in enumerate(names)}
+    origin = np.array([-1 if point.origin is None else rows[point.origin] for point in points], dtype=np.intp)
+    offset = np.array([(point.x, point.y) for point in points], dtype=float)
+    bands = np.array([_bands(point.region) for point in points], dtype=float)
+    low, high = bands[:, 2:5], bands[:, 5:8]
+    measured = summed_along_chains(origin, offset)
+    depth = summed_along_chains(origin, np.ones(len(points)))
+    nominal = bands[:, 8:]
+    largest = max(np.abs(measured).max(), np.abs(nominal).max())
+    return Layout(
+        names=names,
+        rows=rows,
+        origin=origin,
+        order=np.argsort(depth, kind="stable"),
+        offset=offset,
+        measured=measured,
+        hub=bands[:, :2],
+        low=low,
+        high=high,
+        nominal=nominal,
+        mirror=np.isfinite(low[:, R:]) & np.isinf(low[:, :R]),
+        bonus=np.array([point.size.bonus if point.size else 0.0 for point in points], dtype=float),
+        cost=np.array([point.cost if point.rework else inf for point in points], dtype=float),
+        noise=_NOISE * float(largest or 1.0),
+    )
+
+
+def summed_along_chains(origin: Indexes, values: Floats) -> Floats:
+    """Each row of `values` plus those of its origin, its origin's origin and so on. Each pass doubles the reach."""
+    total, above = values.copy(), origin.copy()
+    while (rows := np.flatnonzero(above >= 0)).size:
+        total[rows] += total[above[rows]]
+        above[rows] = above[above[rows]]
+    return total

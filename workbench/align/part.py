@@ -1,0 +1,222 @@
+"""A measured part, and the options of its alignment. Each type refuses bad values with an `InputError`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, get_args
+
+from workbench.align.layout import Layout, lay_out
+from workbench.align.regions import Region, check_limits, check_number
+from workbench.core import limits
+from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.figures import listed
+
+Modifier = Literal["RFS", "MMC", "LMC"]
+Feature = Literal["hole", "pin"]
+Anchor = Literal["aligned", "measured"]
+Motion = Literal["x", "y", "rotation"]
+
+MODIFIERS: tuple[Modifier, ...] = get_args(Modifier)
+FEATURES: tuple[Feature, ...] = get_args(Feature)
+ANCHORS: tuple[Anchor, ...] = get_args(Anchor)
+MOTIONS: tuple[Motion, ...] = get_args(Motion)
+
+_MOST_HINTS = 3  # Each hint reads every name.
+
+
+def unexpected(column: str, value: object, expected: str) -> InputError:
+    found = "missing" if value is None else quoted(value)
+    return InputError(f"{column} is {found}, and {expected} was expected.", (column,))
+
+
+def _check_word(column: str, value: object, words: Sequence[str]) -> None:
+    if not (isinstance(value, str) and value in words):
+        raise unexpected(column, value, listed(words, joint="or"))
+
+
+def check_cost(cost: float) -> None:
+    check_number("cost", cost)
+    if cost <= 0:
+        raise unexpected("cost", cost, "a number above 0")
+
+
+@dataclass(frozen=True, slots=True)
+class Size:
+    """A feature's measured diameter, its limits, and the material condition of its position callout."""
+
+    diameter: float
+    diameter_min: float
+    diameter_max: float
+    modifier: Modifier = "RFS"
+    feature: Feature = "hole"
+
+    def __post_init__(self) -> None:
+        check_number("diameter", self.diameter, 0)
+        check_limits("diameter", self.diameter_min, self.diameter_max, 0)
+        _check_word("modifier", self.modifier, MODIFIERS)
+        _check_word("feature", self.feature, FEATURES)
+
+    @property
+    def in_limits(self) -> bool:
+        return self.diameter_min <= self.diameter <= self.diameter_max
+
+    @property
+    def bonus(self) -> float:
+        """What the size adds to the zone's diameter. Each bound of the region moves outward by half of it."""
+        if self.modifier == "RFS":
+            return 0.0
+        from_smallest = (self.modifier == "MMC") == (self.feature == "hole")
+        departure = self.diameter - self.diameter_min if from_smallest else self.diameter_max - self.diameter
+        return min(max(departure, 0.0), self.diameter_max - self.diameter_min)
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A hole or pin. `x`, `y` and `region` count from the point named `origin`, or from the main origin if None."""
+
+    name: str
+    x: float
+    y: float
+    region: Region
+    origin: str | None = None
+    size: Size | None = None
+    rework: bool = True
+    cost: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and self.name.strip()):
+            raise unexpected("point", self.name, "a name as text")
+        check_number("x", self.x)
+        check_number("y", self.y)
+        if not isinstance(self.region, Region):
+            raise unexpected("region", self.region, "a Circle, Rectangle, XR or YR")
+        if not (self.origin is None or isinstance(self.origin, str)):
+            raise unexpected("origin", self.origin, "a point's name as text")
+        if not (self.size is None or isinstance(self.size, Size)):
+            raise unexpected("size", self.size, "a Size")
+        if self.rework not in (True, False):
+            raise unexpected("rework", self.rework, "true or false")
+        check_cost(self.cost)
+
+
+@dataclass(frozen=True)
+class Part:
+    """Points in any order. Any sequence is taken, and kept as a tuple."""
+
+    points: Sequence[Point]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", tuple(self.points))
+        check_row_count(len(self.points))
+        for index, point in enumerate(self.points):
+            if not isinstance(point, Point):
+                raise InputError(f"row {index + 1} is {quoted(point)}, and a Point was expected.", ("row", index))
+        for fault in naming_faults([point.name for point in self.points], [point.origin for point in self.points]):
+            raise fault
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return lay_out(self.points)
+
+
+def layout_of(part: Part) -> Layout:
+    """The part as arrays, made once."""
+    return part._layout
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """What the fit may do, and when the search stops.
+
+    anchor: a referenced region hangs from its origin as "aligned", or as "measured", before the pose.
+    lock: the parts of the pose that stay zero, of "x", "y" and "rotation". Kept as a tuple in that order.
+    pivot: the point that is pinned to its nominal, so that the part can only turn about it.
+    guard: a length added to every error. max_rework: any costlier rework is scrap. time_limit: seconds.
+    """
+
+    anchor: Anchor = "aligned"
+    lock: Sequence[Motion] = ()
+    pivot: str | None = None
+    guard: float = 0.0
+    max_rework: float | None = None
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            self._check()
+        except InputError as error:
+            raise error.within("", "options") from None
+
+    def _check(self) -> None:
+        _check_word("anchor", self.anchor, ANCHORS)
+        locked = list(self.lock) if isinstance(self.lock, list | tuple | set | frozenset) else [self.lock]
+        for motion in locked:
+            _check_word("lock", motion, MOTIONS)
+        object.__setattr__(self, "lock", tuple(motion for motion in MOTIONS if motion in locked))
+        if not (self.pivot is None or isinstance(self.pivot, str)):
+            raise unexpected("pivot", self.pivot, "a point's name as text")
+        if self.pivot is not None and ("x" in locked or "y" in locked):
+            raise InputError(
+                f"pivot is {quoted(self.pivot)} and {self.lock[0]} is locked, and only one of the two was expected: "
+                "the pivot already sets the shift.",
+                ("pivot",),
+            )
+        check_number("guard", self.guard, 0)
+        for flag, limit in (("max-rework", self.max_rework), ("time-limit", self.time_limit)):
+            if limit is not None:
+                check_number(flag, limit, 0)
+
+
+def check_row_count(count: int) -> None:
+    if not count:
+        raise InputError("the part has no points, and at least one was expected.", ("row",))
+    limits.check_count(count, limits.HOLES, "holes")
+
+
+def check_pivot(pivot: str | None, names: Sequence[str]) -> None:
+    if pivot is not None and pivot not in names:
+        message = f"pivot is {quoted(pivot)}, and a point's name was expected.{nearest_hint(pivot, names)}"
+        raise InputError(message, ("options", "pivot"))
+
+
+def in_row(error: InputError, index: int, name: str | None) -> InputError:
+    return error.within(f"row {index + 1} (point {quoted(name)})" if name else f"row {index + 1}", "row", index)
+
+
+def naming_faults(names: Sequence[str | None], origins: Sequence[str | None]) -> Iterator[InputError]:
+    """Every repeated name, unknown origin and cycle of origins. A row whose name is None has none yet."""
+    rows: dict[str, int] = {}
+    for index, name in enumerate(names):
+        if name is not None and rows.setdefault(name, index) != index:
+            message = f"row {rows[name] + 1} has the same name, and each point was expected to have its own."
+            yield in_row(InputError(message, ("point",)), index, name)
+    parents: dict[int, int] = {}
+    hints = _MOST_HINTS
+    for index, origin in enumerate(origins):
+        if origin in rows:
+            parents[index] = rows[origin]
+        elif origin is not None:
+            hint = nearest_hint(origin, rows) if hints > 0 else ""
+            hints -= 1
+            message = f"origin is {quoted(origin)}, and the name of another point was expected.{hint}"
+            yield in_row(InputError(message, ("origin",)), index, names[index])
+    for cycle in _cycles(parents):
+        through = listed([quoted(names[index]) for index in cycle])
+        fault = f"points {through} are measured from one another" if len(cycle) > 1 else "that is the point itself"
+        for index in cycle:
+            message = (
+                f"origin is {quoted(origins[index])}, but {fault}. A cycle of origins never reaches the main origin."
+            )
+            yield in_row(InputError(message, ("origin",)), index, names[index])
+
+
+def _cycles(parents: dict[int, int]) -> Iterator[list[int]]:
+    walk_of: dict[int, int] = {}
+    for start in parents:
+        index, path = start, []
+        while index in parents and index not in walk_of:
+            walk_of[index] = start
+            path.append(index)
+            index = parents[index]
+        if path and walk_of.get(index) == start:
+            yield sorted(path[path.index(index) :])

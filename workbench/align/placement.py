@@ -1,0 +1,55 @@
+"""Where a pose puts each point and each region."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.align.layout import summed_along_chains
+from workbench.align.part import Options, Part, layout_of
+from workbench.align.result import Pose, Position
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """One row a point, in the drawing's frame.
+
+    positions (n, 2): where the point lies; for a redrilled point, where its new hole does.
+    anchors (n, 2): where its region hangs from, which is zero for the main origin.
+    nominals (n, 2): its anchor plus its region's nominal position, in the nearer lobe.
+    drawn (n, 2): where it would lie if it and all its origins were at nominal.
+    allowances (n,): how far each bound of its region moves outward: half its bonus, less the guard band.
+    errors (n,): its error against the region so moved.
+    """
+
+    positions: Floats
+    anchors: Floats
+    nominals: Floats
+    drawn: Floats
+    allowances: Floats
+    errors: Floats
+
+
+def place(part: Part, options: Options, pose: Pose, redrilled: Mapping[str, Position] | None = None) -> Placement:
+    """Place the part at `pose`. `redrilled` gives points' new positions, absolute, in the measuring frame."""
+    layout = layout_of(part)
+    measured, allowances = layout.measured, layout.bonus / 2 - options.guard
+    moved: list[int] = []
+    if redrilled:
+        for name in redrilled.keys() - layout.rows.keys():
+            raise InputError(f"the part has no point {quoted(name)} to redrill.")
+        moved = [layout.rows[name] for name in redrilled]
+        measured = measured.copy()
+        measured[moved] = list(redrilled.values())
+        allowances[moved] = -options.guard
+    positions = hooks = pose.apply(measured)
+    if options.anchor == "measured":
+        hooks = measured.copy()
+        hooks[moved] = positions[moved]
+    anchors = np.where(layout.origin[:, None] >= 0, hooks[layout.origin], 0.0)
+    offsets = positions - anchors
+    nominal = layout.nominal_near(offsets)
+    drawn = summed_along_chains(layout.origin, nominal)
+    return Placement(positions, anchors, anchors + nominal, drawn, allowances, layout.errors(offsets, allowances))

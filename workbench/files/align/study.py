@@ -1,0 +1,317 @@
+"""An Align draft, checked and turned into the engine's input."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from workbench.align import XR, YR, Circle, Options, Part, Point, Rectangle, Region, Size
+from workbench.align.part import (
+    FEATURES,
+    MODIFIERS,
+    check_cost,
+    check_pivot,
+    check_row_count,
+    in_row,
+    naming_faults,
+    unexpected,
+)
+from workbench.align.regions import check_limits, check_number
+from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.figures import listed
+from workbench.core.limits import MAGNITUDE
+from workbench.files.draft import Draft
+from workbench.files.header import HEADER_KEYS, parse_header
+from workbench.files.section import Section
+
+Row = Mapping[str, Any]
+Kind = Literal["circle", "rectangle", "X-R", "Y-R"]
+Value = TypeVar("Value")
+
+COLUMNS = (
+    *("point", "code", "origin", "x", "y", "x_nom", "y_nom", "radius", "position"),
+    *("x_min", "x_max", "y_min", "y_max", "r_min", "r_max"),
+    *("modifier", "feature", "diameter", "diameter_min", "diameter_max", "rework", "cost"),
+)
+TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework")
+OPTION_KEYS = ("anchor", "lock", "pivot", "guard", "max-rework", "time-limit")
+
+CODES: dict[Kind, int] = {"circle": 0, "rectangle": 12, "X-R": 13, "Y-R": 23}
+REGION_COLUMNS: dict[Kind, tuple[str, ...]] = {
+    "circle": ("x_nom", "y_nom", "radius", "position"),  # One of the last two.
+    "rectangle": ("x_min", "x_max", "y_min", "y_max"),
+    "X-R": ("x_min", "x_max", "r_min", "r_max"),
+    "Y-R": ("y_min", "y_max", "r_min", "r_max"),
+}
+
+_KNOWN = frozenset(COLUMNS)
+_LIMITS = frozenset(("x_min", "x_max", "y_min", "y_max", "r_min", "r_max"))
+_SIZE_LIMITS = ("diameter", "diameter_min", "diameter_max")
+_SIZE_COLUMNS = frozenset((*_SIZE_LIMITS, "modifier", "feature"))
+_NEVER_NEGATIVE = frozenset(("radius", "position", "r_min", "r_max", *_SIZE_LIMITS))
+_KIND_BY_CODE: dict[object, Kind] = {
+    spelling: kind
+    for kind, code in CODES.items()
+    for spelling in (code, str(code), f"{code}.0", kind.lower().replace("-", ""))
+}
+_KIND_BY_BANDS: dict[str, Kind] = {"xy": "rectangle", "xr": "X-R", "yr": "Y-R"}
+_BANDED: dict[Kind, Callable[[float, float, float, float], Region]] = {"rectangle": Rectangle, "X-R": XR, "Y-R": YR}
+_MODIFIERS = {word.lower(): word for word in MODIFIERS}
+_FEATURES = {str(word): word for word in FEATURES}
+_YES_OR_NO = {"yes": True, "no": False, "true": True, "false": False, "y": True, "n": False, "1": True, "0": False}
+
+
+@dataclass(frozen=True)
+class AlignStudy:
+    part: Part
+    options: Options
+
+
+def parse(draft: Draft) -> AlignStudy:
+    """The study, or an `InputError` for the first of its `problems`."""
+    try:
+        rows = _rows(draft)
+        named = _has_names(rows)
+        part = Part([_point(row, _name(row, "point") if named else str(number)) for number, row in enumerate(rows, 1)])
+        options = _options(Section(draft, None).section("options", OPTION_KEYS).table)
+        names = [point.name for point in part.points]
+        check_pivot(options.pivot, names)
+        for fault in _zero_faults(rows, names):
+            raise fault
+    except InputError as error:
+        raise next(_problems(draft), error) from None
+    return AlignStudy(part, options)
+
+
+def problems(draft: Draft) -> list[InputError]:
+    """Every bad value. The place of a bad cell is ("row", index, column), and of a bad option ("options", flag)."""
+    return list(_problems(draft))
+
+
+def region_kind(row: Row) -> Kind | None:
+    """The kind that the row's `code` names, or else that its filled columns show. None if that is unclear."""
+    if "code" in row:
+        code = row["code"]
+        if isinstance(code, str):
+            code = code.strip().lower()
+            code = code.replace("-", "").replace(" ", "") if code[:1].isalpha() else code
+        return _KIND_BY_CODE.get(code) if isinstance(code, str | int | float) and not isinstance(code, bool) else None
+    sized = "radius" in row or "position" in row
+    if _LIMITS.isdisjoint(row):
+        return "circle" if sized or "x_nom" in row or "y_nom" in row else None
+    bands = "".join(band for band in "xyr" if f"{band}_min" in row or f"{band}_max" in row)
+    return None if sized else _KIND_BY_BANDS.get(bands)
+
+
+def _rows(draft: Draft) -> list[Any]:
+    top = Section(draft, (*HEADER_KEYS, "options", "row"))
+    parse_header(draft)
+    rows = top.items("row", list[Any]())
+    check_row_count(len(rows))
+    return rows
+
+
+def _has_names(rows: list[Any]) -> bool:
+    """The points of a table with no `point` column are numbered from 1."""
+    return any(isinstance(row, Mapping) and "point" in row for row in rows)
+
+
+def _name(row: Row, column: str) -> str:
+    value = row.get(column) if isinstance(row, dict | Mapping) else None
+    if isinstance(value, str) and (name := value.strip()):
+        return name
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < float("inf"):
+        return str(value).removesuffix(".0")
+    raise unexpected(column, value, "a point's name")
+
+
+def _origin(row: Row) -> str | None:
+    if "origin" not in row or row["origin"] == "":
+        return None
+    name = _name(row, "origin")
+    return None if name == "0" else name
+
+
+def _number(row: Row, column: str) -> float:
+    value: Any = row.get(column)
+    check_number(column, value, 0 if column in _NEVER_NEGATIVE else -MAGNITUDE)
+    return float(value)
+
+
+def _word(row: Row, column: str, words: Mapping[str, Value], default: Value) -> Value:
+    if column not in row:
+        return default
+    word = str(row[column]).strip().lower().removesuffix(".0")
+    if word not in words:
+        shown = ["yes", "no"] if column == "rework" else [str(value) for value in words.values()]
+        raise unexpected(column, row[column], listed(shown, joint="or"))
+    return words[word]
+
+
+def _radius(row: Row) -> float:
+    if "position" not in row:
+        if "radius" not in row:
+            raise unexpected("radius", None, "the zone's radius, or its diameter under position,")
+        return _number(row, "radius")
+    radius = _number(row, "position") / 2
+    if "radius" in row and _number(row, "radius") != radius:
+        raise InputError(
+            f"position is {quoted(row['position'])} and radius is {quoted(row['radius'])}, "
+            "and only one of the two was expected. Position is the zone's diameter.",
+            ("position",),
+        )
+    return radius
+
+
+def _region(row: Row) -> Region:
+    kind = region_kind(row)
+    if kind == "circle":
+        cells: Any = row
+        return Circle(cells.get("x_nom"), cells.get("y_nom"), _radius(row))
+    if kind is not None:
+        return _BANDED[kind](*[_number(row, column) for column in REGION_COLUMNS[kind]])
+    codes = listed([f"{code} ({name})" for name, code in CODES.items()], joint="or")
+    if "code" in row:
+        raise unexpected("code", row["code"], codes)
+    raise InputError(
+        "the filled columns do not give one tolerance region. Expected were x_nom and y_nom with radius or position, "
+        f"or the limits of two of x, y and r, or a code: {codes}.",
+        ("code",),
+    )
+
+
+def _size_needed(row: Row) -> bool:
+    """A diameter alone, or limits alone, are only a note, unless the callout grants a bonus."""
+    if _word(row, "modifier", _MODIFIERS, MODIFIERS[0]) != "RFS":
+        return True
+    return "diameter" in row and ("diameter_min" in row or "diameter_max" in row)
+
+
+def _size_number(row: Row, column: str) -> float:
+    if column not in row:
+        purpose = "for the bonus" if str(row.get("modifier", "RFS")).strip().upper() != "RFS" else "to check the size"
+        raise InputError(f"{column} is missing, and a number was expected, {purpose}.", (column,))
+    return _number(row, column)
+
+
+def _size(row: Row) -> Size | None:
+    modifier, feature = _word(row, "modifier", _MODIFIERS, MODIFIERS[0]), _word(row, "feature", _FEATURES, FEATURES[0])
+    if _size_needed(row):
+        diameter, least, most = (_size_number(row, column) for column in _SIZE_LIMITS)
+        return Size(diameter, least, most, modifier, feature)
+    noted = {column: _number(row, column) for column in _SIZE_LIMITS if column in row}
+    if len(noted) == 2:
+        check_limits("diameter", *noted.values())
+    return None
+
+
+def _point(row: Any, name: str) -> Point:
+    if not (isinstance(row, dict | Mapping) and _KNOWN.issuperset(row)):
+        raise InputError(f"it is {quoted(row)}, and a table of the known columns was expected.")
+    cells: Any = row
+    region = _region(row)
+    if "code" in row or not isinstance(region, Circle):
+        _check_spare_cells(row)
+    return Point(
+        name,
+        cells.get("x"),
+        cells.get("y"),
+        region,
+        _origin(row),
+        None if _SIZE_COLUMNS.isdisjoint(row) else _size(row),
+        _word(row, "rework", _YES_OR_NO, True),
+        row.get("cost", 1.0),
+    )
+
+
+def _check_spare_cells(row: Row) -> None:
+    """Cells that the row's region does not use may stay filled, but only with numbers."""
+    for column, value in row.items():
+        if not (type(value) is float and value - value == 0) and column not in TEXT_COLUMNS:
+            _number(row, column)
+
+
+def _options(table: Row) -> Options:
+    given = {key.replace("-", "_"): value for key, value in table.items()}
+    for key in ("anchor", "lock"):
+        if isinstance(given.get(key), str):
+            given[key] = given[key].strip().lower()
+    if isinstance(given.get("lock"), list):
+        given["lock"] = [word.strip().lower() if isinstance(word, str) else word for word in given["lock"]]
+    if "pivot" in given:
+        try:
+            given["pivot"] = _name(given, "pivot")
+        except InputError as error:
+            raise error.within("", "options") from None
+    return Options(**given)
+
+
+def _failure(check: Callable[..., object], *arguments: object) -> list[InputError]:
+    try:
+        check(*arguments)
+    except InputError as error:
+        return [error]
+    return []
+
+
+def _cell_faults(row: Row) -> list[InputError]:
+    """All that is wrong in a row that `_point` refused, one fault a cell."""
+    faults = [
+        InputError(f"the column {quoted(key)} is unknown.{nearest_hint(str(key), COLUMNS)}", (key,))
+        for key in row
+        if key not in _KNOWN
+    ]
+    kind = region_kind(row)
+    needed = ("x", "y", *(("x_nom", "y_nom") if kind == "circle" else REGION_COLUMNS[kind] if kind else ()))
+    for column in COLUMNS:
+        if column not in TEXT_COLUMNS and (column in row or column in needed):
+            faults += _failure(_number, row, column)
+    if kind == "circle":
+        faults += _failure(_radius, row)
+    for band in "xyr" if kind else "":
+        if f"{band}_min" in needed:
+            faults += _failure(check_limits, band, row.get(f"{band}_min"), row.get(f"{band}_max"))
+    faults += _failure(_region, row) + _failure(_origin, row) + _failure(_word, row, "feature", _FEATURES, "")
+    faults += _failure(_size, row)
+    if not _failure(_size_needed, row) and _size_needed(row):
+        faults += [fault for column in _SIZE_LIMITS for fault in _failure(_size_number, row, column)]
+    faults += _failure(_word, row, "rework", _YES_OR_NO, True) + _failure(check_cost, row.get("cost", 1.0))
+    first: dict[object, InputError] = {}
+    for fault in faults:
+        first.setdefault(fault.place, fault)
+    return list(first.values())
+
+
+def _zero_faults(rows: list[Any], names: list[Any]) -> Iterator[InputError]:
+    if "0" in names and any(isinstance(row, Mapping) and "origin" in row for row in rows):
+        fault = unexpected("point", "0", "another name")
+        yield in_row(InputError(f"{fault} Under origin, 0 means the main origin.", fault.place), names.index("0"), "0")
+
+
+def _option_faults(draft: Draft, names: list[str]) -> list[InputError]:
+    try:
+        table = Section(draft, None).section("options", OPTION_KEYS).table
+    except InputError as error:
+        return [error]
+    faults = [fault for key, value in table.items() for fault in _failure(_options, {key: value})]
+    return faults or _failure(lambda: check_pivot(_options(table).pivot, names))
+
+
+def _problems(draft: Draft) -> Iterator[InputError]:
+    yield from _failure(_rows, draft)
+    rows = draft.get("row")
+    rows = rows if isinstance(rows, list) and not _failure(check_row_count, len(rows)) else []
+    named = _has_names(rows)
+    names: list[str | None] = []
+    origins: list[str | None] = []
+    for index, row in enumerate(rows):
+        is_table = isinstance(row, dict | Mapping)
+        faults = _failure(_name, row, "point") if named and is_table else []
+        name = None if faults or not is_table else _name(row, "point") if named else str(index + 1)
+        refusal = _failure(_point, row, "unnamed")
+        faults += (_cell_faults(row) or refusal) if refusal and is_table else refusal
+        names.append(name)
+        origins.append(None if refusal and (not is_table or _failure(_origin, row)) else _origin(row))
+        yield from (in_row(fault, index, name) for fault in faults)
+    yield from _zero_faults(rows, names)
+    yield from naming_faults(names, origins)
+    yield from _option_faults(draft, [name for name in names if name])
