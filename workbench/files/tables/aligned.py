@@ -1,0 +1,165 @@
+"""Text whose columns are parted by spaces. A blank cell is spaces too, so such rows are cut at the headings."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, islice, pairwise
+
+from workbench.files.tables.grid import HEAD_ROWS, Row
+from workbench.files.tables.numbers import looks_numeric
+
+_Span = tuple[int, int]
+_WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+_NUMBERS_ONLY = re.compile(r"[-+0-9.,\s]*[0-9][.,]?\s*")
+_HEADING_LINES = 3  # A row of units or a feature's name may lie between the headings and the numbers.
+
+
+def aligned_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+    """Rows from numbered lines. A line that cannot be cut with certainty stays one cell, which is no number."""
+    columns: list[_Span] = []
+    above: list[tuple[int, str]] = []
+    filled = ((number, _without_graph(line.expandtabs())) for number, line in lines if line.strip(" \t-=_*+|"))
+    for is_data, run in groupby(filled, key=lambda numbered: _is_data(numbered[1])):
+        if not is_data:
+            for numbered in run:
+                above.append(numbered)
+                if len(above) > _HEADING_LINES:
+                    number, line = above.pop(0)
+                    yield number, _PHRASE.findall(line)
+            continue
+        first = list(islice(run, HEAD_ROWS))
+        sample = [line for _, line in first]
+        fitting = [(_columns(line, sample), index) for index, (_, line) in enumerate(above)]
+        fitting = [(spans, index) for spans, index in fitting if _fits(spans, sample)]
+        spans, at = max(fitting, key=lambda pair: (len(pair[0]), pair[1]), default=([], len(above)))
+        if len(spans) < len(columns) and _fits(columns, sample) and not _PHRASE.findall(above[at - 1][1])[2:]:
+            spans, at = columns, len(above)  # A feature's name, under headings that still hold.
+        for index, (number, line) in enumerate(above):
+            if index == at:
+                yield number, [line[start:end] for start, end in spans]
+            else:
+                yield number, (index > at and _by_position(line, spans)) or _PHRASE.findall(line)
+        above = []
+        columns = spans or columns
+        headed = bool(spans) or (bool(columns) and len(set(map(len, map(str.split, sample)))) > 1)
+        headed = headed or _fits(columns, sample)
+        reach = _widened(columns, sample) if headed else _spans(max(sample, key=lambda line: len(line.split())))
+        for number, line in chain(first, run):
+            yield number, _cut(line, reach) or ([line.strip()] if headed else _words(line))
+    for number, line in above:
+        yield number, _PHRASE.findall(line)
+
+
+def _without_graph(line: str) -> str:
+    """Reports end a row with a bar graph, such as "---#-----", which has no heading."""
+    rest = line.rstrip().rstrip("-#<>|*+")
+    return rest if rest.endswith(" ") and len(line.rstrip()) - len(rest) > 4 else line
+
+
+def _words(line: str) -> list[str]:
+    return [word.strip('"') or word for word in _WORD.findall(line)] if '"' in line else line.split()
+
+
+def _spans(line: str) -> list[_Span]:
+    return [word.span() for word in _WORD.finditer(line)]
+
+
+def _is_data(line: str) -> bool:
+    if len(line) < 1000 and _NUMBERS_ONLY.fullmatch(line):
+        return True
+    words = _words(line)
+    count = sum(map(looks_numeric, words))
+    if count >= 2 and 3 * count >= len(words):
+        return True
+    return count > 0 and any(map(looks_numeric, _PHRASE.findall(line)))
+
+
+def _overlap(one: _Span, other: _Span) -> int:
+    return min(one[1], other[1]) - max(one[0], other[0])
+
+
+def _columns(heading: str, sample: Sequence[str]) -> list[_Span]:
+    """The headings' spans. Words one space apart are one heading, unless each has values of its own beneath."""
+    words: list[_Span] = []
+    for start, end in _spans(heading):
+        if words and heading[start] in "([" and start - words[-1][1] == 1:
+            start = words.pop()[0]
+        words.append((start, end))
+    phrases = [phrase.span() for phrase in _PHRASE.finditer(heading)]
+    if len(phrases) > 1 and all(_in_order(line, len(phrases)) for line in sample):
+        return phrases
+    counts = {len(_words(line)) for line in sample}
+    if len(phrases) == 1 and (len(counts) == 1 or not any("  " in line.strip() for line in sample)):
+        return words if len(words) == max(counts) else []
+    if len(words) > HEAD_ROWS:
+        return []
+    beneath = [(line, pair) for line in sample for pair in pairwise(_spans(line))]
+    columns = words[:1]
+    for left, right in pairwise(words):
+        apart = right[0] - left[1] > 1 or any(
+            _overlap(one, left) > 0 >= _overlap(one, right)
+            and _overlap(other, right) > 0 >= _overlap(other, left)
+            and (other[0] - one[1] > 1 or looks_numeric(line[one[0] : one[1]]))
+            for line, (one, other) in beneath
+        )
+        columns.append(right if apart else (columns.pop()[0], right[1]))
+    return columns
+
+
+def _fits(columns: Sequence[_Span], sample: Sequence[str]) -> bool:
+    if len(columns) < 2:
+        return False
+    reach = _widened(columns, sample)
+    return 2 * sum(_cut(line, reach) is not None for line in sample) > len(sample)
+
+
+def _widened(columns: Sequence[_Span], sample: Sequence[str]) -> list[_Span]:
+    """Each column grown by the values that lie under it alone, so that a short value beside its heading is placed."""
+    reach = list(columns)
+    for span in {span for line in sample for span in _spans(line)[:HEAD_ROWS]}:
+        under = [index for index, column in enumerate(columns) if _overlap(span, column) > 0]
+        if len(under) == 1:
+            start, end = reach[under[0]]
+            reach[under[0]] = (min(start, span[0]), max(end, span[1]))
+    return reach
+
+
+def _in_order(line: str, count: int) -> list[str] | None:
+    """The cells of a full row, which need no positions."""
+    phrases: list[str] = _PHRASE.findall(line)
+    if len(phrases) == count and not any(" " in each and all(map(looks_numeric, each.split())) for each in phrases):
+        return [phrase.strip('"') or phrase for phrase in phrases]
+    return None
+
+
+def _cut(line: str, columns: Sequence[_Span]) -> list[str] | None:
+    words = _words(line)
+    if len(words) == len(columns) and ("  " not in line.strip() or _NUMBERS_ONLY.fullmatch(line[:1000])):
+        return words
+    cells = _in_order(line, len(columns)) or _by_position(line, columns)
+    # "Hole 1" with a blank cell has as many words as a full row, so words are counted only where none may be a name.
+    if cells is None and len(words) == len(columns):
+        return words if all(looks_numeric(each.split()[0]) for each in _PHRASE.findall(line) if " " in each) else None
+    return cells
+
+
+def _by_position(line: str, columns: Sequence[_Span]) -> list[str] | None:
+    cells = [""] * len(columns)
+    last, last_end = -1, -2
+    for start, end in _spans(line):
+        word = line[start:end]
+        under = [index for index, column in enumerate(columns) if _overlap((start, end), column) > 0]
+        if len(under) > 1:
+            under = [index for index in under if start == columns[index][0] or end == columns[index][1]] or under
+        elif not under and columns and end <= columns[0][0]:
+            under = [0]
+        continues = start - last_end == 1 and not looks_numeric(cells[last])
+        if continues and under in ([], [last]):
+            cells[last] += f" {word}"
+        elif len(under) == 1 and under[0] > last:
+            last = under[0]
+            cells[last] = word.strip('"') or word
+        else:
+            return None
+        last_end = end
+    return cells

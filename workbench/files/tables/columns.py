@@ -1,0 +1,136 @@
+"""Whole columns of a long table as arrays, without holding every cell as text."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from workbench.core import limits
+from workbench.core.arrays import Floats, Indexes
+from workbench.files.tables.grid import HEAD_ROWS, Row, Sheet, check_width
+from workbench.files.tables.numbers import NumberReader, looks_numeric
+from workbench.files.tables.text import TextSheet
+
+_BATCH = 20_000  # rows
+_NOTE = re.compile(r"#|//|(?!nan$|inf)[^\W\d_]", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """`numbers` is (rows, columns asked for), with NaN for blanks. `texts` has one list for each column asked for.
+
+    `notes` are the lines that were passed over, with their text: comments, lone words and repeated headings.
+    `units` are those that cells name, as "0.1 mm" does.
+    """
+
+    numbers: Floats
+    texts: tuple[list[str], ...]
+    lines: Indexes
+    notes: tuple[tuple[int, str], ...] = ()
+    units: frozenset[str] = frozenset()
+
+
+def read_columns(
+    sheet: Sheet,
+    first_line: int,
+    numbers: Sequence[int],
+    texts: Sequence[int] = (),
+    *,
+    labels: Sequence[str] = (),
+    decimal: str | None = None,
+    most: int = limits.PROBE_POINTS,
+    things: str = "points",
+) -> Columns:
+    """The columns at the indexes `numbers` and `texts`, from `first_line` on. `labels` name `numbers` in messages."""
+    head = sheet.head(2 * HEAD_ROWS)
+    above = [list(cells) for cells, line in zip(head.rows, head.lines, strict=True) if line < first_line]
+    body = [(line, list(cells)) for cells, line in zip(head.rows, head.lines, strict=True) if line >= first_line]
+    width = max(len(cells) for cells in [[], *above[-2:], *(cells for _, cells in body[:1])])
+    width = max(width, *(index + 1 for index in (*numbers, *texts)))
+    labels = labels or [f"column {index + 1}" for index in numbers]
+    reader = NumberReader(decimal, sheet.delimiter)
+    if isinstance(sheet, TextSheet):
+        if sheet.text.count("\n") > 2 * most + HEAD_ROWS:  # Blank lines between rows are allowed for.
+            limits.check_count(sheet.text.count("\n"), most, things)
+        if len(head.rows) == 2 * HEAD_ROWS and body and (plain := _plain(sheet, body, numbers, texts, decimal)):
+            limits.check_count(len(plain.lines), most, things)
+            return plain
+
+    notes: list[tuple[int, str]] = []
+    rows = _without_notes((row for row in sheet.rows() if row[0] >= first_line), above, width, notes)
+    blocks, lines = [np.empty((0, len(numbers)))], [np.empty(0, np.intp)]
+    words: tuple[list[str], ...] = tuple([] for _ in texts)
+    shared: dict[str, str] = {}
+    while batch := list(islice(rows, _BATCH)):
+        at = [line for line, _ in batch]
+        lines.append(np.array(at, np.intp))
+        limits.check_count(sum(map(len, lines)), most, things)
+        cells = [[row[index] for _, row in batch] for index in numbers]
+        reader.settle((column, at) for column in cells)
+        values = [reader.column(column, at, label) for column, label in zip(cells, labels, strict=True)]
+        blocks.append(np.reshape(values, (len(numbers), len(at))).T)
+        for column, index in zip(words, texts, strict=True):
+            column.extend(shared.setdefault(row[index], row[index]) for _, row in batch)
+    return Columns(np.concatenate(blocks), words, np.concatenate(lines), tuple(notes), frozenset(reader.units))
+
+
+def _without_notes(
+    rows: Iterator[Row], above: list[list[str]], width: int, notes: list[tuple[int, str]]
+) -> Iterator[Row]:
+    headings = [cells for cells in above[-3:] if not any(map(looks_numeric, cells))]
+    for line, cells in rows:
+        lone = not any(cells[1:]) and _NOTE.match(cells[0]) and sum(map(looks_numeric, cells[0].split())) < 2
+        if lone or cells in headings or cells[0].startswith(("# ", "//")):
+            notes.append((line, " ".join(filter(None, cells))))
+            continue
+        if len(cells) != width:
+            check_width(line, cells, width)
+            cells += [""] * (width - len(cells))
+        yield line, cells
+
+
+def _plain(
+    sheet: TextSheet, body: list[Row], numbers: Sequence[int], texts: Sequence[int], decimal: str | None
+) -> Columns | None:
+    """The quick way, for rows that are all full and plain. None leaves the table to the careful way."""
+    first_line, width = body[0][0], len(body[0][1])
+    if max((*numbers, *texts)) >= width or set(numbers) & set(texts) or any(len(row) != width for _, row in body):
+        return None
+    reader = NumberReader(decimal, sheet.delimiter)
+    reader.settle(([row[index] for _, row in body], [line for line, _ in body]) for index in numbers)
+    if reader.mark == "," and sheet.delimiter == ",":
+        return None
+    kinds = np.dtype([(f"f{at}", "f8" if at in numbers else "O" if at in texts else "U1") for at in range(width)])
+    blocks, at_lines = [], []
+    words: tuple[list[str], ...] = tuple([] for _ in texts)
+    for number, lines in sheet.batches():
+        start = max(number, first_line)
+        lines = lines[start - number :]
+        at = np.arange(start, start + len(lines))
+        if "" in lines:
+            at, lines = at[np.array(list(map(bool, lines)))], list(filter(None, lines))
+        if not lines:
+            continue
+        text = "\n".join(lines)
+        if any(sign in text for sign in "\"'#") or (reader.mark == "," and "." in text):
+            return None
+        if reader.mark == ",":
+            lines = text.replace(",", ".").split("\n")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # of a batch of blank lines
+                table = np.loadtxt(lines, kinds, None, sheet.delimiter.strip(" ") or None, ndmin=1)
+        except ValueError:
+            return None
+        blocks.append(np.column_stack([table[f"f{index}"] for index in numbers]))
+        if len(table) != len(lines) or not (np.abs(blocks[-1]) <= limits.MAGNITUDE).all():
+            return None
+        at_lines.append(at)
+        for column, index in zip(words, texts, strict=True):
+            cells = table[f"f{index}"].tolist()
+            shared = {cell: cell.strip().replace(".", reader.mark or ".") for cell in set(cells)}
+            column.extend(map(shared.__getitem__, cells))
+    return Columns(np.concatenate(blocks), words, np.concatenate(at_lines))

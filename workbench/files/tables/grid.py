@@ -1,0 +1,73 @@
+"""A table as cells of text, with the file's own line numbers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from workbench.core import limits
+from workbench.core.errors import InputError
+
+Row = tuple[int, list[str]]
+"""A line number, from 1, and its cells, trimmed."""
+
+HEAD_ROWS = 200  # Titles and headings lie within these.
+MOST_COLUMNS = 16_384  # as in a spreadsheet
+MOST_CELLS = 20_000_000  # A file of separators alone would otherwise take eight times its size in memory.
+
+
+class Stored(str):
+    """A cell that a workbook stores as a number. Its decimal mark is a point, whatever the cells of text use."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells, which may differ in length, and the line of each. `delimiter` is empty for a workbook."""
+
+    rows: Sequence[Sequence[str]]
+    lines: Sequence[int]
+    delimiter: str = ""
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
+
+
+class Sheet(ABC):
+    """A table that is not yet cut into cells. Only a workbook's sheets have a `name`."""
+
+    name = ""
+    delimiter = ""
+    warnings: tuple[str, ...] = ()
+    ends_mid_line = False  # as a file does that was cut off
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """The rows that are not blank."""
+
+    def head(self, count: int = HEAD_ROWS) -> Grid:
+        first = list(islice(self.rows(), count))
+        return Grid([cells for _, cells in first], [line for line, _ in first], self.delimiter)
+
+    def grid(self, most_rows: int) -> Grid:
+        rows, lines, count = [], [], 0
+        for line, cells in self.rows():
+            rows.append(cells)
+            lines.append(line)
+            count += len(cells)
+            if count > MOST_CELLS or len(rows) > most_rows:
+                limits.check_count(count, MOST_CELLS, "cells")
+                limits.check_count(len(rows), most_rows, "rows")
+        return Grid(rows, lines, self.delimiter)
+
+
+def check_width(line: int, cells: Sequence[str], width: int) -> None:
+    """A cell beyond the last heading means that the row is not cut as the headings are, so none of it is trusted."""
+    if any(cells[width:]):
+        count = max(index for index, cell in enumerate(cells, 1) if cell)
+        raise InputError(
+            f"line {line} has {count} cells, and the table has {width} columns. "
+            "Look for a missing heading, or a separator inside a name or a number."
+        )

@@ -1,0 +1,169 @@
+"""Cells to numbers. The decimal mark is decided once for a table, and never cell by cell."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from workbench.core import limits
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError, quoted
+from workbench.files.tables.grid import Grid, Stored
+from workbench.files.tables.headings import unit_named
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+_LONGEST = 80  # characters; it bounds the patterns' work
+_BLANKS = frozenset(("", "-", "--", "---", "–", "—", "n/a", "N/A", "na", "NA"))
+_LOOK_ALIKES = str.maketrans(
+    dict(zip("−–‐‑－＋．，’０１２３４５６７８９", "-----+.,'0123456789", strict=True))
+    | dict.fromkeys("\u00a0\u202f\u2009", "'")  # Fixed spaces group thousands, as an apostrophe does.
+    | dict.fromkeys("\u200b\u200e\u200f", "")
+)
+_CELL = re.compile(
+    r"[Øø⌀∅]?[ ']*(?P<sign>±|\+/?-|[-+])?[ ']*(?P<digits>[0-9.,][0-9.,' ]*?)(?P<power>[eE][-+]?[0-9]{1,3})?"
+    r"(?P<after>-)?[ ']*(?P<unit>mm|MM|in\.?|IN|inch|[µμu]m|[\"″])?"
+)
+_DIGITS = {
+    mark: re.compile(
+        rf"[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+|[1-9][0-9]{{0,2}}"
+        rf"(?:(?:[{other}'][0-9]{{3}})+(?:[{mark}][0-9]*)?|(?: [0-9]{{3}})+[{mark}][0-9]+)"
+    )
+    for mark, other in (".,", ",.")
+}
+_NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n{mark}]") for mark in ".,"}
+_PLAIN = re.compile(r"[-+]?[0-9]{1,40}(?:[.,][0-9]{0,40})?")
+
+
+class AmbiguousDecimal(InputError):
+    """Nothing in the table says whether its commas are decimal marks."""
+
+
+def is_blank(cell: str) -> bool:
+    """Empty, or a dash or "n/a" that stands for empty."""
+    return cell in _BLANKS
+
+
+def _parts(cell: str) -> re.Match[str] | None:
+    return _CELL.fullmatch(cell.translate(_LOOK_ALIKES)) if len(cell) <= _LONGEST else None
+
+
+def _marks(digits: str) -> str:
+    """The decimal marks under which `digits` are a number."""
+    return "".join(mark for mark, pattern in _DIGITS.items() if pattern.fullmatch(digits))
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether `cell` is a number under either decimal mark."""
+    return bool(_PLAIN.fullmatch(cell) or ((parts := _parts(cell)) and _marks(parts["digits"])))
+
+
+class NumberReader:
+    """Reads a table's numbers under one decimal `mark`. `units` gathers those that cells name, as "0.1 mm" does.
+
+    `decimal` is a key of `DECIMAL_MARKS`, or None to leave the matter to `settle`.
+    """
+
+    def __init__(self, decimal: str | None = None, delimiter: str = "") -> None:
+        if decimal is not None and decimal not in DECIMAL_MARKS:
+            raise InputError(f"decimal is {quoted(decimal)}, and point or comma was expected.")
+        self.mark = DECIMAL_MARKS[decimal] if decimal else None
+        self.units: set[str] = set()
+        self._delimiter = delimiter
+        self._grouped = decimal is not None  # Whether "1,234" may be taken for a thousand and more.
+
+    @classmethod
+    def for_grid(cls, grid: Grid, decimal: str | None = None) -> "NumberReader":
+        """A reader settled by every cell of a small grid, such as the clipboard's."""
+        reader = cls(decimal, grid.delimiter)
+        reader.settle([([cell], [line]) for row, line in zip(grid.rows, grid.lines, strict=True) for cell in row])
+        return reader
+
+    def settle(self, columns: Iterable[tuple[Sequence[str], Sequence[int]]]) -> None:
+        """Decide the mark from columns of numbers, each with its lines. Cells that disagree fail when they are read."""
+        if self.mark is not None:
+            return
+        columns = list(columns)
+        texts = ["\n".join(cells) for cells, _ in columns]
+        if not any("," in text or "，" in text for text in texts):
+            self.mark = "." if any("." in text for text in texts) else None
+            return
+        votes = {".": 0, ",": 0}
+        doubtful: tuple[int, str] | None = None
+        pointed = False
+        for (cells, lines), text in zip(columns, texts, strict=True):
+            if "." not in text and votes[","] > 100 + votes["."]:
+                continue
+            for cell, line in zip(cells, lines, strict=True):
+                if isinstance(cell, Stored) or not (parts := _parts(cell)):
+                    continue
+                digits = parts["digits"]
+                if len(marks := _marks(digits)) == 1:
+                    votes[marks] += 1
+                    self._grouped |= "." in digits and "," in digits
+                    if votes[marks] > 100 and "." not in text:
+                        break
+                elif marks and "," in digits:
+                    doubtful = doubtful or (line, cell)
+                elif marks and "." in digits:
+                    pointed = True
+        if any(votes.values()):
+            self.mark = max(votes, key=votes.__getitem__)
+        elif doubtful and self._delimiter in (";", " ") and not pointed:
+            self.mark = ","  # Semicolons are used because the comma is taken, and instruments group no digits.
+        elif doubtful:
+            line, cell = doubtful
+            raise AmbiguousDecimal(
+                f"line {line}: {quoted(cell)} may have a decimal comma or a thousands separator, and no other number "
+                "settles it. Give --decimal comma or --decimal point."
+            )
+
+    def number(self, cell: str, *, either_way: bool = False) -> float | None:
+        """The cell's value, or None if it is no finite number. `either_way` admits "±0.1", as 0.1."""
+        parts = _parts(cell)
+        mark = "." if isinstance(cell, Stored) else self.mark or "."
+        if not parts or not _DIGITS[mark].fullmatch(digits := parts["digits"]):
+            return None
+        other, sign = "," if mark == "." else ".", parts["sign"] or ""
+        if other in digits and mark not in digits and not self._grouped:
+            return None
+        if (sign and parts["after"]) or (sign not in ("", "+", "-") and not either_way):
+            return None
+        value = float(re.sub(f"[{other}' ]", "", digits).replace(",", ".") + (parts["power"] or ""))
+        if value > limits.MAGNITUDE:
+            return None
+        if parts["unit"]:
+            self.units.add(unit_named(parts["unit"]) or "")
+        return -value if "-" in (sign, parts["after"]) else value
+
+    def require(self, cell: str, line: int, label: str, *, either_way: bool = False) -> float:
+        """The cell's value, or NaN if it is blank. `label` names its column in the complaint."""
+        if cell in _BLANKS:
+            return math.nan
+        value = self.number(cell, either_way=either_way)
+        if value is not None:
+            return value
+        expected, parts = "a finite number", _parts(cell)
+        if parts and _marks(digits := parts["digits"]):
+            if ("." if self.mark == "," else ",") in digits:
+                expected = f"a number with a decimal {'comma' if self.mark == ',' else 'point'}, like the others,"
+            elif parts["sign"] in ("±", "+-", "+/-"):
+                expected = "a number without ±"
+            elif not parts["after"]:
+                expected = f"a number within ±{limits.MAGNITUDE:g}"
+        raise InputError(f"line {line}: {label} is {quoted(cell)}, and {expected} was expected.")
+
+    def column(self, cells: Sequence[str], lines: Sequence[int], label: str, *, either_way: bool = False) -> Floats:
+        """A whole column, (n,), with NaN for its blanks."""
+        text, mark = "\n".join(cells), self.mark or "."
+        if not _NOT_PLAIN[mark].search(text):
+            plain = cells if mark == "." else text.replace(",", ".").split("\n")
+            try:
+                values = np.array([float(cell) if cell else math.nan for cell in plain])
+                if len(values) == len(cells) and not (np.abs(values) > limits.MAGNITUDE).any():
+                    return values
+            except ValueError:
+                pass  # The careful way names the cell.
+        pairs = zip(cells, lines, strict=True)
+        return np.array([self.require(cell, line, label, either_way=either_way) for cell, line in pairs])
