@@ -1,0 +1,190 @@
+"""A small pool of processes that maps a function over items, and can be cancelled in the middle of one.
+
+The standard pools cannot stop a running task, and keep threads of their own. This one has no thread: the caller waits
+on the workers' pipes, so it works the same from a command, a QThread and a frozen build.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import Any, Self, TypeVar
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import SILENT, Progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.05
+_MOST_WORKERS = 60  # Windows waits on at most 63 handles.
+_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_ENVIRONMENT = threading.Lock()  # The environment belongs to the whole process.
+
+
+def every_core() -> int:
+    """The cores that this process may use."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(count, _MOST_WORKERS)
+
+
+class Pool:
+    """Use it in a `with` block, from one thread. Workers start when first needed, and stay for the next `map`.
+
+    With one worker, everything runs in the calling thread, and a cancel takes effect between items.
+    """
+
+    def __init__(self, workers: int = 1) -> None:
+        self.workers = min(max(workers, 1), _MOST_WORKERS)
+        self._processes: dict[Connection, BaseProcess] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._end(list(self._processes))
+
+    def map(
+        self,
+        function: Callable[[Item], Result],
+        items: Iterable[Item],
+        progress: Progress[Any] = SILENT,
+        chunk: int = 1,
+    ) -> Iterator[Result]:
+        """Each item's result, in order. After a cancel it ends early. An exception in a worker is raised here.
+
+        `function` is a module's function or a `partial` of one. It is sent once to each worker in each call, so bind
+        what is large to it. Items travel `chunk` at a time.
+        """
+        if self.workers == 1:
+            for item in items:
+                if progress.cancelled:
+                    return
+                yield function(item)
+            return
+        source = iter(items)
+        chunks = enumerate(iter(lambda: list(islice(source, chunk)), []))
+        busy: dict[Connection, int] = {}
+        starting: dict[Connection, tuple[int, list[Item]]] = {}
+        briefed: set[Connection] = set()
+        finished: dict[int, tuple[list[Result], BaseException | None]] = {}
+        turn = 0
+
+        def hand(pipe: Connection, index: int, batch: list[Item]) -> None:
+            busy[pipe] = index
+            with _losses_named():
+                pipe.send((None if pipe in briefed else function, batch))
+            briefed.add(pipe)
+
+        try:
+            while not progress.cancelled:
+                while len(busy) + len(starting) < self.workers and (task := next(chunks, None)):
+                    if idle := [pipe for pipe in self._processes if pipe not in busy and pipe not in starting]:
+                        hand(idle[0], *task)
+                    else:  # Sending to a worker that still imports would block, and a cancel with it.
+                        starting[self._start()] = task
+                while turn in finished:
+                    results, error = finished.pop(turn)
+                    turn += 1
+                    yield from results
+                    if error is not None:
+                        raise error
+                if not busy and not starting:
+                    return
+                for pipe in wait([*busy, *starting], _POLL_SECONDS):
+                    ready: Any = pipe
+                    with _losses_named():
+                        answer = ready.recv()
+                    if ready in starting:
+                        hand(ready, *starting.pop(ready))
+                    else:
+                        finished[busy.pop(ready)] = answer
+        finally:
+            self._end([*busy, *starting])
+
+    def _start(self) -> Connection:
+        context = multiprocessing.get_context("spawn")  # A fork would copy Qt's threads in mid-step.
+        ours: Any
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        with _worker_environment():
+            process.start()
+            self._processes[ours] = process
+        theirs.close()
+        pipe: Connection = ours
+        return pipe
+
+    def _end(self, pipes: list[Connection]) -> None:
+        ending = [(pipe, self._processes.pop(pipe)) for pipe in pipes if pipe in self._processes]
+        for _, process in ending:
+            process.kill()  # A worker holds nothing that needs saving.
+        for pipe, process in ending:
+            process.join()
+            process.close()
+            pipe.close()
+
+
+@contextmanager
+def _losses_named() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError):
+        raise WorkbenchError("a worker process ended unexpectedly, perhaps for lack of memory.") from None
+
+
+@contextmanager
+def _worker_environment() -> Iterator[None]:
+    """What a worker must inherit, since it imports numpy before any code of ours runs: one thread, and no Ctrl+C."""
+    with _ENVIRONMENT:
+        before = {name: os.environ.get(name) for name in _THREAD_COUNTS}
+        os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+        mask = None
+        if hasattr(signal, "pthread_sigmask"):
+            from multiprocessing import resource_tracker
+
+            resource_tracker.ensure_running()  # Its first start would unblock the signal again.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            yield
+        finally:
+            for name, value in before.items():
+                if value is None:
+                    del os.environ[name]
+                else:
+                    os.environ[name] = value
+            if mask is not None:
+                signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def _leave_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _serve(pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl+C means.
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    function: Any = None
+    with suppress(EOFError, BrokenPipeError, ConnectionResetError):
+        pipe.send(None)
+        while True:
+            sent, batch = pipe.recv()
+            function = function if sent is None else sent
+            results, failure = [], None
+            try:
+                for item in batch:
+                    results.append(function(item))
+            except Exception as error:
+                error.add_note(f"In a worker process:\n{traceback.format_exc()}")
+                failure = error
+            pipe.send((results, failure))
