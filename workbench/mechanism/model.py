@@ -1,0 +1,181 @@
+"""A mechanism as its study describes it. Lengths are in the study's unit, and angles in degrees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.mechanism.expression import Expression, Value
+
+MotionKind = Literal["rotate", "slide-x", "slide-y", "fixed"]
+Match = Literal["components", "strict"]
+Point = tuple[Expression, Expression]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A dimension between `nominal - minus` and `nominal + plus`. A constant has neither, and is `fixed`.
+
+    Synthesis leaves a `fixed` nominal alone, and keeps any other within its `bounds`.
+    """
+
+    name: str
+    nominal: float
+    minus: float = 0.0
+    plus: float = 0.0
+    fixed: bool = False
+    bounds: tuple[float, float] | None = None
+
+    @property
+    def low(self) -> float:
+        return self.nominal - self.minus
+
+    @property
+    def high(self) -> float:
+        return self.nominal + self.plus
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """A corner of a path, and the edge that leaves it: a line, or an arc that turns left if `radius` is positive."""
+
+    at: Point
+    radius: Expression | None = None
+    large: bool = False
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Circle:
+    center: Point
+    radius: Expression
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A circle or a counterclockwise path. `repeat` continues a path round the part's origin, or copies a circle."""
+
+    shape: Circle | tuple[Vertex, ...]
+    name: str = ""
+    repeat: int = 1
+    hole: bool = False
+    layer: int = 0
+
+
+@dataclass(frozen=True)
+class Part:
+    """A point p of the part lies at `origin` + p, turned or slid by the part's value. `spring` is 1, -1 or 0."""
+
+    name: str
+    origin: Point
+    motion: MotionKind
+    loops: tuple[Loop, ...]
+    start: float = 0.0
+    range: tuple[float, float] | None = None
+    spring: int = 0
+
+    @property
+    def turns(self) -> bool:
+        return self.motion == "rotate"
+
+    @property
+    def wraps(self) -> bool:
+        """Whether its axis in a configuration space runs from -180 round to 180."""
+        return self.turns and (self.range is None or self.range[1] - self.range[0] > 360)
+
+
+@dataclass(frozen=True)
+class Drive:
+    """Moves `part` `through` its stops by `step`, and lets go of it at the stops in `release`."""
+
+    part: str
+    through: tuple[float, ...]
+    step: float
+    release: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Bounds a part's value at the drive value `at`, or its path's distance from the nominal. `leg` counts from 1."""
+
+    part: str
+    at: float | None = None
+    min: float | None = None
+    max: float | None = None
+    leg: int | None = None
+    deviation: float | None = None
+    slope_deviation: float | None = None
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """Each of `derived` uses only parameters and those before it. Arrays of values follow the order of `parameters`."""
+
+    parameters: tuple[Parameter, ...]
+    parts: tuple[Part, ...]
+    pairs: tuple[tuple[str, str], ...]
+    drive: Drive
+    limits: tuple[Limit, ...] = ()
+    derived: tuple[tuple[str, Expression], ...] = ()
+    match: Match = "components"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(parameter.name for parameter in self.parameters)
+
+    @property
+    def nominal(self) -> Floats:
+        return np.array([parameter.nominal for parameter in self.parameters], dtype=float)
+
+    @property
+    def box(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest value of each parameter."""
+        low, high = np.array([(each.low, each.high) for each in self.parameters], dtype=float).reshape(-1, 2).T
+        return low, high
+
+    def index(self, part: str) -> int:
+        return [each.name for each in self.parts].index(part)
+
+    def values(self, changed: Mapping[str, float]) -> Floats:
+        """The nominal values, but for those named in `changed`."""
+        values, names = self.nominal, self.names
+        for name, value in changed.items():
+            if name not in names:
+                raise InputError(f"{quoted(name)} is no parameter.{nearest_hint(name, names)}", (name,))
+            values[names.index(name)] = value
+        return values
+
+    def known(self, values: Floats) -> dict[str, Value]:
+        """Every parameter and derived value by name, for `values` of shape (..., parameters)."""
+        known: dict[str, Value] = {name: values[..., index] for index, name in enumerate(self.names)}
+        for name, expression in self.derived:
+            known[name] = expression.value(known)
+        return known
+
+
+@dataclass(frozen=True)
+class Feature:
+    """An edge of a part, or the vertex that it leaves. `loop`, `copy` and `index` count from 0."""
+
+    part: str
+    loop: int
+    copy: int
+    index: int
+    kind: Literal["edge", "vertex"]
+    loop_name: str = ""
+    edge_name: str = ""
+
+    def __str__(self) -> str:
+        """As a message names it, counting from 1."""
+        edge = quoted(self.edge_name) if self.edge_name else self.index + 1
+        words = [f"part {quoted(self.part)}", f"loop {quoted(self.loop_name) if self.loop_name else self.loop + 1}"]
+        if self.copy:
+            words.append(f"copy {self.copy + 1}")
+        if self.kind == "vertex":
+            words.append(f"the corner before edge {edge}")
+        elif not self.edge_name or self.edge_name != self.loop_name:
+            words.append(f"edge {edge}")
+        return ", ".join(words)

@@ -1,0 +1,212 @@
+"""A part's edges and corners as numbers. Points and directions are complex: x + iy, in the part's own frame."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.mechanism.expression import Expression, Value
+from workbench.mechanism.model import Circle, Feature, Part
+from workbench.mechanism.precision import SAME_EVENT, TOUCH
+
+Points = NDArray[np.complex128]
+
+# A chord this near the diameter is one: the center would move by the root of the rounding.
+_HALF_CIRCLE = 1e-13
+# A chord may exceed the diameter by this share, so that a half circle can be typed to nine digits.
+_OVERLONG = 1e-9
+# The sharpest corner that is drawn in by its full miter: 1 + cos(turn), for a knife edge of about 0.8 degrees.
+_SHARPEST = 1e-4
+
+
+def dot(one: Points | complex, other: Points | complex) -> Floats:
+    return np.real(one * np.conj(other))
+
+
+def cross(one: Points | complex, other: Points | complex) -> Floats:
+    return np.imag(np.conj(one) * other)
+
+
+def turned(angle: Floats | float) -> Points:
+    return np.exp(1j * np.asarray(angle))
+
+
+class Layout:
+    """What a part's edges are, whatever the parameters. Arrays have one item an edge, with every copy spelled out."""
+
+    def __init__(self, part: Part) -> None:
+        self.part = part
+        self.sources: list[tuple[Expression, Expression, Expression | None]] = []
+        self._edges: list[tuple[int, int, int]] = []
+        rows = []
+        rings = 0
+        for number, loop in enumerate(part.loops):
+            first, base, shape = len(rows), len(self.sources), loop.shape
+            circle = isinstance(shape, Circle)
+            if isinstance(shape, Circle):
+                self.sources.append((*shape.center, shape.radius))
+                kinds = [(True, False)]
+            else:
+                self.sources += [(*vertex.at, vertex.radius) for vertex in shape]
+                kinds = [(vertex.radius is not None, vertex.large) for vertex in shape]
+            for copy in range(loop.repeat):
+                for index, (arc, large) in enumerate(kinds):
+                    after = len(rows) if circle else first + (len(rows) - first + 1) % (len(kinds) * loop.repeat)
+                    ring = rings + copy * circle
+                    rows.append((base + index, after, ring, loop.layer, circle, arc, large, loop.hole))
+                    self._edges.append((number, copy, index))
+            rings += loop.repeat if circle else 1
+        columns = np.array(rows, dtype=np.intp).T
+        # A ring is one closed boundary: a path with all its copies, or one copy of a circle.
+        self.source, self.after, self.ring, self.layer = columns[:4]
+        self.circle, self.arc, self.large, self.hole = columns[4:].astype(bool)
+        self.before: Indexes = np.argsort(self.after)
+        self.ring_start: Indexes = np.flatnonzero(np.diff(self.ring, prepend=-1))
+        self.spin = turned(np.array([math.tau * copy / part.loops[loop].repeat for loop, copy, _ in self._edges]))
+        # Material lies to the left of a solid's edges, and to the right of a hole's.
+        self.sense = np.where(self.hole, -1.0, 1.0)
+
+    def __len__(self) -> int:
+        return len(self._edges)
+
+    def feature(self, number: int) -> Feature:
+        """Features are numbered with all the edges first, and then the vertex that each leaves."""
+        loop, copy, index = self._edges[number % len(self)]
+        shape, name = self.part.loops[loop].shape, self.part.loops[loop].name
+        edge = name if isinstance(shape, Circle) else shape[index].name
+        return Feature(self.part.name, loop, copy, index, "edge" if number < len(self) else "vertex", name, edge)
+
+    def numbers(self, known: Mapping[str, Value], batch: tuple[int, ...] = ()) -> tuple[Points, Points, Floats]:
+        """The origin (...), and each edge's start and radius (..., edges). A circle starts at its center."""
+        table = np.zeros((*batch, len(self.sources) + 1, 3))
+        for row, expressions in enumerate((*self.sources, self.part.origin)):
+            for column, expression in enumerate(expressions):
+                if expression is not None:
+                    table[..., row, column] = expression.value(known)
+        with np.errstate(all="ignore"):
+            points = table[..., 0] + 1j * table[..., 1]
+            return points[..., -1], points[..., self.source] * self.spin, table[..., self.source, 2]
+
+    def outline(self, known: Mapping[str, Value], size: float = 1.0, batch: tuple[int, ...] = ()) -> "Outline":
+        """The edges in units of `size`. An edge that cannot be made has NaN in it."""
+        origin, start, radius = self.numbers(known, batch)
+        with np.errstate(all="ignore"):
+            sine = np.abs(start[..., self.after] - start) / (2 * np.abs(radius))
+            sine = np.where((sine > 1 - _HALF_CIRCLE) & (sine < 1 + _OVERLONG), 1.0, sine)
+            half = np.where(self.large, math.pi - np.arcsin(sine), np.arcsin(sine))
+            sweep = np.where(self.arc, 2 * half * np.sign(radius), 0.0)
+            return Outline(self, origin / size, start / size, sweep, np.where(radius > 0, radius / size, np.nan))
+
+
+@dataclass(frozen=True)
+class Features:
+    """Edges, then vertices, along the last axis. A vertex is an arc of no radius.
+
+    `point` is an arc's center or a line's middle. `normal` points out of the material at the feature's middle, and
+    `half` is half of a line's length or of an arc's sweep. `radius` is negative for a concave arc. A vertex that is
+    not convex can touch nothing, and is not `usable`.
+    """
+
+    line: Flags
+    point: Points
+    normal: Points
+    radius: Floats
+    half: Floats
+    usable: Flags
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Each edge runs from `start` to the next one's, turning left by `sweep`. A circle has `circle_radius` instead."""
+
+    layout: Layout
+    origin: Points
+    start: Points
+    sweep: Floats
+    circle_radius: Floats
+
+    @property
+    def end(self) -> Points:
+        return self.start[..., self.layout.after]
+
+    @cached_property
+    def edges(self) -> Features:
+        layout, chord = self.layout, self.end - self.start
+        with np.errstate(all="ignore"):
+            length = np.abs(chord)
+            right = np.where(layout.circle, 1.0, -1j * chord / length)
+            radius = np.where(layout.arc, length / (2 * np.sin(self.sweep / 2)), 0.0)
+            point = self.start + chord / 2 - right * np.where(layout.circle, 0.0, radius * np.cos(self.sweep / 2))
+        radius = np.where(layout.circle, self.circle_radius, radius)
+        half = np.where(layout.circle, math.pi, np.where(layout.arc, np.abs(self.sweep), length) / 2)
+        return Features(~layout.arc, point, right * layout.sense, radius * layout.sense, half, np.ones_like(layout.arc))
+
+    @cached_property
+    def middle(self) -> Points:
+        """The point halfway along each edge."""
+        return self.edges.point + self.edges.radius * self.edges.normal
+
+    @cached_property
+    def bounds(self) -> tuple[Points, Floats]:
+        """The center and radius of a disc that holds each edge."""
+        edges = self.edges
+        long = ~edges.line & (edges.half > math.pi / 2)
+        center = np.where(long, edges.point, (self.start + self.end) / 2)
+        return center, np.where(long, np.abs(edges.radius), np.abs(self.end - self.start) / 2)
+
+    def _corner_normals(self) -> tuple[Points, Points]:
+        """The outward normals of the edges that arrive at and leave each vertex."""
+        swing = turned(self.sweep / 2)
+        return (self.edges.normal * swing)[..., self.layout.before], self.edges.normal * np.conj(swing)
+
+    @cached_property
+    def features(self) -> Features:
+        layout, edges = self.layout, self.edges
+        arriving, leaving = self._corner_normals()
+        turn = np.angle(leaving * np.conj(arriving)) * layout.sense
+        # A cusp may point in or out. Taking it for convex is safe, for a contact there is blocked if it is not.
+        turn = np.where(turn < TOUCH - math.pi, math.pi, turn)
+        corners = (
+            np.zeros_like(edges.line),
+            self.start,
+            arriving * turned(turn * layout.sense / 2),
+            np.zeros_like(turn),
+            turn / 2,
+        )
+        sides = (edges.line, edges.point, edges.normal, edges.radius, edges.half)
+        line, point, normal, radius, half = (np.concatenate(both, axis=-1) for both in zip(sides, corners, strict=True))
+        convex = (turn > SAME_EVENT / 4) & ~layout.circle
+        return Features(line, point, normal, radius, half, np.concatenate([np.ones_like(convex), convex], axis=-1))
+
+    def shrunk(self, depth: float) -> "Outline":
+        """The outline drawn into the material by a tiny `depth`. Edges are laid anew, so that they still join."""
+        layout = self.layout
+        arriving, leaving = self._corner_normals()
+        miter = (arriving + leaving) / np.maximum(1 + dot(arriving, leaving), _SHARPEST)
+        start = np.where(layout.circle, self.start, self.start - depth * miter)
+        chord = self.end - self.start
+        middle = self.start + chord / 2 * (1 - 1j * np.tan(self.sweep / 4)) - depth * self.edges.normal
+        sweep = 2 * np.angle((start[layout.after] - middle) * np.conj(middle - start))
+        sweep = np.where(layout.arc & ~layout.circle, sweep, 0.0)
+        return Outline(layout, self.origin, start, sweep, self.circle_radius - depth * layout.sense)
+
+    def polyline(self, edge: int, step: float) -> Points:
+        """Points along an edge, from its start to its end, at most `step` radians apart on an arc."""
+        edges = self.edges
+        if edges.line[edge]:
+            return np.array([self.start[edge], self.end[edge]])
+        sweep = math.tau if self.layout.circle[edge] else self.sweep[edge]
+        angles = np.linspace(-sweep / 2, sweep / 2, math.ceil(abs(sweep) / step) + 1)
+        points: Points = edges.point[edge] + edges.radius[edge] * edges.normal[edge] * turned(angles)
+        return points
+
+    def extent(self) -> float:
+        """How far the part reaches from its pivot if it turns, and else from its middle."""
+        points = np.concatenate([self.polyline(edge, math.pi / 32) for edge in range(len(self.layout))])
+        if self.layout.part.turns:
+            return float(np.abs(points).max())
+        return math.hypot(np.ptp(points.real), np.ptp(points.imag)) / 2

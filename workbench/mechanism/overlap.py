@@ -1,0 +1,125 @@
+"""Whether two outlines overlap, on their true lines and arcs."""
+
+import math
+
+import numpy as np
+
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.mechanism.outline import Outline, Points, cross, dot
+from workbench.mechanism.precision import NOISE
+
+# The most items in one array of a batch, which keeps it in the processor's cache and memory small.
+BATCH = 200_000
+
+
+def meetings(
+    one: Outline, first: Indexes, other: Outline, second: Indexes, turn: Points, shift: Points
+) -> tuple[Points, Flags]:
+    """Where edges `first` of one outline meet edges `second` of the other, which is placed by `turn` and `shift`.
+
+    Returns two points for each couple, (2, couples), in the first outline's frame, and whether each is on both edges.
+    """
+    a, b = one.edges, other.edges
+    sides = (
+        (a.line[first], a.point[first], a.normal[first], a.radius[first], a.half[first]),
+        (b.line[second], shift + turn * b.point[second], turn * b.normal[second], b.radius[second], b.half[second]),
+    )
+    (line_a, point_a, normal_a, radius_a, _), (line_b, point_b, normal_b, radius_b, _) = sides
+    with np.errstate(all="ignore"):
+        # Two circles meet on their radical line, so every case is a line through `foot` against a line or a circle.
+        apart = np.abs(point_b - point_a)
+        toward = (point_b - point_a) / apart
+        radical = point_a + toward * (apart + (radius_a - radius_b) * (radius_a + radius_b) / apart) / 2
+        foot = np.where(line_a, point_a, np.where(line_b, point_b, radical))
+        along = 1j * np.where(line_a, normal_a, np.where(line_b, normal_b, toward))
+        center, radius = np.where(line_a, point_b, point_a), np.where(line_a, radius_b, radius_a)
+        aside = cross(along, center - foot)
+        reach = np.sqrt((radius - aside) * (radius + aside)) * np.array([[1.0], [-1.0]])
+        straight = dot(point_b - foot, normal_b) / dot(along, normal_b)
+        points = foot + along * np.where(line_a & line_b, straight, dot(center - foot, along) + reach)
+        found = np.isfinite(points)
+        for line, point, normal, radius, half in sides:
+            local = (points - point) * np.conj(normal)
+            found &= np.abs(np.where(line, local.imag, np.angle(local * radius))) <= half + NOISE
+    return points, found
+
+
+def windings(outline: Outline, points: Points) -> Floats:
+    """How often each ring winds round each point: 1 inside a counterclockwise one, 0 outside. (points, rings)."""
+    edges, layout, column = outline.edges, outline.layout, points[:, None]
+    angle = np.angle((outline.end - column) * np.conj(outline.start - column))
+    within = np.abs(edges.point - column) < np.abs(edges.radius)
+    # Seen from inside its circle, an arc turns only its own way.
+    angle += math.tau * np.sign(outline.sweep) * (within & (angle * outline.sweep < 0))
+    angle = np.where(layout.circle, math.tau * within, angle)
+    turns: Floats = np.rint(np.add.reduceat(angle, layout.ring_start, axis=1) / math.tau)
+    return turns
+
+
+def enclosures(outline: Outline) -> Floats:
+    """1 where the ring of a row lies inside the ring of a column, on the same layer. (rings, rings)."""
+    first = outline.layout.ring_start
+    layer = outline.layout.layer[first]
+    inside = windings(outline, outline.middle[first]) * (layer[:, None] == layer)
+    np.fill_diagonal(inside, 0)
+    return inside
+
+
+def _ring_weights(outline: Outline) -> Floats:
+    """Weights that add up to more than 0 over the rings round a point of material: a hole cancels all around it."""
+    hole = outline.layout.hole[outline.layout.ring_start]
+    weights = np.where(hole, 0.0, 1.0)
+    if hole.any():
+        inside = enclosures(outline)
+        for ring in np.argsort(inside.sum(axis=1)):
+            if hole[ring]:
+                weights[ring] = -inside[ring] @ weights
+    return weights
+
+
+def _swallows(one: Outline, other: Outline, turn: Points, shift: Points) -> Flags:
+    """For each pose, whether a point of some ring of `other` lies in the material of `one`."""
+    swallowed = np.zeros(len(turn), dtype=bool)
+    weights, layers = _ring_weights(one), one.layout.layer[one.layout.ring_start]
+    center, radius = _disc(one)
+    for edge in other.layout.ring_start:
+        points = shift + turn * other.middle[edge]
+        near = np.flatnonzero(np.abs(points - center) <= radius)
+        if len(near):
+            swallowed[near] |= windings(one, points[near]) @ (weights * (layers == other.layout.layer[edge])) > 0.5
+    return swallowed
+
+
+def _disc(outline: Outline) -> tuple[complex, float]:
+    centers, radii = outline.bounds
+    center = complex(centers.mean())
+    return center, float((np.abs(centers - center) + radii).max())
+
+
+def crossing_edges(one: Outline, other: Outline, turn: Points, shift: Points) -> tuple[Indexes, Indexes, Indexes]:
+    """The pose, the edge of `one` and the edge of `other`, wherever two edges of the same layer meet."""
+    (centers, radii), (other_centers, other_radii) = one.bounds, other.bounds
+    center, radius = _disc(one)
+    placed = shift[:, None] + turn[:, None] * other_centers
+    poses, seconds = np.nonzero(np.abs(placed - center) <= radius + other_radii)
+    found = [np.empty((3, 0), dtype=np.intp)]
+    rows = max(BATCH // len(radii), 1)
+    for at in range(0, len(poses), rows):
+        pose, second = poses[at : at + rows], seconds[at : at + rows]
+        near = np.abs(placed[pose, second, None] - centers) <= radii + other_radii[second, None] + NOISE
+        row, first = np.nonzero(near & (one.layout.layer == other.layout.layer[second, None]))
+        pose, second = pose[row], second[row]
+        met = meetings(one, first, other, second, turn[pose], shift[pose])[1].any(axis=0)
+        found.append(np.stack([pose, first, second])[:, met])
+    pose, first, second = np.concatenate(found, axis=1)
+    return pose, first, second
+
+
+def overlapping(one: Outline, other: Outline, turn: Points, shift: Points) -> Flags:
+    """Whether the parts overlap at each pose. A point p of `other` lies at shift + turn * p in the frame of `one`."""
+    blocked = np.zeros(len(turn), dtype=bool)
+    blocked[crossing_edges(one, other, turn, shift)[0]] = True
+    rest = np.flatnonzero(~blocked)
+    turn, shift = turn[rest], shift[rest]
+    blocked[rest] = _swallows(one, other, turn, shift) | _swallows(other, one, np.conj(turn), -shift * np.conj(turn))
+    return blocked
