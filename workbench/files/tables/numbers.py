@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -43,6 +44,13 @@ class AmbiguousDecimal(InputError):
 def is_blank(cell: str) -> bool:
     """Empty, or a dash or "n/a" that stands for empty."""
     return cell in _BLANKS
+
+
+def exact_sum(nominal: float, offset: float) -> float:
+    """The sum as it would be typed: 8.1 + 0.2 is 8.3, so that a size of 8.3 is on its limit and not past it."""
+    if not math.isfinite(nominal + offset):
+        return math.nan
+    return float(Decimal(f"{nominal:.15g}") + Decimal(f"{offset:.15g}"))
 
 
 def _parts(cell: str) -> re.Match[str] | None:
