@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QImageWriter, QPaintDevice, QPainter, QPen
+from PySide6.QtSvg import QSvgGenerator
 
 from workbench.core.figures import decimals_for, figure, round_step
 from workbench.drawing.paint import Frame, paint_shapes, text_font
 from workbench.drawing.palette import Palette
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, Markers, Scene, Shape
+from workbench.files.disk import write_bytes
 
 _LEGEND_LINE = 18
 _SWATCH = 22
@@ -135,3 +138,34 @@ def paint_figure(painter: QPainter, scene: Scene, rect: QRectF, palette: Palette
     painter.drawRect(plot)
     paint_legend(painter, scene, QRectF(rect.left(), rect.bottom() - legend, rect.width(), legend), palette)
     painter.restore()
+
+
+def figure_image(scene: Scene, size: QSize, palette: Palette, view: Bounds | None = None) -> QImage:
+    """With two dots to the pixel, so that it stays sharp on a fine screen or in a document."""
+    image = QImage(size * 2, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(2)
+    _paint_picture(image, scene, size, palette, view)
+    return image
+
+
+def write_picture(path: Path, scene: Scene, size: QSize, palette: Palette, view: Bounds | None = None) -> None:
+    """SVG if the name ends so, and otherwise PNG."""
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    if path.suffix.lower() == ".svg":
+        generator = QSvgGenerator()
+        generator.setOutputDevice(buffer)
+        generator.setSize(size)
+        generator.setViewBox(QRectF(0, 0, size.width(), size.height()))
+        generator.setResolution(96)
+        _paint_picture(generator, scene, size, palette, view)
+    else:
+        QImageWriter(buffer, b"png").write(figure_image(scene, size, palette, view))
+    write_bytes(path, bytes(buffer.data().data()))
+
+
+def _paint_picture(device: QPaintDevice, scene: Scene, size: QSize, palette: Palette, view: Bounds | None) -> None:
+    rect = QRectF(0, 0, size.width(), size.height())
+    with QPainter(device) as painter:
+        painter.fillRect(rect, QColor(palette.background))
+        paint_figure(painter, scene, rect.adjusted(6, 6, -6, -6), palette, view)

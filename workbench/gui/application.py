@@ -1,0 +1,61 @@
+"""Starting the window, and the process-wide settings that keep it smooth while an engine works."""
+
+import gc
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from workbench import __version__
+from workbench.gui.faults import catching_faults
+from workbench.gui.window import MainWindow
+
+# A worker that loops over small numpy calls starves repainting at Python's default of 5 ms.
+_SWITCH_SECONDS = 0.0002
+
+
+@contextmanager
+def sharing_the_interpreter() -> Iterator[None]:
+    """Switch threads often, and collect garbage only on the GUI thread: Qt objects freed on a worker can crash."""
+
+    def collect() -> None:
+        counts, thresholds = gc.get_count(), gc.get_threshold()
+        due = [generation for generation in range(3) if counts[generation] > thresholds[generation]]
+        if due:
+            gc.collect(due[-1])
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.disable()
+    timer = QTimer(interval=250)
+    timer.timeout.connect(collect)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.stop()
+        gc.enable()
+        sys.setswitchinterval(interval)
+
+
+def run_window(files: Sequence[Path]) -> int:
+    application = QApplication.instance() or QApplication(sys.argv[:1])
+    application.setApplicationName("Tolerance Workbench")
+    application.setApplicationVersion(__version__)
+    QApplication.setDesktopFileName("tolerance-workbench")
+    window = MainWindow()
+    window.show()
+
+    def begin() -> None:
+        window.recover()
+        window.open_files(files)
+        gc.freeze()  # What is loaded by now stays, and going over it again would cost a frame.
+
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    QTimer.singleShot(0, window, begin)
+    with sharing_the_interpreter(), catching_faults(window):
+        return application.exec()

@@ -1,0 +1,100 @@
+"""The verdict, large enough to read from across the room, with the progress of a running job."""
+
+from typing import Any
+
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QFontMetrics, QPainter, QPalette
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+
+from workbench.gui.controls import label
+from workbench.gui.theme import chrome, icon, plain_tip, set_icon, tone_color
+from workbench.reports.blocks import Verdict
+
+_HEIGHT = 82  # Fixed, or the canvas would shift under a drag whenever the verdict changed.
+_SENTENCE_HEIGHT = 48
+
+
+class Banner(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.verdict = Verdict("neutral", "", "")
+        self.setFixedHeight(_HEIGHT)
+        self._sign, self.word = QLabel(), label(role="stamp")
+        self.sentence, self.detail = label(wrap=True), label(role="muted")
+        self.sentence.setAccessibleName("Verdict")
+        for text in (self.sentence, self.detail):
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._bar = QProgressBar(minimum=0, maximum=0, textVisible=False)
+        self._bar.setFixedSize(130, 8)
+        self.cancel_button = QPushButton("Cancel", toolTip="Stop, and show the best answer so far (Esc)")
+        set_icon(self.cancel_button, "stop")
+        self.button = QPushButton()
+        """For the one thing to do next, such as going to a bad cell."""
+        words = QVBoxLayout()
+        words.setSpacing(0)
+        words.addStretch()
+        words.addWidget(self.sentence)
+        words.addWidget(self.detail)
+        words.addStretch()
+        row = QHBoxLayout(self)
+        row.setContentsMargins(22, 2, 16, 2)
+        row.setSpacing(12)
+        row.addWidget(self._sign)
+        row.addWidget(self.word)
+        row.addSpacing(8)
+        row.addLayout(words, 1)
+        for control in (self.button, self._bar, self.cancel_button):
+            row.addWidget(control)
+            control.hide()
+
+    def show_verdict(self, verdict: Verdict, *, busy: bool = False, button: str = "") -> None:
+        """`busy` shows progress and Cancel."""
+        for control, shown in ((self._bar, busy), (self.cancel_button, busy), (self.button, bool(button))):
+            control.setVisible(shown)
+        self.button.setText(button)
+        if verdict != self.verdict:
+            restyle = (verdict.tone, verdict.word) != (self.verdict.tone, self.verdict.word)
+            self.verdict = verdict
+            self.setToolTip(plain_tip(f"{verdict.sentence}\n{verdict.detail}".strip()))
+            if restyle:
+                self._take_theme()
+        self._fit_text()
+
+    def _take_theme(self) -> None:
+        color = (chrome("muted") if self.verdict.tone == "neutral" else tone_color(self.verdict.tone)).name()
+        self._sign.setPixmap(icon(f"tone-{self.verdict.tone}", color, 76).pixmap(38, 38))
+        self.word.setText(self.verdict.word.upper())
+        self.word.setStyleSheet(f"color: {color}")
+        self.update()
+
+    def _fit_text(self) -> None:
+        """The largest type in which the whole sentence fits."""
+        if (layout := self.layout()) is not None:
+            layout.activate()
+        font, room = self.sentence.font(), QRect(0, 0, max(self.sentence.width(), 100), 1000)
+        for size in (21, 18, 16, 14, 12):
+            font.setPixelSize(size)
+            needed = QFontMetrics(font).boundingRect(room, Qt.TextFlag.TextWordWrap, self.verdict.sentence)
+            if needed.height() <= _SENTENCE_HEIGHT:
+                break
+        self.sentence.setFont(font)
+        self.sentence.setText(self.verdict.sentence)
+        metrics = self.detail.fontMetrics()
+        self.detail.setText(metrics.elidedText(self.verdict.detail, Qt.TextElideMode.ElideRight, room.width()))
+        self.detail.setVisible(bool(self.verdict.detail))
+
+    def resizeEvent(self, _: Any) -> None:
+        self._fit_text()
+
+    def changeEvent(self, event: Any) -> None:
+        if event.type() in (event.Type.PaletteChange, event.Type.StyleChange):
+            self._take_theme()
+
+    def paintEvent(self, _: Any) -> None:
+        color = chrome("muted") if self.verdict.tone == "neutral" else tone_color(self.verdict.tone)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().color(QPalette.ColorRole.Base))
+            painter.fillRect(0, 0, 7, self.height(), color)
+            color.setAlphaF(0.06 if self.verdict.tone == "neutral" else 0.13)
+            painter.fillRect(self.rect(), color)
+            painter.fillRect(0, self.height() - 1, self.width(), 1, chrome("line"))

@@ -1,0 +1,110 @@
+"""The questions and messages that the window shares."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QVBoxLayout, QWidget
+
+from workbench.core.errors import WorkbenchError
+from workbench.gui.blocks_view import BlocksView
+from workbench.gui.settings import setting, settings
+from workbench.reports.blocks import Block
+
+TABLE_FILTERS = ("Excel workbook (*.xlsx)", "CSV table (*.csv)")
+
+
+def message_box(parent: QWidget | None, sign: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(sign, "Tolerance Workbench", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def run_dialog(dialog: QDialog) -> int:
+    """Show a dialog until it is answered. It can still be read afterwards, and is then deleted."""
+    answer = dialog.exec()
+    dialog.deleteLater()
+    return answer
+
+
+def show_error(parent: QWidget, error: WorkbenchError) -> None:
+    run_dialog(message_box(parent, QMessageBox.Icon.Warning, str(error)))
+
+
+def attempt(parent: QWidget, work: Callable[[], Any]) -> bool:
+    """Do `work` under a waiting cursor. If it is refused, say why, and return False."""
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        work()
+    except WorkbenchError as error:
+        refusal = error
+    else:
+        return True
+    finally:
+        QApplication.restoreOverrideCursor()
+    show_error(parent, refusal)
+    return False
+
+
+def _file_dialog(parent: QWidget, title: str, filters: Sequence[str]) -> QFileDialog:
+    dialog = QFileDialog(parent, title, setting("folder", str(Path.cwd())))
+    dialog.setNameFilters(filters)
+    return dialog
+
+
+def _chosen(dialog: QFileDialog) -> list[Path]:
+    paths = [Path(name) for name in dialog.selectedFiles()] if run_dialog(dialog) else []
+    if paths:
+        settings().setValue("folder", str(paths[0].parent))
+    return paths
+
+
+def ask_to_open(parent: QWidget, title: str, filters: Sequence[str], *, many: bool = False) -> list[Path]:
+    dialog = _file_dialog(parent, title, [*filters, "All files (*)"])
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if many else QFileDialog.FileMode.ExistingFile)
+    return _chosen(dialog)
+
+
+def ask_to_save(parent: QWidget, title: str, filters: Sequence[str], stem: str) -> Path | None:
+    """Each filter ends like "(*.pdf)". A name typed without one of those endings gets the chosen filter's."""
+    endings = {each: each[each.rindex(".") : -1] for each in filters}
+    dialog = _file_dialog(parent, title, filters)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(endings[filters[0]])
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(endings[chosen]))
+    dialog.selectFile(
+        re.sub(r'[<>:"/\\|?*.\x00-\x1f]', "_", stem)
+    )  # Windows forbids these; a dot would pass for an ending.
+    for path in _chosen(dialog):
+        if path.suffix.lower() in endings.values():
+            return path
+        path = path.with_name(path.name + endings[dialog.selectedNameFilter()])
+        question = message_box(parent, QMessageBox.Icon.Question, f"{path.name} exists already. Replace it?")
+        question.setStandardButtons(QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No)
+        if not path.exists() or run_dialog(question) == QMessageBox.StandardButton.Yes:
+            return path
+    return None
+
+
+class Proposal(QDialog):
+    """Shows what a change would do, such as a better scheme's before and after, and asks whether to apply it."""
+
+    def __init__(self, parent: QWidget, title: str, blocks: Sequence[Block], *, applicable: bool = True) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.view = BlocksView()
+        self.buttons = QDialogButtonBox()
+        self.buttons.addButton("Cancel" if applicable else "Close", QDialogButtonBox.ButtonRole.RejectRole)
+        if applicable:
+            self.apply_button = self.buttons.addButton("Apply", QDialogButtonBox.ButtonRole.AcceptRole)
+            self.apply_button.setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.view)
+        layout.addWidget(self.buttons)
+        self.resize(parent.window().size() * 0.85)
+        self.view.resize(self.size())
+        self.view.show_blocks(blocks)

@@ -1,0 +1,295 @@
+"""An open study, without its widgets: the draft with its undo, the frozen study, the result and the selection."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Generic
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from workbench.core.errors import InputError, WorkbenchError
+from workbench.core.progress import Progress
+from workbench.files.disk import read_bytes
+from workbench.files.draft import Draft, Opened
+from workbench.files.header import HEADER_KEYS, Header, parse_header
+from workbench.files.study import is_study, write_study
+from workbench.gui.jobs import Job, JobRunner
+from workbench.gui.plugin import STUDY_KINDS, Result, Study, StudyPlugin
+
+RowKey = tuple[str, int]
+"""A table's key and a row's index in it: what is selected, in the table and on the canvas alike."""
+
+
+@dataclass(frozen=True)
+class Solved(Generic[Study, Result]):
+    """A result, with the input that it is the answer to."""
+
+    draft: Draft
+    study: Study
+    result: Result
+
+
+def same_input(one: Draft, other: Draft) -> bool:
+    """True if two drafts differ at most in their header, on which no result depends."""
+    keys = (one.keys() | other.keys()) - set(HEADER_KEYS)
+    return all(one.get(key) is other.get(key) or one.get(key) == other.get(key) for key in keys)
+
+
+class _Edit(QUndoCommand):
+    """Undo keeps inputs only."""
+
+    def __init__(self, label: str, before: Draft, after: Draft, show: Callable[[Draft], None]) -> None:
+        super().__init__(label)
+        self._before, self._after, self._show = before, after, show
+
+    def redo(self) -> None:
+        self._show(self._after)
+
+    def undo(self) -> None:
+        self._show(self._before)
+
+
+class Document(QObject, Generic[Study, Result]):
+    edited = Signal()
+    """`draft` changed. `study` and `problems` follow shortly."""
+    parsed = Signal()
+    """`study` or `problems` changed."""
+    solving = Signal()
+    """A new search is about to send its events."""
+    heard = Signal(list)
+    """A batch of the engine's progress events."""
+    answered = Signal()
+    """`solved` changed."""
+    selected = Signal()
+    state_changed = Signal()
+    """Anything that the banner, the tab or the menus show has changed."""
+
+    def __init__(self, plugin: StudyPlugin[Study, Result], opened: Opened, path: Path | None = None) -> None:
+        """`path` is where Save writes; None to ask."""
+        super().__init__()
+        self.plugin, self.path, self.draft = plugin, path, opened.draft
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.cleanChanged.connect(self.state_changed)
+        self.study: Study | None = None
+        """The last draft that could be parsed, frozen. It stays while a cell is bad, so that there is a drawing."""
+        self.problems: Sequence[WorkbenchError] = ()
+        self.solved: Solved[Study, Result] | None = None
+        self.outdated = False
+        self.selection: tuple[RowKey, ...] = ()
+        self.activity = ""
+        """What the running job last said of its progress."""
+        self._opened, self._recovered = opened, False
+        self._study_draft: Draft | None = None
+        self._before_gesture: Draft | None = None
+        self._wanted = plugin.live
+        self._checker, self._solver, self._errand = JobRunner(self), JobRunner(self), JobRunner(self)
+        for runner in (self._checker, self._solver, self._errand):
+            runner.busy_changed.connect(self.state_changed)
+        self._check()
+
+    # What it is
+
+    @property
+    def opened(self) -> Opened:
+        """The present draft, with where it came from."""
+        return replace(self._opened, draft=self.draft)
+
+    @property
+    def differs_from_source(self) -> bool:
+        return self._recovered or not same_input(self.draft, self._opened.draft)
+
+    def mark_recovered(self) -> None:
+        """The draft came back from an autosave, so it is neither saved nor what its source file holds."""
+        self._recovered = True
+        self.undo_stack.resetClean()
+
+    @property
+    def header(self) -> Header:
+        return parse_header(self.draft)
+
+    @property
+    def name(self) -> str:
+        header, source = self.header, self._opened.source
+        if self.path is not None:
+            return self.path.name
+        if header.name or source is None:
+            return header.name or f"New {STUDY_KINDS[self.draft['kind']].title} study"
+        return " · ".join(filter(None, (source.path.name, header.title.serial)))
+
+    @property
+    def modified(self) -> bool:
+        return not self.undo_stack.isClean() or self.in_gesture
+
+    @property
+    def current(self) -> Solved[Study, Result] | None:
+        """The result, unless an edit has outdated it. Only this may be printed or exported."""
+        return None if self.outdated else self.solved
+
+    @property
+    def busy(self) -> bool:
+        """True while a result, or an errand's answer, is on its way."""
+        return self._solver.busy or self._errand.busy or (self._wanted and self._checker.busy)
+
+    @property
+    def settled(self) -> bool:
+        """True when `study`, `problems` and `solved` will not change by themselves."""
+        return not (self.busy or self._checker.busy)
+
+    # Editing
+
+    def edit(self, label: str, draft: Draft, *, solve: bool = False) -> None:
+        """Every change comes through here or through a gesture. `label` follows "Undo" in the menu."""
+        self.end_gesture(label)
+        if draft != self.draft:
+            self.undo_stack.push(_Edit(label, self.draft, draft, self._show))
+        if solve:
+            self.solve()
+
+    @property
+    def in_gesture(self) -> bool:
+        return self._before_gesture is not None
+
+    def gesture(self, draft: Draft) -> None:
+        """One step of a drag: shown and solved at once, and recorded as one undo step by `end_gesture`."""
+        if self._before_gesture is None:
+            self._before_gesture = self.draft
+        if draft != self.draft:
+            self._show(draft, follow=True)
+
+    def end_gesture(self, label: str) -> None:
+        before, self._before_gesture = self._before_gesture, None
+        if before is not None and before != self.draft:
+            self.undo_stack.push(_Edit(label, before, self.draft, self._show))
+        self.state_changed.emit()
+
+    def abort_gesture(self) -> None:
+        before, self._before_gesture = self._before_gesture, None
+        if before is not None:
+            self._show(before, follow=True)
+        self.state_changed.emit()
+
+    def select(self, rows: Iterable[RowKey]) -> None:
+        if (selection := tuple(rows)) != self.selection:
+            self.selection = selection
+            self.selected.emit()
+
+    def _show(self, draft: Draft, *, follow: bool = False) -> None:
+        if draft is self.draft:
+            return
+        input_changed = not same_input(draft, self.draft)
+        self.draft = draft
+        if input_changed:
+            self.outdated = self.solved is not None and not same_input(draft, self.solved.draft)
+            self._errand.abandon()
+            self._wanted = follow or self.plugin.live
+            if not self._wanted:
+                self._solver.abandon()
+        self._check()
+        self.edited.emit()
+        self.state_changed.emit()
+
+    def save(self, path: Path) -> None:
+        """Raises `InputError` if it cannot, and then the old file and this document are as they were."""
+        if not is_study(path):
+            raise InputError(f"{path.name}: a study's name must end in .toml.")
+        write_study(path, self.draft, self._opened.typed)
+        source = self._opened.source
+        # A report names the measuring machine's file for as long as that is where the numbers came from.
+        if source is None or is_study(source.path):
+            content, source = read_bytes(path)
+            self._opened = Opened(self.draft, source, content.decode("utf-8"), self._opened.warnings)
+            self._recovered = False
+        self.path = path
+        self.undo_stack.setClean()
+        self.state_changed.emit()
+
+    # Jobs
+
+    def _check(self) -> None:
+        draft, plugin = self.draft, self.plugin
+
+        def work(_: Progress[Any]) -> tuple[Study | None, Sequence[InputError]]:
+            try:
+                return plugin.parse(draft), ()
+            except InputError as error:
+                return None, plugin.problems(draft) or (error,)
+
+        def done(outcome: tuple[Study | None, Sequence[InputError]]) -> None:
+            study, self.problems = outcome
+            self._study_draft = None if study is None else draft
+            if study is not None:
+                self.study = study
+            if self._wanted:
+                self._wanted = self._checker.busy  # A newer draft is on its way, and needs its answer too.
+                self._start_solving()
+            self.parsed.emit()
+
+        self._checker.submit(Job(work, done, self._refused))
+
+    def solve(self) -> None:
+        """The main button."""
+        if self._checker.busy:
+            self._wanted = True
+            self.state_changed.emit()
+        else:
+            self._start_solving()
+
+    def _start_solving(self) -> None:
+        draft, study, plugin = self._study_draft, self.study, self.plugin
+        if draft is None or study is None:
+            self._solver.abandon()
+            return
+        silent = True
+
+        def heard(events: list[Any]) -> None:
+            nonlocal silent
+            if silent:
+                silent = False
+                self.solving.emit()
+            self._note(plugin.describe, events)
+            self.heard.emit(events)
+
+        def done(result: Result) -> None:
+            self.solved = Solved(draft, study, result)
+            self.outdated = not same_input(draft, self.draft)
+            self.answered.emit()
+
+        self.activity = ""
+        self._solver.submit(Job(lambda progress: plugin.solve(study, progress), done, self._refused, heard))
+
+    def revise_result(self, result: Result) -> None:
+        """Show and print another answer to the same input, such as an alternative that the user picked."""
+        if self.solved is not None:
+            self.solved = replace(self.solved, result=result)
+            self.answered.emit()
+            self.state_changed.emit()
+
+    def run_errand(self, label: str, job: Job, describe: Callable[[Any], str | None] = lambda _: None) -> None:
+        """A job besides the main one, such as Optimize, with the banner's progress and Cancel. An edit abandons it."""
+
+        def heard(events: list[Any]) -> None:
+            self._note(describe, events)
+            if job.heard is not None:
+                job.heard(events)
+
+        self.activity = label
+        self._errand.submit(replace(job, heard=heard))
+
+    def _note(self, describe: Callable[[Any], str | None], events: list[Any]) -> None:
+        self.activity = next(filter(None, map(describe, reversed(events))), self.activity)
+        self.state_changed.emit()
+
+    def _refused(self, error: WorkbenchError) -> None:
+        self.problems = (error,)
+        self.parsed.emit()
+
+    def cancel(self) -> None:
+        self._wanted = False
+        self._solver.cancel()
+        self._errand.cancel()
+
+    def shut_down(self) -> None:
+        self.cancel()
+        for runner in (self._checker, self._solver, self._errand):
+            runner.shut_down()

@@ -1,0 +1,156 @@
+"""A form of single values in a draft: a study's options, and the title block."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QScrollArea, QWidget
+
+from workbench.core.errors import InputError, Place
+from workbench.core.figures import UNITS
+from workbench.files.draft import Draft, value_at, with_value
+from workbench.gui.controls import label
+from workbench.gui.document import Document
+from workbench.gui.theme import plain_tip
+from workbench.gui.typing_in import text_of, value_of
+
+Choices = Sequence[str] | Callable[[Draft], Sequence[str]]
+_MOST_CHOICES = 2000
+
+
+def choices_in(choices: Choices, draft: Draft) -> list[str]:
+    return list(choices(draft) if callable(choices) else choices)[:_MOST_CHOICES]
+
+
+@dataclass(frozen=True)
+class Field:
+    """An empty field leaves its key out, and then shows `default` in gray.
+
+    A "set" is a list of some of the `choices`. A "list" is typed with commas, and holds numbers or words.
+    """
+
+    place: Place
+    label: str
+    holds: Literal["text", "number", "flag", "set", "list"] = "number"
+    tip: str = ""
+    default: str = ""
+    choices: Choices = ()
+
+
+TITLE_FIELDS = (
+    Field(("title", "part"), "Part", "text"),
+    Field(("title", "serial"), "Serial", "text"),
+    Field(("title", "drawing"), "Drawing", "text"),
+    Field(("title", "inspector"), "Inspector", "text"),
+    Field(("title", "date"), "Date", "text", default="the day of printing"),
+    Field(("units",), "Unit", "text", "Names the unit of the numbers. It does not convert them.", "none", UNITS),
+)
+
+
+class FieldsPanel(QScrollArea):
+    def __init__(self, document: Document[Any, Any], fields: Sequence[Field]) -> None:
+        super().__init__(widgetResizable=True)
+        self._document = document
+        self.editors: dict[Field, QWidget] = {}
+        body = QWidget(objectName="sheet")
+        form = QFormLayout(body)
+        form.setContentsMargins(16, 16, 16, 16)
+        form.setVerticalSpacing(4)
+        form.setHorizontalSpacing(14)
+        for field in fields:
+            editor = self.editors[field] = self._editor(field)
+            editor.setAccessibleName(field.label)
+            form.addRow(label(field.label), editor)
+            note = label(field.tip, "note", wrap=True)
+            note.setContentsMargins(0, 0, 0, 8)
+            if not field.tip:
+                note.setFixedHeight(2)
+            form.addRow("", note)
+        self.setWidget(body)
+        document.edited.connect(self._refresh)
+        document.parsed.connect(self._mark)
+
+    def editor_at(self, place: Place) -> QWidget | None:
+        return next((editor for f, editor in self.editors.items() if place[: len(f.place)] == f.place), None)
+
+    def _editor(self, field: Field) -> QWidget:
+        take = partial(self._take, field)
+        if field.holds in ("flag", "set"):
+            holder = QWidget()
+            row = QHBoxLayout(holder)
+            row.setContentsMargins(0, 2, 0, 2)
+            for choice in choices_in(field.choices, self._document.draft) or [""]:
+                box = QCheckBox(choice)
+                box.clicked.connect(take)
+                row.addWidget(box)
+            row.addStretch()
+            return holder
+        if field.choices:
+            combo = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            combo.activated.connect(take)
+            return combo
+        line = QLineEdit(placeholderText=field.default)
+        line.editingFinished.connect(take)
+        return line
+
+    def _take(self, field: Field, *_: object) -> None:
+        editor, draft = self.editors[field], self._document.draft
+        value: Any
+        if isinstance(editor, QComboBox):
+            value = editor.currentData()
+        elif isinstance(editor, QLineEdit):
+            if editor.text() == _shown(value_at(draft, field.place)):
+                return
+            if field.holds == "list":
+                value = [value_of(item, "number") for item in editor.text().split(",") if item.strip()] or None
+            else:
+                value = value_of(editor.text(), "number" if field.holds == "number" else "text")
+        else:
+            checked = [box.text() for box in editor.findChildren(QCheckBox) if box.isChecked()]
+            value = (checked if field.holds == "set" else bool(checked)) or None
+        self._document.edit(f"Change {field.label.lower()}", with_value(draft, field.place, value))
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        draft = self._document.draft
+        for field, editor in self.editors.items():
+            value = value_at(draft, field.place)
+            if isinstance(editor, QComboBox):
+                _fill(editor, field, choices_in(field.choices, draft), value)
+            elif isinstance(editor, QLineEdit):
+                editor.setText(_shown(value))
+            else:
+                for box in editor.findChildren(QCheckBox):
+                    chosen = value if isinstance(value, list) else [value]
+                    box.setChecked(box.text() in chosen if field.holds == "set" else value is True)
+
+    def _mark(self) -> None:
+        problems = self._document.problems
+        reasons = {self.editor_at(error.place): str(error) for error in problems if isinstance(error, InputError)}
+        for editor in self.editors.values():
+            if bool(editor.property("bad")) != (editor in reasons):
+                editor.setProperty("bad", editor in reasons)
+                editor.style().polish(editor)
+            editor.setToolTip(plain_tip(reasons.get(editor, "")))
+
+
+def _shown(value: object) -> str:
+    return ", ".join(map(text_of, value)) if isinstance(value, list) else text_of(value)
+
+
+def _fill(combo: QComboBox, field: Field, choices: list[str], value: object) -> None:
+    """The first entry stands for the absent key. A value that is not among the choices is still shown."""
+    text = text_of(value)
+    combo.clear()
+    combo.addItem(field.default, None)
+    for choice in dict.fromkeys([*choices, text]):
+        if choice not in ("", field.default):
+            combo.addItem(choice, choice)
+    combo.setCurrentIndex(max(combo.findText(text, Qt.MatchFlag.MatchExactly | Qt.MatchFlag.MatchCaseSensitive), 0))

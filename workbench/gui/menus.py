@@ -1,0 +1,271 @@
+"""The menus and the toolbar. They act on the page in front."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QPushButton, QToolBar, QToolButton
+
+from workbench.gui.controls import Keys, action
+from workbench.gui.dialogs import TABLE_FILTERS, ask_to_save, attempt
+from workbench.gui.page import Page
+from workbench.gui.plugin import STUDY_KINDS
+from workbench.gui.settings import recent_files, setting, settings
+from workbench.gui.start_page import samples_of
+from workbench.gui.study_page import StudyPage
+from workbench.gui.theme import THEMES, apply_theme, menu_text, set_icon
+
+if TYPE_CHECKING:
+    from workbench.gui.window import MainWindow
+
+_Key = QKeySequence.StandardKey
+
+
+class Menus(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._needs: list[tuple[QAction, Callable[[Page], bool]]] = []
+        bar = window.menuBar()
+        self._fill_file(bar.addMenu("&File"))
+        self._fill_edit(bar.addMenu("&Edit"))
+        self._fill_view(bar.addMenu("&View"))
+        self._study_menu = bar.addMenu("&Study")
+        self.cancel = action(self, "Cancel", lambda: window.page.cancel(), keys="Esc")
+        self._fill_help(bar.addMenu("&Help"))
+        self._fill_toolbar()
+        window.statusBar().setSizeGripEnabled(False)
+
+    def _add(
+        self,
+        menu: QMenu,
+        text: str,
+        run: Callable[[], object],
+        icon: str = "",
+        keys: Keys = "",
+        needs: Callable[[Page], bool] | None = None,
+    ) -> QAction:
+        made = action(self, text, run, icon, keys)
+        menu.addAction(made)
+        if needs is not None:
+            self._needs.append((made, needs))
+        return made
+
+    def _on_study(self, run: Callable[[StudyPage], object]) -> Callable[[], object]:
+        return lambda: run(page) if isinstance(page := self._window.page, StudyPage) else None
+
+    def _output(self, name: str) -> None:
+        """Run a function of `output`, which is imported late because printing is slow to load."""
+        page = self._window.page
+        if isinstance(page, StudyPage):
+            page.finish_typing()
+        if path := getattr(import_module("workbench.gui.output"), name)(page):
+            self._window.tell(f"Wrote {path}")
+
+    def _fill_file(self, menu: QMenu) -> None:
+        window = self._window
+        self.new_menu = menu.addMenu("&New")
+        for kind, registered in STUDY_KINDS.items():
+            keys: Keys = _Key.New if self.new_menu.isEmpty() else ""
+            self._add(self.new_menu, f"&{registered.title} study", partial(window.new_study, kind), kind, keys)
+        self.open = self._add(menu, "&Open…", window.ask_open, "open", _Key.Open)
+        self.open_lot = self._add(menu, "Open a &lot…", lambda: window.ask_open_measurements("Open a lot", as_lot=True))
+        self.open_mapped = self._add(
+            menu, "Open with column &mapping…", lambda: window.ask_open_measurements("Open a table", ask_mapping=True)
+        )
+        for kind, registered in STUDY_KINDS.items():
+            if title := registered.own_files and f"Open {registered.own_files}":
+                self._add(menu, f"{title}…", partial(window.ask_open_kind, title, kind))
+        self._recent_menu = menu.addMenu("Open &recent")
+        self._recent_menu.aboutToShow.connect(self._list_recent)
+        self._samples_menu = menu.addMenu("Open a sampl&e")
+        self._samples_menu.aboutToShow.connect(self._list_samples)
+        menu.addSeparator()
+        self.save = self._add(menu, "&Save", self._on_study(window.save), "save", _Key.Save, _is_study)
+        save_as = self._on_study(partial(window.save, ask=True))
+        self.save_as = self._add(menu, "Save &as…", save_as, keys="Ctrl+Shift+S", needs=_is_study)
+        menu.addSeparator()
+        self.preview = self._add(
+            menu, "Print pre&view…", partial(self._output, "preview_report"), "preview", "Ctrl+Shift+P", _has_result
+        )
+        self.print = self._add(menu, "&Print…", partial(self._output, "print_report"), "print", _Key.Print, _has_result)
+        self.pdf = self._add(
+            menu, "Save report as P&DF…", partial(self._output, "save_pdf"), "pdf", "Ctrl+E", _has_result
+        )
+        paper = menu.addMenu("Pape&r")
+        self._add_choices(paper, "paper", {"": "By region", "a4": "A4", "letter": "Letter"})
+        menu.addSeparator()
+        self.export_table = self._add(menu, "Export the &table…", self._on_study(self._export_table), needs=_is_study)
+        self.export_result = self._add(
+            menu,
+            "Export the res&ult…",
+            partial(self._output, "export_result"),
+            needs=lambda page: page.has_result() and bool(page.export_label()),
+        )
+        self.export_view = self._add(
+            menu, "Export the v&iew…", partial(self._output, "export_view"), needs=self._has_canvas
+        )
+        menu.addSeparator()
+        self.close = self._add(
+            menu, "&Close", lambda: window.close_page(window.page), keys="Ctrl+W", needs=self._is_closable
+        )
+        self._add(menu, "&Quit", window.close, keys="Ctrl+Q")
+
+    def _fill_edit(self, menu: QMenu) -> None:
+        group = self._window.undo_group
+        self.undo, self.redo = group.createUndoAction(self, "&Undo"), group.createRedoAction(self, "&Redo")
+        self.undo.setShortcuts(_Key.Undo)
+        self.redo.setShortcuts(list(dict.fromkeys([*QKeySequence.keyBindings(_Key.Redo), QKeySequence("Ctrl+Y")])))
+        for entry, name in ((self.undo, "undo"), (self.redo, "redo")):
+            set_icon(entry, name)
+            entry.setIconText(name.capitalize())
+            menu.addAction(entry)
+        self.find = self._add(menu, "&Filter rows", self._on_study(self._focus_filter), keys=_Key.Find, needs=_is_study)
+        menu.addSeparator()
+        self._edit_menu, self._own_edits = menu, menu.actions()
+        menu.aboutToShow.connect(self._list_table_edits)
+
+    def _fill_view(self, menu: QMenu) -> None:
+        window = self._window
+        self.zoom_to_fit = self._add(menu, "Zoom to &fit", self._fit, "zoom-fit", "Ctrl+0", self._has_canvas)
+        self.zoom_to_selection = self._add(
+            menu, "Zoom to &selection", lambda: window.page.zoom_to_selection(), "zoom-selection", "Ctrl+1", _is_study
+        )
+        self._add(menu, "Go to the other &pane", self._on_study(StudyPage.switch_pane), keys="F6", needs=_is_study)
+        menu.addSeparator()
+        self.themes = self._add_choices(
+            menu.addMenu("&Theme"), "theme", {theme: theme.capitalize() for theme in THEMES}, apply_theme
+        )
+
+    def _fill_help(self, menu: QMenu) -> None:
+        def call(name: str) -> None:
+            getattr(import_module("workbench.gui.help"), name)(self._window, self._window.page.help_page)
+
+        self.help = self._add(menu, "&Manual", partial(call, "show_manual"), "help", "F1")
+        self.validate = self._add(menu, "&Validate…", partial(call, "show_validation"))
+        self._add(menu, "&About", partial(call, "show_about"))
+
+    def _add_choices(
+        self, menu: QMenu, key: str, choices: dict[str, str], then: Callable[[str], None] = lambda _: None
+    ) -> dict[str, QAction]:
+        """Entries of which one is checked, and remembered as the setting `key`."""
+
+        def choose(value: str) -> None:
+            settings().setValue(key, value)
+            then(value)
+
+        group, chosen = QActionGroup(self), setting(key, next(iter(choices)))
+        entries = {value: self._add(menu, text, partial(choose, value)) for value, text in choices.items()}
+        for value, entry in entries.items():
+            entry.setCheckable(True)
+            entry.setChecked(value == chosen)
+            group.addAction(entry)
+        return entries
+
+    def _fill_toolbar(self) -> None:
+        bar = self.toolbar = QToolBar("Toolbar", movable=False, objectName="toolbar", iconSize=QSize(20, 20))
+        self._window.addToolBar(bar)
+        new = QToolButton(text="New", toolTip="Start a study", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        new.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        new.setMenu(self.new_menu)
+        set_icon(new, "new")
+        bar.addWidget(new)
+        self._show_worded([self.open, self.save])
+        bar.addActions([self.undo, self.redo])
+        bar.addSeparator()
+        self.solve_button = QPushButton()
+        self.solve_button.setProperty("role", "primary")
+        self.solve_button.clicked.connect(self._on_study(StudyPage.solve))
+        set_icon(self.solve_button, "play", "#ffffff")
+        self._solve_slot = bar.addWidget(self.solve_button)
+        self._after_commands = bar.addSeparator()
+        self._commands: Sequence[QAction] = ()
+        self.preview.setIconText("Report")
+        self.pdf.setIconText("PDF")
+        self._show_worded([self.preview, self.pdf])
+        bar.addAction(self.print)
+        bar.addSeparator()
+        bar.addActions([self.zoom_to_fit, self.zoom_to_selection])
+        bar.addSeparator()
+        bar.addAction(self.help)
+
+    def _show_worded(self, actions: Sequence[QAction], before: QAction | None = None) -> None:
+        for each in actions:
+            self.toolbar.insertAction(before, each)  # type: ignore[arg-type]
+            if isinstance(button := self.toolbar.widgetForAction(each), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+    def turn_to(self, page: Page) -> None:
+        """Show the commands of the page that has come to the front."""
+        for each in self._study_menu.actions():
+            self._study_menu.removeAction(each)
+        for each in self._commands:
+            self.toolbar.removeAction(each)
+        self._commands = [each for each in page.commands() if not each.icon().isNull()]
+        self._show_worded(self._commands, self._after_commands)
+        if isinstance(page, StudyPage):
+            self._study_menu.addAction(page.solve_action)
+            self.solve_button.setText(f" {page.solve_action.text()}")
+            self.solve_button.setToolTip(page.solve_action.toolTip())
+        self._study_menu.addActions([*page.commands(), self.cancel])
+        self._solve_slot.setVisible(isinstance(page, StudyPage))
+        self._after_commands.setVisible(isinstance(page, StudyPage) or bool(self._commands))
+        self.export_result.setText(page.export_label() or "Export the res&ult…")
+
+    def enable_for(self, page: Page) -> None:
+        for entry, needs in self._needs:
+            entry.setEnabled(needs(page))
+
+    def _is_closable(self, page: Page) -> bool:
+        return page is not self._window.start_page
+
+    _has_canvas = _is_closable
+
+    def _fit(self) -> None:
+        for canvas in self._window.page.canvases():
+            canvas.zoom_to_fit()
+
+    def _focus_filter(self, page: StudyPage) -> None:
+        page.inputs.setCurrentWidget(page.table())
+        page.table().filter.setFocus()
+
+    def _export_table(self, page: StudyPage) -> None:
+        from workbench.gui.output import stem_of
+
+        page.finish_typing()
+        table = page.table()
+        path = ask_to_save(page, "Export the table", TABLE_FILTERS, f"{stem_of(page)} {table.spec.title.lower()}")
+        if path is not None and attempt(page, lambda: table.export(path)):
+            self._window.tell(f"Wrote {path}")
+
+    def _list_table_edits(self) -> None:
+        for each in self._edit_menu.actions():
+            if each not in self._own_edits:
+                self._edit_menu.removeAction(each)
+        if isinstance(page := self._window.page, StudyPage):
+            self._edit_menu.addActions(page.table().grid.actions())
+
+    def _list_recent(self) -> None:
+        self._recent_menu.clear()
+        for path in recent_files():
+            self._recent_menu.addAction(menu_text(str(path)), partial(self._window.open_files, [path]))
+        if self._recent_menu.isEmpty():
+            self._recent_menu.addAction("None yet").setEnabled(False)
+
+    def _list_samples(self) -> None:
+        if self._samples_menu.isEmpty():
+            for kind, registered in STUDY_KINDS.items():
+                menu = self._samples_menu.addMenu(registered.title)
+                for path, name, _ in samples_of(kind):
+                    menu.addAction(menu_text(name), partial(self._window.open_files, [path]))
+
+
+def _is_study(page: Page) -> bool:
+    return isinstance(page, StudyPage)
+
+
+def _has_result(page: Page) -> bool:
+    return page.has_result()

@@ -1,0 +1,61 @@
+"""From files and drafts to the pages that show them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from workbench.core.errors import InputError
+from workbench.files.bundled import bundled
+from workbench.files.disk import blaming
+from workbench.files.draft import Opened
+from workbench.files.study import is_study, read_study
+from workbench.gui.document import Document
+from workbench.gui.page import Page
+from workbench.gui.plugin import STUDY_KINDS, plugin_for
+from workbench.gui.study_page import StudyPage
+
+OPEN_FILTERS = (
+    "Studies and measurements (*.toml *.csv *.tsv *.txt *.xlsx *.qif *.QIF *.CSV *.TXT)",
+    "Studies (*.toml)",
+)
+
+
+def is_sample(path: Path) -> bool:
+    return path.resolve().is_relative_to(bundled("samples"))
+
+
+def study_page(opened: Opened, path: Path | None = None) -> StudyPage:
+    """A study with bad values opens, with its cells marked. One that the tables cannot show at all is refused."""
+    plugin = plugin_for(opened.draft["kind"])
+    try:
+        fits = all(isinstance(row, Mapping) for table in plugin.tables for row in table.rows(opened.draft)[:10_000])
+        fits = fits and isinstance(opened.draft.get("options", {}), Mapping)
+    except (TypeError, ValueError, LookupError, AttributeError):
+        fits = False
+    if not fits:
+        plugin.parse(opened.draft)  # It names the cause.
+        raise InputError("the study's tables do not have the expected shape.")
+    return StudyPage(Document(plugin, opened, path))
+
+
+def pages_for(parent: QWidget, paths: Sequence[Path], *, as_lot: bool = False, ask_mapping: bool = False) -> list[Page]:
+    """The pages for one file of any kind, or for several measured parts."""
+    first = paths[0]
+    if len(paths) == 1 and not (as_lot or ask_mapping):
+        if is_study(first):
+            with blaming(first):  # A sample is never saved over.
+                return [study_page(read_study(first), None if is_sample(first) else first)]
+        for kind, registered in STUDY_KINDS.items():
+            if registered.own_files and plugin_for(kind).recognizes(first):
+                return pages_of_kind(parent, kind, first)
+
+    from workbench.gui.importing import open_measurements
+
+    found = open_measurements(parent, paths, as_lot=as_lot, ask_mapping=ask_mapping)
+    return [each if isinstance(each, Page) else study_page(each) for each in found]
+
+
+def pages_of_kind(parent: QWidget, kind: str, path: Path) -> list[Page]:
+    opened = plugin_for(kind).open_file(parent, path)
+    return [] if opened is None else [study_page(opened)]

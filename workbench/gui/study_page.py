@@ -1,0 +1,215 @@
+"""A study's tab: the verdict on top, its tables on the left, and its view on the right."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout
+
+from workbench.core.errors import InputError
+from workbench.core.figures import counted
+from workbench.gui.banner import Banner
+from workbench.gui.blocks_view import BlocksView
+from workbench.gui.controls import action, label
+from workbench.gui.document import Document
+from workbench.gui.fields import TITLE_FIELDS, FieldsPanel
+from workbench.gui.page import Page
+from workbench.gui.settings import settings
+from workbench.gui.table.editor import TableEditor
+from workbench.gui.theme import plain_tip
+from workbench.reports.blocks import Block, Heading, Paragraph, Report, Verdict
+from workbench.reports.stamp import Stamp, stamp_of
+
+_PATIENCE_MILLISECONDS = 150  # An answer that comes sooner replaces the last one with no flicker between.
+
+
+class StudyPage(Page):
+    def __init__(self, document: Document[Any, Any]) -> None:
+        super().__init__()
+        self.document = document
+        document.setParent(self)
+        plugin = document.plugin
+        self.icon_name = self.help_page = document.draft["kind"]
+        self.banner = Banner()
+        self.tables = {spec.key: TableEditor(document, spec) for spec in plugin.tables}
+        self.inputs = QTabWidget(documentMode=True)
+        for editor in self.tables.values():
+            self.inputs.addTab(editor, editor.spec.title)
+        self.options, self.title_block = FieldsPanel(document, plugin.options), FieldsPanel(document, TITLE_FIELDS)
+        self.inputs.setTabVisible(self.inputs.addTab(self.options, "Options"), bool(plugin.options))
+        self.inputs.addTab(self.title_block, "Title block")
+        self.view, self.details = plugin.view(document), BlocksView()
+        self.outputs = QTabWidget(documentMode=True)
+        self.outputs.addTab(self.view, "Drawing")
+        self.outputs.addTab(self.details, "Details")
+        self._splitter = self._make_splitter()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banner)
+        if warnings := document.opened.warnings:
+            more = f" ({len(warnings) - 1} more under Details.)" if len(warnings) > 1 else ""
+            notice = label(f"Note: {warnings[0]}{more}", "notice", wrap=True)
+            notice.setToolTip(plain_tip("\n\n".join(warnings)))
+            layout.addWidget(notice)
+        layout.addWidget(self._splitter, 1)
+
+        self.solve_action = action(self, plugin.action, self.solve, keys="F5")
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
+        self._waited = False
+        self._patience.timeout.connect(self._lose_patience)
+        self._detailed: object = ()
+        self.banner.cancel_button.clicked.connect(document.cancel)
+        self.banner.button.clicked.connect(self._take_next_step)
+        self.view.wants_opened.connect(self.wants_opened)
+        self.outputs.currentChanged.connect(self._show_details)
+        document.state_changed.connect(self._show_state)
+        document.answered.connect(self._regain_patience)
+        document.selected.connect(self._show_selected_table)
+        self._show_state()
+
+    def _make_splitter(self) -> QSplitter:
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(self.inputs)
+        splitter.addWidget(self.outputs)
+        splitter.setSizes([4000, 6000])
+        key = f"splitter/{self.icon_name}"
+        if isinstance(state := settings().value(key), QByteArray):
+            splitter.restoreState(state)
+        splitter.splitterMoved.connect(lambda: settings().setValue(key, splitter.saveState()))
+        return splitter
+
+    # What the menus ask
+
+    def name(self) -> str:
+        return self.document.name
+
+    def commands(self) -> Sequence[QAction]:
+        return self.view.commands
+
+    def has_result(self) -> bool:
+        return self.document.current is not None
+
+    def report(self) -> tuple[Report, Stamp]:
+        document = self.document
+        if (solved := document.current) is None:
+            raise InputError(f"The study has changed. Click {document.plugin.action} before printing.")
+        report = document.plugin.report(solved.study, solved.result, document.header)
+        return report, stamp_of(document.opened, edited=document.differs_from_source)
+
+    def export_label(self) -> str:
+        return self.document.plugin.export_label
+
+    def export_result(self, path: Path) -> None:
+        if (solved := self.document.current) is None:
+            raise InputError(f"The study has changed. Click {self.document.plugin.action} before exporting.")
+        self.document.plugin.export_result(path, self.document.opened, solved.study, solved.result)
+
+    def table(self) -> TableEditor:
+        """The table in front, or else the first."""
+        front = self.inputs.currentWidget()
+        return front if isinstance(front, TableEditor) else next(iter(self.tables.values()))
+
+    def finish_typing(self) -> None:
+        """Take in a cell or field that is still being typed, before the study is solved, saved or printed."""
+        focus = self.focusWidget()
+        if focus is not None and focus.hasFocus() and self.inputs.isAncestorOf(focus):
+            focus.clearFocus()
+            self.inputs.currentWidget().setFocus()
+
+    def solve(self) -> None:
+        self.finish_typing()
+        self.document.solve()
+        if self.document.settled:
+            self._go_to_problem()
+
+    def switch_pane(self) -> None:
+        """Move the keyboard between the tables and the drawing, since Tab in a table only moves to the next cell."""
+        focus = self.focusWidget()
+        in_inputs = focus is not None and self.inputs.isAncestorOf(focus)
+        (self.outputs.tabBar() if in_inputs else self.inputs.currentWidget()).setFocus()
+
+    def zoom_to_selection(self) -> None:
+        self.view.zoom_to_selection()
+
+    def cancel(self) -> None:
+        self.document.cancel()
+
+    def shut_down(self) -> None:
+        self._patience.stop()
+        self.view.shut_down()
+        self.document.shut_down()
+
+    # The banner
+
+    def _lose_patience(self) -> None:
+        self._waited = True
+        self._show_state()
+
+    def _regain_patience(self) -> None:
+        self._waited = False
+        self._patience.stop()
+
+    def _show_state(self) -> None:
+        document, plugin = self.document, self.document.plugin
+        solved, problems = document.solved, document.problems
+        if not document.busy:
+            self._regain_patience()
+        elif not (self._waited or self._patience.isActive()):
+            self._patience.start()
+        if self._waited:
+            self.banner.show_verdict(Verdict("neutral", "Working", document.activity or "Please wait."), busy=True)
+        elif problems and not any(table.model.rows for table in self.tables.values()):
+            self.banner.show_verdict(Verdict("neutral", "Empty", plugin.invitation(None)))
+        elif problems:
+            more = f"And {counted(len(problems) - 1, 'more problem')}." if len(problems) > 1 else ""
+            verdict = Verdict("bad", "Check input", str(problems[0]), more)
+            self.banner.show_verdict(verdict, button="Show me" if getattr(problems[0], "place", ()) else "")
+        elif solved is None:
+            ready = "" if document.study is None else plugin.invitation(document.study)
+            self.banner.show_verdict(Verdict("neutral", "Ready" if ready else "Reading", ready))
+        elif document.outdated and not document.busy:
+            sentence = f"The study has changed since its last result. Click {plugin.action} again."
+            self.banner.show_verdict(Verdict("neutral", "Outdated", sentence), button=plugin.action)
+        elif not document.outdated or document.in_gesture:
+            self.banner.show_verdict(plugin.verdict(solved.study, solved.result, document.header))
+        self._show_details()
+        self.state_changed.emit()
+
+    def _take_next_step(self) -> None:
+        if self.document.problems:
+            self._go_to_problem()
+        else:
+            self.solve()
+
+    def _go_to_problem(self) -> None:
+        place = next((error.place for error in self.document.problems if isinstance(error, InputError)), ())
+        for table in self.tables.values():
+            if (cell := table.spec.cell_at(self.document.draft, place)) is not None:
+                self.inputs.setCurrentWidget(table)
+                table.go_to(cell)
+                return
+        for panel in (self.options, self.title_block):
+            if (editor := panel.editor_at(place)) is not None:
+                self.inputs.setCurrentWidget(panel)
+                editor.setFocus()
+
+    def _show_selected_table(self) -> None:
+        keys = [key for key, _ in self.document.selection[:1] if key in self.tables]
+        if keys and isinstance(self.inputs.currentWidget(), TableEditor):
+            self.inputs.setCurrentWidget(self.tables[keys[0]])
+
+    def _show_details(self) -> None:
+        document, solved = self.document, self.document.current
+        shown = (id(solved), document.header.units)
+        if self.outputs.currentWidget() is not self.details or shown == self._detailed:
+            return
+        self._detailed, self._detailed_result = shown, solved  # Held, so that its id is not used again.
+        blocks: list[Block] = [Paragraph(f"There is no current result. Click {document.plugin.action}.")]
+        if solved is not None:
+            blocks = list(document.plugin.details(solved.study, solved.result, document.header))
+        if warnings := document.opened.warnings:
+            blocks += [Heading("Notes on the file"), *(Paragraph(warning, "warn") for warning in warnings)]
+        self.details.show_blocks(blocks)

@@ -1,0 +1,1 @@
+"""The table editor that every study uses."""

@@ -1,0 +1,66 @@
+"""Cells to and from a spreadsheet, through the clipboard's text."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from workbench.core.errors import InputError
+from workbench.files.draft import Draft
+from workbench.gui.table.model import RowsModel
+from workbench.gui.table.spec import Cell, Column
+from workbench.gui.typing_in import value_of
+
+
+def copied(model: RowsModel, rows: Sequence[int], columns: Sequence[Column], *, headings: bool) -> str:
+    stream = io.StringIO()
+    writer = csv.writer(stream, dialect="excel-tab", lineterminator="\n")
+    if headings:
+        writer.writerow(column.key for column in columns)
+    writer.writerows([model.text(row, column) for column in columns] for row in rows)
+    return stream.getvalue()
+
+
+def _cells(text: str) -> list[list[str]]:
+    return [line for line in csv.reader(io.StringIO(text), dialect="excel-tab") if line]
+
+
+def _named_columns(line: Sequence[str], columns: Sequence[Column]) -> list[Column | None] | None:
+    """The columns that a first line names, if it is a line of headings."""
+    known = {name.casefold(): column for column in columns for name in (column.heading, column.key)}
+    named = [known.get(cell.strip().casefold()) for cell in line]
+    return named if sum(column is not None for column in named) >= min(len(line), 2) else None
+
+
+def pasted(model: RowsModel, text: str, rows: Sequence[int], columns: Sequence[Column], fill: Sequence[Cell]) -> Draft:
+    """The draft with `text` laid over `rows` and `columns`, which run from the current cell to the table's end.
+
+    Rows are added as needed. Under a line of headings, cells go to the columns that it names. A single value fills
+    the cells `fill`.
+    """
+    spec, draft = model.spec, model.document.draft
+    lines = _cells(text)
+    by_key = {column.key: column for column in spec.columns}
+    if len(lines) == 1 and len(lines[0]) == 1 and fill:
+        return spec.with_cells(draft, {cell: value_of(lines[0][0], by_key[cell[1]].holds) for cell in fill})
+    named = _named_columns(lines[0], spec.columns) if len(lines) > 1 else None
+    targets: Sequence[Column | None] = named or columns
+    if named:
+        headings, *lines = lines
+        if unknown := [cell for cell, column in zip(headings, named, strict=True) if column is None and cell.strip()]:
+            raise InputError(f"The pasted heading {unknown[0]!r} is not a column of this table. Nothing was pasted.")
+    if (widest := max(map(len, lines), default=0)) > len(targets):
+        raise InputError(
+            f"The clipboard has {widest} columns, and there is room for {len(targets)}. Nothing was pasted. "
+            "Start further left, or copy a line of headings with the rows."
+        )
+    values: list[dict[str, Any]] = [
+        {c.key: value_of(cell, c.holds) for cell, c in zip(line, targets, strict=False) if c and c.result is None}
+        for line in lines
+    ]
+    end = len(model.rows)
+    added = range(end, end + max(len(values) - len(rows), 0))
+    if added:
+        draft = spec.with_inserted(draft, end, [{}] * len(added))
+    places = zip([*rows, *added], values, strict=False)
+    return spec.with_cells(draft, {(row, key): value for row, line in places for key, value in line.items()})

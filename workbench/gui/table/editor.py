@@ -1,0 +1,251 @@
+"""The table editor: rows are added, deleted, duplicated, sorted, filtered, copied and pasted here."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
+from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QTableView, QToolButton, QVBoxLayout, QWidget
+
+from workbench.core.errors import InputError
+from workbench.gui.controls import Keys, Strip, action
+from workbench.gui.dialogs import show_error
+from workbench.gui.document import Document
+from workbench.gui.table.cells import PADDING, CellDelegate
+from workbench.gui.table.clipboard import copied, pasted
+from workbench.gui.table.model import RowsModel
+from workbench.gui.table.spec import Cell, TableSpec
+from workbench.gui.theme import set_icon
+
+_Standard = QKeySequence.StandardKey
+_WIDEST_COLUMN = 220
+
+
+class TableEditor(QWidget):
+    def __init__(self, document: Document[Any, Any], spec: TableSpec) -> None:
+        super().__init__()
+        self.document, self.spec = document, spec
+        self.model = RowsModel(document, spec)
+        self.model.setParent(self)
+        self._asked_for: set[str] = set()
+        self._leading = False  # True while this table, not the document, is the one to change the selection.
+        self.grid = self._make_grid()
+        self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter rows")
+        self.filter.textChanged.connect(self.model.set_filter)
+        self.add_action = self._action("Add row", self.add_row, "add", "Ctrl+Return")
+        self.duplicate_action = self._action("Duplicate rows", self.duplicate_rows, "duplicate", "Ctrl+D")
+        self.delete_action = self._action("Delete rows", self.delete_rows, "delete", "Ctrl+Delete")
+        self._action("Cut", self.cut, keys=_Standard.Cut)
+        self._action("Copy", self.copy, keys=_Standard.Copy)
+        self._action("Copy with headings", lambda: self.copy(headings=True), keys="Ctrl+Shift+C")
+        self._action("Paste", self.paste, keys=_Standard.Paste)
+        self._action("Clear cells", self.clear_cells, keys="Delete")
+        self.strip = self._make_strip()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.strip)
+        layout.addWidget(self.grid)
+        self.setFocusProxy(self.grid)
+        self._show_columns()
+        self.model.columns_in_use_changed.connect(self._show_columns)
+        self.model.modelReset.connect(self._follow_selection)
+        self.grid.selectionModel().selectionChanged.connect(self._lead_selection)
+        document.selected.connect(self._follow_selection)
+        document.answered.connect(self._widen_for_results)
+
+    def _make_grid(self) -> QTableView:
+        grid = QTableView(wordWrap=False)
+        grid.setAccessibleName(self.spec.title)
+        grid.setModel(self.model)
+        self._delegate = CellDelegate(self.model, grid)
+        grid.setItemDelegate(self._delegate)
+        trigger = QAbstractItemView.EditTrigger
+        grid.setEditTriggers(trigger.DoubleClicked | trigger.EditKeyPressed | trigger.AnyKeyPressed)
+        grid.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        grid.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        grid.verticalHeader().setDefaultSectionSize(grid.fontMetrics().height() + 9)
+        header = grid.horizontalHeader()
+        header.setSortIndicatorClearable(True)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        grid.setSortingEnabled(True)
+        # Highlighted headers make Qt ask about every selected cell, at every repaint.
+        for each in (header, grid.verticalHeader()):
+            each.setHighlightSections(False)
+        for section in range(len(self.spec.columns)):
+            header.resizeSection(section, 30)
+        return grid
+
+    def _make_strip(self) -> Strip:
+        strip = Strip()
+        strip.add_worded(self.add_action)
+        strip.addActions([self.duplicate_action, self.delete_action])
+        if any(column.optional for column in self.spec.columns):
+            self.columns_menu = QMenu(self)
+            self.columns_menu.aboutToShow.connect(self._list_columns)
+            button = QToolButton(text="Columns", toolTip="Show more columns")
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            button.setMenu(self.columns_menu)
+            set_icon(button, "columns")
+            strip.addWidget(button)
+        strip.addWidget(self.filter)
+        return strip
+
+    def _action(self, text: str, run: Callable[[], object], icon: str = "", keys: Keys = "") -> QAction:
+        made = action(self, text, run, icon, keys)
+        made.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.grid.addAction(made)
+        return made
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+            self._delegate.take_theme()
+        super().changeEvent(event)
+
+    # Columns
+
+    def _needed_keys(self) -> set[str]:
+        return self.model.keys_in_use | {key for _, key in self.model.reasons}
+
+    def _show_columns(self) -> None:
+        wanted = self._needed_keys() | self._asked_for
+        for section, column in enumerate(self.spec.columns):
+            self.grid.setColumnHidden(section, column.optional and column.key not in wanted)
+        self._widen(self._sections())
+
+    def _widen_for_results(self) -> None:
+        if not self.document.in_gesture:
+            self._widen([section for section in self._sections() if self.spec.columns[section].result])
+
+    def _widen(self, sections: list[int]) -> None:
+        """Columns grow to fit the rows in sight, and never shrink under the user's hands."""
+        metrics, first = self.grid.fontMetrics(), max(self.grid.rowAt(0), 0)
+        for section in sections:
+            column = self.spec.columns[section]
+            texts = [self.model.look(row, column)[0] for row in self.model.order[first : first + 40]]
+            widest = max(map(metrics.horizontalAdvance, [*sorted(texts, key=len)[-3:], f"{column.heading} ", "0.000"]))
+            needed = min(widest + 2 * PADDING + 4, _WIDEST_COLUMN)
+            if needed > self.grid.columnWidth(section):
+                self.grid.setColumnWidth(section, needed)
+
+    def _list_columns(self) -> None:
+        self.columns_menu.clear()
+        needed = self._needed_keys()
+        for column in (column for column in self.spec.columns if column.optional):
+            entry = self.columns_menu.addAction(column.heading, lambda key=column.key: self.toggle_column(key))
+            entry.setCheckable(True)
+            entry.setChecked(column.key in needed | self._asked_for)
+            entry.setEnabled(column.key not in needed)  # What counts in the result is never hidden.
+
+    def toggle_column(self, key: str) -> None:
+        self._asked_for ^= {key}
+        self._show_columns()
+
+    def _sections(self) -> list[int]:
+        return [section for section in range(len(self.spec.columns)) if not self.grid.isColumnHidden(section)]
+
+    # Selection
+
+    def _selected(self) -> tuple[list[int], list[int]]:
+        """The selected rows, as indexes in the draft, and the selected sections."""
+        ranges = self.grid.selectionModel().selection().toList()
+        positions = sorted({row for block in ranges for row in range(block.top(), block.bottom() + 1)})
+        sections = [s for s in self._sections() if any(block.left() <= s <= block.right() for block in ranges)]
+        return [self.model.order[position] for position in positions], sections
+
+    def _selected_cells(self) -> list[Cell]:
+        columns, order, shown = self.spec.columns, self.model.order, self._sections()
+        return [
+            (order[position], columns[section].key)
+            for block in self.grid.selectionModel().selection().toList()
+            for position in range(block.top(), block.bottom() + 1)
+            for section in shown
+            if block.left() <= section <= block.right() and self.model.is_editable(order[position], columns[section])
+        ]
+
+    def _lead_selection(self) -> None:
+        self._leading = True
+        self.document.select((self.spec.key, row) for row in self._selected()[0])
+        self._leading = False
+
+    def _follow_selection(self) -> None:
+        if self._leading:
+            return
+        chosen = {row for key, row in self.document.selection if key == self.spec.key}
+        positions = [position for position, row in enumerate(self.model.order) if row in chosen] if chosen else []
+        selection, last = QItemSelection(), len(self.spec.columns) - 1
+        for position in positions:
+            selection.select(self.model.index(position, 0), self.model.index(position, last))
+        selector = self.grid.selectionModel()
+        with QSignalBlocker(selector):
+            selector.select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+            if positions:
+                first = self.model.index(positions[0], max(self.grid.columnAt(0), 0))
+                selector.setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
+                self.grid.scrollTo(first)
+        self.grid.viewport().update()
+
+    def go_to(self, cell: Cell) -> None:
+        row, key = cell
+        if row not in self.model.order:
+            self.filter.clear()
+        if row in self.model.order:
+            section = next((s for s in self._sections() if self.spec.columns[s].key == key), 0)
+            self.grid.setCurrentIndex(self.model.index(self.model.order.index(row), section))
+            self.grid.setFocus()
+
+    # Edits
+
+    def add_row(self) -> None:
+        draft, end = self.document.draft, len(self.model.rows)
+        self.document.edit("Add row", self.spec.with_inserted(draft, end, [self.spec.new_row(draft)]))
+        self.go_to((end, ""))
+
+    def duplicate_rows(self) -> None:
+        if rows := self._selected()[0]:
+            after = max(rows) + 1
+            copies = [self.model.rows[row] for row in rows]
+            self.document.edit("Duplicate rows", self.spec.with_inserted(self.document.draft, after, copies))
+            self.document.select((self.spec.key, after + offset) for offset in range(len(rows)))
+
+    def delete_rows(self) -> None:
+        if rows := self._selected()[0]:
+            self.document.select(())
+            self.document.edit("Delete rows", self.spec.without(self.document.draft, set(rows)))
+
+    def clear_cells(self) -> None:
+        if cells := self._selected_cells():
+            self.document.edit("Clear cells", self.spec.with_cells(self.document.draft, dict.fromkeys(cells)))
+
+    def copy(self, *, headings: bool = False) -> None:
+        rows, sections = self._selected()
+        if rows:
+            columns = [self.spec.columns[section] for section in sections]
+            QGuiApplication.clipboard().setText(copied(self.model, rows, columns, headings=headings))
+
+    def cut(self) -> None:
+        self.copy()
+        self.clear_cells()
+
+    def paste(self) -> None:
+        """Over the selection's first cell and onward; at the end of the table when nothing is selected."""
+        rows, sections = self._selected()
+        onward = self.model.order[self.model.order.index(rows[0]) :] if rows else []
+        columns = [self.spec.columns[s] for s in self._sections() if not sections or s >= sections[0]]
+        try:
+            draft = pasted(self.model, QGuiApplication.clipboard().text(), onward, columns, self._selected_cells())
+        except InputError as error:
+            show_error(self, error)
+        else:
+            self.document.edit("Paste", draft)
+
+    def export(self, path: Path) -> None:
+        """The whole table, under the names that its columns have in files."""
+        from workbench.files.export import write_table
+
+        used = self.model.keys_in_use
+        keys = [column.key for column in self.spec.columns if column.result is None and column.key in used]
+        write_table(path, keys, [[row.get(key) for key in keys] for row in self.model.rows])

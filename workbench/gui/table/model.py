@@ -1,0 +1,173 @@
+"""A table of a document, as Qt's views want it. Sorting and filtering change the view, never the study."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+
+from workbench.core.errors import InputError
+from workbench.gui.document import Document
+from workbench.gui.table.spec import Cell, Column, TableSpec
+from workbench.gui.theme import plain_tip
+from workbench.gui.typing_in import text_of, typed_number, value_of
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_DISPLAY, _EDIT, _TIP = int(Role.DisplayRole), int(Role.EditRole), int(Role.ToolTipRole)
+_ALIGNMENT = int(Role.TextAlignmentRole)
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_ROOT = QModelIndex()
+_MOST_PADDED_DECIMALS = 6
+
+
+class RowsModel(QAbstractTableModel):
+    columns_in_use_changed = Signal()
+
+    def __init__(self, document: Document[Any, Any], spec: TableSpec) -> None:
+        super().__init__()
+        self.document, self.spec = document, spec
+        self.rows = spec.rows(document.draft)
+        self.order: Sequence[int] = range(len(self.rows))
+        """For each row of the view, its index in the draft."""
+        self.reasons: dict[Cell, str] = {}
+        self.keys_in_use = spec.keys_in_use(document.draft)
+        self._sort: tuple[Column, bool] | None = None
+        self._filter = ""
+        self._decimals = self._usual_decimals()
+        document.edited.connect(self._follow_draft)
+        document.parsed.connect(self._mark_problems)
+        document.answered.connect(self._repaint)
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.spec.columns)
+
+    def text(self, row: int, column: Column) -> str:
+        """A cell's whole text. `row` is an index in the draft."""
+        if column.result is None:
+            return text_of(self.spec.shown_value(self.rows[row], column.key))
+        solved = self.document.current
+        return column.result(solved, row)[0] if solved else ""
+
+    def is_editable(self, row: int, column: Column) -> bool:
+        # A stray value in a dead cell must stay within reach, to be cleared.
+        cells = self.rows[row]
+        return column.result is None and (self.spec.is_live(cells, column.key) or column.key in cells)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            if role == _DISPLAY and section < len(self.order):
+                return str(self.order[section] + 1)
+            return _RIGHT if role == _ALIGNMENT else None
+        column = self.spec.columns[section]
+        return column.heading if role == _DISPLAY else plain_tip(column.tip) if role == _TIP else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = index.isValid() and self.is_editable(self.order[index.row()], self.spec.columns[index.column()])
+        return _READ_ONLY | Qt.ItemFlag.ItemIsEditable if editable else _READ_ONLY
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _EDIT, _TIP) or not index.isValid():
+            return None
+        row, column = self.order[index.row()], self.spec.columns[index.column()]
+        if role == _TIP:
+            return plain_tip(self.reason(row, column))
+        return self.text(row, column) if role == _EDIT else self.look(row, column)[0]
+
+    def reason(self, row: int, column: Column) -> str:
+        """Why a cell is bad. A fault of the whole row is marked on its first cell."""
+        whole_row = self.reasons.get((row, ""), "") if column is self.spec.columns[0] else ""
+        return self.reasons.get((row, column.key), whole_row)
+
+    def look(self, row: int, column: Column) -> tuple[str, str, bool]:
+        """A cell's text as shown, its tone (or "default", or "dead"), and whether it is bad."""
+        if column.result is not None:
+            solved = self.document.current
+            text, tone = column.result(solved, row) if solved else ("", "neutral")
+            return text, tone, False
+        bad = bool(self.reason(row, column))
+        value = self.spec.shown_value(self.rows[row], column.key)
+        if value is None:
+            return (column.default, "default", bad) if self.is_editable(row, column) else ("", "dead", bad)
+        text = text_of(value)
+        if column.holds == "number" and isinstance(value, int | float) and not isinstance(value, bool):
+            # Padded with zeros, never rounded, so that decimal points line up.
+            padded = f"{value:.{self._decimals.get(column.key, 0)}f}"
+            text = padded if float(padded) == value else text
+        return text, "neutral", bad
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        row, column = self.order[index.row()], self.spec.columns[index.column()]
+        if str(value) != self.text(row, column):
+            cells = {(row, column.key): value_of(str(value), column.holds)}
+            self.document.edit(f"Edit {column.heading}", self.spec.with_cells(self.document.draft, cells))
+        return True
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sort = None if column < 0 else (self.spec.columns[column], order == Qt.SortOrder.DescendingOrder)
+        self._arrange()
+
+    def set_filter(self, text: str) -> None:
+        self._filter = text.strip().casefold()
+        self._arrange()
+
+    def _arrange(self) -> None:
+        self.beginResetModel()
+        self.rows = self.spec.rows(self.document.draft)
+        order: Sequence[int] = range(len(self.rows))
+        if self._filter:
+            columns = [c for c in self.spec.columns if not c.optional or c.key in self.keys_in_use]
+            order = [row for row in order if any(self._filter in self.text(row, c).casefold() for c in columns)]
+        if self._sort is not None:
+            column, descending = self._sort
+            texts = {row: self.text(row, column) for row in order}
+            filled = sorted((row for row in order if texts[row]), key=lambda r: _rank(texts[r]), reverse=descending)
+            order = [*filled, *(row for row in order if not texts[row])]
+        self.order = order
+        self.endResetModel()
+
+    def _usual_decimals(self) -> dict[str, int]:
+        decimals: dict[str, int] = {}
+        for index in range(min(len(self.rows), 50)):
+            for key, value in self.rows[index].items():
+                if isinstance(value, float) and isinstance(power := Decimal(text_of(value)).as_tuple().exponent, int):
+                    decimals[key] = min(max(decimals.get(key, 0), -power), _MOST_PADDED_DECIMALS)
+        return decimals
+
+    def _follow_draft(self) -> None:
+        rows = self.spec.rows(self.document.draft)
+        # Rows keep their places while a cell is edited, even if the sort or the filter would now move them.
+        if len(rows) == len(self.rows):
+            self.rows = rows
+            self._repaint()
+        else:
+            self.reasons = {}
+            self._arrange()
+        if not self.document.in_gesture:
+            self._decimals = self._usual_decimals()
+            self.keys_in_use = self.spec.keys_in_use(self.document.draft)
+            self.columns_in_use_changed.emit()
+
+    def _mark_problems(self) -> None:
+        before, self.reasons = self.reasons, {}
+        keys = {column.key for column in self.spec.columns}
+        for error in self.document.problems:
+            if isinstance(error, InputError) and (cell := self.spec.cell_at(self.document.draft, error.place)):
+                self.reasons.setdefault(cell if cell[1] in keys else (cell[0], ""), str(error))
+        if self.reasons != before:
+            self._repaint()
+            self.columns_in_use_changed.emit()
+
+    def _repaint(self) -> None:
+        if self.order:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.order) - 1, len(self.spec.columns) - 1))
+
+
+def _rank(text: str) -> tuple[str, float, str]:
+    """Numbers sort by value, also at the end of a text: H2 comes before H10."""
+    stem = text.rstrip("0123456789.,-+−") if typed_number(text) is None else ""
+    return stem.casefold(), typed_number(text[len(stem) :]) or 0.0, text

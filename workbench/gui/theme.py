@@ -1,0 +1,108 @@
+"""Light and dark: the widgets' colors, and icons in the color of the text."""
+
+from html import escape
+from string import Template
+
+from PySide6.QtCore import QByteArray, QRectF, Qt
+from PySide6.QtGui import QAction, QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QAbstractButton, QApplication
+
+from workbench.drawing.palette import DARK, LIGHT, TONE_INKS, Palette
+from workbench.drawing.shapes import Ink
+from workbench.files.bundled import bundled
+from workbench.reports.blocks import Tone
+
+THEMES = ("system", "light", "dark")
+_CHROME = {
+    False: {"window": "#f3f5f8", "line": "#d5dae2", "hover": "#e3e8f0", "muted": "#5d6878", "chosen": "#d3e3fd"},
+    True: {"window": "#1d222a", "line": "#353d49", "hover": "#2c3440", "muted": "#9aa5b5", "chosen": "#27436e"},
+}
+_ACCENT = "#2563d0"
+
+
+def is_dark() -> bool:
+    return QGuiApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128
+
+
+def screen_palette() -> Palette:
+    return DARK if is_dark() else LIGHT
+
+
+def tone_color(tone: Tone) -> QColor:
+    return QColor(screen_palette().inks[TONE_INKS[tone]])
+
+
+def chrome(name: str) -> QColor:
+    """A color of the window's frame: window, line, hover, muted or chosen."""
+    return QColor(_CHROME[is_dark()][name])
+
+
+def plain_tip(text: str) -> str:
+    """`text` for a tooltip, which would otherwise take a user's `<b>` for markup."""
+    wrap = "pre" if max(map(len, text.splitlines()), default=0) < 70 else "pre-wrap"
+    return f"<div style='white-space:{wrap}'>{escape(text)}</div>" if text else ""
+
+
+def menu_text(text: str) -> str:
+    """`text` for a menu, a tab or a button, which would otherwise take a user's `&` for a shortcut."""
+    return text.replace("&", "&&")
+
+
+def apply_theme(theme: str) -> None:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    system_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    dark = theme == "dark" or (theme == "system" and system_dark)
+    drawing = DARK if dark else LIGHT
+    colors = {**_CHROME[dark], "base": drawing.background, "text": drawing.inks[Ink.PLAIN], "accent": _ACCENT}
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(colors["hover" if dark else "base"]), QColor(colors["window"]))
+    for name, roles in {
+        "text": (role.WindowText, role.Text, role.ButtonText, role.ToolTipText, role.HighlightedText),
+        "base": (role.Base, role.ToolTipBase),
+        "window": (role.AlternateBase,),
+        "chosen": (role.Highlight,),
+        "muted": (role.PlaceholderText,),
+        "accent": (role.Accent,),
+    }.items():
+        for each in roles:
+            palette.setColor(each, QColor(colors[name]))
+    palette.setColor(role.Link, QColor(drawing.inks[Ink.ZONE]))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#69727f" if dark else "#a0a8b4"))
+    sheet = Template((bundled("resources") / "window.qss").read_text(encoding="utf-8"))
+    styled = sheet.substitute(colors, bad=drawing.inks[Ink.BAD], icons=(bundled("resources") / "icons").as_posix())
+    if styled == application.styleSheet():
+        return
+    if not application.styleSheet():
+        application.setStyle("Fusion")  # The one style that follows a palette on every platform.
+    application.setPalette(palette)
+    application.setStyleSheet(styled)
+    for widget in application.allWidgets():
+        for owner in (widget, *widget.actions()):
+            if isinstance(owner, QAction | QAbstractButton) and (name := owner.property("icon_name")):
+                set_icon(owner, name, owner.property("icon_color"))
+
+
+def icon(name: str, color: str | None = None, size: int = 48) -> QIcon:
+    """`resources/icons/NAME.svg`, with `currentColor` as `color` or else the color of the text."""
+    source = (bundled("resources") / "icons" / f"{name}.svg").read_text(encoding="utf-8")
+    tinted = source.replace("currentColor", color or screen_palette().inks[Ink.PLAIN])
+    renderer = QSvgRenderer(QByteArray(tinted.encode()))
+    result = QIcon()
+    for mode, opacity in ((QIcon.Mode.Normal, 1.0), (QIcon.Mode.Disabled, 0.3)):
+        pixmap = QPixmap(size, size)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            painter.setOpacity(opacity)
+            renderer.render(painter, QRectF(0, 0, size, size))
+        result.addPixmap(pixmap, mode)
+    return result
+
+
+def set_icon(owner: QAction | QAbstractButton, name: str, color: str | None = None) -> None:
+    """Give an action or a button an icon that follows the theme."""
+    owner.setProperty("icon_name", name)
+    owner.setProperty("icon_color", color)
+    owner.setIcon(icon(name, color))

@@ -1,0 +1,46 @@
+"""The right-hand side of a study's page, which each kind of study fills in."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from workbench.gui.canvas import Canvas
+from workbench.gui.controls import Strip
+from workbench.gui.document import Document
+
+
+class StudyView(QWidget):
+    """Add controls to `strip`, canvases to `body`, and draw on the document's `parsed`, `answered` and `selected`."""
+
+    wants_opened = Signal(object)
+    """An `Opened` draft, to be shown as a new study."""
+
+    def __init__(self, document: Document[Any, Any]) -> None:
+        super().__init__()
+        self._document = document
+        self.strip = Strip()
+        self.commands: list[QAction] = []
+        """The study's own commands, for the Study menu. Those with an icon are on the main toolbar too."""
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(0, 0, 0, 0)
+        self.body.setSpacing(0)
+        self.body.addWidget(self.strip)
+
+    def pick_row(self, key: Hashable | None, adding: bool) -> None:
+        """Connect a canvas's `picked` to this when its targets' keys are the document's row keys."""
+        chosen: dict[Any, None] = dict.fromkeys(self._document.selection if adding else ())
+        if key in chosen:
+            del chosen[key]
+        elif key is not None:
+            chosen[key] = None
+        self._document.select(chosen)
+
+    def zoom_to_selection(self) -> None:
+        for canvas in self.findChildren(Canvas):
+            canvas.zoom_to_targets(self._document.selection)
+
+    def shut_down(self) -> None:
+        """Stop the view's own timers and jobs. Its page is closing."""

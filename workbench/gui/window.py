@@ -1,0 +1,209 @@
+"""The main window: its tabs, and the opening, saving and closing of what they hold."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QTabBar, QTabWidget
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.figures import counted
+from workbench.files.draft import Opened
+from workbench.files.study import is_study
+from workbench.gui.dialogs import ask_to_open, ask_to_save, attempt, message_box, run_dialog, show_error
+from workbench.gui.menus import Menus
+from workbench.gui.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
+from workbench.gui.page import Page
+from workbench.gui.plugin import plugin_for
+from workbench.gui.recovery import Autosaver
+from workbench.gui.settings import note_recent, setting, settings
+from workbench.gui.start_page import StartPage
+from workbench.gui.study_page import StudyPage
+from workbench.gui.theme import apply_theme, icon, menu_text
+
+_Button = QMessageBox.StandardButton
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        apply_theme(setting("theme", "system"))
+        self.setWindowIcon(icon("app", size=256))
+        self.setAcceptDrops(True)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # It would offer to hide the toolbar.
+        self.undo_group = QUndoGroup(self)
+        self.autosaver = Autosaver(self)
+        self.tabs = QTabWidget(documentMode=True, tabsClosable=True, objectName="pages")
+        self.tabs.setElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setCentralWidget(self.tabs)
+        self.menus = Menus(self)
+        self.tabs.currentChanged.connect(self._page_turned)
+        self.tabs.tabCloseRequested.connect(lambda index: self.close_page(self.pages()[index]))
+        self.start_page = StartPage()
+        self.start_page.open_asked.connect(self.ask_open)
+        self.start_page.new_asked.connect(self.new_study)
+        self.add_page(self.start_page)
+        for side in QTabBar.ButtonPosition:
+            self.tabs.tabBar().setTabButton(0, side, None)
+        geometry = settings().value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1560, 940)))
+
+    # Pages
+
+    def pages(self) -> list[Page]:
+        return [page for index in range(self.tabs.count()) if isinstance(page := self.tabs.widget(index), Page)]
+
+    @property
+    def page(self) -> Page:
+        """The page in front."""
+        return self.pages()[self.tabs.currentIndex()]
+
+    def add_page(self, page: Page) -> None:
+        if isinstance(page, StudyPage):
+            self.undo_group.addStack(page.document.undo_stack)
+            self.autosaver.watch(page.document)
+        page.state_changed.connect(self._show_state)
+        page.wants_opened.connect(self._open_for_page)
+        self.tabs.setCurrentIndex(self.tabs.addTab(page, icon(page.icon_name, "#5b8fe0"), ""))
+        self._show_state()
+
+    def _open_for_page(self, wanted: Opened | Path | Page) -> None:
+        if isinstance(wanted, Path):
+            self.open_files([wanted])
+        else:
+            self._add_pages(lambda: [wanted if isinstance(wanted, Page) else study_page(wanted)])
+
+    def _page_turned(self) -> None:
+        page = self.page
+        self.undo_group.setActiveStack(page.document.undo_stack if isinstance(page, StudyPage) else None)  # type: ignore[arg-type]
+        self.menus.turn_to(page)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        for index, page in enumerate(self.pages()):
+            text = menu_text(page.name()) + (" •" if isinstance(page, StudyPage) and page.document.modified else "")
+            if text != self.tabs.tabText(index):
+                self.tabs.setTabText(index, text)
+        page = self.page
+        self.setWindowTitle(f"{page.name()}[*] – Tolerance Workbench")
+        self.setWindowModified(isinstance(page, StudyPage) and page.document.modified)
+        self.menus.enable_for(page)
+
+    def tell(self, text: str) -> None:
+        self.statusBar().showMessage(text, 10_000)
+
+    # Opening
+
+    def new_study(self, kind: str) -> None:
+        self.add_page(study_page(Opened(plugin_for(kind).blank())))
+
+    def ask_open(self) -> None:
+        self.open_files(ask_to_open(self, "Open", OPEN_FILTERS, many=True))
+
+    def ask_open_measurements(self, title: str, **how: bool) -> None:
+        if paths := ask_to_open(self, title, OPEN_FILTERS[:1], many=how.get("as_lot", False)):
+            self._add_pages(lambda: pages_for(self, paths, **how), paths)
+
+    def ask_open_kind(self, title: str, kind: str) -> None:
+        if paths := ask_to_open(self, title, OPEN_FILTERS[:1]):
+            self._add_pages(lambda: pages_of_kind(self, kind, paths[0]), paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """Each study gets a tab. Measured parts are opened together, since they may be a lot."""
+        for path in filter(is_study, paths):
+            for page in self.pages():
+                if isinstance(page, StudyPage) and (own := page.document.path) and own.resolve() == path.resolve():
+                    self.tabs.setCurrentWidget(page)
+                    break
+            else:
+                self._add_pages(lambda path=path: pages_for(self, [path]), [path])  # type: ignore[misc]
+        if measured := [path for path in paths if not is_study(path)]:
+            self._add_pages(lambda: pages_for(self, measured), measured)
+
+    def _add_pages(self, make: Callable[[], Sequence[Page]], paths: Sequence[Path] = ()) -> None:
+        try:
+            pages = make()
+        except WorkbenchError as error:
+            show_error(self, error)
+            return
+        for page in pages:
+            self.add_page(page)
+        if pages and len(paths) == 1 and not is_sample(paths[0]):
+            note_recent(paths[0])
+
+    def recover(self) -> None:
+        """Reopen what an earlier run left unsaved."""
+        orphans = self.autosaver.orphans()
+        for opened, path in orphans:
+            page = study_page(opened, path)
+            page.document.mark_recovered()
+            self.add_page(page)
+        self.autosaver.release_orphans()
+        if orphans:
+            text = (
+                f"The program did not close properly last time. {counted(len(orphans), 'study', 'studies')} with "
+                "unsaved changes came back. Save what you want to keep."
+            )
+            box = message_box(self, QMessageBox.Icon.Information, text)
+            box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            box.open()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # Afterwards, or a dialog here would freeze the file manager that the drop came from.
+        QTimer.singleShot(0, self, lambda: self.open_files(paths))
+
+    # Saving and closing
+
+    def save(self, page: StudyPage, *, ask: bool = False) -> bool:
+        from workbench.gui.output import stem_of
+
+        page.finish_typing()
+        path = page.document.path
+        if ask or path is None:
+            path = ask_to_save(self, "Save the study", ["Study (*.toml)"], stem_of(page))
+        if path is None or not attempt(self, lambda: page.document.save(path)):
+            return False
+        note_recent(path)
+        self.tell(f"Saved {path}")
+        return True
+
+    def _may_close(self, page: Page) -> bool:
+        if not isinstance(page, StudyPage):
+            return True
+        page.finish_typing()
+        if not page.document.modified:
+            return True
+        self.tabs.setCurrentWidget(page)
+        box = message_box(self, QMessageBox.Icon.Question, f"Save the changes to {page.name()}?")
+        box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
+        box.setDefaultButton(_Button.Save)
+        answer = run_dialog(box)
+        return self.save(page) if answer == _Button.Save else answer == _Button.Discard
+
+    def close_page(self, page: Page) -> None:
+        if page is not self.start_page and self._may_close(page):
+            page.shut_down()
+            if isinstance(page, StudyPage):
+                self.autosaver.forget(page.document)
+            self.tabs.removeTab(self.tabs.indexOf(page))
+            page.deleteLater()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if all(self._may_close(page) for page in self.pages()):
+            settings().setValue("geometry", self.saveGeometry())
+            self.shut_down()
+        else:
+            event.ignore()
+
+    def shut_down(self) -> None:
+        for page in self.pages():
+            page.shut_down()
+        self.autosaver.shut_down()
