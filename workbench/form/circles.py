@@ -144,7 +144,7 @@ class CircleFit:
             return np.arange(self.cloud.count)
         bearings, ranks = self._bearings(self._algebraic), self._ranks(self._algebraic)
         sample = [bearings.argmin(), bearings.argmax()]
-        sectors = np.digitize(bearings, np.linspace(*bearings[sample], _SECTORS + 1)[1:-1])
+        sectors = np.digitize(bearings, np.linspace(bearings[sample[0]], bearings[sample[1]], _SECTORS + 1)[1:-1])
         for sector in range(_SECTORS):
             self.cloud.check_cancel()
             if len(rows := np.flatnonzero(sectors == sector)):

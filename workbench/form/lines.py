@@ -137,11 +137,15 @@ class LineFit:
     def _simplex(self) -> float:
         from scipy.optimize import minimize
 
+        def error(line: Floats) -> float:
+            return float(self._searched_error(line))
+
+        corners = np.array([[0, 0], [0.5, 0], [0, 0.1]])
         found = minimize(
-            lambda line: float(self._searched_error(line)),
+            error,
             np.zeros(2),
             method="Nelder-Mead",
-            options={"initial_simplex": [[0, 0], [0.5, 0], [0, 0.1]], "xatol": _SEARCH_END, "fatol": _SEARCH_END},
+            options={"initial_simplex": corners, "xatol": _SEARCH_END, "fatol": _SEARCH_END},
         )
         return float(self._searched_direction(found.x[0]))
 

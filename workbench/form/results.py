@@ -87,6 +87,10 @@ class Evaluation:
     comparison: tuple["Evaluation", ...] = ()
 
     @property
+    def zones(self) -> tuple[LineZone | CircleZone, ...]:
+        return self.lines or self.circles
+
+    @property
     def straightness(self) -> float | None:
         """Of the datum, or of the only feature."""
         return self.lines[0].width if self.lines else None

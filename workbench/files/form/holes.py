@@ -1,0 +1,20 @@
+"""Fitted circles, handed on to an Align study as centers and diameters."""
+
+from workbench.core.errors import InputError
+from workbench.files.draft import Draft, new_draft
+from workbench.files.form.study import CALLOUT_COLUMNS, FormStudy, feature_details
+from workbench.form import Evaluation
+
+
+def align_draft(draft: Draft, study: FormStudy, evaluation: Evaluation) -> Draft:
+    """One row for each circle, with as much of the drawing's callout as the Form study holds."""
+    if not evaluation.circles:
+        raise InputError("only circles can be sent to Align. Set the shape to circle (--shape circle).")
+    details = feature_details(draft)
+    rows = []
+    for number, (feature, circle) in enumerate(zip(study.features, evaluation.circles, strict=True), 1):
+        callout = details[feature.name].table if feature.name in details else {}
+        row = {"point": feature.name or str(number), "x": circle.center[0], "y": circle.center[1]}
+        row |= {"diameter": circle.diameter} | ({"feature": "pin"} if feature.surface == "pin" else {})
+        rows.append(row | {key: callout[key] for key in CALLOUT_COLUMNS if key in callout})
+    return new_draft("align", units=study.units, title=draft.get("title"), row=rows)

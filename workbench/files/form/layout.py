@@ -1,0 +1,209 @@
+"""Which columns of a probe table hold what, from its headings or else from its cells."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from workbench.core.errors import InputError, quoted
+from workbench.core.figures import listed
+from workbench.files.tables import Grid, heading_of, looks_numeric
+
+_SPELLINGS = {
+    "feature": "feature, feature name, feature id, element, hole, hole id, hole number, hole no, circle, edge, type, "
+    "role, merkmal, bohrung",
+    "point": "point, point name, point id, point number, point no, pt, no, nr, number, s number, s no, index, punkt",
+    "name": "name, label, id",  # of points or of features: repeats tell which
+    "use": "use, used, include, included",
+    "angle": "angle, angle deg, angle degrees, theta, theta deg, phi, phi deg, deg, degrees, winkel",
+    "radius": "r, radius, rho",
+    "probe_radius": "probe radius, stylus radius, tip radius",
+    "surface": "surface",
+    "position": "position, tp, true position, position tol, position tolerance",
+    "modifier": "modifier",
+    "diameter_min": "diameter min, min diameter",
+    "diameter_max": "diameter max, max diameter",
+}
+_ROLES = {key: role for role, keys in _SPELLINGS.items() for key in keys.split(", ")}
+_FILLERS = frozenset(
+    [
+        "i",
+        "j",
+        "coord",
+        "coordinate",
+        "coordinates",
+        "koordinate",
+        "pos",
+        "position",
+        "value",
+        "axis",
+        "point",
+        "feature",
+    ]
+)
+_MEASURED = frozenset(["measured", "meas", "msr", "actual", "act", "ist"])
+_NOMINAL = frozenset(["nom", "nominal", "soll", "theo", "target"])
+_NO_COORDINATE = frozenset(
+    ["dev", "deviation", "error", "tol", "min", "max", "normal", "vector", "dir", "direction", "center", "centre"]
+)
+
+
+@dataclass
+class Layout:
+    """`columns` has the index of each role. `pairs` has those of x and y for each of the features that lie abreast."""
+
+    first_line: int
+    columns: dict[str, int] = field(default_factory=dict)
+    pairs: dict[str, tuple[int, int]] = field(default_factory=dict)
+    headings: Sequence[str] = ()
+    notes: list[str] = field(default_factory=list)
+
+
+def find_layout(head: Grid) -> Layout:
+    for index, row in enumerate(head.rows):
+        coordinates = [_coordinate(cell) for cell in row]
+        roles = {_ROLES.get(heading_of(cell).key) for cell in row}
+        titled = {"x", "y"} <= {found[0] for found in coordinates if found} or {"angle", "radius"} <= roles
+        if titled and not any(map(looks_numeric, row)):
+            return _headed(head, index)
+    return _bare(head)
+
+
+def _coordinate(cell: str) -> tuple[str, str] | None:
+    """The axis that a heading names, and what else it says: "Datum X" is ("x", "datum"), and "y2" is ("y", "2")."""
+    words = list(heading_of(cell).words)
+    if words and words[0][0] in "xyz" and (words[0][1:].isdigit() or words[0][1:] in _FILLERS | _MEASURED | _NOMINAL):
+        words[:1] = words[0][0], words[0][1:]
+    axes = [word for word in words if word in ("x", "y", "z")]
+    rest = [word for word in words if word not in axes and word not in _FILLERS]
+    if len(axes) != 1 or len(rest) > 2 or not _NO_COORDINATE.isdisjoint(rest):
+        return None
+    return axes[0], "nominal" if _NOMINAL.intersection(rest) else "measured" if _MEASURED & {*rest} else " ".join(rest)
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    """True for 1, 2, 3 and so on."""
+    return list(cells) == [str(number) for number in range(1, len(cells) + 1)]
+
+
+def _filled_width(row: Sequence[str]) -> int:
+    return max((index for index, cell in enumerate(row, 1) if cell), default=0)
+
+
+def _headed(head: Grid, at: int) -> Layout:
+    headings, below = list(head.rows[at]), at + 1
+    if below < len(head.rows) and all(
+        not cell or heading_of(f"({cell.strip('[]()')})").unit for cell in head.rows[below]
+    ):
+        units = [*head.rows[below], *[""] * len(headings)]
+        headings = [
+            f"{name} [{unit.strip('[]()')}]" if unit else name for name, unit in zip(headings, units, strict=False)
+        ]
+        below += 1
+    body = [(line, row) for line, row in zip(head.lines[below:], head.rows[below:], strict=True) if any(row[1:])]
+    if not body:
+        raise InputError(f"there are no points below the headings in line {head.lines[at]}.")
+    extra = _filled_width(body[0][1]) - len(headings)
+    if extra == 1 and _counts_up([row[0] for _, row in body[:3]]):
+        headings.insert(0, "")  # The paper heads its count of rows one line higher.
+    elif extra > 0:
+        raise InputError(
+            f"line {body[0][0]} has {len(headings) + extra} cells under {len(headings)} headings. "
+            "Look for a missing heading, or a separator inside a name or a number."
+        )
+    layout = Layout(head.lines[below], headings=headings)
+    axes: dict[str, list[tuple[int, str]]] = {"x": [], "y": [], "z": []}
+    for index, cell in enumerate(headings):
+        role, coordinate = _ROLES.get(heading_of(cell).key), _coordinate(cell)
+        if coordinate and coordinate[1] != "nominal":
+            axes[coordinate[0]].append((index, coordinate[1]))
+        elif role := f"{coordinate[0]}_nom" if coordinate and coordinate[0] != "z" else role:
+            layout.columns.setdefault(role, index)
+    _place_coordinates(layout, axes, head.rows[at - 1] if at else ())
+    taken = {*layout.columns.values(), *(index for pair in layout.pairs.values() for index in pair)}
+    spare = [quoted(cell) for i, cell in enumerate(headings) if cell and i not in taken and not _numbers_rows(cell)]
+    if spare:
+        layout.notes.append(f"Not read: the column{'s' * (len(spare) > 1)} {listed(spare)}.")
+    return layout
+
+
+def _numbers_rows(heading: str) -> bool:
+    return _ROLES.get(heading_of(heading).key) == "point"
+
+
+def _place_coordinates(layout: Layout, axes: dict[str, list[tuple[int, str]]], above: Sequence[str]) -> None:
+    xs, ys, zs = axes.values()
+    if not xs and not ys and {"angle", "radius"} <= layout.columns.keys():
+        return
+    if len(xs) != len(ys) or not xs or len(zs) > 1 or (zs and len(xs) > 1):
+        raise InputError(
+            f"the headings are {listed([quoted(cell) for cell in layout.headings if cell])}, and one measured x and y "
+            "were expected, or one of each for every feature."
+        )
+    layout.columns = {role: index for role, index in layout.columns.items() if role not in ("angle", "radius")}
+    if len(xs) == 1:
+        layout.columns |= {axis: found[0][0] for axis, found in axes.items() if found}
+        return
+    names = [label for _, label in xs]
+    over = [cell for cell in above if cell and not _numbers_rows(cell)]
+    if not all(names) and len(over) == len(xs):
+        names = [_usual_name(cell) for cell in over]
+    elif len(xs) == 2 and not any(name.startswith(("datum", "measured")) for name in names):
+        names = ["datum", "measured"]
+        layout.notes.append("The first x and y are taken as the datum, and the second as the measured feature.")
+    seen: Counter[str] = Counter()
+    for number, (name, (x, _), (y, _)) in enumerate(zip(names, xs, ys, strict=True), 1):
+        name = name or ("measured" if len(xs) == 2 and "measured" not in names else f"feature {number}")
+        seen[name] += 1
+        layout.pairs[name if seen[name] == 1 else f"{name} {seen[name]}"] = (x, y)
+    layout.columns = {}
+
+
+def _usual_name(label: str) -> str:
+    key = heading_of(label).key.removesuffix(" feature")
+    return key if key in ("datum", "measured") else label
+
+
+def _is_damaged(row: Sequence[str], numeric: Sequence[int]) -> bool:
+    """True for a row of points with something else in one of the columns `numeric`."""
+    cells = [row[index] for index in numeric if index < len(row)]
+    numbers = [cell for cell in cells if looks_numeric(cell) or cell.lower().lstrip("+-") in ("nan", "inf")]
+    # A whole number alone is the count of the points, and one after a word is a title's, as in "Part 7".
+    if len(numbers) == 1 and numbers[0].isdigit() and (len(list(filter(None, cells))) == 1 or cells[0][:1].isalpha()):
+        return False
+    return len(numbers) >= len(numeric) - 1
+
+
+def _bare(head: Grid) -> Layout:
+    patterns = [tuple(index for index, cell in enumerate(row) if looks_numeric(cell)) for row in head.rows]
+    usual = Counter(pattern for pattern in patterns if len(pattern) > 1).most_common(1)
+    if not usual:
+        raise InputError("no row holds two numbers, and columns of x and y were expected.")
+    numeric = list(usual[0][0])
+    start = patterns.index(usual[0][0])
+    width = _filled_width(head.rows[start])
+    # A first row with a bad cell is a fault to name, and no title to pass over.
+    while start and _filled_width(head.rows[start - 1]) <= width and _is_damaged(head.rows[start - 1], numeric):
+        start -= 1
+    layout = Layout(head.lines[start])
+    words = [index for index in range(width) if index not in numeric and any(head.rows[start][index:][:1])]
+    if start and _filled_width(above := head.rows[start - 1]) == width and all(above[index] for index in numeric):
+        layout.headings = above
+    body = [row for row, pattern in zip(head.rows, patterns, strict=True) if pattern == usual[0][0]]
+    constant = any(len({row[index] for row in body}) == 1 for index in numeric)
+    if (
+        len(numeric) in (3, 5)
+        and _counts_up([row[numeric[0]] for row in body])
+        and not (constant and len(numeric) == 3)
+    ):
+        del numeric[0]
+    if len(numeric) > 4 or len(words) > 1 or (words and len(numeric) == 4):
+        raise InputError(f"there are {width} columns and no headings x and y. Head the columns feature, x and y.")
+    if len(numeric) == 4:
+        layout.pairs = {"datum": (numeric[0], numeric[1]), "measured": (numeric[2], numeric[3])}
+        layout.notes.append("The four columns are taken as x and y of the datum, then of the measured feature.")
+        return layout
+    layout.columns = dict(zip("xyz", numeric, strict=False)) | dict(zip(["name"], words, strict=False))
+    if layout.headings:
+        taken = listed([quoted(layout.headings[index]) for index in numeric])
+        layout.notes.append(f"The columns {taken} are taken as {listed('xyz'[: len(numeric)])}.")
+    return layout

@@ -1,0 +1,200 @@
+"""A table of probe points, as a Form draft."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.core import limits
+from workbench.core.arrays import Floats, Indexes
+from workbench.core.errors import InputError, quoted
+from workbench.core.figures import counted
+from workbench.files.draft import Draft, new_draft
+from workbench.files.form.layout import Layout, find_layout
+from workbench.files.form.projection import flat_axis, seen_along, view_note
+from workbench.files.form.study import CALLOUT_NUMBERS, feature_rows, is_used
+from workbench.files.tables import Columns, Grid, Sheet, heading_of, looks_numeric, read_columns
+from workbench.files.tables.headings import MILLIMETERS
+
+_TEXT_ROLES = ("feature", "point", "name", "use", "surface", "modifier")
+
+
+def draft_of_table(sheet: Sheet, *, decimal: str | None = None, axis: str | None = None) -> tuple[Draft, list[str]]:
+    """The draft, and what the user should know of how it was read."""
+    head = sheet.head()
+    layout = find_layout(head)
+    notes = [*sheet.warnings, *layout.notes]
+    numbered = {role: index for role, index in layout.columns.items() if role not in _TEXT_ROLES}
+    numbered |= {f"{name} {key}": i for name, pair in layout.pairs.items() for key, i in zip("xy", pair, strict=True)}
+    worded = {role: index for role, index in layout.columns.items() if role in _TEXT_ROLES}
+    read = read_columns(
+        sheet, layout.first_line, [*numbered.values()], [*worded.values()], labels=[*numbered], decimal=decimal
+    )
+    if not len(read.lines):
+        raise InputError("there are no points.")
+    numbers = dict(zip(numbered, read.numbers.T, strict=True))
+    texts = dict(zip(worded, read.texts, strict=True))
+    units = _to_one_unit(numbers, numbered, layout, read.units, notes)
+    if layout.pairs:
+        points, details = _abreast(numbers, list(layout.pairs), read.lines), []
+    else:
+        x, y = _plane_points(numbers, read.lines, axis, bool(layout.headings), notes).T
+        points = _names(texts, _block_names(head, layout, read)) | {"x": x.tolist(), "y": y.tolist()}
+        if "use" in texts:
+            points["use"] = _use(texts["use"], read.lines)
+        details = _details(points, numbers, texts, read.lines)
+    notes += _passed_over(head, layout, read, set(points.get("feature", ())))
+    options = {"shape": "circle"} if "radius" in numbers else {}
+    if details and "feature" not in points:
+        points["feature"] = [details[0]["name"]] * len(read.lines)
+    return new_draft("form", units=units, options=options or None, points=points, feature=details or None), notes
+
+
+def _to_one_unit(
+    numbers: dict[str, Floats], indexes: Mapping[str, int], layout: Layout, in_cells: frozenset[str], notes: list[str]
+) -> str | None:
+    """A trace often has x in millimeters and y in microns."""
+    named = {role: heading_of(layout.headings[i]).unit for role, i in indexes.items() if i < len(layout.headings)}
+    found = [unit for unit in named.values() if unit]
+    if len(in_cells | {*found}) > 1 and in_cells:
+        raise InputError(f"the cells mix the units {' and '.join(sorted(in_cells | {*found}))}, and one was expected.")
+    unit = found[0] if found else next(iter(in_cells), None)
+    for role, other in named.items():
+        if unit and other and other != unit:
+            numbers[role] = numbers[role] * MILLIMETERS[other] / MILLIMETERS[unit]
+            notes.append(f"The column {role} was converted from {other} to {unit}.")
+    return unit
+
+
+def _stacked(numbers: Mapping[str, Floats], roles: Sequence[str], lines: Indexes, *, gaps: bool = False) -> Floats:
+    """The columns `roles` side by side. With `gaps`, rows in which all are empty are dropped."""
+    block = np.column_stack([numbers[role] for role in roles])
+    empty = np.isnan(block)
+    kept = empty.sum(axis=1) < len(roles) + (not gaps)
+    for row, column in np.argwhere(empty & kept[:, None])[:1]:
+        raise InputError(f"line {lines[row]}: {roles[column]} is missing, and a number was expected.")
+    rows: Floats = block[kept]
+    return rows
+
+
+def _abreast(numbers: Mapping[str, Floats], names: Sequence[str], lines: Indexes) -> dict[str, list[Any]]:
+    points: dict[str, list[Any]] = {"feature": [], "x": [], "y": []}
+    for name in names:
+        x, y = _stacked(numbers, [f"{name} x", f"{name} y"], lines, gaps=True).T
+        if not len(x):
+            raise InputError(f"the columns of {quoted(name)} hold no points.")
+        limits.check_count(len(points["x"]) + len(x), limits.PROBE_POINTS, "points")
+        points["feature"] += [name] * len(x)
+        points["x"] += x.tolist()
+        points["y"] += y.tolist()
+    return points
+
+
+def _plane_points(
+    numbers: Mapping[str, Floats], lines: Indexes, axis: str | None, headed: bool, notes: list[str]
+) -> Floats:
+    if "radius" in numbers:
+        degrees, radii = _stacked(numbers, ["angle", "radius"], lines).T
+        for row in np.flatnonzero(radii <= 0)[:1]:
+            raise InputError(f"line {lines[row]}: radius is {radii[row]:g}, and the whole radius was expected.")
+        notes.append("The points were turned from angles in degrees and radii into x and y.")
+        return np.column_stack([radii * np.cos(np.radians(degrees)), radii * np.sin(np.radians(degrees))])
+    if "z" not in numbers or np.isnan(numbers["z"]).all():
+        if axis not in (None, "z"):
+            raise InputError(f"axis is {axis}, but the table has no third coordinate.")
+        return _stacked(numbers, "xy", lines)
+    xyz = _stacked(numbers, "xyz", lines)
+    along = axis or flat_axis(xyz) or ("z" if headed else None)
+    if along is None:
+        raise InputError(
+            "there are three columns, no headings, and no column is constant. Head the columns, or if they are X, Y "
+            "and Z, give the axis to see them along (--axis)."
+        )
+    if axis is None and (along != "z" or np.ptp(xyz[:, 2])):
+        notes.append(f"{view_note(along)} --axis chooses another view.")
+    return seen_along(xyz, along)
+
+
+def _block_names(head: Grid, layout: Layout, read: Columns) -> list[str]:
+    """The feature of each row, where its name stands alone on a line above each block of points."""
+    above = [(line, " ".join(filter(None, row))) for line, row in zip(head.lines, head.rows, strict=True)]
+    headings = " ".join(filter(None, layout.headings))
+    lone = [(line, text) for line, text in above if line < layout.first_line and text != headings][-1:]
+    inner = [(line, text) for line, text in read.notes if text != headings and text[0] not in "#/"]
+    titles = [(line, text) for line, text in lone + inner if line < read.lines[-1]]
+    owners = np.searchsorted([line for line, _ in titles], read.lines) - 1
+    return [titles[owner][1] for owner in owners.tolist()] if 0 <= owners[0] < owners[-1] else []
+
+
+def _names(texts: Mapping[str, list[str]], blocks: list[str]) -> dict[str, list[Any]]:
+    names = {role: texts[role] for role in ("feature", "point") if any(texts.get(role, ()))}
+    if any(cells := texts.get("name", [])):
+        repeats = len(set(cells)) < len(cells) and not blocks
+        names.setdefault("feature" if (repeats or "point" in names) and "feature" not in names else "point", cells)
+    if blocks:
+        names.setdefault("feature", blocks)
+    if "feature" in names:
+        # "Datum" and "DATUM" are one feature, and an empty cell goes with the row above.
+        usual = {cell: cell.lower() if cell.lower() in ("datum", "measured") else cell for cell in {*names["feature"]}}
+        last = ""
+        names["feature"] = [last := usual[cell] or last for cell in names["feature"]]
+    if all(cell == str(row) for row, cell in enumerate(names.get("point", ()), 1)):
+        names.pop("point", None)
+    return {role: names[role] for role in ("feature", "point") if role in names}
+
+
+def _use(cells: Sequence[str], lines: Indexes) -> list[bool | None]:
+    meanings = {cell: is_used(cell) for cell in dict.fromkeys(cells)}
+    for cell, meaning in meanings.items():
+        if meaning is None:
+            raise InputError(f"line {lines[cells.index(cell)]}: use is {quoted(cell)}, and yes or no was expected.")
+    return [meanings[cell] for cell in cells]
+
+
+def _details(
+    points: Mapping[str, list[Any]], numbers: Mapping[str, Floats], texts: Mapping[str, list[str]], lines: Indexes
+) -> list[dict[str, Any]]:
+    """What the table says of whole features, on one of a feature's rows or on all."""
+    columns = {role: numbers[role] for role in ("probe_radius", *CALLOUT_NUMBERS) if role in numbers}
+    columns |= {
+        role: np.array([case(cell) for cell in texts[role]], object)
+        for role, case in (("surface", str.lower), ("modifier", str.upper))
+        if role in texts
+    }
+    details = []
+    for name, rows in feature_rows(points.get("feature", ()), len(lines)).items() if columns else ():
+        detail = {}
+        for role, column in columns.items():
+            filled = rows[column[rows] != ""] if role in texts else rows[~np.isnan(column[rows])]
+            differing = filled[column[filled] != column[filled[:1]]]
+            # Nominals that change from point to point are the probing targets, and say nothing of the center.
+            if len(differing) and not role.endswith("_nom"):
+                raise InputError(
+                    f"line {lines[differing[0]]}: {role} is {quoted(column[differing[0]])}, and "
+                    f"{quoted(column[filled[0]])} was expected, as in line {lines[filled[0]]} of the same feature."
+                )
+            if len(filled) and not len(differing):
+                detail[role] = column[filled[:1]].item()
+        if ("x_nom" in detail) != ("y_nom" in detail):
+            detail = {role: value for role, value in detail.items() if not role.endswith("_nom")}
+        if detail:
+            details.append({"name": name or "feature", **detail})
+    return details
+
+
+def _passed_over(head: Grid, layout: Layout, read: Columns, features: set[str]) -> list[str]:
+    headings, known = " ".join(filter(None, layout.headings)), {name.lower() for name in features}
+    notes = [
+        (line, text)
+        for line, text in read.notes
+        if text[0] not in "#/" and text != headings and text.lower() not in known
+    ]
+    said = []
+    if notes:
+        line, text = notes[0]
+        more = f", and {counted(len(notes) - 1, 'more line')} without numbers" if len(notes) > 1 else ""
+        said.append(f"Line {line}, {quoted(text)}, was passed over{more}.")
+    above = [row for row, line in zip(head.rows, head.lines, strict=True) if line < layout.first_line]
+    if above and not any(above[-1][1:]) and looks_numeric(count := above[-1][0]) and count != str(len(read.lines)):
+        said.append(f"The line above the points says {count}, and there are {len(read.lines):,} of them.")
+    return said
