@@ -1,5 +1,7 @@
 """Does a measured part fit its drawing? If not, which are the fewest points to rework, and where do they go?"""
 
+from workbench.align.engine import align, align_with
+from workbench.align.growth import least_growth
 from workbench.align.part import Options, Part, Point, Size
 from workbench.align.placement import Placement, place
 from workbench.align.regions import XR, YR, Circle, Rectangle, Region
@@ -24,5 +26,8 @@ __all__ = [
     "Size",
     "Step",
     "Trial",
+    "align",
+    "align_with",
+    "least_growth",
     "place",
 ]

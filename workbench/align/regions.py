@@ -2,6 +2,7 @@
 
 `error` is the largest signed distance past a bound, so a position is in tolerance at or below zero.
 `nominal` is the position with the lowest error. Where there are two, it is the one nearer to (x, y).
+`grown` moves every bound outward by a distance.
 An `InputError`'s place is the column of the part table that holds the bad value.
 """
 
@@ -56,6 +57,9 @@ class Circle:
     def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
         return self.x, self.y
 
+    def grown(self, distance: float) -> "Circle":
+        return Circle(self.x, self.y, self.radius + distance)
+
 
 @dataclass(frozen=True, slots=True)
 class Rectangle:
@@ -73,6 +77,9 @@ class Rectangle:
 
     def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
         return (self.x_min + self.x_max) / 2, (self.y_min + self.y_max) / 2
+
+    def grown(self, distance: float) -> "Rectangle":
+        return Rectangle(self.x_min - distance, self.x_max + distance, self.y_min - distance, self.y_max + distance)
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +102,9 @@ class XR:
         along, across = _deepest(self.x_min, self.x_max, self.r_min, self.r_max)
         return along, across if y >= 0 else -across
 
+    def grown(self, distance: float) -> "XR":
+        return XR(self.x_min - distance, self.x_max + distance, max(self.r_min - distance, 0.0), self.r_max + distance)
+
 
 @dataclass(frozen=True, slots=True)
 class YR:
@@ -115,6 +125,9 @@ class YR:
     def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
         along, across = _deepest(self.y_min, self.y_max, self.r_min, self.r_max)
         return across if x >= 0 else -across, along
+
+    def grown(self, distance: float) -> "YR":
+        return YR(self.y_min - distance, self.y_max + distance, max(self.r_min - distance, 0.0), self.r_max + distance)
 
 
 Region = Circle | Rectangle | XR | YR

@@ -1,0 +1,134 @@
+"""The reasons for a rework: small sets of points that cannot all stay, whatever is done to the others."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from workbench.align.certify import Finding, examine, fit
+from workbench.align.domain import enclose
+from workbench.align.ledger import ACTIVE, Ledger
+from workbench.align.problem import Case, Problem, Rework, State
+from workbench.core.arrays import Flags, Indexes
+
+_WITNESSES = 400  # On a large part, conflicts are sought among this many points, those nearest to their bounds.
+_WORK = 1_500_000
+_TRIMMING_WORK = 100_000
+
+
+def explain(ledger: Ledger, rework: Rework, state: State) -> Iterator[frozenset[int]]:
+    """For each point of `rework`, a conflict between it and points that stay, the quickest to find first."""
+    problem, watch = ledger.problem, ledger.watch
+    stay = np.ones(problem.count, dtype=bool)
+    stay[list(rework)] = False
+    errors = np.where(stay, problem.errors_at(state), -np.inf)
+    witnesses = np.argsort(-errors, kind="stable")[: min(_WITNESSES, problem.count - len(rework))]
+    unexplained = []
+    for point in sorted(rework):
+        watch.spend(30)
+        partner = _too_near_or_far(problem, point, witnesses)
+        if partner is None:
+            unexplained.append(point)
+        else:
+            yield frozenset((point, partner))
+    began = watch.work
+    for point in unexplained:
+        if watch.work > began + _WORK:
+            return
+        near = np.zeros(problem.count, dtype=bool)
+        near[witnesses] = True
+        near |= stay & (problem.origin == point)
+        for others in (near, stay) if len(witnesses) == _WITNESSES else (stay,):
+            staying = others.copy()
+            staying[point] = True
+            _with_origins(problem, staying, stay)
+            known = ledger.fitted.get(rework - {point})
+            members = conflict_among(ledger, staying, state, frozenset(known.active) if known else None, point)
+            if members is not None:
+                yield trimmed(ledger, members, state, point) if watch.work < began + _TRIMMING_WORK else members
+                break
+
+
+def _with_origins(problem: Problem, staying: Flags, stay: Flags) -> None:
+    origins = problem.origin[staying]
+    origins = origins[origins >= 0]
+    staying[origins] |= stay[origins]
+
+
+def _too_near_or_far(problem: Problem, point: int, others: Indexes) -> int | None:
+    """One of `others` whose distance from `point` no pose can mend."""
+    centers, reach = problem.discs(0.0)
+    if len(problem.axes) < 2 or not len(others) or reach[point] == 0:
+        return None  # The point may be in conflict all by itself.
+    apart = np.abs(problem.measured[others] - problem.measured[point]) - np.abs(centers[others] - centers[point])
+    gaps = np.abs(apart) - reach[others] - reach[point]
+    return int(others[gaps.argmax()]) if gaps.max() > problem.noise else None
+
+
+def _case(problem: Problem, staying: Flags) -> Case | None:
+    """The points `staying`, with each origin above them free to be anywhere in its region."""
+    moved: set[int] = set()
+    for origin in np.unique(problem.origin[staying]).tolist():
+        while origin >= 0 and not staying[origin] and origin not in moved:
+            moved.add(origin)
+            origin = int(problem.origin[origin])
+    if moved and problem.options.anchor == "measured":
+        return None  # There a free origin does not cover one that stays.
+    return problem.case_of(staying, moved, lenient=True)
+
+
+def _clash(ledger: Ledger, members: frozenset[int], state: State) -> bool:
+    """True if it is proven that `members` cannot all stay."""
+    problem = ledger.problem
+    points = np.array(sorted(members), dtype=np.intp)
+    staying = np.zeros(problem.count, dtype=bool)
+    staying[points] = True
+    case = _case(problem, staying)
+    if case is None or not members:
+        return False
+    known = fit(problem, case, state, ledger.watch)
+    if known.value <= problem.noise:
+        return False
+    domain = enclose(problem, points, 0.0, 0.0, known.angle)
+    return domain is None or examine(problem, case, known, domain, 0.0, ledger.watch).blamed is not None
+
+
+def conflict_among(
+    ledger: Ledger, staying: Flags, state: State, guess: frozenset[int] | None = None, first: int | None = None
+) -> frozenset[int] | None:
+    """A conflict among the points `staying` (n,), if there is one. `guess` and `first` are likely members."""
+    problem = ledger.problem
+
+    def members(blamed: frozenset[int]) -> frozenset[int]:
+        points = {point for point in ledger.suspects(blamed) if staying[point]}
+        while problem.options.anchor == "measured" and (more := ledger.suspects(frozenset(points)) - points):
+            points |= more
+        return frozenset(points)
+
+    if guess and _clash(ledger, members(guess), state):
+        return members(guess)
+    if not staying.any():
+        return None
+    case = _case(problem, staying) or problem.case_of(staying, np.flatnonzero(problem.is_origin & ~staying).tolist())
+    known = fit(problem, case, state, ledger.watch)
+    active = members(frozenset(case.model.point[known.rows[known.weights > ACTIVE]].tolist()))
+    if known.value <= problem.noise:
+        return None
+    if _clash(ledger, active, problem.state(case, known)):
+        return active
+    # The active points alone fit at some far pose. The proof over all poses names the points that rule it out.
+    anchor = int(staying.argmax()) if first is None else first
+    domain = enclose(problem, np.array([anchor]), 0.0, 0.0, known.angle)
+    finding = Finding(known, False) if domain is None else examine(problem, case, known, domain, 0.0, ledger.watch)
+    if finding.blamed is None:
+        return None
+    wider = members(finding.blamed | {anchor})
+    return wider if problem.options.anchor == "aligned" or _clash(ledger, wider, state) else None
+
+
+def trimmed(ledger: Ledger, members: frozenset[int], state: State, first: int | None = None) -> frozenset[int]:
+    """`members` without those that the conflict can do without."""
+    last = ledger.watch.work + _TRIMMING_WORK
+    for point in sorted(members - {first}) if len(members) > 3 else []:
+        if ledger.watch.work < last and _clash(ledger, members - {point}, state):
+            members -= {point}
+    return members

@@ -1,0 +1,89 @@
+"""How much more tolerance would save the part?"""
+
+import math
+
+import numpy as np
+
+from workbench.align.certify import examine, fit, improve
+from workbench.align.domain import enclose
+from workbench.align.engine import begin
+from workbench.align.ledger import NOTHING
+from workbench.align.minimax import Solution
+from workbench.align.part import Options, Part, layout_of
+from workbench.align.problem import Case, Problem, State
+from workbench.align.result import Step
+from workbench.align.watch import Stopped, Watch
+from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.progress import SILENT, Progress
+
+_DEFAULTS = Options()
+_PRECISION = 1e-9  # As a share of the growth plus a typical tolerance.
+
+
+def least_growth(
+    part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = SILENT, *, point: str | None = None
+) -> float | None:
+    """The least distance by which the bounds of every region, or of `point`'s alone, must move outward
+    for the part to conform with no rework. A circle's position tolerance grows by twice that.
+
+    Zero if it conforms already. None if no growth is enough, since the other points do not fit or a size is
+    out of limits, and if the work is cancelled.
+    """
+    rows = layout_of(part).rows
+    if point is not None and point not in rows:
+        raise InputError(f"the part has no point {quoted(point)}.{nearest_hint(str(point), rows)}")
+    problem, watch = Problem(part, options), Watch(progress)
+    if any(each.size and not each.size.in_limits for each in part.points):
+        return None
+    try:
+        ledger, _ = begin(problem, watch)
+        case = ledger.case(NOTHING)
+        best = _lowest(problem, case, ledger.fitted[NOTHING].state, watch)
+        if best.value <= problem.noise:
+            return 0.0
+        growth = best.value if point is None else _for_one(problem, case, best, point, watch)
+    except Stopped:
+        return None
+    # The part is then on the very edge, so a little more covers the rounding of the new limits.
+    return None if growth is None else growth + 4 * problem.noise
+
+
+def _lowest(problem: Problem, case: Case, start: State, watch: Watch) -> Solution:
+    best = improve(problem, case, fit(problem, case, start, watch), watch).best
+    if best.value > problem.noise and (domain := enclose(problem, np.flatnonzero(case.stay), 0.0, 0.0, best.angle)):
+        return examine(problem, case, best, domain, 0.0, watch).best
+    return best
+
+
+def _for_one(problem: Problem, case: Case, best: Solution, name: str, watch: Watch) -> float | None:
+    """Newton's method on the lowest largest error, whose slope is the point's multiplier, kept within a bracket."""
+    index, state = problem.index(name), problem.state(case, best)
+    # No pose at which another point fits takes this one further off than that.
+    centers, reach = problem.discs(0.0)
+    endless = 4 * float(np.abs(problem.measured).max() + np.abs(centers).max() + reach.max()) + problem.options.guard
+    freed = Problem(problem.part, problem.options, (name, endless))
+    others = _lowest(freed, freed.case(NOTHING), state, watch)
+    if others.value > problem.noise:
+        return None
+    low, high = 0.0, float(problem.errors_at(problem.state(case, others))[index])
+    for _ in range(100):
+        slope = float(best.weights[case.model.point[best.rows] == index].sum())
+        guess = low + best.value / slope if slope > 0 else math.inf
+        close = _PRECISION * (problem.scale + low)
+        if high - low <= 2 * close:
+            break
+        growth = (
+            max(guess, low + close)
+            if guess < high - close
+            else high - close
+            if guess <= high + close
+            else (low + high) / 2
+        )
+        grown = Problem(problem.part, problem.options, (name, growth))
+        trial = _lowest(grown, grown.case(NOTHING), state, watch)
+        state = problem.state(case, trial)
+        if trial.value <= problem.noise:
+            high = min(growth, float(problem.errors_at(state)[index]))
+        else:
+            low, best = growth, trial
+    return high

@@ -1,0 +1,150 @@
+"""What the searches share: every set fitted so far, the cheapest that save the part, and the bound below them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.align.certify import Finding, examine, fit
+from workbench.align.domain import Domain
+from workbench.align.minimax import Solution
+from workbench.align.problem import Case, Problem, Rework, State
+from workbench.align.result import Bounds, Trial
+from workbench.align.watch import Watch
+
+NOTHING: Rework = frozenset()
+ACTIVE = 1e-7  # The least multiplier that is not rounding.
+_SAME_COST = 1e-10  # Relative, so that 0.1 + 0.2 costs what 0.3 does.
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The best fit known for one rework set. `active` gives the points that hold it, with their multipliers."""
+
+    solution: Solution
+    state: State
+    active: dict[int, float]
+
+    @property
+    def error(self) -> float:
+        return self.solution.value
+
+
+class Ledger:
+    """While `ties` holds, the searches look for every cheapest set, and otherwise only for a cheaper one.
+
+    `level` is the largest error that they accept. `doubt` is the cost of the cheapest set that they could not decide.
+    """
+
+    def __init__(self, problem: Problem, watch: Watch) -> None:
+        self.problem, self.watch = problem, watch
+        self.fitted: dict[Rework, Fitted] = {}
+        self.cheapest: dict[Rework, None] = {}
+        self.upper, self.lower, self.doubt = math.inf, 0.0, math.inf
+        self.ties, self.level = True, 0.0
+        costs = np.sort(problem.cost[np.isfinite(problem.cost)])
+        self.least_cost = float(costs[0]) if len(costs) else math.inf
+        self.usual_cost = float(costs[len(costs) // 2]) if len(costs) else 1.0
+        allowed = problem.options.max_rework
+        self.allowed = min(float(costs.sum()), math.inf if allowed is None else allowed) * (1 + _SAME_COST)
+        self.fit_work = 1000 + problem.count
+        self._trials: dict[Rework, int] = {}
+        self._case: tuple[Rework, Case] | None = None
+        self._told: tuple[float, float, float] | None = None
+
+    @property
+    def limit(self) -> float:
+        """The greatest cost that is still worth a look."""
+        return min(self.allowed, self.upper * (1 + _SAME_COST if self.ties else 1 - _SAME_COST))
+
+    @property
+    def proven(self) -> bool:
+        return self.lower >= self.upper * (1 - _SAME_COST)
+
+    def case(self, rework: Rework) -> Case:
+        if self._case is None or self._case[0] != rework:
+            self._case = rework, self.problem.case(rework)
+        return self._case[1]
+
+    def fit(self, rework: Rework, start: State) -> Fitted:
+        if rework not in self.fitted:
+            self.record(rework, fit(self.problem, self.case(rework), start, self.watch))
+        return self.fitted[rework]
+
+    def examine(self, rework: Rework, start: State, domain: Domain) -> Finding:
+        known = self.fit(rework, start).solution
+        self.watch.spend(100 + self.problem.count / 10)
+        finding = examine(self.problem, self.case(rework), known, domain, self.level, self.watch)
+        self.record(rework, finding.best)
+        if not finding.fits and finding.blamed is None:
+            self.doubt = min(self.doubt, self.problem.price(rework))
+        return finding
+
+    def record(self, rework: Rework, solution: Solution) -> None:
+        if rework in self.fitted and self.fitted[rework].error <= solution.value:
+            return
+        case = self.case(rework)
+        active: dict[int, float] = {}
+        for point, weight in zip(case.model.point[solution.rows].tolist(), solution.weights.tolist(), strict=True):
+            if weight > ACTIVE:
+                active[point] = active.get(point, 0.0) + weight
+        self.fitted[rework] = Fitted(solution, self.problem.state(case, solution), active)
+        cost = self.problem.price(rework)
+        if solution.value <= self.problem.noise and cost <= min(self.allowed, self.upper * (1 + _SAME_COST)):
+            if cost < self.upper * (1 - _SAME_COST):
+                self.cheapest, self.upper = {}, cost
+            self.cheapest[rework] = None
+
+    def suspects(self, blamed: frozenset[int]) -> frozenset[int]:
+        """The points on whose staying the errors of `blamed` depend: themselves and their origins."""
+        return blamed | {origin for origin in self.problem.origin[list(blamed)].tolist() if origin >= 0}
+
+    def dive(self, rework: Rework, start: State, most: int = 4) -> None:
+        """Look for a cheaper set near `rework`: add the points that hold its fit, then take back those that are in."""
+        problem, before = self.problem, self.upper
+        for _ in range(most):
+            cost = problem.price(rework)
+            if cost >= self.upper * (1 - _SAME_COST) or cost > self.allowed:
+                break
+            fitted = self.fit(rework, start)
+            start = fitted.state
+            if fitted.error <= problem.noise:
+                inside = np.flatnonzero(problem.errors_at(start) <= 0).tolist()
+                rework = rework - {
+                    point for point in rework.intersection(inside) if not self._hangs_anew(point, rework)
+                }
+            elif choices := [point for point in fitted.active if point not in rework]:
+                rework = rework | {max(choices, key=lambda point: fitted.active[point] / problem.cost[point])}
+        if self.upper < before:
+            self.show(next(iter(self.cheapest)), NOTHING)
+            self.tell()
+
+    def _hangs_anew(self, point: int, rework: Rework) -> bool:
+        return bool(self.problem.is_origin[point]) or int(self.problem.origin[point]) in rework
+
+    def raise_lower(self, lower: float) -> None:
+        if self.level == 0:
+            lower = min(lower, self.doubt, self.upper)
+            self.lower = max(self.lower, max(lower, self.least_cost) if lower > 0 else 0.0)
+        self.tell()
+
+    def show(self, rework: Rework, parent: Rework | None) -> None:
+        """Report the fit of `rework` as a node of the tree, once."""
+        if rework in self._trials:
+            return
+        problem, fitted = self.problem, self.fitted[rework]
+        self._trials[rework] = number = len(self._trials)
+        above = None if parent is None else self._trials.get(parent, 0)
+        pose, redrilled = problem.pose(fitted.state), problem.redrilled(rework, fitted.state)
+        error = fitted.error if fitted.error > -math.inf else problem.best_error(rework)
+        error = 0.0 if abs(error) <= problem.noise else error
+        trial = Trial(number, above, problem.names(rework), pose, error, problem.names(fitted.active), redrilled)
+        self.watch.progress.report(trial)
+
+    def tell(self) -> None:
+        """Report the bounds when they have moved, and now and then while they have not."""
+        now = (self.lower, self.upper, self.watch.work // 100_000)
+        if now != self._told and self.lower < math.inf:
+            self._told = now
+            upper = self.upper if self.cheapest else None
+            self.watch.progress.report(Bounds(self.lower, upper, self.watch.fits, self.watch.cells))

@@ -1,0 +1,295 @@
+"""A part and its options as the solvers see them.
+
+Points are numbered in the order of their names, so nothing that follows can depend on the order of the rows.
+Plane vectors are complex numbers. A form (P, Q, K, m) stands for `P cos(angle) + Q sin(angle) + K + m shift`,
+where the shift is counted at the part's center, which keeps the unknowns apart when the part lies far from zero.
+"""
+
+import cmath
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from workbench.align.layout import R, summed_along_chains
+from workbench.align.minimax import SHIFTS, Model, Solution, Vectors
+from workbench.align.part import Options, Part, check_pivot, layout_of
+from workbench.align.result import Pose, Position
+from workbench.core.arrays import Flags, Floats, Indexes
+
+Rework = frozenset[int]
+
+_NORMALS = np.array([-1, -1j, 0, 1, 1j, 0])  # Of the three lower limits, then the three upper ones.
+_BENDS = np.array([0.0, 0, -1, 0, 0, 1])
+
+
+@dataclass(frozen=True)
+class State:
+    """A pose, and the positions of some redrilled origins in the drawing's frame."""
+
+    angle: float
+    shift: complex
+    holes: Mapping[int, complex] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The fit of the points that `stay` (n,), with new positions for the origins `moved`, each after its own."""
+
+    stay: Flags
+    moved: tuple[int, ...]
+    model: Model
+
+
+def vectors(pairs: Floats) -> Vectors:
+    return pairs[:, 0] + 1j * pairs[:, 1]
+
+
+def levers(forms: Vectors) -> Floats:
+    """The fastest that each form (..., 4) moves with the angle."""
+    p, q = forms[..., 0], forms[..., 1]
+    speeds: Floats = np.sqrt((np.abs(p) ** 2 + np.abs(q) ** 2 + np.abs(p * p + q * q)) / 2)
+    return speeds
+
+
+def evaluate(forms: Vectors, state: State) -> Vectors:
+    return forms @ np.array((math.cos(state.angle), math.sin(state.angle), 1.0, state.shift))
+
+
+class Problem:
+    """Arrays have one entry a point. `growth` gives a distance by which one named point's bounds move outward."""
+
+    def __init__(self, part: Part, options: Options, growth: tuple[str, float] | None = None) -> None:
+        layout = layout_of(part)
+        check_pivot(options.pivot, layout.names)
+        self.part, self.options, self.noise = part, options, layout.noise
+        self.count = len(layout.names)
+        self.row = row = np.array(sorted(range(self.count), key=layout.names.__getitem__), dtype=np.intp)
+        self.number = np.argsort(row)  # Of each row's point.
+        self.origin: Indexes = np.where(layout.origin[row] < 0, -1, self.number[layout.origin[row]])
+        self.is_origin = np.zeros(self.count, dtype=bool)
+        self.is_origin[self.origin[self.origin >= 0]] = True
+        self.depth = summed_along_chains(self.origin, np.ones(self.count))
+        self.measured, self.offset = vectors(layout.measured[row]), vectors(layout.offset[row])
+        self.hub, self.nominal = vectors(layout.hub[row]), vectors(layout.nominal[row])
+        self.low, self.high, self.mirror = layout.low[row], layout.high[row], layout.mirror[row]
+        self.lobed: Flags = self.mirror.any(axis=1)
+        self.bonus = layout.bonus[row] / 2
+        self.allowance = self.bonus - options.guard
+        if growth is not None:
+            self.allowance[self.index(growth[0])] += growth[1]
+
+        two_sided = np.isfinite(self.low)
+        low = np.where(two_sided, self.low, -self.high)
+        self._half = np.ascontiguousarray(((self.high - low) / 2).T)
+        self._middle = np.ascontiguousarray((np.where(two_sided, low, 0) + np.where(two_sided, self.high, 0)).T / 2)
+        self._straight = bool(two_sided.any())
+        self.inradius = inradius = -self.errors(self.nominal - self.hub, slice(None))
+        # A new hole has no bonus, so where the guard band fills the region, redrilling cannot help.
+        self.cost: Floats = np.where(inradius - options.guard >= -self.noise, layout.cost[row], np.inf)
+        self.pivot = None if options.pivot is None else self.index(options.pivot)
+        if self.pivot is not None:
+            self.cost[self.pivot] = np.inf
+
+        self._set_motions()
+        sizes = np.sort((inradius + self.bonus)[inradius + self.bonus > 1e3 * self.noise])
+        self.scale = max(float(sizes[len(sizes) // 2]) if len(sizes) else 1e-4 * self.lever, 1e4 * self.noise)
+        self.lever = max(self.lever, self.scale)
+        bounds = np.concatenate((-self.low, self.high), axis=1)
+        self._row_point, kind = np.nonzero(np.isfinite(bounds))
+        self._row_bound = bounds[self._row_point, kind]
+        self._row_normal, self._row_bend = _NORMALS[kind], _BENDS[kind]
+        self._discs: dict[float, tuple[Vectors, Floats]] = {}
+
+    def _set_motions(self) -> None:
+        options, referenced = self.options, self.origin >= 0
+        self.turns = "rotation" not in options.lock
+        self.axes = [
+            axis for axis, name in ((1 + 0j, "x"), (1j, "y")) if name not in options.lock and self.pivot is None
+        ]
+        self.center = complex(self.measured.mean() if self.pivot is None else self.measured[self.pivot])
+        self.fixed_shift = 0j
+        if self.pivot is not None:
+            self.fixed_shift = complex(self.drawn(self.offset)[self.pivot])
+        self.position = self.position_forms(self.measured)
+        self.hook = np.zeros_like(self.position)
+        if options.anchor == "aligned":
+            self.hook[referenced] = self.position[self.origin[referenced]]
+        else:
+            self.hook[referenced, 2] = self.measured[self.origin[referenced]]
+        self.hook[:, 2] += self.hub
+        self.lever = float(np.sqrt(np.mean(levers(self.position) ** 2)))
+
+    def _centered(self, vector: complex) -> complex:
+        """The part of `vector` along the axes on which the shift is counted at the center."""
+        if self.pivot is not None:
+            return vector
+        return complex(vector.real * (1 in self.axes), vector.imag * (1j in self.axes))
+
+    def position_forms(self, measured: Vectors) -> Vectors:
+        """(k, 4): where a pose takes the positions `measured`."""
+        forms = np.zeros((len(measured), 4), dtype=complex)
+        forms[:, 0] = measured - self._centered(self.center)
+        forms[:, 1] = 1j * measured - self._centered(1j * self.center)
+        forms[:, 3] = 1
+        return forms
+
+    def index(self, name: str) -> int:
+        return int(self.number[layout_of(self.part).rows[name]])
+
+    def names(self, points: Collection[int]) -> tuple[str, ...]:
+        """In the order of the rows."""
+        names = layout_of(self.part).names
+        return tuple(names[row] for row in sorted(self.row[list(points)].tolist()))
+
+    def price(self, rework: Collection[int]) -> float:
+        return math.fsum(self.cost[list(rework)].tolist())
+
+    def errors(self, offsets: Vectors, points: Indexes | slice | int) -> Floats:
+        """The errors of `points` (k,) at `offsets` (..., k) from their hubs, with no bonus and no guard band."""
+        middle, half = self._middle, self._half
+        errors: Floats = np.abs(offsets)
+        if not self._straight:
+            return errors - half[R][points]
+        errors = np.abs(errors - middle[R][points]) - half[R][points]
+        for band, reading in enumerate((offsets.real, offsets.imag)):
+            errors = np.maximum(errors, np.abs(reading - middle[band][points]) - half[band][points])
+        return errors
+
+    def best_error(self, rework: Rework) -> float:
+        """The largest error of these points when each is redrilled at its nominal."""
+        return self.options.guard - float(self.inradius[list(rework)].min())
+
+    def errors_at(self, state: State) -> Floats:
+        """With no point redrilled."""
+        return self.errors(evaluate(self.position - self.hook, state), slice(None)) - self.allowance
+
+    def nominal_near(self, offsets: Vectors, points: Indexes | slice = slice(None)) -> Vectors:
+        """The nominal positions of `points`, in the lobes nearer to `offsets` from their origins."""
+        nominal, mirror = self.nominal[points], self.mirror[points]
+        nominal = np.where(mirror[:, 0] & (offsets.real < 0), -nominal.conj(), nominal)
+        return np.where(mirror[:, 1] & (offsets.imag < 0), nominal.conj(), nominal)
+
+    def drawn(self, offsets: Vectors) -> Vectors:
+        """Each point's nominal position from the main origin."""
+        return self._along_chains(self.nominal_near(offsets))
+
+    def _along_chains(self, offsets: Vectors) -> Vectors:
+        return vectors(summed_along_chains(self.origin, np.column_stack((offsets.real, offsets.imag))))
+
+    def discs(self, level: float) -> tuple[Vectors, Floats]:
+        """Centers and radii in the drawing's frame. A point that stays, with errors up to `level`, lies in its disc.
+
+        That holds whichever origins are redrilled, since every origin ends up in its own region too.
+        """
+        if level not in self._discs:
+            grow = self.allowance + level + 2 * self.noise
+            reach = np.maximum(self.high[:, R] + grow, 0.0)
+            center = self.hub
+            if self._straight:
+                middle, half = self._middle[:R], np.maximum(self._half[:R] + grow, 0.0)
+                nearest = np.maximum(np.abs(middle) - half, 0.0)
+                across = np.sqrt(np.maximum((reach - nearest[::-1]) * (reach + nearest[::-1]), 0.0))
+                boxed = np.hypot(*np.minimum(half, across + np.abs(middle)))
+                center = np.where(boxed < reach, middle[0] + 1j * middle[1], center)
+                reach = np.minimum(boxed, reach)
+            center = self._along_chains(center)
+            if self.options.anchor == "measured":
+                reach = reach + np.where(self.origin < 0, 0.0, np.abs(self.measured - center)[self.origin])
+            self._discs = {key: discs for key, discs in self._discs.items() if key == 0}
+            self._discs[level] = center, summed_along_chains(self.origin, reach)
+        return self._discs[level]
+
+    def case(self, rework: Rework) -> Case:
+        stay = np.ones(self.count, dtype=bool)
+        stay[list(rework)] = False
+        return self.case_of(stay, [point for point in rework if self.is_origin[point]])
+
+    def case_of(self, stay: Flags, moved: Collection[int], lenient: bool = False) -> Case:
+        """`lenient` leaves the `moved` origins their bonus, so that the case also covers their staying."""
+        ordered = tuple(sorted(moved, key=lambda point: (self.depth[point], point)))
+        present = stay.copy()
+        present[list(ordered)] = True
+        rows = np.flatnonzero(present[self._row_point])
+        point = self._row_point[rows]
+        bound = self._row_bound[rows] + self.allowance[point]
+        if ordered and not lenient:
+            bound -= self.bonus[point] * ~stay[point]
+        offsets = self.offsets(point, ordered)
+        soft = np.ones(len(rows), dtype=bool)
+        normal, bend = self._row_normal[rows], self._row_bend[rows]
+        return Case(stay, ordered, Model(offsets, normal, bend, bound, soft, point, self.lever, self.scale, self.noise))
+
+    def offsets(self, points: Indexes, moved: tuple[int, ...], old_holes: bool = False) -> Vectors:
+        """(k, terms): the offsets of `points` from their hubs. With `old_holes`, also a moved point's is as drilled."""
+        position, hook = self.position[points], self.hook[points]
+        first = SHIFTS + len(self.axes)
+        offsets = np.zeros((len(points), first + 2 * len(moved)), dtype=complex)
+        if moved:
+            column = np.zeros(self.count + 1, dtype=np.intp)
+            column[list(moved)] = first + 2 * np.arange(len(moved))
+            for sign, forms, columns in ((1, position, column[points]), (-1, hook, column[self.origin[points]])):
+                if sign > 0 and old_holes:
+                    continue
+                rows = np.flatnonzero(columns)
+                forms[rows] = 0
+                offsets[rows, columns[rows]], offsets[rows, columns[rows] + 1] = sign, sign * 1j
+            hook[rows, 2] = self.hub[points[rows]]
+        forms = position - hook
+        offsets[:, :SHIFTS] = forms[:, :SHIFTS]
+        offsets[:, 2] += forms[:, 3] * self.fixed_shift
+        offsets[:, SHIFTS:first] = forms[:, 3:] * self.axes
+        return offsets
+
+    def _hook_at(self, point: int, state: State, holes: Mapping[int, complex]) -> complex:
+        origin = int(self.origin[point])
+        return holes[origin] if origin in holes else complex(evaluate(self.hook[point], state) - self.hub[point])
+
+    def shifts(self, case: Case, state: State) -> Floats:
+        """The case's unknowns at `state`. A moved origin with no hole yet starts at nominal, in the nearer lobe."""
+        holes: dict[int, complex] = {}
+        for point in case.moved:
+            if point in state.holes:
+                holes[point] = state.holes[point]
+            else:
+                hook = self._hook_at(point, state, holes)
+                own = slice(point, point + 1)
+                holes[point] = hook + complex(self.nominal_near(evaluate(self.position[own], state) - hook, own)[0])
+        along = [(state.shift * axis.conjugate()).real for axis in self.axes]
+        return np.array(along + [part for hole in holes.values() for part in (hole.real, hole.imag)])
+
+    def state(self, case: Case, solution: Solution) -> State:
+        return self.state_at(case, solution.angle, solution.shifts)
+
+    def state_at(self, case: Case, angle: float, shifts: Floats) -> State:
+        values = shifts.tolist()
+        shift = self.fixed_shift + sum(axis * value for axis, value in zip(self.axes, values, strict=False))
+        rest = values[len(self.axes) :]
+        return State(angle, shift, dict(zip(case.moved, map(complex, rest[::2], rest[1::2]), strict=True)))
+
+    def pose(self, state: State) -> Pose:
+        shift = state.shift - self._centered(cmath.rect(1, state.angle) * self.center)
+        return Pose(shift.real + 0.0, shift.imag + 0.0, math.degrees(math.remainder(state.angle, math.tau)) + 0.0)
+
+    def as_measured(self) -> State:
+        """No motion at all, unless a pivot demands a shift."""
+        return State(0.0, self._centered(self.center) if self.pivot is None else self.fixed_shift)
+
+    def hooks(self, points: Indexes, state: State) -> Vectors:
+        """Where the regions of `points` hang from."""
+        hooks = evaluate(self.hook[points], state) - self.hub[points]
+        if state.holes:
+            for place, origin in enumerate(self.origin[points].tolist()):
+                hooks[place] = state.holes.get(origin, hooks[place])
+        return hooks
+
+    def redrilled(self, rework: Rework, state: State) -> dict[str, Position]:
+        """The new positions in the measuring frame. A point with no dependents goes to its nominal."""
+        points = self.number[np.sort(self.row[list(rework)])]
+        hooks = self.hooks(points, state)
+        holes = hooks + self.nominal_near(evaluate(self.position[points], state) - hooks, points)
+        for place, point in enumerate(points.tolist()):
+            holes[place] = state.holes.get(point, holes[place])
+        measured = self.pose(state).inverse(np.column_stack((holes.real, holes.imag)))
+        return dict(zip(self.names(rework), ((x, y) for x, y in measured.tolist()), strict=True))

@@ -1,0 +1,177 @@
+"""Where the lowest largest error leaves freedom, spend it: on the next errors in turn, then on short redrill moves.
+
+What each round decides is taken out of the unknowns exactly, so the later rounds cannot spoil the earlier.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.align.ledger import ACTIVE
+from workbench.align.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Vectors, descend, terms_at
+from workbench.align.problem import Case, Problem, State, evaluate
+from workbench.align.watch import Watch
+from workbench.core.arrays import Flags, Floats
+
+_DEPENDENT = 1e-9  # An equation's remainder that is only rounding, as a share of a unit vector or of the lever.
+_SPARE_ROUNDS = 30  # Beyond one for each unknown. Some rounds only name a point whose error nothing can change.
+
+
+def settle(problem: Problem, case: Case, solution: Solution, watch: Watch) -> State:
+    """The one state, among those as good as `solution`, that the rules for ties choose."""
+    freedom = _Freedom(case.model, solution, problem.turns, watch)
+    freedom.lower_errors(solution)
+    if freedom.left:
+        for points in (np.flatnonzero(~case.stay), np.flatnonzero(case.stay)):
+            state = problem.state_at(case, freedom.angle, freedom.all_shifts())
+            offsets = evaluate(problem.position[points], state) - problem.hooks(points, state)
+            pulls = problem.offsets(points, case.moved, old_holes=True)
+            # A redrilled origin moves to its new hole. Any other point is drawn toward its nominal.
+            moved = np.isin(points, case.moved)
+            pulls[moved] -= problem.offsets(points[moved], case.moved)
+            pulls[~moved, 2] -= (problem.nominal_near(offsets, points) - problem.hub[points])[~moved]
+            freedom.shorten(pulls)
+        freedom.straighten()
+    shifts = freedom.all_shifts()
+    worst = case.model.values(terms_at(freedom.angle, shifts)).max(initial=-math.inf)
+    if not worst <= min(solution.value + problem.noise, max(solution.value, problem.noise / 2)):
+        return problem.state(case, solution)
+    return problem.state_at(case, freedom.angle, shifts)
+
+
+class _Freedom:
+    """The case's terms are `basis @ terms`, for the terms of the unknowns that are left."""
+
+    def __init__(self, model: Model, solution: Solution, turns: bool, watch: Watch) -> None:
+        self.model, self.watch = model, watch
+        self.angle, self.shifts, self.turns = solution.angle, solution.shifts, turns
+        self.basis = np.eye(SHIFTS + len(self.shifts))
+
+    @property
+    def left(self) -> int:
+        return len(self.shifts) + self.turns
+
+    def all_shifts(self) -> Floats:
+        return self.basis[SHIFTS:] @ terms_at(self.angle, self.shifts)
+
+    def lower_errors(self, solution: Solution) -> None:
+        floors = np.full(int(self.model.point.max(initial=0)) + 1, -np.inf)
+        for _ in range(self.left + _SPARE_ROUNDS):
+            if solution.value == -math.inf:
+                break
+            # A point with a bound that nothing moves any more gains nothing from going below that.
+            if not self._harden(floors[self.model.point] > solution.value, floors[self.model.point]):
+                self._hold(solution)
+                if not self.left:
+                    return
+                still = ~self._moving(self.model.offsets)
+                values = self.model.values(terms_at(self.angle, self.shifts))
+                np.maximum.at(floors, self.model.point[still], values[still])
+                self._keep(~still)
+            solution = self._descend(self.model)
+        values = self.model.values(terms_at(self.angle, self.shifts))
+        np.maximum.at(floors, self.model.point, values)
+        self._harden(self.model.soft, floors[self.model.point])
+
+    def shorten(self, pulls: Vectors) -> None:
+        """Minimize the summed squares of the offsets `pulls` (k, the case's terms), and then hold them."""
+        pulls = pulls @ self.basis
+        pulls = pulls[self._moving(pulls)]
+        if not len(pulls):
+            return
+        model = self.model
+        # The solver minimizes a largest error, so it is given a constant one.
+        self._descend(
+            replace(
+                model,
+                offsets=np.vstack((model.offsets, np.zeros(pulls.shape[1]))),
+                normal=np.append(model.normal, 0),
+                bend=np.append(model.bend, 0),
+                bound=np.append(model.bound, 0),
+                soft=np.append(model.soft, True),
+                pulls=pulls,
+            )
+        )
+        self._fix(np.vstack((pulls.real, pulls.imag)))
+
+    def straighten(self) -> None:
+        """A part whose angle matters to nothing is not turned."""
+        if self.turns:
+            self.angle = 0.0
+
+    def _descend(self, model: Model) -> Solution:
+        window = ANY_ANGLE if self.turns else (self.angle, self.angle)
+        solution = descend(model, self.angle, self.shifts, self.watch, window)
+        self.angle, self.shifts = solution.angle, solution.shifts
+        return solution
+
+    def _moving(self, offsets: Vectors) -> Flags:
+        """Whether the unknowns that are left change each offset. For the model's straight rows, along the normal."""
+        rates = np.abs(offsets)
+        if offsets is self.model.offsets:
+            straight = self.model.bend == 0
+            rates[straight] = np.abs((self.model.normal[straight, None].conj() * offsets[straight]).real)
+        moving: Flags = rates[:, SHIFTS:].sum(axis=1) + rates[:, :2].sum(axis=1) / self.model.lever > _DEPENDENT
+        return moving
+
+    def _keep(self, rows: Flags) -> None:
+        model = self.model
+        self.model = replace(
+            model,
+            offsets=model.offsets[rows],
+            normal=model.normal[rows],
+            bend=model.bend[rows],
+            bound=model.bound[rows],
+            soft=model.soft[rows],
+            point=model.point[rows],
+        )
+
+    def _harden(self, rows: Flags, values: Floats | float) -> bool:
+        """From now on the soft ones of `rows` only have to stay at or below `values`. False if there are none."""
+        model = self.model
+        rows = rows & model.soft
+        self.model = replace(model, bound=model.bound + np.where(rows, values, 0.0), soft=model.soft & ~rows)
+        return bool(rows.any())
+
+    def _hold(self, solution: Solution) -> None:
+        """Keep what every fit that is as good as `solution` has in common with it."""
+        model = self.model
+        rows = np.unique(solution.rows[solution.weights > ACTIVE])
+        points, bends = model.point[rows], model.bend[rows]
+        # A point that is held by both its round bounds can still slide along the ring between them.
+        on_ring = set(points[bends < 0].tolist()) & set(points[bends > 0].tolist())
+        equations = []
+        for row in rows.tolist():
+            offsets = model.offsets[row]
+            if not model.bend[row]:
+                equations.append((model.normal[row].conjugate() * offsets).real)
+            elif model.point[row] not in on_ring:
+                equations += [offsets.real, offsets.imag]
+        held = np.zeros(len(model.point), dtype=bool)
+        for point in set(points[model.soft[rows]].tolist()):
+            held |= model.point == point
+        self._harden(held, solution.value)
+        if equations:
+            self._fix(np.array(equations))
+
+    def _fix(self, equations: Floats) -> None:
+        """Hold each of `equations` (k, terms) at its present value, by elimination."""
+        terms = terms_at(self.angle, self.shifts)
+        equations = equations.copy()
+        equations[:, 2] -= equations @ terms
+        change, free = np.eye(len(terms)), np.ones(len(terms), dtype=bool)
+        while len(terms) > SHIFTS and (sizes := np.abs(equations[:, SHIFTS:])).max() > _DEPENDENT:
+            row, column = divmod(int(sizes.argmax()), sizes.shape[1])
+            column += SHIFTS
+            pivot = equations[row] / equations[row, column]
+            change -= change[:, column, None] * pivot
+            equations -= equations[:, column, None] * pivot
+            free[column] = False
+        if not self.turns or np.abs(equations[:, :2]).max() > _DEPENDENT * self.model.lever:
+            self.turns = False
+            change[:, 2] += change[:, :2] @ terms[:2]
+            change[:, :2] = 0.0
+        change = change[:, free]
+        self.basis, self.shifts = self.basis @ change, self.shifts[free[SHIFTS:]]
+        self.model = replace(self.model, offsets=self.model.offsets @ change)

@@ -1,0 +1,32 @@
+"""The clock of one alignment: when to stop, and how much work is done."""
+
+import math
+import time
+
+from workbench.align.result import Step, Stop
+from workbench.core.progress import Progress
+
+
+class Stopped(Exception):
+    """Unwinds a search that was cancelled or ran out of time. It never leaves the engine."""
+
+
+class Watch:
+    """`work` counts roughly in microseconds, but from sizes alone, so that budgets give the same answer anywhere."""
+
+    def __init__(self, progress: Progress[Step], seconds: float = math.inf) -> None:
+        self.progress = progress
+        self.deadline = time.monotonic() + seconds
+        self.stopped: Stop | None = None
+        self.work = 0.0
+        self.fits = 0
+        self.cells = 0
+
+    def spend(self, work: float) -> None:
+        self.work += work
+        if self.progress.cancelled:
+            self.stopped = "cancelled"
+            raise Stopped
+        if time.monotonic() >= self.deadline:
+            self.stopped = "time"
+            raise Stopped
