@@ -13,7 +13,7 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.disk import blaming
 from workbench.files.draft import Draft, with_value
-from workbench.files.form.holes import align_draft
+from workbench.files.form.holes import align_draft, missing_callouts
 from workbench.files.form.projection import AXES
 from workbench.files.form.reading import read_probes
 from workbench.files.form.study import OPTION_KEYS, FormStudy, parse, with_use
@@ -66,12 +66,14 @@ def run(args: argparse.Namespace) -> int:
         with watched(_share_done) as progress:
             evaluation = study.evaluate(progress)
         holes = align_draft(draft, study, evaluation) if args.to_align and evaluation.verdict != "cancelled" else None
+    findings = Findings(study, evaluation)
+    warnings = (*opened.warnings, *_idle_flags(args, study), *findings.cautions())
     if holes:
         write_study(args.to_align, holes)
-    findings = Findings(study, evaluation)
+        warnings += missing_callouts(holes)
     return deliver(
         args,
-        replace(opened, draft=draft, warnings=(*opened.warnings, *_idle_flags(args, study), *findings.cautions())),
+        replace(opened, draft=draft, warnings=warnings),
         good=evaluation.verdict in ("conforms", "no-tolerance"),
         payload=lambda: payload(study, evaluation),
         summary=lambda: [findings.verdict(), *findings.details(_SHOWN_CIRCLES)],

@@ -1,5 +1,6 @@
 """A Form study as shapes: the features in place with their deviations magnified, and each one's profile."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from workbench.files.form.study import FormStudy
 from workbench.form import CircleZone, Evaluation, LineZone
 
 _BINS = 3_000  # A long scan is drawn by the highest and the lowest point in each of so many stretches.
+_FULLY_DRAWN = 4  # More features than this share the stretches.
 _FEWEST_BINS = 24
 _DOTTED = 400  # More points than this read better as a trace alone.
 _NAMED = 12  # More touching points than this are not labelled.
@@ -74,8 +76,16 @@ class FormDrawing:
         self.traces = {
             i: Trace(zones[i], study.features[i].xy) for i in (range(len(zones)) if shown is None else shown)
         }
-        bins = max(_BINS // max(len(self.traces) // 4, 1), _FEWEST_BINS)
+        bins = max(_BINS * _FULLY_DRAWN // max(len(self.traces), _FULLY_DRAWN), _FEWEST_BINS)
         self._drawn = {index: self._thinned(index, bins) for index in self.traces}
+
+    def only(self, index: int) -> "FormDrawing":
+        """The drawing of one feature. It shares the thinning of a long scan, which is the slow part."""
+        if len(self.traces) > _FULLY_DRAWN:
+            return FormDrawing(self.study, self.evaluation, [index])
+        alone = copy.copy(self)
+        alone.traces, alone._drawn = {index: self.traces[index]}, {index: self._drawn[index]}
+        return alone
 
     def _thinned(self, index: int, bins: int) -> _Drawn:
         trace, feature = self.traces[index], self.study.features[index]
@@ -149,7 +159,7 @@ class FormDrawing:
             notes.append("A left-out point lies further off than drawn.")
         unit = f" ({self.study.units})" if self.study.units else ""
         if factor is not None:
-            return Scene([*shapes, *self._titles(factor)], " ".join(notes), axes=(f"x{unit}", f"y{unit}"))
+            return Scene([*shapes, *self._titles(factor)], " ".join(notes), axes=_axes(self.study.units))
         along = "Angle (°)" if self.evaluation.circles else f"Along the line{unit}"
         return Scene(shapes, " ".join(notes), to_scale=False, axes=(along, f"Deviation{unit}"))
 
@@ -199,7 +209,9 @@ class FormDrawing:
             ):
                 found.append(self.positions(index, _spread(points), factor))
                 if 0 < len(points) <= _NAMED and len(self.traces) <= 2:
-                    labels.append(Labels(found[-1], self.study.point_names(index, points), ink, gap=8, bold=True))
+                    labels.append(
+                        Labels(found[-1], self.study.point_names(index, points), ink, gap=9, bold=True, backed=True)
+                    )
         small = len(self.traces) > 2
         return [
             Lines(joined(traces), Ink.FAINT if dots else Ink.PLAIN, legend="" if dots else "Points"),
@@ -210,16 +222,18 @@ class FormDrawing:
         ]
 
     def _titles(self, factor: float) -> list[Shape]:
-        """Each feature's name: at a circle's center, and beyond a line's far end."""
+        """Each feature's name: at a lone circle's center, above each of many, and beside a line."""
         names = [self.study.features[index].name for index in self.traces]
         circles = [trace.zone for trace in self.traces.values() if isinstance(trace.zone, CircleZone)]
         if circles:
             # The center of a short arc is far outside the picture.
             near = [index for index, circle in enumerate(circles) if circle.arc > 60]
             centers = np.reshape([circles[index].center for index in near], (-1, 2))
+            tops = [trace.placed(np.array([np.pi / 2]), trace.zone.high, factor) for trace in self.traces.values()]
+            places = centers if len(circles) == 1 else _together([tops[index] for index in near])
             return [
                 Markers(centers, "plus", Ink.FAINT, 8),
-                Labels(centers, [names[index] for index in near], side="below", gap=5, bold=True),
+                Labels(places, [names[index] for index in near], side="above", gap=6, bold=True),
             ]
         titles: list[Shape] = []
         for name, (index, trace) in zip(names, self.traces.items(), strict=True):
@@ -228,6 +242,16 @@ class FormDrawing:
             place = trace.placed(self._drawn[index].span.mean(keepdims=True), reach, factor)
             titles.append(Labels(place, [name], side="right" if steep else "above", gap=12, bold=True))
         return titles
+
+
+def bare_scene(study: FormStudy) -> Scene:
+    """The points as they lie, for a study that has no result."""
+    xy = _together([feature.xy[:: len(feature.xy) // _BINS + 1] for feature in study.features])
+    return Scene([Markers(xy, "dot", Ink.FAINT, 4.5, "Points")], "To scale. Not evaluated.", axes=_axes(study.units))
+
+
+def _axes(units: str | None) -> tuple[str, str]:
+    return (f"x ({units})", f"y ({units})") if units else ("x", "y")
 
 
 def _spread(points: Indexes) -> Indexes:

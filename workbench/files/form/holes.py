@@ -18,3 +18,10 @@ def align_draft(draft: Draft, study: FormStudy, evaluation: Evaluation) -> Draft
         row |= {"diameter": circle.diameter} | ({"feature": "pin"} if feature.surface == "pin" else {})
         rows.append(row | {key: callout[key] for key in CALLOUT_COLUMNS if key in callout})
     return new_draft("align", units=study.units, title=draft.get("title"), row=rows)
+
+
+def missing_callouts(aligned: Draft) -> tuple[str, ...]:
+    """A note for an Align draft that cannot be judged yet; else nothing."""
+    if all({"x_nom", "y_nom", "position"} <= row.keys() for row in aligned["row"]):
+        return ()
+    return ("The Align study has the fitted centers and diameters. It still needs their nominals and tolerances.",)

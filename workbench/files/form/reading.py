@@ -2,15 +2,23 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from workbench.core.errors import InputError
 from workbench.core.figures import listed
 from workbench.files.disk import blaming, read_bytes
-from workbench.files.draft import Opened
+from workbench.files.draft import Draft, Opened
+from workbench.files.form.layout import find_layout
 from workbench.files.form.point_sets import draft_of_point_sets
+from workbench.files.form.question import Question
+from workbench.files.form.study import feature_rows, is_datum
 from workbench.files.form.table import draft_of_table
 from workbench.files.qif import PointSet, is_xml, read_point_sets
 from workbench.files.study import is_study, read_study
-from workbench.files.tables import open_sheet
+from workbench.files.tables import DECIMAL_MARKS, AmbiguousDecimal, open_sheet
+
+_SAMPLED = 500
+_STOUT = 0.15  # An arc of 70° is this wide for its length.
 
 
 def read_probes(
@@ -38,7 +46,11 @@ def read_probes(
         elif part not in (None, 1):
             raise InputError(f"part is {part}, and a table of probe points holds only one.")
         else:
-            draft, notes = draft_of_table(open_sheet(content, sheet, encoding), decimal=decimal, axis=axis)
+            try:
+                draft, notes = draft_of_table(open_sheet(content, sheet, encoding), decimal=decimal, axis=axis)
+            except AmbiguousDecimal as doubt:
+                asking = "A number such as 1,234 can be read two ways. Which is this table's decimal mark?"
+                raise Question(str(doubt), "decimal", asking, list(DECIMAL_MARKS)) from None
     return Opened(draft, source, warnings=tuple(notes))
 
 
@@ -48,5 +60,39 @@ def _of_part(sets: tuple[PointSet, ...], part: int | None) -> list[PointSet]:
         raise InputError("the file holds no probe points (MeasuredPointSet). For fitted holes, use `workbench align`.")
     if part not in parts and (part is not None or len(parts) > 1):
         numbers = listed([str(number) for number in parts])
-        raise InputError(f"there are probe points for part{'s' * (len(parts) > 1)} {numbers}. Choose with --part.")
+        message = f"there are probe points for part{'s' * (len(parts) > 1)} {numbers}. Choose with --part."
+        raise Question(message, "part", "The file holds several parts. Which is to be opened?", parts)
     return [each for each in sets if part in (None, each.part)]
+
+
+def holds_probes(path: Path) -> bool:
+    """True for a table that is plainly of probe points, and not of a measured part with a row for each hole."""
+    try:
+        content, _ = read_bytes(path)
+        if is_xml(content):
+            return False
+        head = open_sheet(content).head()
+        layout = find_layout(head)
+    except InputError:
+        return False
+    if layout.pairs:
+        return "datum" in layout.pairs and (not layout.notes or not layout.headings)
+    named = layout.columns.get("feature", layout.columns.get("name"))
+    if named is None:
+        return layout.columns.keys() <= {"x", "y", "z", "angle", "radius", "use"} and not layout.notes
+    rows = [row for row, line in zip(head.rows, head.lines, strict=True) if line >= layout.first_line]
+    names = {row[named] for row in rows if named < len(row)}
+    return "datum" in map(str.lower, names) or (len(rows) >= 3 * len(names) and not layout.notes)
+
+
+def looks_round(draft: Draft) -> bool:
+    """True if a table's first feature is as wide as it is long, which no edge is."""
+    points = draft["points"]
+    try:
+        groups = feature_rows(points.get("feature", ()), len(points["x"]))
+    except InputError:
+        return False
+    rows = next(iter(groups.values()))
+    xy = np.array([(points["x"][row], points["y"][row]) for row in rows[:: len(rows) // _SAMPLED + 1].tolist()])
+    spreads = np.linalg.svd(xy - xy.mean(axis=0), compute_uv=False)
+    return not any(map(is_datum, groups)) and bool(spreads[-1] > _STOUT * spreads[0])

@@ -11,7 +11,8 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import counted
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.layout import Layout, find_layout
-from workbench.files.form.projection import flat_axis, seen_along, view_note
+from workbench.files.form.projection import AXES, flat_axis, seen_along, view_note
+from workbench.files.form.question import Question
 from workbench.files.form.study import CALLOUT_NUMBERS, feature_rows, is_used
 from workbench.files.tables import Columns, Grid, Sheet, heading_of, looks_numeric, read_columns
 from workbench.files.tables.headings import MILLIMETERS
@@ -106,9 +107,12 @@ def _plane_points(
     xyz = _stacked(numbers, "xyz", lines)
     along = axis or flat_axis(xyz) or ("z" if headed else None)
     if along is None:
-        raise InputError(
+        raise Question(
             "there are three columns, no headings, and no column is constant. Head the columns, or if they are X, Y "
-            "and Z, give the axis to see them along (--axis)."
+            "and Z, give the axis to see them along (--axis).",
+            "axis",
+            "The table has three columns, taken as X, Y and Z. Along which axis are the points to be seen?",
+            AXES[::-1],
         )
     if axis is None and (along != "z" or np.ptp(xyz[:, 2])):
         notes.append(f"{view_note(along)} --axis chooses another view.")

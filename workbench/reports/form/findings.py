@@ -24,8 +24,9 @@ _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "neutral"}
 _ASKEW = 3  # degrees. A feature this far from its angle suggests a slip in the angle, and no fault of the part.
 _SHORT_ARC = 90  # degrees. On less, a small error of form moves the center and the diameter a long way.
 _MISSHAPEN = 0.25  # A zone this wide, as a share of the length or the radius, suggests the wrong shape.
-_LISTED_POINTS = 200  # A report lists every point of a study up to this size, and else the telling ones.
+_LISTED_POINTS = 100  # A report lists every point of a study up to this size, and else the telling ones.
 _MOST_ROWS = 2_000
+_LEADING_ROWS = 12  # A longer table of circles would push the drawing off the first page.
 
 
 def characteristic(options: Options) -> str:
@@ -36,8 +37,13 @@ def characteristic(options: Options) -> str:
     return {0.0: "parallelism", 90.0: "perpendicularity"}.get(options.angle % 180, "angularity")
 
 
-def worst_circle(evaluation: Evaluation) -> int:
-    return int(np.argmax([circle.width for circle in evaluation.circles]))
+def deciding(evaluation: Evaluation) -> int:
+    """The index of the measured line, or of the least round circle."""
+    return (
+        int(np.argmax([circle.width for circle in evaluation.circles]))
+        if evaluation.circles
+        else len(evaluation.lines) - 1
+    )
 
 
 def _method(options: Options) -> str:
@@ -46,7 +52,7 @@ def _method(options: Options) -> str:
 
 
 def _judged(evaluation: Evaluation) -> LineZone | CircleZone:
-    return evaluation.circles[worst_circle(evaluation)] if evaluation.circles else evaluation.lines[-1]
+    return evaluation.zones[deciding(evaluation)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,11 @@ class Findings:
     @property
     def zones(self) -> Sequence[LineZone | CircleZone]:
         return self.evaluation.zones
+
+    @property
+    def deciding(self) -> int:
+        """The feature whose zone gives the verdict."""
+        return deciding(self.evaluation)
 
     @cached_property
     def decimals(self) -> int:
@@ -97,7 +108,7 @@ class Findings:
         value = self._length(self.width(judged))
         limit = "" if options.tolerance is None else self._length(brief(options.tolerance, 12))
         if len(evaluation.circles) > 1:
-            least_round = f"The least round is {self._name(worst_circle(evaluation))}, at {value}."
+            least_round = f"The least round is {self._name(self.deciding)}, at {value}."
             out = [self._name(index) for index, zone in enumerate(self.zones) if not zone.conforms]
             count = f"{len(self.zones):,} circles"
             sentence = f"{count} were fitted. {least_round}"
@@ -155,8 +166,8 @@ class Findings:
             said.append(f"Any {least} points fit exactly, so those of {listed(names, 6)} say nothing of its form.")
         verdicts = {rival.verdict for rival in evaluation.comparison}
         if len(verdicts) > 1:
-            other = [_method(r.options).lower() for r in evaluation.comparison if r.verdict != evaluation.verdict]
-            said.append(f"The verdict depends on the method: it is the opposite by {'; '.join(other)}.")
+            opposed = [_method(r.options).lower() for r in evaluation.comparison if r.verdict != evaluation.verdict]
+            said.append(f"The verdict depends on the method: it is the opposite by {'; '.join(opposed)}.")
         return said
 
     def facts(self) -> Facts:
@@ -294,24 +305,23 @@ class Findings:
 
     def _figures(self) -> list[Block]:
         whole = FormDrawing(self.study, self.evaluation)
-        blocks: list[Block] = [Figure([whole.scene(whole.magnification())], 88)]
+        blocks: list[Block] = [Figure([whole.scene(whole.magnification())], 80)]
         if len(self.zones) == 1:
-            return [*blocks, Figure([whole.scene(None)], 52)]
+            return [*blocks, Figure([whole.scene(None)], 46)]
         order = (
             sorted(range(len(self.zones)), key=lambda i: -self.zones[i].width) if self.evaluation.circles else [0, 1]
         )
-        singles = [FormDrawing(self.study, self.evaluation, [index]) for index in order[:2]]
+        singles = [whole.only(index) for index in order[:2]]
         scenes = [each.scene(each.magnification() if self.evaluation.circles else None) for each in singles]
         captions = [f"{self._name(index)}: {self._length(self.width(self.zones[index]))}" for index in order[:2]]
-        return [*blocks, Figure(scenes, 72 if self.evaluation.circles else 55, captions)]
+        return [*blocks, Figure(scenes, 72 if self.evaluation.circles else 50, captions)]
 
     def report(self) -> Report:
         heading = f"{characteristic(self.evaluation.options).capitalize()} report"
         blocks: list[Block] = [self.verdict(), *(Paragraph(text, "warn") for text in self.cautions())]
         if self.zones:
-            details = self.details(_MOST_ROWS)
-            lead = isinstance(details[0], Facts) if details else False
-            blocks += [*details[:lead], *self._figures(), *details[lead:]]
+            details, figures = self.details(_MOST_ROWS), self._figures()
+            blocks += [*details, *figures] if len(self.zones) <= _LEADING_ROWS else [*figures, *details]
             every = sum(len(feature.xy) for feature in self.study.features) <= _LISTED_POINTS
             if (table := self.points_table(every=every)).rows:
                 blocks += [Heading("Points" if every else "Points that touch a zone or are left out"), table]

@@ -4,7 +4,7 @@ from typing import Any
 
 from workbench.files.form.study import FormStudy
 from workbench.form import Circle, CircleZone, Evaluation, LineZone
-from workbench.reports.form.findings import characteristic, worst_circle
+from workbench.reports.form.findings import characteristic, deciding
 
 
 def payload(study: FormStudy, evaluation: Evaluation) -> dict[str, Any]:
@@ -25,7 +25,7 @@ def payload(study: FormStudy, evaluation: Evaluation) -> dict[str, Any]:
             "mirrored_orientation": evaluation.mirrored_orientation,
         }
     if features:
-        judged = features[worst_circle(evaluation) if evaluation.circles else -1]
+        judged = features[deciding(evaluation)]
         found |= {key: judged[key] for key in ("touching", "inscribed", "circumscribed") if key in judged}
     return found | {
         "left_out": [name for feature in features for name in feature["left_out"]],
@@ -37,7 +37,7 @@ def payload(study: FormStudy, evaluation: Evaluation) -> dict[str, Any]:
 def _figures(evaluation: Evaluation) -> dict[str, Any]:
     options = evaluation.options
     if evaluation.circles:
-        circle = evaluation.circles[worst_circle(evaluation)]
+        circle = evaluation.circles[deciding(evaluation)]
         return {"method": options.method, "roundness": circle.width, **_circle(circle)}
     return {
         "method": options.method,

@@ -1,0 +1,41 @@
+"""An evaluation with all that the window needs to show it, prepared off the GUI thread."""
+
+import numpy as np
+
+from workbench.drawing.form import FormDrawing
+from workbench.files.form.study import FormStudy
+from workbench.form import Evaluation
+from workbench.reports.blocks import Tone
+from workbench.reports.form import Findings
+
+
+class Outcome:
+    def __init__(self, study: FormStudy, evaluation: Evaluation) -> None:
+        self.study, self.evaluation = study, evaluation
+        self.findings = Findings(study, evaluation)
+        self.cautions = self.findings.cautions()
+        self.drawing = FormDrawing(study, evaluation)
+        self._features, self._points = np.full((2, max(int(rows[-1]) for rows in study.rows) + 1), -1, np.int32)
+        for index, rows in enumerate(study.rows if evaluation.zones else ()):
+            self._features[rows], self._points[rows] = index, np.arange(len(rows))
+
+    def locate(self, row: int) -> tuple[int, int] | None:
+        """The feature that a row of the table is in, and its place among that one's points; None if not evaluated."""
+        if row >= len(self._features) or self._features[row] < 0:
+            return None
+        return int(self._features[row]), int(self._points[row])
+
+    def deviation(self, row: int) -> tuple[str, Tone]:
+        if (found := self.locate(row)) is None:
+            return "", "neutral"
+        index, point = found
+        value = self.evaluation.zones[index].deviations(self.study.features[index].xy[point : point + 1])[0]
+        return self.findings.number(value), self.note(row)[1]
+
+    def note(self, row: int) -> tuple[str, Tone]:
+        if (found := self.locate(row)) is None:
+            return "", "neutral"
+        index, point = found
+        if point in self.study.features[index].left_out:
+            return "left out", "neutral"
+        return ("touches", "warn") if point in self.evaluation.zones[index].touching else ("", "neutral")
