@@ -127,6 +127,11 @@ class Document(QObject, Generic[Study, Result]):
         return None if self.outdated else self.solved
 
     @property
+    def study_is_current(self) -> bool:
+        """True if `study` is the present draft's, so that its rows are the table's."""
+        return self._study_draft is not None and same_input(self._study_draft, self.draft)
+
+    @property
     def busy(self) -> bool:
         """True while a result, or an errand's answer, is on its way."""
         return self._solver.busy or self._errand.busy or (self._wanted and self._checker.busy)

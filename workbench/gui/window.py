@@ -23,6 +23,7 @@ from workbench.gui.study_page import StudyPage
 from workbench.gui.theme import apply_theme, icon, menu_text
 
 _Button = QMessageBox.StandardButton
+_USUAL_SIZE = QSize(1560, 940)
 
 
 class MainWindow(QMainWindow):
@@ -48,7 +49,13 @@ class MainWindow(QMainWindow):
             self.tabs.tabBar().setTabButton(0, side, None)
         geometry = settings().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1560, 940)))
+            self._take_first_size()
+
+    def _take_first_size(self) -> None:
+        room = self.screen().availableSize()
+        self.resize(_USUAL_SIZE.boundedTo(room - QSize(20, 60)))  # Less the window's frame.
+        if self.size() != _USUAL_SIZE:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     # Pages
 

@@ -1,0 +1,93 @@
+"""Magnification about each nominal place, and the outlines of the regions seen through it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.align import Placement
+from workbench.align.layout import Layout, R
+from workbench.core.arrays import Floats, Indexes
+from workbench.drawing.shapes import joined, magnification
+
+_SAMPLED_POINTS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Lens:
+    """Draws the position `nominal` (n, 2) from each point's origin at `centers` (n, 2), and enlarges about it.
+
+    `room` is how large a zone may be drawn without running into its neighbors.
+    """
+
+    centers: Floats
+    nominal: Floats
+    factor: float
+    room: float
+
+    def seen(self, offsets: Floats, rows: Indexes | slice = slice(None)) -> Floats:
+        """Where positions from the origins of `rows` are drawn. `offsets` is (rows, 2) or (rows, count, 2)."""
+        centers, nominal = self.centers[rows], self.nominal[rows]
+        if offsets.ndim == 3:
+            centers, nominal = centers[:, None], nominal[:, None]
+        return centers + self.factor * (offsets - nominal)
+
+
+def half_widths(layout: Layout) -> Floats:
+    """(n,): each region's radius, or half its wider band."""
+    bands = np.where(np.isfinite(layout.low), layout.high - layout.low, 0).max(axis=1) / 2
+    return np.where(np.isinf(layout.low).all(axis=1), layout.high[:, R], bands) + layout.bonus / 2
+
+
+def lens_for(layout: Layout, placement: Placement) -> Lens:
+    centers, sizes = placement.drawn, half_widths(layout)
+    sizes = sizes[sizes > 0]
+    typical, largest = (float(np.median(sizes)), float(sizes.max())) if len(sizes) else (0.0, 0.0)
+    span = float(np.ptp(centers, axis=0).max())
+    sample = centers[:: len(centers) // _SAMPLED_POINTS + 1]
+    places = centers[:, 0] + 1j * centers[:, 1]
+    gaps = [np.abs(places - complex(x, y)) for x, y in sample[: max(8, 400_000 // len(centers))]]
+    nearest = [apart.min() for gap in gaps if len(apart := gap[gap > 0])]
+    room = min(0.45 * float(np.median(nearest)), 0.11 * span) if nearest else largest or 1.0
+    factor = min(magnification(typical, room), magnification(largest, max(0.3 * span, room)))
+    return Lens(centers, placement.nominals - placement.anchors, factor, room)
+
+
+def outlines(layout: Layout, lens: Lens, allowances: Floats, rows: Indexes) -> Floats:
+    """The regions of `rows` as rings, counterclockwise, with each bound moved outward by its allowance."""
+    grown = allowances[rows, None]
+    low, high = layout.low[rows] - grown, layout.high[rows] + grown
+    bounded = np.isfinite(low)
+    rings = [np.empty((0, 2))]
+
+    circles = ~bounded.any(axis=1)
+    # Fewer corners where there are so many circles that each is a few pixels wide.
+    angles = np.linspace(0, 2 * np.pi, 48 if len(rows) <= 200 else 20 if len(rows) <= 2000 else 12, endpoint=False)
+    spokes = np.maximum(high[circles, R], 0)[:, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    rings.append(joined(lens.seen(layout.hub[rows[circles], None] + spokes, rows[circles])))
+
+    boxes = bounded[:, :R].all(axis=1)
+    upper = np.array([(False, False), (True, False), (True, True), (False, True)])
+    rings.append(joined(lens.seen(np.where(upper, high[boxes, None, :R], low[boxes, None, :R]), rows[boxes])))
+
+    for axis in (0, 1):
+        chosen = bounded[:, axis] & bounded[:, R]
+        if chosen.any():
+            rings += _lobes(lens, rows[chosen], axis, low[chosen], high[chosen])
+    return np.concatenate(rings)
+
+
+def _lobes(lens: Lens, rows: Indexes, axis: int, low: Floats, high: Floats) -> list[Floats]:
+    """A strip across a ring: the lobe that the lens is on, and its mirror image where the two are joined."""
+    inner, outer = np.maximum(low[:, R, None], 0), np.maximum(high[:, R, None], 0)
+    first, last = np.clip(low[:, axis, None], -outer, outer), np.clip(high[:, axis, None], -outer, outer)
+    along = first + (last - first) * (1 - np.cos(np.linspace(0, np.pi, 13))) / 2
+    near, far = (np.sqrt(np.maximum(radius**2 - along**2, 0)) for radius in (inner, outer))
+    ring = np.stack([np.hstack([along, along[:, ::-1]]), np.hstack([near, far[:, ::-1]])], axis=2)
+    side = np.where(lens.nominal[rows, 1 - axis] < 0, -1.0, 1.0)
+    lobes = []
+    for signs, chosen in ((side, np.ones(len(rows), dtype=bool)), (-side, (near == 0).any(axis=1))):
+        lobe = ring * np.column_stack([np.ones(len(rows)), signs])[:, None]
+        # A mirror image, or x and y swapped, winds the other way.
+        lobe = np.where(((signs < 0) != (axis == 1))[:, None, None], lobe[:, ::-1], lobe)
+        lobes.append(joined(lens.seen(lobe[chosen][:, :, :: 1 - 2 * axis], rows[chosen])))
+    return lobes

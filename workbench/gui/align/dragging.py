@@ -1,0 +1,106 @@
+"""Dragging a region on the canvas: which one the mouse has, its grips, and each step as an edit of its row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QObject, Qt
+
+from workbench.align import Alignment
+from workbench.drawing.align.lens import half_widths
+from workbench.drawing.align.part import PartDrawing, Posed
+from workbench.files.align.study import REGION_COLUMNS, AlignStudy, region_kind
+from workbench.files.draft import with_value
+from workbench.gui.align.regions import Grip, Point, dragged, grips
+from workbench.gui.canvas import Canvas, Drag, Handle
+from workbench.gui.controls import SnapStep
+from workbench.gui.document import Document
+from workbench.gui.table.spec import Row
+from workbench.gui.typing_in import text_of
+
+_MOST_LOOSE = 200  # On a denser part, a drag pans unless it starts in the selected region.
+_Cursor = Qt.CursorShape
+
+
+@dataclass(frozen=True)
+class _Held:
+    row: int
+    grip: Grip
+
+
+class RegionDragger(QObject):
+    def __init__(self, document: Document[AlignStudy, Alignment], canvas: Canvas, snap: SnapStep) -> None:
+        super().__init__(canvas)
+        self._document, self._canvas, self._snap = document, canvas, snap
+        self._drawing: PartDrawing | None = None
+        self._posed: Posed | None = None
+        self._held: tuple[_Held, Row] | None = None
+        canvas.body_at = self._region_at
+        canvas.dragged.connect(self._step)
+        canvas.dropped.connect(self._drop)
+        canvas.drag_aborted.connect(document.abort_gesture)
+
+    def follow(self, drawing: PartDrawing | None, posed: Posed | None = None) -> None:
+        """What the canvas now shows; None while it shows nothing that can be dragged."""
+        self._drawing, self._posed = drawing, posed
+        rows = [row for _, row in self._document.selection]
+        if drawing is None or posed is None or len(rows) != 1 or rows[0] >= len(drawing.rows):
+            self._canvas.set_handles(())
+            return
+        row, handles = rows[0], []
+        x, y = drawing.lens.nominal[row].tolist()
+        for grip, at in grips(drawing.study.part.points[row].region, (x, y), float(posed.allowances[row])):
+            place = drawing.lens.seen(np.array([at]), np.array([row]))[0].tolist()
+            handles.append(Handle(_Held(row, grip), place[0], place[1], cursor=_cursor(at[0] - x, at[1] - y)))
+        self._canvas.set_handles(handles)
+
+    def _offsets(self, drawing: PartDrawing, place: Point) -> np.ndarray:
+        """(n, 2): a place on the canvas as each region sees it, from its origin and unmagnified."""
+        offsets: np.ndarray = drawing.lens.nominal + (place - drawing.lens.centers) / drawing.lens.factor
+        return offsets
+
+    def _region_at(self, x: float, y: float) -> _Held | None:
+        drawing, posed = self._drawing, self._posed
+        if drawing is None or posed is None:
+            return None
+        offsets = self._offsets(drawing, (x, y))
+        same_lobe = (drawing.layout.nominal_near(offsets) == drawing.layout.nominal_near(drawing.lens.nominal)).all(
+            axis=1
+        )
+        inside = np.flatnonzero((drawing.layout.errors(offsets, posed.allowances) <= 0) & same_lobe)
+        if len(drawing.rows) > _MOST_LOOSE:
+            inside = np.intersect1d(inside, [row for _, row in self._document.selection]).astype(np.intp)
+        return _Held(int(inside[half_widths(drawing.layout)[inside].argmin()]), ()) if len(inside) else None
+
+    def _step(self, drag: Drag) -> None:
+        document, drawing = self._document, self._drawing
+        if drag.first:
+            self._held = None
+            if isinstance(drag.key, _Held) and drawing is not None and document.study_is_current:
+                self._held = drag.key, document.draft["row"][drag.key.row]
+                self._snap.suggest_for(float(half_widths(drawing.layout)[drag.key.row]))
+                document.select([("row", drag.key.row)])
+        if self._held is None or drawing is None:
+            return
+        held, before = self._held
+        start, now = (tuple(self._offsets(drawing, place)[held.row].tolist()) for place in (drag.start, drag.now))
+        row = dragged(before, held.grip, start, now, self._snap.snapped)
+        document.gesture(with_value(document.draft, ("row", held.row), row))
+        kind = region_kind(row)
+        keys = [key for key in (REGION_COLUMNS[kind] if kind else ()) if key in row]
+        lines = [
+            f"{key.replace('_', ' ')}  {text_of(row[key])}"
+            + (f"  (was {text_of(before[key])})" * (row[key] != before[key]))
+            for key in keys
+        ]
+        self._canvas.set_readout("\n".join([f"Hole {drawing.layout.names[held.row]}", *lines]))
+
+    def _drop(self) -> None:
+        if self._held is not None:
+            self._document.end_gesture("Resize region" if self._held[0].grip else "Move region")
+        self._held = None
+
+
+def _cursor(across: float, up: float) -> Qt.CursorShape:
+    if abs(across) > 2 * abs(up) or abs(up) > 2 * abs(across):
+        return _Cursor.SizeHorCursor if abs(across) > abs(up) else _Cursor.SizeVerCursor
+    return _Cursor.SizeBDiagCursor if across * up > 0 else _Cursor.SizeFDiagCursor

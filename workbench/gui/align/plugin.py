@@ -1,0 +1,92 @@
+"""What the window needs to know of an Align study."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from workbench.align import Alignment, Step, align
+from workbench.align.part import ANCHORS, MOTIONS
+from workbench.core.errors import InputError
+from workbench.core.figures import counted
+from workbench.core.progress import Progress
+from workbench.files.align import study as study_file
+from workbench.files.align.study import AlignStudy
+from workbench.files.draft import Draft, Opened, new_draft
+from workbench.files.header import Header
+from workbench.gui.align.table import PointsTable, point_names
+from workbench.gui.align.view import AlignView
+from workbench.gui.document import Document
+from workbench.gui.fields import Field
+from workbench.gui.plugin import StudyPlugin
+from workbench.reports.align import words
+from workbench.reports.align.report import report
+from workbench.reports.blocks import Report, Verdict
+
+
+class AlignPlugin(StudyPlugin[AlignStudy, Alignment]):
+    action = "Align"
+    tables = (PointsTable(),)
+    export_label = "Export the res&ult (AS9102)…"
+    options = (
+        Field(("options", "lock"), "Lock", "set", "Motions that the drawing's datums do not allow.", choices=MOTIONS),
+        Field(
+            ("options", "pivot"),
+            "Pivot",
+            "text",
+            "This hole is pinned to its nominal, and the part may only turn about it.",
+            "none",
+            point_names,
+        ),
+        Field(("options", "guard"), "Guard band", "number", "Measurement uncertainty, added to every error.", "0"),
+        Field(
+            ("options", "max-rework"),
+            "Most rework",
+            "number",
+            "A part that needs more holes redrilled, or a higher cost, is scrap.",
+            "no limit",
+        ),
+        Field(
+            ("options", "time-limit"), "Time limit", "number", "Seconds until the search gives its best so far.", "60"
+        ),
+        Field(
+            ("options", "anchor"),
+            "Anchor",
+            "text",
+            "A referenced region hangs from its origin as aligned. “measured” reproduces the program of 1982.",
+            ANCHORS[0],
+            ANCHORS,
+        ),
+    )
+
+    def blank(self) -> Draft:
+        return new_draft("align")
+
+    def parse(self, draft: Draft) -> AlignStudy:
+        return study_file.parse(draft)
+
+    def problems(self, draft: Draft) -> Sequence[InputError]:
+        return study_file.problems(draft)
+
+    def solve(self, study: AlignStudy, progress: Progress[Step]) -> Alignment:
+        return align(study.part, study.options, progress)
+
+    def describe(self, event: Step) -> str | None:
+        return words.progress(event)
+
+    def invitation(self, study: AlignStudy | None) -> str:
+        if study is None:
+            return "Add rows, paste them from a spreadsheet, or add a hole pattern."
+        return f"{counted(len(study.part.points), 'hole')}, as measured. Click Align to learn whether the part fits."
+
+    def verdict(self, study: AlignStudy, result: Alignment, header: Header) -> Verdict:
+        return words.verdict(study, result, header.units)
+
+    def report(self, study: AlignStudy, result: Alignment, header: Header) -> Report:
+        return report(study, result, header.units)
+
+    def view(self, document: Document[AlignStudy, Alignment]) -> AlignView:
+        return AlignView(document)
+
+    def export_result(self, path: Path, opened: Opened, study: AlignStudy, result: Alignment) -> None:
+        from workbench.files.align.export import export_result
+
+        export_result(path, opened, study, result)

@@ -1,0 +1,91 @@
+"""Moving, resizing and growing a row's tolerance region, and the grips by which it is dragged."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from workbench.align import XR, Circle, Rectangle, Region
+from workbench.files.align.study import REGION_COLUMNS, region_kind
+from workbench.gui.table.spec import Row
+
+Grip = tuple[str, ...]
+"""What a drag changes: some limits by their columns, or a circle's ("radius",). With none, it moves the region."""
+Point = tuple[float, float]
+Snap = Callable[[float], float]
+
+
+def _tidy(value: float) -> float:
+    """Without the noise of adding decimal fractions."""
+    return float(f"{value:z.13g}")
+
+
+def grips(region: Region, nominal: Point, allowance: float) -> list[tuple[Grip, Point]]:
+    """Each grip with its place, from the region's origin. `nominal` tells the lobe; the bounds lie `allowance` out."""
+    x, y = nominal
+    if isinstance(region, Circle):
+        reach = max(region.radius + allowance, 0)
+        return [
+            (("radius",), (region.x + a * reach, region.y + b * reach)) for a, b in ((1, 0), (0, 1), (-1, 0), (0, -1))
+        ]
+
+    def ends(band: str) -> list[tuple[str, float]]:
+        return [
+            (f"{band}_{end}", getattr(region, f"{band}_{end}") + sign * allowance)
+            for end, sign in (("min", -1), ("max", 1))
+        ]
+
+    if isinstance(region, Rectangle):
+        x, y = region.nominal()
+        edges = [*(((key,), (at, y)) for key, at in ends("x")), *(((key,), (x, at)) for key, at in ends("y"))]
+        return [*edges, *(((across, up), (a, b)) for across, a in ends("x") for up, b in ends("y"))]
+
+    upright = isinstance(region, XR)
+    strip, ring = ends("x" if upright else "y"), ends("r")
+
+    def crossing(along: float, radius: float) -> Point:
+        across = math.copysign(math.sqrt(max(radius**2 - along**2, 0)), y if upright else x)
+        return (along, across) if upright else (across, along)
+
+    mid_strip, mid_ring = ((low + high) / 2 for (_, low), (_, high) in (strip, ring))
+    sides = [((key,), crossing(at, mid_ring)) for key, at in strip]
+    return [*sides, *(((key,), crossing(mid_strip, at)) for key, at in ring)]
+
+
+def dragged(row: Row, grip: Grip, start: Point, now: Point, snap: Snap) -> Row:
+    """`row` after a drag from `start` to `now`, both from the region's origin and unmagnified."""
+    shift = {"x": now[0] - start[0], "y": now[1] - start[1], "r": math.hypot(*now) - math.hypot(*start)}
+    changed: dict[str, Any] = dict(row)
+    if grip == ("radius",):
+        center = (row["x_nom"], row["y_nom"])
+        outward = math.dist(now, center) - math.dist(start, center)
+        for key, scale in (("radius", 1), ("position", 2)):
+            if key in row:
+                radius = changed["radius"] if key == "position" and "radius" in row else None
+                changed[key] = max(snap(row[key] + scale * outward), 0.0) if radius is None else 2 * radius
+    elif grip:
+        for key in grip:  # A limit stops at its opposite.
+            band, value = key[0], snap(row[key] + shift[key[0]])
+            least = 0.0 if band == "r" else -math.inf
+            is_low = key.endswith("min")
+            changed[key] = max(min(value, row[f"{band}_max"]), least) if is_low else max(value, row[f"{band}_min"])
+    else:  # The step is snapped, not the limits, so that the region keeps its size.
+        kind = region_kind(row)
+        for key in REGION_COLUMNS[kind] if kind else ():
+            if key[1] == "_":
+                step = snap(shift[key[0]])
+                changed[key] = _tidy(row[key] + (max(step, -row["r_min"]) if key[0] == "r" else step))
+    return changed
+
+
+def grown(row: Row, distance: float) -> Row:
+    """`row` with every bound of its region moved outward by `distance`."""
+    changed, kind = dict(row), region_kind(row)
+    for key in REGION_COLUMNS[kind] if kind else ():
+        if key in row and not key.endswith("nom"):
+            outward = -distance if key.endswith("min") else 2 * distance if key == "position" else distance
+            changed[key] = _tidy(row[key] + outward)
+    if "r_min" in changed:
+        changed["r_min"] = max(changed["r_min"], 0.0)
+    if "radius" in changed and "position" in changed:
+        changed["position"] = 2 * changed["radius"]
+    return changed

@@ -1,0 +1,119 @@
+"""The table of points and their tolerances."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from workbench.align import Alignment
+from workbench.align.part import FEATURES, MODIFIERS
+from workbench.files.align.study import CODES, REGION_COLUMNS, AlignStudy, region_kind
+from workbench.files.draft import Draft, value_at, with_value
+from workbench.gui.document import Solved
+from workbench.gui.table.spec import Cell, Column, Row, TableSpec
+from workbench.gui.typing_in import text_of
+from workbench.reports.align.report import point_state, share_used
+from workbench.reports.blocks import Tone
+
+_REGION_KEYS = {key for keys in REGION_COLUMNS.values() for key in keys}
+
+
+def point_names(draft: Draft) -> list[str]:
+    return [text_of(row.get("point", number)) for number, row in enumerate(draft.get("row", ()), 1)]
+
+
+def _result(solved: Solved[AlignStudy, Alignment], row: int) -> tuple[str, Tone]:
+    point = solved.result.points[row]
+    state, tone = point_state(point, solved.result.size_faults)
+    return (state, tone) if state == "Redrill" else (f"{state} {share_used(point)}", "good" if state == "OK" else tone)
+
+
+def _limits(band: str, what: str) -> list[Column]:
+    ends = (("min", "least"), ("max", "greatest"))
+    return [Column(f"{band}_{end}", f"{band} {end}", tip=f"The {word} {what}", optional=True) for end, word in ends]
+
+
+_COLUMNS = (
+    Column("point", "Point", "text", "The hole's name"),
+    Column("result", "Result", "text", "The hole's state, and the share of its tolerance that it uses", result=_result),
+    Column("code", "Code", "text", "The shape of its tolerance region: 0, 12, 13 or 23, or the word", tuple(CODES)),
+    Column("origin", "Origin", "text", "The point that it is measured from. Empty or 0: the main origin", point_names),
+    Column("x", "x", tip="As measured, from its origin"),
+    Column("y", "y", tip="As measured, from its origin"),
+    Column("x_nom", "x nom", tip="The center of a circular region", optional=True),
+    Column("y_nom", "y nom", tip="The center of a circular region", optional=True),
+    Column("radius", "Radius", tip="The radius of a circular region. Give this or the position", optional=True),
+    Column("position", "Position Ø", tip="The position tolerance: a circular region's diameter", optional=True),
+    *_limits("x", "x"),
+    *_limits("y", "y"),
+    *_limits("r", "distance from the origin"),
+    Column("modifier", "Modifier", "text", "MMC and LMC give a bonus by size", MODIFIERS, "RFS", optional=True),
+    Column("feature", "Feature", "text", "A hole or a pin", FEATURES, "hole", optional=True),
+    Column("diameter", "Diameter", tip="The size, as measured", optional=True),
+    Column("diameter_min", "Dia. min", tip="The least size", optional=True),
+    Column("diameter_max", "Dia. max", tip="The greatest size", optional=True),
+    Column("rework", "Rework", "flag", "“no” bars the hole from rework, as for a datum", default="yes", optional=True),
+    Column("cost", "Cost", tip="The cost of reworking it", default="1", optional=True),
+    Column("reported", "Reported", tip="The position that the measuring program reported", optional=True),
+)
+
+
+class PointsTable(TableSpec):
+    def __init__(self) -> None:
+        super().__init__("row", "Points", _COLUMNS, "point")
+
+    def new_row(self, draft: Draft) -> Row:
+        """With the last row's kind of tolerance, since holes come in patterns."""
+        last = (self.rows(draft) or [{}])[-1]
+        shared = ("radius", "position", "modifier", "feature", "diameter_min", "diameter_max")
+        return {"code": region_kind(last) or "circle", **{key: last[key] for key in shared if key in last}}
+
+    def is_live(self, row: Row, key: str) -> bool:
+        if key not in _REGION_KEYS:
+            return True
+        if {"radius": "position", "position": "radius"}.get(key) in row:
+            return False
+        return (kind := region_kind(row)) is None or key in REGION_COLUMNS[kind]
+
+    def shown_value(self, row: Row, key: str) -> Any:
+        return (key == "code" and region_kind(row)) or row.get(key)
+
+    def keys_in_use(self, draft: Draft) -> set[str]:
+        # Rows with the same columns and code need the same cells, so one of each is enough.
+        kinds = {(tuple(row), str(row.get("code"))): row for row in self.rows(draft)}.values()
+        live = {key for row in kinds for key in _REGION_KEYS if self.is_live(row, key)}
+        return live.union(*kinds) if kinds else {"x_nom", "y_nom", "position"}
+
+    def with_cell(self, row: Row, key: str, value: Any) -> Row:
+        changed = super().with_cell(row, key, value)
+        kind = region_kind(changed)
+        if key == "code" and kind is not None and kind != region_kind(row):
+            return {k: cell for k, cell in changed.items() if k not in _REGION_KEYS or k in REGION_COLUMNS[kind]}
+        return changed
+
+    def with_inserted(self, draft: Draft, index: int, new: Sequence[Row]) -> Draft:
+        return super().with_inserted(self._named(draft), index, new)
+
+    def without(self, draft: Draft, indexes: set[int]) -> Draft:
+        return super().without(self._named(draft), indexes)
+
+    def _named(self, draft: Draft) -> Draft:
+        """A table with no names numbers its points. The numbers become names before rows come or go."""
+        rows = self.rows(draft)
+        if any("point" in row for row in rows):
+            return draft
+        return self.with_rows(draft, [{"point": str(number), **row} for number, row in enumerate(rows, 1)])
+
+    def with_cells(self, draft: Draft, cells: Mapping[Cell, Any]) -> Draft:
+        changed = super().with_cells(draft, cells)
+        if len(cells) != 1:
+            return changed
+        # A point that is renamed stays its dependents' origin, and the pivot.
+        ((index, key), new), names = next(iter(cells.items())), point_names(draft)
+        old = names[index]
+        if key != "point" or new is None or names.count(old) > 1 or new in names:
+            return changed
+        rows = [
+            {**row, "origin": new} if text_of(row.get("origin")) == old != "0" else row for row in self.rows(changed)
+        ]
+        if text_of(value_at(changed, ("options", "pivot"))) == old:
+            changed = with_value(changed, ("options", "pivot"), new)
+        return self.with_rows(changed, rows)

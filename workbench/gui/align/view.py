@@ -1,0 +1,284 @@
+"""The Align study's canvas, with the search tree beside it and the player below."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox, QSplitter
+
+from workbench.align import Alignment, Step, align_with
+from workbench.align.part import layout_of
+from workbench.core.figures import brief, counted, with_unit
+from workbench.drawing.align.lens import Lens
+from workbench.drawing.align.part import PartDrawing, Posed
+from workbench.drawing.align.tree import signed_error, tree_places, tree_scene, trial_name
+from workbench.drawing.shapes import Areas, Ink, Markers, Scene
+from workbench.files.align.study import AlignStudy
+from workbench.gui.align.dragging import RegionDragger
+from workbench.gui.align.film import Film
+from workbench.gui.align.growth import ask_for_growth
+from workbench.gui.align.patterns import PatternDialog
+from workbench.gui.canvas import Canvas, Targets
+from workbench.gui.controls import Magnifier, SnapStep, action
+from workbench.gui.dialogs import run_dialog, show_error
+from workbench.gui.document import Document, RowKey, Solved
+from workbench.gui.jobs import Job
+from workbench.gui.view import StudyView
+from workbench.reports.align import words
+from workbench.reports.align.report import set_text, share_used
+
+_MOST_FOLLOWED_HOLES = 2000  # A larger part is not redrawn at each trial while the search runs.
+
+
+class AlignView(StudyView):
+    def __init__(self, document: Document[AlignStudy, Alignment]) -> None:
+        super().__init__(document)
+        self.document = document
+        self.drawing: PartDrawing | None = None
+        self._posed: Posed | None = None
+        self._lens: Lens | None = None  # With the automatic factor.
+        self._searched: AlignStudy | None = None  # The study whose trials the film holds.
+        self._following = False  # True while the film keeps up with a running search by itself.
+        self._followed_to: float | None = None
+        self._tree_state: object = None
+        self.canvas, self.tree, self.film = Canvas("The part"), Canvas("The search tree"), Film()
+        self.magnifier, self.snap = Magnifier(), SnapStep()
+        self._dragger = RegionDragger(document, self.canvas, self.snap)
+        self._make_controls()
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._splitter.addWidget(self.canvas)
+        self._splitter.addWidget(self.tree)
+        self._splitter.setSizes([7000, 3000])
+        self.body.addWidget(self._splitter, 1)
+        self.body.addWidget(self.film)
+
+        self.canvas.tip = self._point_tip
+        self.canvas.picked.connect(self.pick_row)
+        self.tree.tip = self._trial_tip
+        self.tree.picked.connect(self._pick_trial)
+        self.magnifier.changed.connect(self._redraw)
+        self.film.moved.connect(self._show)
+        document.parsed.connect(self._redraw)
+        document.solving.connect(self._begin_search)
+        document.heard.connect(self._hear)
+        document.answered.connect(self._take_answer)
+        document.selected.connect(self._show_selection)
+        document.state_changed.connect(self._show_search_panel)
+        self._redraw()
+
+    def _make_controls(self) -> None:
+        self.before = action(self, "Before", self._show, tip="Show where each hole lay as measured")
+        self.search = action(self, "Search", self._toggle_search, "tree", tip="Show the search tree and its player")
+        for toggle in (self.before, self.search):
+            toggle.setCheckable(True)
+            toggle.setChecked(True)
+        self.sets = QComboBox(toolTip="Other sets of holes that would do as well. Pick one to see and print it.")
+        self.sets.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.sets.setMinimumContentsLength(20)
+        self.sets.activated.connect(self._pick_set)
+        self.strip.add_labeled("Magnify", self.magnifier)
+        self.strip.add_labeled("Snap", self.snap)
+        self.strip.addAction(self.before)
+        self.strip.add_worded(self.search)
+        self.strip.add_stretch()
+        self._sets_slot = self.strip.addWidget(self.sets)
+        growth_tip = "How much more tolerance would save this part?"
+        self.grow = action(
+            self, "More &tolerance…", partial(ask_for_growth, self, self.document), "grow", "Ctrl+T", growth_tip
+        )
+        self.pattern = action(self, "Hole &pattern…", self._add_pattern, "pattern", tip="Add a bolt circle or a grid")
+        self.commands += [self.grow, self.pattern]
+
+    def shut_down(self) -> None:
+        self.film.pause()
+
+    # The part
+
+    def _answer(self) -> Solved[AlignStudy, Alignment] | None:
+        """The result to draw. In a drag, the last one stands in until the next arrives."""
+        document, solved = self.document, self.document.solved
+        if solved is None or document.study is None or not document.outdated:
+            return solved
+        if not (document.in_gesture or document.busy):
+            return None
+        return solved if layout_of(solved.study.part).names == layout_of(document.study.part).names else None
+
+    def _redraw(self) -> None:
+        study, answer, units = self.document.study, self._answer(), self.document.header.units
+        self.grow.setEnabled(study is not None and not self.document.problems)
+        if study is None or not self.document.draft.get("row"):
+            self.drawing = self._lens = None
+        else:
+            if self._lens is None or not self.document.in_gesture:
+                self._lens = self._steadied(PartDrawing(study, units, answer and answer.result.pose).lens)
+                self.snap.suggest_for(self._lens.room / self._lens.factor / 2)
+            lens = replace(self._lens, factor=self.magnifier.suggest(self._lens.factor))
+            self.drawing = PartDrawing(study, units, lens=lens)
+        self._list_sets()
+        self._show()
+
+    def _steadied(self, fresh: Lens) -> Lens:
+        """The old lens while it still serves, so that a region stays where it was dropped."""
+        old = self._lens
+        if old is None or old.centers.shape != fresh.centers.shape or not 0.2 < fresh.factor / old.factor < 5:
+            return fresh
+        shift = max(np.abs(fresh.nominal - old.nominal).max(), np.abs(fresh.centers - old.centers).max())
+        return old if shift * old.factor <= 3 * old.room else fresh
+
+    def _show(self) -> None:
+        drawing, answer, film = self.drawing, self._answer(), self.film
+        self._show_search_panel()
+        if drawing is None:
+            self._posed = None
+            self.canvas.show_scene(Scene())
+        elif film.position is not None and self._has_search():
+            index, share = film.frame()
+            trial, previous = film.trials[index], film.trials[max(index - 1, 0)]
+            self._posed = drawing.posed(trial.pose, trial.redrilled)
+            if share < 1:
+                self._posed = drawing.posed(previous.pose, previous.redrilled).toward(self._posed, share)
+            self.canvas.show_scene(drawing.trial_scene(self._posed, trial))
+        elif answer is not None:
+            self._posed = drawing.posed(answer.result.pose, answer.result.redrilled)
+            self.canvas.show_scene(drawing.aligned_scene(answer.result, before=self.before.isChecked()))
+        else:
+            self._posed = drawing.as_measured
+            self.canvas.show_scene(drawing.measured_scene())
+        if not self.document.in_gesture:
+            self.canvas.set_readout(self._trial_tip(film.frame()[0]) if self._in_film() else "")
+            self._show_targets()
+        self._show_selection()
+
+    def _show_targets(self) -> None:
+        drawing, posed = self.drawing, self._posed
+        if drawing is None or posed is None:
+            self.canvas.set_targets()
+            return
+        keys = [("row", row) for row in range(len(drawing.rows))]
+        self.canvas.set_targets(Targets(keys, drawing.seen(posed, posed.holes)[0]), Targets(keys, drawing.lens.centers))
+
+    def _show_selection(self) -> None:
+        drawing, posed = self.drawing, self._posed
+        self._dragger.follow(None if self._in_film() else drawing, posed)
+        if drawing is None or posed is None:
+            self.canvas.show_overlay("selection", ())
+            return
+        rows = np.array([row for _, row in self.document.selection if row < len(drawing.rows)], dtype=np.intp)
+        holes = drawing.seen(posed, posed.holes)[0][rows]
+        shapes = [Areas(drawing.outlines(rows, posed), Ink.ACCENT, 0.15), Markers(holes, "ring", Ink.ACCENT, 15)]
+        self.canvas.show_overlay("selection", shapes)
+
+    def _point_tip(self, key: RowKey) -> str:
+        if self.drawing is None or self._posed is None:
+            return ""
+        point, units = self.drawing.study.part.points[key[1]], self.document.header.units
+        lines = [
+            f"Hole {point.name}" + (f", from hole {point.origin}" if point.origin else ""),
+            f"Measured at ({brief(point.x, 10)}, {brief(point.y, 10)})",
+            f"Region: {words.region_text(point.region)}",
+            f"Error as measured: {with_unit(signed_error(self.drawing.as_measured.errors[key[1]]), units)}",
+        ]
+        if (solved := self.document.current) is not None:
+            found = solved.result.points[key[1]]
+            if found.redrill_at is not None:
+                lines.append(f"Redrill at ({brief(found.redrill_at[0], 7)}, {brief(found.redrill_at[1], 7)})")
+            lines.append(
+                f"Error after: {with_unit(signed_error(found.error), units)}, {share_used(found)} of its tolerance"
+            )
+        return "\n".join(lines)
+
+    def _take_answer(self) -> None:
+        if self._following:
+            self._following = False
+            self.film.position = None
+            self.film.add(())
+        self._redraw()
+
+    def _add_pattern(self) -> None:
+        dialog = PatternDialog(self, self.document.header.units)
+        if run_dialog(dialog):
+            draft, table = self.document.draft, self.document.plugin.tables[0]
+            self.document.edit("Add hole pattern", table.with_inserted(draft, len(table.rows(draft)), dialog.rows()))
+
+    # Alternatives
+
+    def _list_sets(self) -> None:
+        solved = self.document.current
+        if self.document.in_gesture:
+            return
+        self.sets.clear()
+        if solved is not None and (result := solved.result).alternatives:
+            self.sets.addItem(f"Redrill {set_text(result.rework, result.rework)}")
+            for each in result.alternatives:
+                spare = words.length(-each.max_error, self.document.header.units)
+                self.sets.addItem(f"or {set_text(each.rework, result.rework)} ({spare} to spare)")
+            self.sets.view().setMinimumWidth(self.sets.view().sizeHintForColumn(0) + 30)
+        self._sets_slot.setVisible(self.sets.count() > 0)
+
+    def _pick_set(self, index: int) -> None:
+        if index and (solved := self.document.current) is not None:
+            study, rework = solved.study, solved.result.alternatives[index - 1].rework
+            work = partial(align_with, study.part, rework, study.options, found=solved.result)
+            self.film.go_to(None)
+            self.document.run_errand(
+                "Fitting the other set.", Job(work, self.document.revise_result, partial(show_error, self))
+            )
+
+    # The search
+
+    def _begin_search(self) -> None:
+        self.film.reset()
+        self._searched, self._following = self.document.study, True
+
+    def _hear(self, steps: list[Step]) -> None:
+        before = self.film.count
+        self.film.add(steps)
+        if self.film.count == before or self.document.in_gesture or not self._has_search():
+            return
+        keeping_up = self.film.position is None or self.film.position == self._followed_to
+        if keeping_up and self.search.isChecked() and self.drawing and len(self.drawing.rows) <= _MOST_FOLLOWED_HOLES:
+            self.film.position = self._followed_to = len(self.film.trials) - 1
+            self._show()
+
+    def _has_search(self) -> bool:
+        document = self.document
+        fresh = self._searched is not None and document.study is not None and (document.busy or not document.outdated)
+        return fresh and len(self.film.trials) > 1 and self._searched == document.study
+
+    def _in_film(self) -> bool:
+        return self.film.position is not None and self._has_search()
+
+    def _toggle_search(self) -> None:
+        self.film.go_to(None)
+
+    def _show_search_panel(self) -> None:
+        film = self.film
+        if not self.document.in_gesture:  # The canvas must not change its size under the mouse.
+            self.search.setEnabled(self._has_search())
+            for widget in (self.tree, film):
+                widget.setVisible(self._has_search() and self.search.isChecked())
+        current = film.frame()[0] if self._in_film() else None
+        state = (id(self._searched), film.count, current)
+        if self.tree.isVisibleTo(self) and film.trials and state != self._tree_state:
+            self._tree_state = state
+            # The tree grows as the film plays. When it is paused, every trial can be clicked.
+            shown = current + 1 if current is not None and film.playing else len(film.trials)
+            scene = tree_scene(film.trials, shown, current)
+            if film.count > len(film.trials):
+                scene = replace(scene, note=f"{len(film.trials)} of {counted(film.count, 'trial')} are shown.")
+            self.tree.show_scene(scene)
+            places = tree_places(film.trials)[:shown]
+            self.tree.set_targets(Targets(range(shown), places, np.add(places, (1000, 0))))
+
+    def _pick_trial(self, index: int | None, _: bool) -> None:
+        self.film.go_to(index)
+
+    def _trial_tip(self, index: int) -> str:
+        trial = self.film.trials[index]
+        error = with_unit(signed_error(trial.max_error), self.document.header.units)
+        outcome = (
+            "The rest fit." if trial.max_error <= 0 else f"Held by {words.holes(trial.active, 6)}." * bool(trial.active)
+        )
+        return (
+            f"Trial {trial.number + 1:,} of {self.film.count:,}: {trial_name(trial, 6)}\nWorst error {error}. {outcome}"
+        )

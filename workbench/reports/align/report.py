@@ -1,0 +1,199 @@
+"""The rework report, and the shorter summary that the terminal prints."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from workbench.align import Alignment, PointResult
+from workbench.align.part import layout_of
+from workbench.core.figures import brief, counted, decimals_for, figure, listed, with_unit
+from workbench.drawing.align.lens import half_widths
+from workbench.drawing.align.part import PartDrawing
+from workbench.files.align.study import AlignStudy
+from workbench.reports.align import words
+from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
+
+_MOST_CONFLICTS = 12
+
+
+def error_decimals(study: AlignStudy) -> int:
+    """The decimals that show the part's tightest tolerance to three digits."""
+    sizes = half_widths(layout_of(study.part))
+    return decimals_for(float(sizes[sizes > 0].min(initial=math.inf)))
+
+
+def point_state(point: PointResult, size_faults: Sequence[str]) -> tuple[str, Tone]:
+    if point.redrill_at is not None:
+        return "Redrill", "bad"
+    if point.error > 0:
+        return "Out", "bad"
+    return ("Size", "warn") if point.point in size_faults else ("OK", "neutral")
+
+
+def share_used(point: PointResult) -> str:
+    return f"{figure(100 * point.used, 0, [100])}%" if math.isfinite(point.used) else "∞"
+
+
+class _Writer:
+    def __init__(self, study: AlignStudy, result: Alignment, units: str | None) -> None:
+        self.study, self.result, self.units = study, result, units
+        self.decimals = error_decimals(study)
+
+    def error(self, value: float) -> str:
+        return f"{'+' * (value > 0)}{figure(value, self.decimals, [0])}"
+
+    def titled(self, heading: str) -> str:
+        return f"{heading} ({self.units})" if self.units else heading
+
+    def redrilling(self) -> list[Block]:
+        result, part = self.result, self.study.part
+        if not result.rework:
+            return []
+        # Rounding a printed coordinate must not use up the margin.
+        decimals = min(max(self.decimals, decimals_for(-result.max_error, 2)), self.decimals + 3)
+        rows = [
+            [point.point, *(figure(v, decimals) for v in (*point.measured, *new, *np.subtract(new, point.measured)))]
+            for point in result.points
+            if (new := point.redrill_at) is not None
+        ]
+        note = "Coordinates are absolute, in the frame in which the part was measured."
+        reworked = set(result.rework)
+        if origins := list(dict.fromkeys(point.origin for point in part.points if point.origin in reworked)):
+            note += (
+                f" Other holes are measured from {words.holes([str(name) for name in origins])}."
+                " They stay where they are, and count from its new place."
+            )
+        headings = ["Hole", "Is at x", "Is at y", "Redrill at x", "Redrill at y", "Move in x", "Move in y"]
+        return [Heading(self.titled("Holes to redrill")), Table(headings, rows, "lrrrrrr"), Paragraph(note)]
+
+    def sizes(self) -> list[Block]:
+        faulty, rows = set(self.result.size_faults), []
+        for point in self.study.part.points:
+            if point.name in faulty and (size := point.size) is not None:
+                limits = (size.diameter_min, size.diameter_max)
+                fault = "undersize" if size.diameter < size.diameter_min else "oversize"
+                measured = figure(size.diameter, self.decimals, limits)
+                rows.append([point.name, size.feature, measured, *(brief(limit, 10) for limit in limits), fault])
+        headings = ["Name", "Feature", "Diameter", "Least", "Greatest", "Fault"]
+        return [Heading(self.titled("Sizes out of limits")), Table(headings, rows, "llrrrl")] if rows else []
+
+    def reasons(self) -> list[Block]:
+        conflicts = self.result.conflicts
+        if not conflicts:
+            return []
+        sentences = [words.conflict(names) for names in conflicts[:_MOST_CONFLICTS]]
+        if len(conflicts) > _MOST_CONFLICTS:
+            sentences.append(f"There are {len(conflicts) - _MOST_CONFLICTS:,} more such groups.")
+        if len(conflicts) > 1 or len(conflicts[0]) > 1:
+            group = "each group" if len(conflicts) > 1 else "that group"
+            sentences.append(f"No allowed pose brings all of {group} within tolerance at once.")
+        return [Heading("Why"), Paragraph(" ".join(sentences))]
+
+    def alternatives(self) -> list[Block]:
+        result = self.result
+        if not result.alternatives:
+            return []
+        rows = [[set_text(each.rework, result.rework), self.error(each.max_error)] for each in result.alternatives]
+        heading = Heading(f"Other sets of the same {'cost' if words.has_costs(self.study) else 'size'}")
+        return [heading, Table(["Redrill instead", self.titled("Worst error after")], rows, "lr")]
+
+    def comparison(self) -> list[Block]:
+        result, points = self.result, self.result.points
+
+        def line(name: str, worst: float, out: Sequence[str]) -> list[str]:
+            return [
+                name,
+                self.error(worst),
+                listed(out) if 0 < len(out) <= 8 else counted(len(out), "hole") if out else "none",
+            ]
+
+        rows = [
+            line("As measured", max(point.error_as_measured for point in points), result.out_as_measured),
+            line("Least squares", result.least_squares.max_error, result.least_squares.out),
+            line("Best fit (minimax)", result.best_fit_error, [p.point for p in points if p.error_best_fit > 0]),
+        ]
+        if result.rework:
+            rows.append(line("After the rework", result.max_error, [p.point for p in points if p.error > 0]))
+        return [
+            Heading("The fits side by side"),
+            Table(["Fit", self.titled("Worst error"), "Out of tolerance"], rows, "lrl"),
+        ]
+
+    def pose(self) -> list[Block]:
+        pose, options = self.result.pose, self.study.options
+        reach = float(np.hypot(*layout_of(self.study.part).measured.T).max())
+        # The angle's last digit moves the furthest hole by no more than a coordinate's does.
+        turn = figure(pose.rotation, max(decimals_for(math.degrees(10.0**-self.decimals / (reach or 1)), 1), 3))
+        x, y = (with_unit(figure(shift, self.decimals), self.units) for shift in (pose.x, pose.y))
+        pairs = [
+            ("Pose", f"turn {turn}° counterclockwise about the measuring origin, then shift {x} in x and {y} in y"),
+            ("Motions allowed", words.motions(options)),
+        ]
+        if options.guard:
+            pairs.append(("Guard band", f"{with_unit(brief(options.guard, 10), self.units)}, added to every error"))
+        if options.anchor == "measured":
+            pairs.append(("Anchor", "referenced regions hang from their origins as measured, before the pose"))
+        if options.max_rework is not None:
+            pairs.append(("Most rework", brief(options.max_rework, 10)))
+        if barred := [point.name for point in self.study.part.points if not point.rework]:
+            pairs.append(("Barred from rework", listed(barred, 30)))
+        if self.result.rework and not self.result.margin_proven:
+            pairs.append(("Margin", "the widest that was found; another set that is as cheap may leave more"))
+        return [Heading("Alignment"), Facts(pairs)]
+
+    def points(self) -> list[Block]:
+        result, faults = self.result, set(self.result.size_faults)
+        headings = ["Hole", "Measured x", "Measured y", "As measured", "Least squares", "Best fit"]
+        headings += ["After rework"] * bool(result.rework) + ["Tolerance used", "State"]
+        rows, tones = [], []
+        for point in result.points:
+            errors = [point.error_as_measured, point.error_least_squares, point.error_best_fit]
+            errors += [point.error] * bool(result.rework)
+            state, tone = point_state(point, [point.point] * (point.point in faults))
+            place = (figure(value, self.decimals) for value in point.measured)
+            rows.append([point.point, *place, *map(self.error, errors), share_used(point), state])
+            tones.append(tone)
+        note = "An error is the distance past the nearest bound of the region: in tolerance at or below zero."
+        table = Table(headings, rows, f"l{'r' * (len(headings) - 2)}l", tones)
+        return [Heading(self.titled("Every hole's error, before and after")), Paragraph(note), table]
+
+    def callouts(self) -> list[Block]:
+        """What each hole was held to, so that the report can be checked against the drawing."""
+        points = self.study.part.points
+        columns: dict[str, list[str]] = {
+            "Hole": [point.name for point in points],
+            "From": [point.origin or "" for point in points],
+            "Region": [words.region_text(point.region) for point in points],
+            "Modifier": [p.size.modifier if p.size and p.size.modifier != "RFS" else "" for p in points],
+            "Diameter": [brief(p.size.diameter, 10) if p.size else "" for p in points],
+            "Bonus": [figure(point.bonus, self.decimals) if point.bonus else "" for point in self.result.points],
+            "Cost": [brief(point.cost, 6) for point in points] if words.has_costs(self.study) else [],
+        }
+        used = {heading: cells for heading, cells in columns.items() if any(cells)}
+        sides = "".join("l" if heading in ("Hole", "From", "Region", "Modifier") else "r" for heading in used)
+        return [Heading(self.titled("Tolerances")), Table(list(used), list(zip(*used.values(), strict=True)), sides)]
+
+
+def set_text(rework: Sequence[str], chosen: Sequence[str]) -> str:
+    """A rework set by its holes, or if it is large by how it differs from the `chosen` one."""
+    if len(rework) <= 6 or set(rework) == set(chosen):
+        return words.holes(rework, 6)
+    added, dropped = (
+        [name for name in one if name not in other] for one, other in ((rework, chosen), (chosen, rework))
+    )
+    return f"the same, with {listed(added, 6)} for {listed(dropped, 6)}"
+
+
+def summary(study: AlignStudy, result: Alignment, units: str | None) -> list[Block]:
+    writer = _Writer(study, result, units)
+    parts = (writer.redrilling, writer.sizes, writer.reasons, writer.alternatives, writer.comparison, writer.pose)
+    return [words.verdict(study, result, units), *(block for part in parts for block in part())]
+
+
+def report(study: AlignStudy, result: Alignment, units: str | None) -> Report:
+    writer = _Writer(study, result, units)
+    verdict, *rest = summary(study, result, units)
+    drawing = Figure([PartDrawing(study, units, result.pose).aligned_scene(result)], 112)
+    heading = "Rework report" if result.verdict == "rework" else "Alignment report"
+    return Report(heading, [verdict, drawing, *rest, *writer.points(), *writer.callouts()])

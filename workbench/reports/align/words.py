@@ -1,0 +1,141 @@
+"""The verdict and its reasons, in plain words."""
+
+from collections.abc import Sequence
+
+from workbench.align import XR, Alignment, Bounds, Circle, Options, Rectangle, Region, Step
+from workbench.core.figures import brief, counted, listed, with_unit
+from workbench.files.align.study import AlignStudy
+from workbench.reports.blocks import Verdict
+
+
+def holes(names: Sequence[str], most: int = 12) -> str:
+    return f"hole{'s' * (len(names) != 1)} {listed(names, most)}"
+
+
+def length(value: float, units: str | None) -> str:
+    return with_unit(brief(value, 3, [0]), units)
+
+
+def has_costs(study: AlignStudy) -> bool:
+    return any(point.cost != 1 for point in study.part.points)
+
+
+def _spare(result: Alignment, units: str | None) -> str:
+    return f"with {length(-result.max_error, units) if result.max_error < 0 else 'nothing'} to spare"
+
+
+def _capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _size_sentence(names: Sequence[str]) -> str:
+    return f"{_capitalized(holes(names, 6))} {'is' if len(names) == 1 else 'are'} out of size."
+
+
+def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
+    count, faults = len(result.points), result.size_faults
+    miss = f"At its best fit the worst hole is {length(result.best_fit_error, units)} out."
+    if result.verdict == "undecided":
+        sentence = f"The search {_ending(result)} before it found a way to save the part."
+        return Verdict("neutral", "Undecided", sentence, f"{miss} {_bound(study, result)}".strip())
+    if result.verdict == "scrap":
+        return Verdict("bad", "Scrap", _why_scrap(study, result), miss if result.best_fit_error > 0 else "")
+    if result.verdict == "conforms":
+        subject = "The hole is" if count == 1 else "Both holes are" if count == 2 else f"All {count:,} holes are"
+        sentence = f"The part fits. {subject} in tolerance, {_spare(result, units)}."
+        return Verdict("good", "Conforms", sentence, _what_others_say(result))
+    if not result.rework:
+        sentence = f"{_size_sentence(faults)} The positions fit, {_spare(result, units)}."
+        return Verdict("warn", "Rework", sentence)
+    staying = count - len(result.rework)
+    which = holes(result.rework) if len(result.rework) <= 8 else counted(len(result.rework), "hole")
+    rest = {0: "The part then fits", 1: "The other one then fits"}.get(staying, f"The other {staying:,} then fit")
+    sentence = f"Redrill {which}. {rest}, {_spare(result, units)}."
+    return Verdict(
+        "warn", "Rework", f"{sentence} {_size_sentence(faults)}" if faults else sentence, proof(study, result)
+    )
+
+
+def _ending(result: Alignment) -> str:
+    return {"time": "ran out of time", "cancelled": "was cancelled"}.get(result.stopped or "", "ended")
+
+
+def _bound(study: AlignStudy, result: Alignment) -> str:
+    if not result.lower_bound:
+        return ""
+    if has_costs(study):
+        return f"Any rework costs at least {brief(result.lower_bound, 6)}."
+    return f"At least {counted(round(result.lower_bound), 'hole')} must be redrilled."
+
+
+def proof(study: AlignStudy, result: Alignment) -> str:
+    """How sure it is that nothing cheaper would do."""
+    costs = has_costs(study)
+    sentences = [f"It costs {brief(result.cost, 6)}."] * costs
+    if result.proven_minimal:
+        sentences.append(f"Proven: no {'cheaper' if costs else 'smaller'} set of holes will do.")
+    else:
+        because = f": the search {_ending(result)}" if result.stopped else ""
+        sentences += [f"Not proven the {'cheapest' if costs else 'fewest'}{because}.", _bound(study, result)]
+    if others := len(result.alternatives):
+        sentences.append(f"{counted(others, 'other set')} of the same {'cost' if costs else 'size'} would do too.")
+    return " ".join(filter(None, sentences))
+
+
+def _why_scrap(study: AlignStudy, result: Alignment) -> str:
+    barred = [point.name for point in study.part.points if not point.rework]
+    if stuck := sorted(set(result.size_faults) & set(barred), key=result.size_faults.index):
+        return f"{_size_sentence(stuck)[:-1]}, and may not be reworked."
+    if (most := study.options.max_rework) is not None and result.lower_bound is not None:
+        limit = f"that costs {brief(most, 6)} or less" if has_costs(study) else f"of up to {counted(int(most), 'hole')}"
+        return f"No rework {limit} makes the part fit." if most else "The part does not fit, and no rework is allowed."
+    because = f" {_capitalized(holes(barred, 6))} may not be reworked." if barred else ""
+    return f"No allowed rework makes the part fit.{because}"
+
+
+def _what_others_say(result: Alignment) -> str:
+    """Why a measuring machine's printout may disagree."""
+    if out := result.least_squares.out:
+        return f"A least-squares fit would wrongly reject {holes(out, 6)}."
+    if out := result.out_as_measured:
+        seemed = f"As measured, {counted(len(out), 'hole')} seemed out."
+        return f"{seemed} Aligning the part brings {'it' if len(out) == 1 else 'them'} in."
+    return ""
+
+
+def conflict(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return f"Hole {names[0]} cannot stay: it is out in every allowed pose."
+    return f"{_capitalized(holes(names))} cannot {'both' if len(names) == 2 else 'all'} stay."
+
+
+def motions(options: Options) -> str:
+    turning = "rotation" not in options.lock
+    if options.pivot is not None:
+        may = "only" if turning else "not"
+        return f"hole {options.pivot} is pinned to its nominal, and the part may {may} turn about it"
+    names = {"x": "shift in x", "y": "shift in y", "rotation": "rotation"}
+    free = [name for motion, name in names.items() if motion not in options.lock]
+    locked = [name for motion, name in names.items() if motion in options.lock]
+    return (listed(free) or "none") + (f" (locked: {listed(locked)})" if locked else "")
+
+
+def region_text(region: Region) -> str:
+    def span(name: str, low: float, high: float) -> str:
+        return f"{name} {brief(low, 10)} to {brief(high, 10)}"
+
+    if isinstance(region, Circle):
+        return f"Ø{brief(2 * region.radius, 10)} at ({brief(region.x, 10)}, {brief(region.y, 10)})"
+    if isinstance(region, Rectangle):
+        return f"{span('x', region.x_min, region.x_max)}, {span('y', region.y_min, region.y_max)}"
+    strip = span("x", region.x_min, region.x_max) if isinstance(region, XR) else span("y", region.y_min, region.y_max)
+    return f"{strip}, {span('r', region.r_min, region.r_max)}"
+
+
+def progress(step: Step) -> str | None:
+    if not isinstance(step, Bounds):
+        return None
+    found = "none found yet" if step.upper is None else f"best so far {brief(step.upper, 6)}"
+    return (
+        f"Least rework: at least {brief(step.lower, 6)}, {found} ({step.fits:,} fits, {step.cells:,} cells of poses)."
+    )
