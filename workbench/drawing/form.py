@@ -161,7 +161,9 @@ class FormDrawing:
         if factor is not None:
             return Scene([*shapes, *self._titles(factor)], " ".join(notes), axes=_axes(self.study.units))
         along = "Angle (°)" if self.evaluation.circles else f"Along the line{unit}"
-        return Scene(shapes, " ".join(notes), to_scale=False, axes=(along, f"Deviation{unit}"))
+        left, bottom, right, top = Scene(shapes).extent()
+        bounds = (left, bottom, right, top + 0.15 * (top - bottom))  # with room for the highest point's label
+        return Scene(shapes, " ".join(notes), bounds, to_scale=False, axes=(along, f"Deviation{unit}"))
 
     def _clipped(self) -> bool:
         for index, trace in self.traces.items():
@@ -237,10 +239,11 @@ class FormDrawing:
             ]
         titles: list[Shape] = []
         for name, (index, trace) in zip(names, self.traces.items(), strict=True):
-            steep = abs(trace.heading[1]) > 0.7
-            reach = (trace.zone.low + trace.zone.high + math.copysign(self._height(index), -1 if steep else 1)) / 2
+            # On the line's right-hand side, since the points' labels go above them.
+            steep = abs(trace.heading[1]) > 0.2
+            reach = (trace.zone.low + trace.zone.high - self._height(index)) / 2
             place = trace.placed(self._drawn[index].span.mean(keepdims=True), reach, factor)
-            titles.append(Labels(place, [name], side="right" if steep else "above", gap=12, bold=True))
+            titles.append(Labels(place, [name], side="right" if steep else "below", gap=24 if steep else 3, bold=True))
         return titles
 
 

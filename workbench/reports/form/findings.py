@@ -128,6 +128,8 @@ class Findings:
         options = self.evaluation.options
         method = _method(options).lower() + (" (exact)" if options.method == "minimum-zone" else "")
         said = [f"By {method}."]
+        if len(self.evaluation.circles) == 1:
+            said.append(f"The diameter is {self._length(self.number(self.evaluation.circles[0].diameter))}.")
         if len(self.evaluation.lines) == 2:
             said = [f"Datum by {method}, straight within {self._length(self.width(self.zones[0]))}."]
         if count := sum(len(feature.left_out) for feature in self.study.features):
