@@ -1,0 +1,81 @@
+"""`workbench mechanism`: test a mechanism, or its whole tolerance box."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.cli.common import add_output_flags, deliver, finite, with_flags
+from workbench.cli.terminal import watched
+from workbench.core.errors import InputError, quoted
+from workbench.core.parallel import every_core
+from workbench.files.disk import blaming
+from workbench.files.draft import Opened, with_value
+from workbench.files.mechanism.result import analysis_data
+from workbench.files.mechanism.study import parse
+from workbench.files.section import Section
+from workbench.files.study import read_study
+from workbench.mechanism import Step, analyze
+from workbench.reports.blocks import Report
+from workbench.reports.mechanism.summary import summary
+
+_STAGES = {
+    "spaces": "Working out the configuration spaces",
+    "motion": "Driving the mechanism",
+    "zones": "Bounding the contact zones",
+    "box": "Testing the tolerance box",
+    "blame": "Finding the parameters to blame",
+}
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, equals, value = text.partition("=")
+    if not (equals and name.strip()):
+        raise argparse.ArgumentTypeError(f"{quoted(text)} was given, and NAME=VALUE was expected")
+    return name.strip(), finite(value)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a mechanism study (.toml)")
+    parser.add_argument(
+        "--set",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="test the instance with this parameter value; may be repeated",
+    )
+    parser.add_argument(
+        "--zones", action=argparse.BooleanOptionalAction, help="add the contact zones, and test the tolerance box"
+    )
+    add_output_flags(parser)
+
+
+def _with_settings(opened: Opened, settings: list[tuple[str, float]]) -> Opened:
+    draft = opened.draft
+    for name, value in settings:
+        if dict(settings)[name] != value:
+            raise InputError(f"--set gives {quoted(name)} two values, and one was expected.")
+        draft = with_value(draft, ("options", "set", name), value)
+    return replace(opened, draft=draft)
+
+
+def _describe(step: Step) -> str:
+    return f"{_STAGES[step.stage]}{f': {step.done:,} of {step.total:,}' if step.stage == 'box' else ''}. Ctrl+C stops."
+
+
+def run(args: argparse.Namespace) -> int:
+    opened = read_study(args.file, "mechanism")
+    with blaming(args.file):
+        Section(opened.draft, None).section("options", None).section("set", None)  # Flags are laid over these tables.
+        opened = _with_settings(with_flags(opened, args, ["zones"]), args.set)
+        study = parse(opened.draft)
+        with watched(_describe) as progress:
+            analysis = analyze(study.mechanism, study.options, progress, workers=every_core())
+    return deliver(
+        args,
+        opened,
+        good=analysis.verdict == "works",
+        payload=lambda: analysis_data(analysis),
+        summary=lambda: summary(analysis, study.header.units),
+        report=lambda: Report("Mechanism study", summary(analysis, study.header.units)),
+    )

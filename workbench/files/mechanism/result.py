@@ -1,0 +1,71 @@
+"""An analysis as the data of its JSON object."""
+
+from dataclasses import asdict
+from typing import Any
+
+from workbench.mechanism import Analysis, Curve, Failure, Feature, Space
+
+
+def analysis_data(analysis: Analysis) -> dict[str, Any]:
+    data = {
+        "verdict": analysis.verdict,
+        "cancelled": analysis.cancelled,
+        "values": dict(analysis.values),
+        "failures": [failure_data(failure) for failure in analysis.failures],
+        "limits": [asdict(reading) for reading in analysis.readings],
+        "drive": analysis.motion.drive.tolist(),
+        "motion": {part: values.tolist() for part, values in analysis.motion.values.items()},
+        "pairs": [_space(space, analysis.mechanism.names) for space in analysis.spaces],
+    }
+    if analysis.box:
+        data["box"] = asdict(analysis.box)
+        data["box"]["limits"] = data["box"].pop("readings")
+    return data
+
+
+def failure_data(failure: Failure) -> dict[str, Any]:
+    data = {
+        "kind": failure.kind,
+        "at": failure.at,
+        "message": failure.message,
+        "values": dict(failure.values),
+        "configuration": dict(failure.configuration),
+        "contacts": [[{"part": each.part, **_feature(each)} for each in contact] for contact in failure.contacts],
+        "blame": [{"parameter": name, "share": share} for name, share in failure.blame],
+        "count": failure.count,
+    }
+    if failure.kind == "limit":
+        data |= {"limit": failure.limit, "bound": failure.bound, "excess": failure.excess}
+    return data
+
+
+def _feature(feature: Feature) -> dict[str, Any]:
+    """A loop or an edge goes by its name if it has one, and else by its index."""
+    index = feature.edge_name if feature.kind == "edge" and feature.edge_name else feature.index
+    return {"loop": feature.loop_name or feature.loop, "copy": feature.copy, feature.kind: index}
+
+
+def _space(space: Space, names: tuple[str, ...]) -> dict[str, Any]:
+    data = {"parts": space.parts, "components": space.components, "curves": [_curve(c, names) for c in space.curves]}
+    if any(curve.zone for curve in space.curves):
+        data["overlaps"] = [ring.tolist() for ring in space.overlaps]
+    return data
+
+
+def _curve(curve: Curve, names: tuple[str, ...]) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "features": [_feature(feature) for feature in curve.features],
+        "component": curve.component,
+        "reachable": curve.reachable,
+        "points": curve.points.tolist(),
+    }
+    if zone := curve.zone:
+        moving = [(column, name) for column, name in enumerate(names) if not zone.free[column]]
+        data["zone"] = {
+            "low": zone.low.tolist(),
+            "high": zone.high.tolist(),
+            "low_values": {name: zone.low_values[:, column].tolist() for column, name in moving},
+            "high_values": {name: zone.high_values[:, column].tolist() for column, name in moving},
+            "free": [name for column, name in enumerate(names) if zone.free[column]],
+        }
+    return data

@@ -1,0 +1,219 @@
+"""Tests instances of one mechanism against its nominal."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError, quoted
+from workbench.core.progress import SILENT, Progress
+from workbench.mechanism.cells import relative_pose
+from workbench.mechanism.gauges import Gauge, amount, complaint, gauges
+from workbench.mechanism.instance import Instance
+from workbench.mechanism.margins import clearances, tightest
+from workbench.mechanism.model import Mechanism
+from workbench.mechanism.overlap import crossing_edges
+from workbench.mechanism.results import Failure, Margin, Motion, Reading
+from workbench.mechanism.rig import Pair, Rig
+from workbench.mechanism.simulation import Run, Schedule, simulate
+from workbench.mechanism.soundness import place_of
+from workbench.mechanism.structure import Structure
+
+# An instance is put together near where the nominal is: within this many part sizes, and ten times as far as any of
+# its points is from the nominal's. A free place farther off is another way of assembling it.
+_NEAR = 0.05
+_MARGINS_A_BOUND = 8
+
+
+@dataclass(frozen=True)
+class Trial:
+    """An instance after one cycle. `start` is None if its parts do not go together."""
+
+    instance: Instance
+    start: list[float] | None
+    run: Run
+    gauges: list[Gauge]
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        return tuple(gauge.reading() for gauge in self.gauges)
+
+
+class Bench:
+    """Holds what is known of the nominal. It can be pickled, so `bench.test` can be mapped over worker processes.
+
+    `values` is an array in the order of `mechanism.parameters`, or a mapping of those that are not nominal.
+    """
+
+    def __init__(self, mechanism: Mechanism, progress: Progress[Any] = SILENT) -> None:
+        self.mechanism, self.rig = mechanism, Rig(mechanism)
+        rig, nominal = self.rig, Instance(self.rig, mechanism.nominal, progress)
+        for pair in rig.pairs:
+            if not len(nominal.cells(*pair)):
+                raise _always_overlapping(nominal, pair)
+        self._outlines = nominal.outlines
+        self._steps = Schedule.of(mechanism, stepped=True)
+        # Steps change nothing, unless pairs form a ring or a limit looks at the whole path.
+        whole = rig.cyclic or any(limit.at is None for limit in mechanism.limits)
+        self._marks = self._steps if whole else Schedule.of(mechanism, stepped=False)
+        given = rig.inner({part.name: part.start for part in mechanism.parts})
+        first = [*given[: rig.driver], mechanism.drive.through[0] / rig.units[rig.driver], *given[rig.driver + 1 :]]
+        start = nominal.assemble(given) or nominal.assemble(first)
+        self._start, self._assembled = start or given, start is not None
+        run = simulate(nominal, start, self._marks)
+        self._motion = run.motion
+        # A nominal that does not get through its cycle is no pattern for others.
+        sound = start is not None and run.stuck is None
+        self._structures = {pair: Structure.of(nominal, pair, self._start) for pair in rig.pairs if sound}
+        self._nominal: Instance | None = nominal
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**self.__dict__, "_nominal": None}
+
+    def _array(self, values: Floats | Mapping[str, float] | None) -> Floats:
+        if values is None or isinstance(values, Mapping):
+            return self.mechanism.values(values or {})
+        return np.array(values, dtype=float)
+
+    def instance(
+        self, values: Floats | Mapping[str, float] | None = None, progress: Progress[Any] = SILENT
+    ) -> Instance:
+        """Raises an `InputError` if a part cannot be made with these values."""
+        return Instance(self.rig, self._array(values), progress, like=self._nominal)
+
+    def motion(self, values: Floats | Mapping[str, float] | None = None) -> Motion:
+        """Every step of the cycle."""
+        return self.trial(self.instance(values), stepped=True).run.motion
+
+    def test(self, values: Floats | Mapping[str, float] | None = None) -> tuple[Failure, ...]:
+        """How the instance fails, with a jam first. It is empty if the instance works. Nothing is blamed."""
+        return self.measure(self._array(values))[0]
+
+    def margins(self, values: Floats | Mapping[str, float] | None = None) -> tuple[Margin, ...]:
+        """The tightest clearances along the motion and the limits' slacks, as far as the instance gets.
+
+        With limits it takes a cycle for each parameter. Where parts do not go together or cannot be made, it is empty:
+        ask again nearer to an instance that works.
+        """
+        try:
+            return self.margins_of(self.trial(self.instance(values)))
+        except InputError:
+            return ()
+
+    # What follows is for the engine.
+
+    def measure(
+        self, values: Floats, progress: Progress[Any] = SILENT
+    ) -> tuple[tuple[Failure, ...], tuple[Reading, ...]]:
+        try:
+            trial = self.trial(self.instance(values, progress))
+        except InputError as error:
+            message = f"With these values a part cannot be made: {error}"
+            return (Failure("structure", message, None, self._named(values), self.rig.outer(self._start)),), ()
+        return tuple(self.failures(trial)), trial.readings
+
+    def start_of(self, trial: Trial) -> list[float]:
+        return trial.start or self._start
+
+    def _named(self, values: Floats) -> dict[str, float]:
+        return dict(zip(self.mechanism.names, values.tolist(), strict=True))
+
+    def displacement(self, instance: Instance) -> float:
+        """How far, at most, a point of the instance is from the nominal's, in part sizes."""
+        return max(
+            float(
+                np.abs([own.start - nominal.start, own.middle - nominal.middle]).max()
+                + abs(own.origin - nominal.origin)
+            )
+            for own, nominal in zip(instance.outlines, self._outlines, strict=True)
+        )
+
+    def trial(self, instance: Instance, stepped: bool = False) -> Trial:
+        within = _NEAR + 10 * self.displacement(instance) if self._assembled else math.inf
+        start, schedule = instance.assemble(self._start, within), self._steps if stepped else self._marks
+        run = simulate(instance, start, schedule)
+        return Trial(instance, start, run, gauges(self.rig, schedule, run, self._motion))
+
+    def failures(self, trial: Trial) -> Iterator[Failure]:
+        rig, instance, run = self.rig, trial.instance, trial.run
+        values, driver = self._named(instance.values), self.mechanism.parts[rig.driver]
+        if trial.start is None or run.stuck is not None:
+            stuck = run.stuck or self._start
+            configuration = rig.outer(stuck)
+            at = configuration[driver.name]
+            where = f"with {quoted(driver.name)} at {amount(driver, at)}"
+            if run.runaway is not None:
+                part = quoted(self.mechanism.parts[run.runaway].name)
+                message = f"Nothing stops the spring of {part}, {where}. If it has hard stops, give it a range."
+                yield Failure("structure", message, at, values, configuration)
+            else:
+                contacts = tuple(rig.features(*each) for each in self.stuck_on(trial))
+                message = f"It jams {where}." if run.stuck else f"It jams at the start: the parts overlap {where}."
+                yield Failure("jam", message, at, values, configuration, contacts)
+        for gauge in trial.gauges:
+            # A deviation has one key for both its sides, and the worse stands.
+            broken = {bound: margin for bound, _, margin in sorted(gauge.margins(), key=lambda each: -each[2].min())}
+            for bound, margin in broken.items():
+                row = int(np.argmin(margin))
+                if margin[row] < -gauge.slack:
+                    sample = int(gauge.samples[row])
+                    at, configuration = float(run.motion.drive[sample]), run.motion.configuration(sample)
+                    failure = Failure("limit", complaint(rig, gauge, bound, row, at), at, values, configuration)
+                    yield replace(failure, limit=gauge.limit, bound=bound, excess=-float(margin[row]))
+        for pair, nominal in self._structures.items() if trial.start else ():
+            own = Structure.of(instance, pair, self.start_of(trial))
+            if difference := own.difference(nominal):
+                one, other = (quoted(each.part) for each in rig.features(pair, 0, 0))
+                contacts = tuple(rig.features(pair, *couple) for couple in sorted(own.couples() ^ nominal.couples()))
+                message = f"The free region of {one} and {other} round the start {difference}."
+                yield Failure("structure", message, None, values, rig.outer(self.start_of(trial)), contacts)
+
+    def stuck_on(self, trial: Trial) -> list[tuple[Pair, int, int]]:
+        """The features that hold a jam."""
+        if trial.run.stuck:
+            return trial.instance.contacts_at(trial.run.stuck)
+        return trial.instance.contacts_at(self._start, depth=2 * self.displacement(trial.instance) or _NEAR)
+
+    def margins_of(self, trial: Trial) -> tuple[Margin, ...]:
+        found = clearances(trial.instance, trial.run.trail)
+        for gauge, slopes in zip(trial.gauges, self.gauge_gradients(trial), strict=True):
+            for bound, sign, margin in gauge.margins():
+                rows = tightest(trial.instance, margin, sign * slopes, _MARGINS_A_BOUND)
+                found += [Margin("limit", float(margin[row]), sign * slopes[row], gauge.limit, bound) for row in rows]
+        return tuple(found)
+
+    def gauge_gradients(self, trial: Trial) -> Sequence[Floats]:
+        """How what each gauge sees changes with each parameter, (samples, parameters), by finite differences."""
+        values, steps = trial.instance.values, self.rig.steps()
+        gradients = [np.zeros((len(gauge.seen), len(values))) for gauge in trial.gauges]
+        for index in np.flatnonzero(steps) if gradients else ():
+            # Toward the nominal first, since the other way may jam.
+            for step in np.array([1, -1]) * math.copysign(steps[index], self.mechanism.nominal[index] - values[index]):
+                moved = values + step * (np.arange(len(values)) == index)
+                try:
+                    after = self.trial(trial.instance.varied(moved)).gauges
+                except InputError:
+                    continue
+                if [len(gauge.seen) for gauge in after] == [len(gauge.seen) for gauge in trial.gauges]:
+                    for gradient, old, new in zip(gradients, trial.gauges, after, strict=True):
+                        gradient[:, index] = (new.seen - old.seen) / step
+                    break
+        return gradients
+
+
+def _always_overlapping(instance: Instance, pair: Pair) -> InputError:
+    rig = instance.rig
+    (one, other), (holder, mover) = (instance.outlines[part] for part in pair), (instance.mounts[part] for part in pair)
+    a, b = (np.array([rig.mechanism.parts[part].start / rig.units[part]]) for part in pair)
+    _, first, second = crossing_edges(one, other, *relative_pose(holder, a, mover, b))
+    edges = (int(first[0]), int(second[0])) if len(first) else (0, 0)
+    features = rig.features(pair, *edges)
+    how = "crosses" if len(first) else "and all its loop lie inside or around"
+    return InputError(
+        f"parts {quoted(features[0].part)} and {quoted(features[1].part)} overlap wherever they are moved. "
+        f"At the start, {features[0]} {how} {features[1]}.",
+        ("part", pair[1], *place_of(other.layout, edges[1])),
+    )

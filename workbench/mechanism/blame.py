@@ -1,0 +1,84 @@
+"""Which parameters make an instance fail."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError
+from workbench.core.progress import Progress
+from workbench.mechanism.bench import Bench, Trial
+from workbench.mechanism.results import Failure
+
+# A parameter with less than this share in a failure is not named.
+_SLIGHT = 0.005
+
+
+def explained(bench: Bench, failures: Sequence[Failure], progress: Progress[Any]) -> list[Failure]:
+    """The failures of one instance, with the parameters to blame and the features that touch."""
+    values = bench.mechanism.values(failures[0].values)
+    try:
+        trial = bench.trial(bench.instance(values, progress))
+    except InputError:
+        return [replace(each, blame=_ranked(bench, _cures(bench, values, progress))) for each in failures]
+    slopes = bench.gauge_gradients(trial) if any(each.kind == "limit" for each in failures) else []
+    found = []
+    for failure in failures:
+        if failure.kind == "jam":
+            shares = _shares(bench, values, _opening(bench, trial, failure))
+        elif failure.kind == "limit":
+            shares = _shares(bench, values, _slackening(trial, slopes, failure))
+            failure = replace(failure, contacts=trial.instance.touching(failure.configuration))
+        elif found and found[0].kind == "jam":  # The blockage that jams it is what changes its structure.
+            found.append(replace(failure, blame=found[0].blame))
+            continue
+        else:
+            shares = _cures(bench, values, progress)
+        found.append(replace(failure, blame=_ranked(bench, shares)))
+    return found
+
+
+def _opening(bench: Bench, trial: Trial, failure: Failure) -> Floats:
+    """How the gaps at the contacts of a jam, taken together, grow with each parameter."""
+    stuck, gradient = bench.rig.inner(failure.configuration), np.zeros(len(trial.instance.values))
+    for pair, *features in bench.stuck_on(trial):
+        a, b = (np.array([stuck[part]]) for part in pair)
+        gradient += bench.rig.gap_gradients(pair, np.array(features)[:, None], a, b, trial.instance.values)[0]
+    return gradient
+
+
+def _slackening(trial: Trial, slopes: Sequence[Floats], failure: Failure) -> Floats:
+    """How the slack of a broken limit grows with each parameter."""
+    worst = [
+        (float(margin.min()), sign * slope[np.argmin(margin)])
+        for gauge, slope in zip(trial.gauges, slopes, strict=True)
+        for bound, sign, margin in gauge.margins()
+        if (gauge.limit, bound) == (failure.limit, failure.bound)
+    ]
+    gradient: Floats = min(worst, key=lambda each: each[0])[1] if worst else np.zeros(len(trial.instance.values))
+    return gradient
+
+
+def _shares(bench: Bench, values: Floats, gradient: Floats) -> Floats:
+    """The harm that each parameter does by being off its nominal. If none does any, what its tolerance could do."""
+    harm = np.maximum(-gradient * (values - bench.mechanism.nominal), 0)
+    low, high = bench.mechanism.box
+    return harm if harm.any() else np.abs(gradient) * (high - low)
+
+
+def _cures(bench: Bench, values: Floats, progress: Progress[Any]) -> Floats:
+    """1 for each parameter that the change of structure needs: put the others back to nominal, and it is still there."""
+    nominal, needed = bench.mechanism.nominal, values.copy()
+    for index in np.flatnonzero(values != nominal):
+        tried = np.where(np.arange(len(values)) == index, nominal, needed)
+        if any(failure.kind == "structure" for failure in bench.measure(tried, progress)[0]):
+            needed = tried
+    return np.asarray(needed != nominal, dtype=float)
+
+
+def _ranked(bench: Bench, shares: Floats) -> tuple[tuple[str, float], ...]:
+    total, names = shares.sum(), bench.mechanism.names
+    order = np.argsort(-np.round(shares / (total or 1), 6), kind="stable")
+    return tuple((names[index], float(shares[index] / total)) for index in order if shares[index] > _SLIGHT * total)

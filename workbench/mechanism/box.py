@@ -1,0 +1,129 @@
+"""The search of a tolerance box for instances that fail."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError
+from workbench.core.parallel import Pool
+from workbench.core.progress import Progress
+from workbench.mechanism.bench import Bench
+from workbench.mechanism.chart import Chart
+from workbench.mechanism.instance import CancelledError, Instance
+from workbench.mechanism.results import BoxTest, Failure, Margin, Reading, Step
+from workbench.mechanism.unions import MOST_CANDIDATES, merged, unions
+
+_SEEDED_CORNERS = 100
+_CLIMBS = 3
+# Climbing goes on from this many of the corners that the margins rate worst.
+_CLIMBERS = 4
+# Starting workers takes as long as this many tests.
+_WORTH_WORKERS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """`points` (n, parameters) to test: the unions of the pairs' `maximal` points, in which NaN marks a free parameter.
+
+    In `points`, a free parameter is nominal. They are a seeded sample of the unions unless `complete`.
+    """
+
+    maximal: tuple[Floats, ...]
+    points: Floats
+    complete: bool
+
+
+def candidates_of(charts: Sequence[Chart], low: Floats, high: Floats, most: int = MOST_CANDIDATES) -> Candidates:
+    """The charts must have their zones."""
+    maximal = tuple(merged(chart.maximal_points(), high - low) for chart in charts)
+    points, complete = unions(maximal, high - low, most)
+    points = merged(np.where(np.isnan(points), charts[0].instance.values, points), high - low)
+    return Candidates(maximal, points, complete)
+
+
+def worst_corners(margins: Iterable[Margin], values: Floats, low: Floats, high: Floats) -> list[Floats]:
+    """For each margin, the corner where it would be least if it were linear. Those nearest to failing come first."""
+    rated = []
+    for margin in margins:
+        corner = np.where(margin.gradient > 0, low, np.where(margin.gradient < 0, high, values))
+        swing = float(np.abs(margin.gradient) @ (high - low))
+        if swing > 0:
+            rated.append(((margin.value + float(margin.gradient @ (corner - values))) / swing, corner))
+    return [corner for _, corner in sorted(rated, key=lambda each: each[0])]
+
+
+class BoxSearch:
+    """Gathers the ways in which instances fail, with the worst instance of each. What it has stands after a cancel."""
+
+    def __init__(self, bench: Bench, low: Floats, high: Floats, progress: Progress[Step]) -> None:
+        self._bench, self._low, self._high, self._progress = bench, low, high, progress
+        self._modes: dict[Hashable, Failure] = {}
+        self._readings: dict[tuple[int, str], Reading] = {}
+        self._works: dict[bytes, bool] = {}
+
+    @property
+    def failures(self) -> list[Failure]:
+        return sorted(self._modes.values(), key=lambda each: (each.kind, each.limit or 0, -each.count))
+
+    def summary(self, candidates: Candidates) -> BoxTest:
+        counts = sum(map(len, candidates.maximal)), len(candidates.points), candidates.complete
+        failed = sum(not works for works in self._works.values())
+        readings = tuple(reading for _, reading in sorted(self._readings.items()))
+        return BoxTest(*counts, len(self._works), failed, readings)
+
+    def search(self, instance: Instance, candidates: Candidates, workers: int) -> None:
+        low, high = self._low, self._high
+        seeded = np.where(np.random.default_rng(0).random((_SEEDED_CORNERS, len(low))) < 0.5, low, high)
+        with Pool(workers if len(candidates.points) > _WORTH_WORKERS else 1) as pool:
+            self._test([instance.values, *candidates.points, *seeded], pool)
+            climbers = [instance.values]
+            for _ in range(_CLIMBS):
+                found = [worst_corners(self._margins(instance, values), values, low, high) for values in climbers]
+                fresh = [[corner for corner in corners if corner.tobytes() not in self._works] for corners in found]
+                self._test([corner for corners in fresh for corner in corners], pool)
+                if self._modes:  # Climbing on is for a box that seems to work.
+                    return
+                tightest = [corner for corners in found for corner in corners[: _CLIMBERS // len(found) or 1]]
+                tightest = [corner for corner in tightest if not any(np.array_equal(corner, old) for old in climbers)]
+                climbers = list({corner.tobytes(): corner for corner in tightest}.values())
+
+    def _margins(self, near: Instance, values: Floats) -> tuple[Margin, ...]:
+        try:
+            return self._bench.margins_of(self._bench.trial(near.varied(values)))
+        except InputError:
+            return ()
+
+    def _test(self, points: Iterable[Floats], pool: Pool) -> None:
+        fresh = {point.tobytes(): point for point in points if point.tobytes() not in self._works}
+        total, progress = len(self._works) + len(fresh), self._progress
+        measure = partial(self._bench.measure, progress=progress) if pool.workers == 1 else self._bench.measure
+        for key, (failures, readings) in zip(fresh, pool.map(measure, fresh.values(), progress, 4), strict=False):
+            self._works[key] = not failures
+            self._gather(failures, readings)
+            progress.report(Step("box", len(self._works), total))
+        if progress.cancelled:
+            raise CancelledError
+
+    def _gather(self, failures: Sequence[Failure], readings: Sequence[Reading]) -> None:
+        for reading in readings:
+            known = self._readings.get((reading.limit, reading.quantity), reading)
+            lowest, highest = min(known.lowest, reading.lowest), max(known.highest, reading.highest)
+            self._readings[reading.limit, reading.quantity] = replace(reading, lowest=lowest, highest=highest)
+        jams = any(failure.kind == "jam" for failure in failures)
+        for failure in failures:
+            if failure.kind != "structure" or not jams:  # A blocked channel is one fault, not two.
+                known_way = self._modes.get(mode_of(failure))
+                worst = failure if known_way is None or failure.excess > known_way.excess else known_way
+                self._modes[mode_of(failure)] = replace(worst, count=known_way.count + 1 if known_way else 1)
+
+
+def mode_of(failure: Failure) -> Hashable:
+    """What failures of the same way have in common. Copies of a repeated feature count as one."""
+    if failure.kind == "jam":
+        return frozenset(tuple(replace(each, copy=0) for each in contact) for contact in failure.contacts)
+    if failure.kind == "limit":
+        return failure.limit, failure.bound
+    return "".join(char for char in failure.message if not (char.isdigit() or char in "-."))

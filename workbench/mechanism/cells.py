@@ -1,0 +1,209 @@
+"""Free space as cells, each between one floor and one ceiling.
+
+Between two events (an end of a piece, or a crossing) the pieces keep their order. A floor with a ceiling next above it
+bounds a cell that is free or blocked as a whole, and one test of overlap tells which.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.mechanism.contact import Equations, Mount, possible_contacts
+from workbench.mechanism.crossings import batches, find_crossings, spread
+from workbench.mechanism.outline import Outline, Points
+from workbench.mechanism.overlap import BATCH, overlapping
+from workbench.mechanism.pieces import Pieces, find_pieces
+from workbench.mechanism.precision import NOISE, SAME_EVENT, TOUCH
+
+# In place of a piece: the end of the mover's range, or nothing at all if it wraps.
+STOP = -1
+# A share of the way across a cell that no symmetry of a design will single out.
+_ODD_SHARE = (3 - math.sqrt(5)) / 2
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cell i runs from `events[first[i]]` to `events[last[i]]`. Its ceiling lies `lift[i]` above that piece's values."""
+
+    pieces: Pieces
+    events: Floats
+    first: Indexes
+    last: Indexes
+    floor: Indexes
+    ceiling: Indexes
+    lift: Floats
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    @property
+    def holder(self) -> Mount:
+        return self.pieces.equations.holder
+
+    @property
+    def mover(self) -> Mount:
+        return self.pieces.equations.mover
+
+    @cached_property
+    def left(self) -> Floats:
+        return self.events[self.first]
+
+    @cached_property
+    def right(self) -> Floats:
+        return self.events[self.last]
+
+    def only(self, rows: Indexes | Flags) -> "Cells":
+        columns = self.first[rows], self.last[rows], self.floor[rows], self.ceiling[rows]
+        return Cells(self.pieces, self.events, *columns, self.lift[rows])
+
+    def interval(self, cell: Indexes, a: Floats) -> tuple[Floats, Floats]:
+        """The lowest and highest b of each cell at `a`."""
+        cell, a = np.broadcast_arrays(cell, a)
+        bounds = np.stack([self.floor[cell], self.ceiling[cell]])
+        low, high = self.pieces.height(bounds, a) if len(self.pieces) else np.zeros(bounds.shape)
+        low, high = np.where(bounds[0] == STOP, self.mover.low, low), np.where(bounds[1] == STOP, self.mover.high, high)
+        return low, high + self.lift[cell]
+
+    @cached_property
+    def corners(self) -> tuple[Floats, Floats]:
+        """The floor's and the ceiling's heights at the left and right ends, each (2, cells)."""
+        return self.interval(np.arange(len(self)), np.stack([self.left, self.right]))
+
+    @cached_property
+    def links(self) -> tuple[Indexes, Indexes, Floats]:
+        """Each cell, one that it opens into on the right, and the whole turns to add to that one's heights."""
+        last = self.last % (len(self.events) - 1) if self.holder.wraps else self.last
+        order = np.argsort(self.first)
+        start = np.searchsorted(self.first[order], last)
+        counts = np.searchsorted(self.first[order], last, side="right") - start
+        shifts = math.tau * (np.arange(-1.0, 2.0) if self.mover.wraps else np.zeros(1))
+        low, high = self.corners
+        found = []
+        for batch in batches(counts):
+            one, number = spread(counts[batch])
+            one += batch.start
+            other = order[start[one] + number]
+            bottom = np.maximum(low[1, one, None], low[0, other, None] + shifts)
+            top = np.minimum(high[1, one, None], high[0, other, None] + shifts)
+            opens = top - bottom > -TOUCH
+            if self.mover.wraps:  # A cell that goes all round meets each neighbour once.
+                opens[(self.floor[one] == STOP) | (self.floor[other] == STOP)] = shifts == 0
+            row, shift = np.nonzero(opens)
+            found.append(np.stack([one[row], other[row], shift]))
+        one, other, shift = np.concatenate([np.empty((3, 0), dtype=np.intp), *found], axis=1)
+        return one, other, shifts[shift]
+
+    @cached_property
+    def regions(self) -> Indexes:
+        """A number for each cell, the same throughout one connected region."""
+        parent = list(range(len(self)))
+
+        def root(cell: int) -> int:
+            while parent[cell] != cell:
+                parent[cell] = parent[parent[cell]]
+                cell = parent[cell]
+            return cell
+
+        for one, other in zip(self.links[0].tolist(), self.links[1].tolist(), strict=True):
+            parent[root(one)] = root(other)
+        return np.array([root(cell) for cell in range(len(self))], dtype=np.intp)
+
+    def slice_at(self, a: float, b: float) -> tuple[Indexes, Floats, Floats]:
+        """The cells at `a`, with their free intervals in the turn nearest to `b`."""
+        a = float(self.holder.on_axis(np.asarray(a))) if self.holder.wraps else a
+        cells = np.flatnonzero((self.left <= a + SAME_EVENT) & (self.right >= a - SAME_EVENT))
+        low, high = self.interval(cells, np.asarray(a))
+        if not self.mover.wraps:
+            return cells, low, high
+        turns, whole = math.tau * np.rint((b - (low + high) / 2) / math.tau), self.floor[cells] == STOP
+        return cells, np.where(whole, -np.inf, low + turns), np.where(whole, np.inf, high + turns)
+
+    def nearest(self, a: float, b: float) -> int:
+        """The cell that holds a configuration, or else one near it. There must be a cell."""
+        rows, point = np.arange(len(self)), np.asarray(a)
+        point = self.holder.near(point, (self.left + self.right) / 2) if self.holder.wraps else point
+        x = np.clip(point, self.left, self.right)
+        low, high = self.interval(rows, x)
+        y = self.mover.near(np.asarray(b), (low + high) / 2) if self.mover.wraps else b
+        return int(np.argmin(np.hypot(point - x, np.maximum(np.maximum(low - y, y - high), 0))))
+
+
+def relative_pose(holder: Mount, a: Floats, mover: Mount, b: Floats) -> tuple[Points, Points]:
+    """The turn and shift that take the mover's points into the holder's own frame."""
+    (turn_a, shift_a), (turn_b, shift_b) = holder.pose(a), mover.pose(b)
+    return turn_b * np.conj(turn_a), (mover.origin - holder.origin + shift_b - shift_a) * np.conj(turn_a)
+
+
+def free_cells(one: Outline, holder: Mount, other: Outline, mover: Mount, check: Callable[[], None]) -> Cells:
+    """All of a pair's free space. `check` is called often, and may raise to stop the work."""
+    pieces, walls = find_pieces(Equations(holder, mover, possible_contacts(one, holder, other, mover)))
+    ends = np.array([holder.low, holder.high])
+    values = np.concatenate([pieces.left, pieces.right, walls, find_crossings(pieces, check), ends])
+    order = np.argsort(values)
+    fresh = np.diff(values[order], prepend=-np.inf) > SAME_EVENT
+    event = np.empty(len(values), dtype=np.intp)
+    event[order] = np.cumsum(fresh) - 1
+    events = values[order][fresh]
+    events[[0, -1]] = ends
+    first, last, at_walls, _ = np.split(event, np.cumsum([len(pieces), len(pieces), len(walls)]))
+    is_wall = np.zeros(len(events), dtype=bool)
+    is_wall[at_walls] = True
+    cells = _candidates(pieces, events, first, last, is_wall, check)
+    free = np.zeros(len(cells), dtype=bool)
+    count = max(BATCH // (len(one.layout) + len(other.layout)), 1)
+    for start in range(0, len(cells), count):
+        check()
+        rows = np.arange(start, min(start + count, len(cells)))
+        a = cells.left[rows] + _ODD_SHARE * (cells.right[rows] - cells.left[rows])
+        low, high = cells.interval(rows, a)
+        free[rows] = ~overlapping(one, other, *relative_pose(holder, a, mover, high + _ODD_SHARE * (low - high)))
+    return cells.only(free)
+
+
+def _candidates(
+    pieces: Pieces, events: Floats, first: Indexes, last: Indexes, is_wall: Flags, check: Callable[[], None]
+) -> Cells:
+    """Every floor with a ceiling next above it, for as far as that holds and no wall may stand between them."""
+    slabs, mover = len(events) - 1, pieces.equations.mover
+    depth = np.cumsum(np.bincount(first, minlength=slabs + 1) - np.bincount(last, minlength=slabs + 1))[:-1]
+    middle = (events[:-1] + events[1:]) / 2
+    # Of curves that coincide, as flush edges give, the same one is always taken.
+    bias = pieces.side * pieces.contact * (10 * NOISE / max(len(pieces.equations.contacts), 1))
+    found = []
+    for batch in batches(depth + 1):
+        check()
+        start = np.maximum(first, batch.start)
+        piece, number = spread(np.maximum(np.minimum(last, batch.stop) - start, 0))
+        slab = start[piece] + number
+        order = np.argsort(pieces.height(piece, middle[slab]) + bias[piece])
+        order = order[np.argsort(slab[order], kind="stable")]
+        piece, slab = piece[order], slab[order]
+        is_floor = pieces.side[piece] > 0
+        rows = np.flatnonzero(is_floor[:-1] & ~is_floor[1:] & (slab[1:] == slab[:-1]))
+        found.append(_rows(slab[rows], piece[rows], piece[rows + 1]))
+        found.append(_rows(batch.start + np.flatnonzero(depth[batch] == 0), STOP, STOP))
+        lowest, highest = np.flatnonzero(np.diff(slab, prepend=-1)), np.flatnonzero(np.diff(slab, append=slabs))
+        under, over = ~is_floor[lowest], is_floor[highest]
+        if mover.wraps:
+            lowest, highest = lowest[under & over], highest[under & over]
+            found.append(_rows(slab[highest], piece[highest], piece[lowest], lifted=1))
+        else:
+            found.append(_rows(slab[lowest[under]], STOP, piece[lowest[under]]))
+            found.append(_rows(slab[highest[over]], piece[highest[over]], STOP))
+    table = np.concatenate(found, axis=1)
+    table = table[:, np.lexsort(table[:2])]
+    slab = table[0]
+    fresh = np.ones(len(slab) + 1, dtype=bool)
+    fresh[1:-1] = (table[1:, 1:] != table[1:, :-1]).any(axis=0) | (np.diff(slab) != 1) | is_wall[slab[1:]]
+    begin, floor, ceiling, lifted = table[:, fresh[:-1]]
+    return Cells(pieces, events, begin, slab[fresh[1:]] + 1, floor, ceiling, math.tau * lifted.astype(float))
+
+
+def _rows(slab: Indexes, floor: Indexes | int, ceiling: Indexes | int, lifted: int = 0) -> Indexes:
+    table = np.empty((4, len(slab)), dtype=np.intp)
+    table[0], table[1], table[2], table[3] = slab, floor, ceiling, lifted
+    return table

@@ -1,0 +1,123 @@
+"""A pair's configuration space as results show it: in degrees and lengths, with the parts in their listed order."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.core.arrays import Floats, Indexes
+from workbench.mechanism.boundary import Stretch, components
+from workbench.mechanism.cells import STOP
+from workbench.mechanism.curves import polylines, runs
+from workbench.mechanism.instance import Instance
+from workbench.mechanism.precision import TOUCH
+from workbench.mechanism.results import Curve, Space, Zone
+from workbench.mechanism.rig import Pair
+from workbench.mechanism.zones import Bands, bands, distinct_rows, overlaps
+
+
+class Chart:
+    """A pair's curves in the engine's units: all their `points` (n, 2) in a row, and the `features` (2, n) at each."""
+
+    def __init__(self, instance: Instance, pair: Pair, start: Sequence[float]) -> None:
+        self.instance, self.pair = instance, pair
+        cells, region = instance.cells(*pair), instance.region(pair, start)
+        found = sorted(components(cells), key=lambda component: component.region != region)
+        self.components = sum(component.region == region for component in found)
+        chains = [(number, run) for number, chain in enumerate(runs(cells.pieces, found)) for run in chain]
+        lines = iter(polylines(cells.pieces, [stretch for _, run in chains for stretch in run.stretches]))
+        curves = [np.concatenate([next(lines)[bool(at) :] for at in range(len(run.stretches))]) for _, run in chains]
+        if pair[0] in instance.rig.fixed:
+            curves = [np.array([[0.0, points[0, 1]]]) for points in curves]
+        counts = [len(points) for points in curves]
+        contact = np.repeat(np.array([run.contact for _, run in chains], dtype=np.intp), counts)
+        each = cells.pieces.equations.contacts
+        self.points = np.concatenate([np.empty((0, 2)), *curves])
+        self.features: Indexes = np.stack([each.feature_a[contact], each.feature_b[contact]])
+        ends = np.cumsum(counts, dtype=np.intp).tolist()
+        self._curves = [(number, slice(end - n, end)) for (number, _), end, n in zip(chains, ends, counts, strict=True)]
+        self._reachable = sum(rows.stop - rows.start for number, rows in self._curves if number < self.components)
+        self._bands: Bands | None = None
+
+    def add_zones(self, low: Floats, high: Floats) -> None:
+        self._bands = bands(self.instance, self.pair, self.features, self.points, low, high)
+
+    def maximal_points(self) -> Floats:
+        """The different values that bound the zones of reachable curves, with NaN where a parameter is free."""
+        assert self._bands is not None
+        values = np.where(self._bands.moves, self._bands.values, np.nan)[:, : self._reachable]
+        return distinct_rows(np.concatenate(values))[0]
+
+    def space(self) -> Space:
+        rig, pair = self.instance.rig, self.pair
+        order = pair if rig.listed(pair) else pair[::-1]
+        one, other = (rig.mechanism.parts[part] for part in order)
+        low, high = _outward(self.instance, pair, np.array([rig.axes[part] for part in pair]).T, clip=True).tolist()
+        space = Space((one.name, other.name), ((low[0], high[0]), (low[1], high[1])), self.components, ())
+        space = replace(space, curves=tuple(self._curve(number, rows) for number, rows in self._curves))
+        if self._bands is None:
+            return space
+        chords = np.setdiff1d(np.arange(self._reachable), [rows.stop - 1 for _, rows in self._curves])
+        return replace(
+            space, overlaps=tuple(_outward(self.instance, pair, ring) for ring in overlaps(self._bands, chords))
+        )
+
+    def _curve(self, component: int, rows: slice) -> Curve:
+        instance, pair = self.instance, self.pair
+        listed = instance.rig.listed(pair)
+        way = slice(None, None, 1 if listed else -1)  # Exchanging the axes is a mirroring.
+        features = instance.rig.features(pair, *self.features[:, rows.start].tolist())
+        points = _outward(instance, pair, self.points[rows][way], clip=True)
+        zone = None
+        if self._bands is not None:
+            across, up = self._bands.normal[rows].mean(axis=0)[way]
+            sides = (0, 1) if (up if abs(up) > TOUCH else across) > 0 else (1, 0)
+            low, high = (_outward(instance, pair, self._bands.points[side, rows][way]) for side in sides)
+            low_values, high_values = (self._bands.values[side, rows][way] for side in sides)
+            zone = Zone(low, high, low_values, high_values, ~self._bands.moves[rows].any(axis=0))
+        return Curve(features, component, component < self.components, points, zone)
+
+
+def _outward(instance: Instance, pair: Pair, points: Floats, clip: bool = False) -> Floats:
+    """Points (n, 2) in the study's units and order. `clip` removes the rounding that would leave an axis."""
+    rig = instance.rig
+    points = points * [rig.units[part] for part in pair]
+    for column, index in enumerate(pair if clip else ()):
+        part = rig.mechanism.parts[index]
+        ends = (0, 0) if part.motion == "fixed" else (-180, 180) if part.wraps else part.range or (-math.inf, math.inf)
+        points[:, column] = np.clip(points[:, column], *ends)
+    return points if rig.listed(pair) else points[:, ::-1]
+
+
+def free_rings(instance: Instance, parts: tuple[str, str], configuration: Sequence[float] | None) -> list[Floats]:
+    """Closed rings (n, 2) round the free space, cut at the ends of both axes, to be filled by the even-odd rule.
+
+    With a configuration, only round the region that holds it. A fixed part's axis is given the width of 2 part sizes.
+    """
+    import shapely
+
+    rig = instance.rig
+    pair = rig.pairs[rig.mechanism.pairs.index(parts)]
+    cells = instance.cells(*pair)
+    if configuration is not None and len(cells):
+        cells = cells.only(cells.regions == instance.region(pair, configuration))
+    (low, high), sides = cells.corners, []
+    for cell in range(len(cells)):
+        left, right, lift = cells.left[cell], cells.right[cell], cells.lift[cell]
+        sides.append(Stretch(int(cells.floor[cell]), left, low[0, cell], right, low[1, cell]))
+        sides.append(Stretch(int(cells.ceiling[cell]), right, high[1, cell] - lift, left, high[0, cell] - lift))
+    lines = polylines(cells.pieces, sides)
+    shapes = []
+    for cell, (floor, ceiling) in enumerate(zip(lines[::2], lines[1::2], strict=True)):
+        ring = np.concatenate([floor, ceiling + np.array([0, cells.lift[cell]])])
+        lifts = (0.0, math.tau) if cells.lift[cell] and cells.floor[cell] != STOP else (0.0,)
+        shapes += [shapely.Polygon(ring - np.array([0, lift])) for lift in lifts]
+    window = shapely.box(cells.holder.low, cells.mover.low, cells.holder.high, cells.mover.high)
+    whole = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False)) & window
+    polygons = [part for part in shapely.get_parts(whole) if part.area > 0]
+    return (
+        [_outward(instance, pair, shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygons)]
+        if polygons
+        else []
+    )

@@ -1,0 +1,262 @@
+"""The contact equation of two features, for every kind of feature and motion.
+
+Of the two parts, the holder's value `a` is given and the mover's value `b` is solved for. Since a vertex is an arc of
+no radius, two features touch when two centers are a `distance` apart, or a center is that far from a line.
+"""
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.mechanism.outline import Features, Outline, Points, cross, dot, turned
+from workbench.mechanism.precision import SAME_EVENT
+
+ARCS, MOVER_LINE, HOLDER_LINE = range(3)
+
+
+@dataclass(frozen=True)
+class Mount:
+    """How a part moves: it `turns` about `origin`, or slides in `direction`, which is 0 for a fixed part.
+
+    Its axis in a configuration space runs from `low` to `high`, and these are the same place if it `wraps`.
+    """
+
+    origin: complex
+    turns: bool
+    direction: complex
+    low: float
+    high: float
+    wraps: bool
+
+    def pose(self, value: Floats) -> tuple[Points, Points]:
+        """The turn and shift that take a point of the part into the frame, about the origin."""
+        if self.turns:
+            return turned(value), np.zeros(np.shape(value), dtype=complex)
+        return np.ones(np.shape(value), dtype=complex), np.multiply(value, self.direction, dtype=complex)
+
+    def place(self, point: Points, normal: Points, value: Floats) -> tuple[Points, Points]:
+        if self.turns:
+            turn = turned(value)
+            return point * turn, normal * turn
+        return point + value * self.direction, normal
+
+    def on_axis(self, value: Floats) -> Floats:
+        """An angle brought into the turn that starts at `low`."""
+        return self.low + (value - self.low) % math.tau if self.turns else value
+
+    def near(self, value: Floats, reference: Floats) -> Floats:
+        """An angle brought within half a turn of `reference`."""
+        return value - math.tau * np.rint((value - reference) / math.tau) if self.turns else value
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """Couples of features, one an item. Each side has the fields of `Features`, and its feature's number.
+
+    `sense` is -1 where one arc lies inside the other, and `distance` is then negative.
+    """
+
+    kind: Indexes
+    sense: Floats
+    distance: Floats
+    feature_a: Indexes
+    point_a: Points
+    normal_a: Points
+    half_a: Floats
+    feature_b: Indexes
+    point_b: Points
+    normal_b: Points
+    half_b: Floats
+
+    @classmethod
+    def of(cls, one: Features, first: Indexes, other: Features, second: Indexes, *batch: Indexes) -> "Contacts":
+        """Features `first` against `second`. Where the features are batched, `batch` picks each couple's row."""
+        i, j = (*batch, first), (*batch, second)
+        kind = np.where(one.line[first], HOLDER_LINE, np.where(other.line[second], MOVER_LINE, ARCS))
+        side_a = first, one.point[i], one.normal[i], one.half[i]
+        side_b = second, other.point[j], other.normal[j], other.half[j]
+        sense = np.where((one.radius[i] < 0) | (other.radius[j] < 0), -1.0, 1.0)
+        return cls(kind, sense, one.radius[i] + other.radius[j], *side_a, *side_b)
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def swapped(self) -> "Contacts":
+        kind = np.array([ARCS, HOLDER_LINE, MOVER_LINE])[self.kind]
+        side_a = self.feature_a, self.point_a, self.normal_a, self.half_a
+        side_b = self.feature_b, self.point_b, self.normal_b, self.half_b
+        return Contacts(kind, self.sense, self.distance, *side_b, *side_a)
+
+
+def possible_contacts(one: Outline, holder: Mount, other: Outline, mover: Mount) -> Contacts:
+    """Every couple of features that could touch without overlap, and whose paths come near enough."""
+    a, b = one.features, other.features
+    first, second = np.flatnonzero(a.usable)[:, None], np.flatnonzero(b.usable)[None, :]
+    radius_a, radius_b = a.radius[first], b.radius[second]
+    # A line takes a convex arc or a vertex. A concave arc takes a smaller convex one. Two vertices meet only in a
+    # point, which is the end of other curves.
+    concave = (radius_a < 0) | (radius_b < 0)
+    fits = np.where(
+        a.line[first] | b.line[second],
+        (a.line[first] != b.line[second]) & ~concave,
+        np.where(concave, (radius_a + radius_b < 0) & ((radius_a >= 0) | (radius_b >= 0)), radius_a + radius_b > 0),
+    )
+    fits &= np.tile(one.layout.layer, 2)[first] == np.tile(other.layout.layer, 2)[second]
+    (center_a, reach_a), (center_b, reach_b) = _feature_bounds(one), _feature_bounds(other)
+    apart = _paths_apart(holder, center_a[first], mover, center_b[second])
+    rows, columns = np.nonzero(fits & (apart <= reach_a[first] + reach_b[second] + SAME_EVENT))
+    return Contacts.of(a, first[rows, 0], b, second[0, columns])
+
+
+def _feature_bounds(outline: Outline) -> tuple[Points, Floats]:
+    center, radius = outline.bounds
+    return np.concatenate([center, outline.start]), np.concatenate([radius, np.zeros_like(radius)])
+
+
+def _paths_apart(holder: Mount, point_a: Points, mover: Mount, point_b: Points) -> Floats:
+    """At most the least distance between the paths of two points."""
+    between = mover.origin - holder.origin
+    if holder.turns and mover.turns:
+        span, near, far = abs(between), np.abs(point_a), np.abs(point_b)
+        return np.maximum(span - near - far, np.abs(near - far) - span)
+    if holder.turns:
+        return np.abs(cross(mover.direction, between + point_b)) - np.abs(point_a)
+    if mover.turns:
+        return _paths_apart(mover, point_b, holder, point_a)
+    crossing = (holder.direction * mover.direction.conjugate()).imag != 0
+    return np.abs(cross(0j if crossing else mover.direction, between + point_b - point_a))
+
+
+def solve(
+    mover: Mount,
+    kind: Indexes,
+    held: Points,
+    held_normal: Points,
+    point: Points,
+    normal: Points,
+    distance: Floats,
+    side: Floats,
+) -> tuple[Floats, Flags]:
+    """The mover's value at which its feature touches one `held` still, which is placed about the mover's origin.
+
+    Of the two roots, `side` picks the one where the gap grows (1) or shrinks (-1) with the value. Returns it, and
+    whether it exists. Where it does not, the value is that of the nearest miss.
+    """
+    arcs, line = kind == ARCS, kind == MOVER_LINE
+    with np.errstate(all="ignore"):
+        if mover.turns:
+            far, arm = np.abs(held), np.abs(point)
+            # The haversine, unlike the cosine, keeps its digits where two arcs are nearly concentric.
+            haversine = np.where(
+                arcs,
+                (distance - (far - arm)) * (distance + (far - arm)) / (4 * far * arm),
+                0.5
+                - np.where(line, (distance + dot(point, normal)) / far, (distance + dot(held, held_normal)) / arm) / 2,
+            )
+            middle = np.angle(np.where(kind == HOLDER_LINE, held_normal, held) * np.conj(np.where(line, normal, point)))
+            swing = 2 * np.arcsin(np.sqrt(np.fmin(np.fmax(haversine, 0.0), 1.0)))
+            value = middle + np.where(arcs & (distance > 0), side, -side) * swing
+            return value, (haversine >= 0) & (haversine <= 1) & np.isfinite(value)
+        offset = (held - point) * mover.direction.conjugate()
+        square = (distance - offset.imag) * (distance + offset.imag)
+        facing = np.where(line, -normal, held_normal)
+        rate = dot(facing, mover.direction)
+        value = np.where(
+            arcs,
+            offset.real + np.sign(distance) * side * np.sqrt(np.maximum(square, 0.0)),
+            (distance + dot(held - point, facing)) / rate,
+        )
+        return value, np.where(arcs, square >= 0, rate * side > 0) & (mover.direction != 0)
+
+
+@dataclass(frozen=True)
+class Touch:
+    """Couples of features at a configuration. `gap` is negative for overlap; `rate_a` and `rate_b` are its slopes."""
+
+    gap: Floats
+    rate_a: Floats
+    rate_b: Floats
+    on_features: Flags
+
+
+@dataclass(frozen=True)
+class Equations:
+    """The contact equations of a pair. Methods take the rows of `contacts` that they are asked about."""
+
+    holder: Mount
+    mover: Mount
+    contacts: Contacts
+
+    def swapped(self) -> "Equations":
+        return Equations(self.mover, self.holder, self.contacts.swapped())
+
+    def root(self, rows: Indexes, side: Floats, a: Floats) -> tuple[Floats, Flags]:
+        each = self.contacts
+        held, normal = self.holder.place(each.point_a[rows], each.normal_a[rows], a)
+        held = held + (self.holder.origin - self.mover.origin)
+        moving = each.point_b[rows], each.normal_b[rows], each.distance[rows]
+        return solve(self.mover, each.kind[rows], held, normal, *moving, side)
+
+    def touch(self, rows: Indexes | slice, a: Floats, b: Floats, between: Points | None = None) -> Touch:
+        """`between` runs from the holder's origin to the mover's, where that differs from row to row."""
+        each, holder, mover = self.contacts, self.holder, self.mover
+        kind, distance = each.kind[rows], each.distance[rows]
+        pivot = mover.origin - holder.origin if between is None else between
+        point_a, normal_a = holder.place(each.point_a[rows], each.normal_a[rows], a)
+        point_b, normal_b = mover.place(each.point_b[rows], each.normal_b[rows], b)
+        apart = pivot + point_b - point_a
+        line_a, line_b = kind == HOLDER_LINE, kind == MOVER_LINE
+        with np.errstate(all="ignore"):
+            normal = np.where(line_a, normal_a, np.where(line_b, -normal_b, each.sense[rows] * apart / np.abs(apart)))
+        center = point_a + line_a * apart  # It lies on the common normal, so it moves as the contact does.
+        along = np.abs(cross(normal, apart))
+        off_a = np.where(line_a, along, np.abs(np.angle(normal * np.conj(normal_a)))) - each.half_a[rows]
+        off_b = np.where(line_b, along, np.abs(np.angle(-normal * np.conj(normal_b)))) - each.half_b[rows]
+        return Touch(
+            dot(apart, normal) - distance,
+            -dot(1j * center if holder.turns else holder.direction, normal),
+            dot(1j * (center - pivot) if mover.turns else mover.direction, normal),
+            np.maximum(off_a, off_b) <= SAME_EVENT,
+        )
+
+    def track(self, row: int, side: float, reference: float) -> Callable[[float], float]:
+        """`root` for one contact and plain floats, which is 30 times faster for a single value."""
+        each, holder, mover = self.contacts, self.holder, self.mover
+        kind, distance = int(each.kind[row]), float(each.distance[row])
+        point_a, normal_a = complex(each.point_a[row]), complex(each.normal_a[row])
+        point, normal = complex(each.point_b[row]), complex(each.normal_b[row])
+        offset, turns, direction = holder.origin - mover.origin, holder.turns, holder.direction
+        arm, back = abs(point), (normal if kind == MOVER_LINE else point).conjugate()
+        side = side if kind == ARCS and distance > 0 else -side
+        line_at, along = distance + (point * normal.conjugate()).real, mover.direction.conjugate()
+
+        def turning(a: float) -> float:
+            turn = cmath.rect(1.0, a) if turns else 1.0
+            held = offset + point_a * turn + a * direction
+            far = abs(held) or math.inf
+            if kind == ARCS:
+                haversine = (distance - (far - arm)) * (distance + (far - arm)) / (4 * far * arm or math.inf)
+            elif kind == MOVER_LINE:
+                haversine = 0.5 - line_at / far / 2
+            else:
+                facing = normal_a * turn
+                haversine = 0.5 - (distance + (held * facing.conjugate()).real) / (arm or math.inf) / 2
+                held = facing
+            swing = 0.0 if not haversine > 0 else math.pi if haversine > 1 else 2 * math.asin(math.sqrt(haversine))
+            return reference + math.remainder(cmath.phase(held * back) + side * swing - reference, math.tau)
+
+        def sliding(a: float) -> float:
+            turn = cmath.rect(1.0, a) if turns else 1.0
+            apart = offset + point_a * turn + a * direction - point
+            if kind == ARCS:
+                apart *= along
+                return apart.real + side * math.sqrt(max((distance - apart.imag) * (distance + apart.imag), 0.0))
+            facing = -normal if kind == MOVER_LINE else normal_a * turn
+            rate = (facing * along).real
+            return (distance + (apart * facing.conjugate()).real) / rate if rate else reference
+
+        return turning if mover.turns else sliding

@@ -1,0 +1,112 @@
+"""Where contact curves cross one another."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from workbench.core.arrays import Floats, Indexes
+from workbench.mechanism.overlap import BATCH
+from workbench.mechanism.pieces import Pieces
+from workbench.mechanism.precision import NOISE
+
+_COARSE = np.linspace(0, 1, 5)
+# Crowded toward the ends, where curves turn upright and where they meet their neighbours.
+_FINE = np.concatenate([[0, 1e-6, 1e-3], (1 - np.cos(np.linspace(0, np.pi, 13)[1:-1])) / 2, [1 - 1e-3, 1 - 1e-6, 1]])
+_ZOOM = np.linspace(0, 1, 11)
+# Each zoom narrows a near miss fivefold, and so its depth 25 times: ten bring any to the rounding.
+_ZOOMS = 10
+_REFINEMENTS = 80
+
+
+def spread(counts: Indexes) -> tuple[Indexes, Indexes]:
+    """For counts [2, 1]: the owners [0, 0, 1], and the numbers [0, 1, 0] within each."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def batches(counts: Indexes, most: int = BATCH) -> Iterator[slice]:
+    """Runs of items whose `counts` add up to about `most`."""
+    total, start = np.cumsum(counts), 0
+    while start < len(counts):
+        stop = max(int(np.searchsorted(total, total[start] - counts[start] + most, side="right")), start + 1)
+        yield slice(start, stop)
+        start = stop
+
+
+def find_crossings(pieces: Pieces, check: Callable[[], None]) -> Floats:
+    """The values of a at which two pieces cross. `check` is called between batches."""
+    order = np.argsort(pieces.left)
+    left, right = pieces.left[order], pieces.right[order]
+    ends = pieces.height(order, np.stack([left, right]))
+    low, high, contact = ends.min(axis=0), ends.max(axis=0), pieces.contact[order]
+    later = np.maximum(np.searchsorted(left, right) - np.arange(len(order)) - 1, 0)
+    found = [np.empty(0)]
+    for batch in batches(later):
+        owner, number = spread(later[batch])
+        one = owner + batch.start
+        other = one + 1 + number
+        near = np.flatnonzero((low[one] < high[other]) & (low[other] < high[one]) & (contact[one] != contact[other]))
+        for at in range(0, len(near), BATCH // 40):
+            check()
+            rows = near[at : at + BATCH // 40]
+            found.append(_crossings(pieces, order[np.stack([one[rows], other[rows]])]))
+    return np.concatenate(found)
+
+
+def _sample(pieces: Pieces, couples: Indexes, left: Floats, right: Floats, nodes: Floats) -> tuple[Floats, Floats]:
+    a = left[:, None] + (right - left)[:, None] * nodes
+    return a, pieces.height(couples[:, :, None], a)
+
+
+def _crossings(pieces: Pieces, couples: Indexes) -> Floats:
+    left, right = pieces.left[couples].max(axis=0), pieces.right[couples].min(axis=0)
+    # Monotone pieces stay within the box of their ends, which rules most stretches out for certain.
+    a, b = _sample(pieces, couples, left, right, _COARSE)
+    low, high = np.minimum(b[..., 1:], b[..., :-1]), np.maximum(b[..., 1:], b[..., :-1])
+    doubtful = (low[0] < high[1]) & (low[1] < high[0])
+    rows = np.flatnonzero(doubtful.any(axis=1))
+    couples, doubtful = couples[:, rows], doubtful[rows]
+    left, right = a[rows, doubtful.argmax(axis=1)], a[rows, -1 - doubtful[:, ::-1].argmax(axis=1)]
+    bracketed, brackets, nodes = [], [], _FINE
+    for _ in range(_ZOOMS):
+        a, b = _sample(pieces, couples, left, right, nodes)
+        apart = b[0] - b[1]
+        size = np.abs(apart)
+        changes = (apart[:, 1:] > 0) != (apart[:, :-1] > 0)
+        row, node = np.nonzero(changes & (size[:, 1:] + size[:, :-1] > 10 * NOISE))
+        bracketed.append(couples[:, row])
+        brackets.append(np.stack([a[row, node], a[row, node + 1], apart[row, node], apart[row, node + 1]]))
+        # Where the distance dips, the curves may cross twice between samples. Look closer, if the slope on either
+        # side, doubled, would carry it to zero.
+        steps = np.diff(nodes)
+        fall, rise = size[:, :-2] - size[:, 1:-1], size[:, 2:] - size[:, 1:-1]
+        drop = np.maximum(fall * (steps[1:] / steps[:-1]), rise * (steps[:-1] / steps[1:]))
+        dips = (fall > 0) & (rise >= 0) & (2 * drop > size[:, 1:-1]) & (fall + rise > 10 * NOISE)
+        row, node = np.nonzero(dips & ~changes[:, 1:] & ~changes[:, :-1])
+        if not len(row):
+            break
+        couples, left, right, nodes = couples[:, row], a[row, node], a[row, node + 2], _ZOOM
+    return _refine(pieces, np.concatenate(bracketed, axis=1), *np.concatenate(brackets, axis=1))
+
+
+def _refine(pieces: Pieces, couples: Indexes, old: Floats, new: Floats, at_old: Floats, at_new: Floats) -> Floats:
+    """Narrow each bracket to its root, by the false position of Anderson and Björck."""
+    roots = [np.empty(0)]
+    for count in range(_REFINEMENTS):
+        if not len(old):
+            break
+        guess = new - at_new * (new - old) / (at_new - at_old) if count < 10 or count % 2 else (old + new) / 2
+        b = pieces.height(couples, guess)
+        apart = b[0] - b[1]
+        crossed = (apart > 0) != (at_new > 0)
+        with np.errstate(all="ignore"):
+            damping = 1 - apart / at_new
+        old, at_old = (
+            np.where(crossed, new, old),
+            np.where(crossed, at_new, at_old * np.where(damping > 0, damping, 0.5)),
+        )
+        done = (np.abs(apart) < NOISE / 10) | (np.abs(guess - old) < NOISE / 10)
+        roots.append(guess[done])
+        rest = ~done
+        couples, old, new, at_old, at_new = couples[:, rest], old[rest], guess[rest], at_old[rest], apart[rest]
+    return np.concatenate([*roots, new])

@@ -1,0 +1,118 @@
+"""A motion measured against the limits."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from workbench.core.arrays import Floats, Indexes
+from workbench.core.errors import quoted
+from workbench.core.figures import brief
+from workbench.mechanism.model import Limit, Part
+from workbench.mechanism.precision import LIMIT_SLACK
+from workbench.mechanism.results import Motion, Reading
+from workbench.mechanism.rig import Rig
+from workbench.mechanism.simulation import Run, Schedule
+
+Quantity = Literal["value", "deviation", "slope_deviation"]
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """One quantity of limit number `limit`, `seen` at `samples`. It must lie from `low` to `high`, give or take `slack`.
+
+    A deviation has a sign here, positive above the nominal path, so that it is smooth in the parameters.
+    """
+
+    limit: int
+    quantity: Quantity
+    samples: Indexes
+    seen: Floats
+    low: float | None
+    high: float | None
+    slack: float
+
+    def margins(self) -> Iterator[tuple[str, int, Floats]]:
+        """The key of each bound, the sign of `seen` in its margin, and how far within it each sample is."""
+        deviation = self.quantity != "value"
+        if self.low is not None:
+            yield self.quantity if deviation else "min", 1, self.seen - self.low
+        if self.high is not None:
+            yield self.quantity if deviation else "max", -1, self.high - self.seen
+
+    def reading(self) -> Reading:
+        seen = self.seen if self.quantity == "value" else np.abs(self.seen).max(keepdims=True)
+        return Reading(self.limit, self.quantity, float(seen.min()), float(seen.max()))
+
+
+def gauges(rig: Rig, schedule: Schedule, run: Run, nominal: Motion) -> list[Gauge]:
+    """The gauges that the run got as far as."""
+    found = []
+    for number, limit in enumerate(rig.mechanism.limits):
+        part = rig.mechanism.index(limit.part)
+        samples = schedule.samples(limit.leg)
+        slack = LIMIT_SLACK * rig.units[part] / rig.weights[part]
+        if limit.at is not None:
+            passes = samples[(schedule.drive[samples] == limit.at) & (samples < run.reached)]
+            found.append(
+                Gauge(number, "value", passes, run.motion.values[limit.part][passes], limit.min, limit.max, slack)
+            )
+        own, reference = samples[samples < run.reached], samples[samples < len(nominal.drive)]
+        if (limit.deviation is None and limit.slope_deviation is None) or min(len(own), len(reference)) < 2:
+            continue
+        scale = np.array([rig.weights[each] / rig.units[each] for each in (rig.driver, part)])
+        path, nominal_path = _path(run.motion, limit, own) * scale, _path(nominal, limit, reference) * scale
+        if (most := limit.deviation) is not None:
+            found.append(Gauge(number, "deviation", own, _distances(path, nominal_path) / scale[1], -most, most, slack))
+        if (most := limit.slope_deviation) is not None:
+            seen = _distances(_slopes(path), _slopes(nominal_path)) * scale[0] / scale[1]
+            found.append(Gauge(number, "slope_deviation", own[1:], seen, -most, most, slack / rig.mechanism.drive.step))
+    return [gauge for gauge in found if len(gauge.seen)]
+
+
+def _path(motion: Motion, limit: Limit, samples: Indexes) -> Floats:
+    return np.column_stack([motion.drive[samples], motion.values[limit.part][samples]])
+
+
+def _slopes(path: Floats) -> Floats:
+    """The slope over each step, against the drive's value at its middle."""
+    across, up = np.diff(path, axis=0).T
+    return np.column_stack([path[:-1, 0] + across / 2, up / across])
+
+
+def _distances(points: Floats, path: Floats) -> Floats:
+    """From each point to the nearest place on the polyline `path`: positive above it, negative below."""
+    import shapely
+
+    ends = np.stack([path[:-1], path[1:]], axis=1) if len(path) > 1 else np.stack([path, path], axis=1)
+    tree = shapely.STRtree(np.asarray(shapely.linestrings(ends)))
+    start, end = ends[tree.nearest(np.asarray(shapely.points(points)))].transpose(1, 0, 2)
+    chord = end - start
+    share = ((points - start) * chord).sum(axis=1) / np.maximum((chord**2).sum(axis=1), np.finfo(float).tiny)
+    offset = points - start - np.clip(share, 0, 1)[:, None] * chord
+    distances: Floats = np.copysign(np.hypot(*offset.T), offset[:, 1])
+    return distances
+
+
+def amount(part: Part, value: float, *limits: float) -> str:
+    """A part's value for a message. A length's unit is the study's, and goes unsaid."""
+    noise = LIMIT_SLACK * 100 * (not limits or abs(value - limits[0]) > LIMIT_SLACK * 1e4)
+    return brief(value if abs(value) > noise else 0.0, 5, limits) + "°" * part.turns
+
+
+def complaint(rig: Rig, gauge: Gauge, bound: str, row: int, at: float) -> str:
+    """Why the gauge's sample number `row` breaks `bound`."""
+    mechanism, seen = rig.mechanism, float(gauge.seen[row])
+    limit = mechanism.limits[gauge.limit]
+    part, driver = mechanism.parts[mechanism.index(limit.part)], mechanism.parts[rig.driver]
+    where = f"With {quoted(driver.name)} at {amount(driver, at)}{f' on leg {limit.leg}' if limit.leg else ''}"
+    most = (gauge.low if bound == "min" else gauge.high) or 0.0
+    if gauge.quantity == "value":
+        side = "below its least" if bound == "min" else "above its greatest"
+        return f"{where}, {quoted(part.name)} is at {amount(part, seen, most)}, {side} allowed value, {amount(part, most)}."
+    if gauge.quantity == "deviation":
+        off, allowed = amount(part, abs(seen), most), amount(part, most)
+        return f"{where}, {quoted(part.name)} is {off} from its nominal path, and {allowed} is allowed."
+    off, allowed = brief(abs(seen), 4, [most]), brief(most, 6)
+    return f"{where}, the slope of {quoted(part.name)} is {off} from the nominal, and {allowed} is allowed."

@@ -1,0 +1,202 @@
+"""A mechanism made with one value for each parameter."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError
+from workbench.core.progress import SILENT, Progress
+from workbench.mechanism.cells import Cells, free_cells
+from workbench.mechanism.linkage import Bounds, Interval, Linkage
+from workbench.mechanism.model import Feature
+from workbench.mechanism.outline import Outline
+from workbench.mechanism.passage import Passage
+from workbench.mechanism.precision import SHRINK, TOUCH
+from workbench.mechanism.results import Configuration, Edge
+from workbench.mechanism.rig import Pair, Rig
+from workbench.mechanism.soundness import sound_outline
+
+# How many places in an interval are tried for a part, if the parts after it do not fit with it at the nearest.
+_PLACES = 12
+_MOST_TRIES = 2_000
+
+
+class CancelledError(Exception):
+    """Unwinds the engine when its progress is cancelled. It never leaves the engine."""
+
+
+class Instance:
+    """Get one from `Bench.instance`. Its public methods take and give degrees and the study's lengths.
+
+    Each pair's free space is worked out when first needed, and kept. It is not safe to share between threads.
+    """
+
+    def __init__(
+        self, rig: Rig, values: Floats, progress: Progress[Any] = SILENT, like: "Instance | None" = None
+    ) -> None:
+        """Whatever `like` has worked out is taken over, for the parts that are the same in both."""
+        self.rig, self.values, self._progress = rig, values, progress
+        known = rig.mechanism.known(values)
+        self.outlines: list[Outline] = []
+        self._shrunk: list[Outline] = []
+        for index, layout in enumerate(rig.layouts):
+            if like is not None and _same(like.outlines[index], layout.outline(known, rig.size)):
+                self.outlines.append(like.outlines[index])
+                self._shrunk.append(like._shrunk[index])
+                continue
+            try:
+                self.outlines.append(sound_outline(layout, known, rig.size))
+            except InputError as error:
+                raise error.within("", "part", index) from None
+            self._shrunk.append(self.outlines[-1].shrunk(SHRINK))
+        self.mounts = [rig.mount(index, complex(outline.origin)) for index, outline in enumerate(self.outlines)]
+        self._passages: dict[Pair, Passage] = {}
+        if like is not None:
+            for pair, passage in like._passages.items():
+                if all(self.outlines[part] is like.outlines[part] for part in pair):
+                    self._passages[pair] = passage
+
+    def edges(self, part: str, value: float, step: float = 2.0) -> tuple[Edge, ...]:
+        """A part's edges in the frame when it is at `value`, loop by loop, with points `step` degrees apart on arcs."""
+        index = self.rig.mechanism.index(part)
+        outline, mount = self.outlines[index], self.mounts[index]
+        turn, shift = mount.pose(np.asarray(value / self.rig.units[index]))
+        layout, edges = outline.layout, []
+        for edge in range(len(layout)):
+            points = (mount.origin + shift + turn * outline.polyline(edge, math.radians(step))) * self.rig.size
+            placed = np.column_stack([points.real, points.imag])
+            edges.append(Edge(layout.feature(edge), placed, bool(layout.hole[edge]), int(layout.layer[edge])))
+        return tuple(edges)
+
+    def origin(self, part: str) -> tuple[float, float]:
+        origin = self.mounts[self.rig.mechanism.index(part)].origin * self.rig.size
+        return origin.real, origin.imag
+
+    def free_intervals(self, part: str, value: float, other: str) -> list[Interval]:
+        """The values of `other` that are free of `part` at `value`, in order. One may reach past the wrap."""
+        holder, mover = self.rig.mechanism.index(part), self.rig.mechanism.index(other)
+        _, low, high = self.cells(holder, mover).slice_at(value / self.rig.units[holder], 0.0)
+        merged: list[Interval] = []
+        for bottom, top in sorted(zip(low.tolist(), high.tolist(), strict=True)):
+            bottom, top = (bottom, top) if math.isfinite(bottom) else (-math.pi, math.pi)
+            if merged and bottom <= merged[-1][1]:  # At an event, the cells on both sides of it answer.
+                bottom, top = merged[-1][0], max(top, merged.pop()[1])
+            merged.append((bottom, top))
+        return [(bottom * self.rig.units[mover], top * self.rig.units[mover]) for bottom, top in merged]
+
+    def push(self, configuration: Configuration, part: str, value: float) -> dict[str, float]:
+        """Move any part from a free `configuration` toward `value`, pushing the others. It stops where it jams."""
+        index, linkage = self.rig.mechanism.index(part), self.linkage(self.rig.inner(configuration))
+        if index not in self.rig.fixed:
+            linkage.drive(index, value / self.rig.units[index])
+        return self.rig.outer(linkage.values)
+
+    def touching(self, configuration: Configuration) -> tuple[tuple[Feature, Feature], ...]:
+        """The features that are in contact."""
+        found = self.contacts_at(self.rig.inner(configuration))
+        return tuple(self.rig.features(pair, *features) for pair, *features in found)
+
+    # What follows is for the engine, and is in its units.
+
+    def varied(self, values: Floats) -> "Instance":
+        return Instance(self.rig, values, self._progress, like=self)
+
+    def check(self) -> None:
+        if self._progress.cancelled:
+            raise CancelledError
+
+    def passage(self, holder: int, mover: int) -> Passage:
+        if (holder, mover) not in self._passages:
+            one, other = (self._shrunk[holder], self.mounts[holder]), (self._shrunk[mover], self.mounts[mover])
+            self._passages[holder, mover] = Passage(free_cells(*one, *other, self.check))
+        return self._passages[holder, mover]
+
+    def cells(self, holder: int, mover: int) -> Cells:
+        return self.passage(holder, mover).cells
+
+    def contacts_at(self, values: Sequence[float], depth: float = 0.0) -> list[tuple[Pair, int, int]]:
+        """The features that touch, or overlap by no more than `depth`, by their pair and their numbers."""
+        found = []
+        for pair in self.rig.pairs:
+            equations = self.cells(*pair).pieces.equations
+            touch = equations.touch(slice(None), *(np.asarray(values[part]) for part in pair))
+            rows = np.flatnonzero(touch.on_features & (touch.gap > -depth - 10 * TOUCH) & (touch.gap < 10 * TOUCH))
+            each = equations.contacts
+            found += [(pair, int(each.feature_a[row]), int(each.feature_b[row])) for row in rows]
+        return found
+
+    def _range(self, part: int) -> Interval:
+        own, unit = self.rig.mechanism.parts[part], self.rig.units[part]
+        if own.range:
+            return own.range[0] / unit, own.range[1] / unit
+        return (-math.inf, math.inf) if own.turns else self.rig.axes[part]
+
+    def _room(self, part: int, near: float, values: Sequence[float], placed: Sequence[int]) -> list[Interval]:
+        """The intervals that the `placed` parts leave to `part`, the nearest first."""
+        room = [self._range(part)]
+        for other in self.rig.touching[part]:
+            if other in placed:
+                _, lows, highs = self.cells(other, part).slice_at(values[other], near)
+                turns = (-math.tau, 0.0, math.tau) if self.mounts[part].wraps else (0.0,)
+                both = {
+                    (max(bottom, low + turn), min(top, high + turn))
+                    for bottom, top in room
+                    for low, high in zip(lows.tolist(), highs.tolist(), strict=True)
+                    for turn in turns
+                }
+                room = [(low, high) for low, high in both if low <= high]
+        return sorted(room, key=lambda ends: (max(ends[0] - near, near - ends[1]), ends))
+
+    def assemble(self, start: Sequence[float], within: float = math.inf) -> list[float] | None:
+        """A free configuration near `start`, with the drive exactly there and no other part more than `within` off."""
+        rig, values = self.rig, list(start)
+        order, tries = rig.order, iter(range(_MOST_TRIES))
+
+        def places(part: int, room: list[Interval]) -> Iterator[float]:
+            near, reach = start[part], TOUCH if part == rig.driver else within / rig.weights[part]
+            room = [(max(low, near - reach), min(high, near + reach)) for low, high in room]
+            room = (
+                [(max(low, near - math.tau), min(high, near + math.tau)) for low, high in room]
+                if (self.mounts[part].wraps)
+                else room
+            )
+            room = [(low, high) for low, high in room if low <= high]
+            for low, high in room[: 1 if part == rig.driver else None]:
+                yield min(max(near, low), high)
+                if part != rig.driver and any(order.index(other) > order.index(part) for other in rig.touching[part]):
+                    yield from sorted(np.linspace(low, high, _PLACES).tolist(), key=lambda value: abs(value - near))
+
+        def place(depth: int) -> bool:
+            if depth == len(order):
+                return True
+            part = order[depth]
+            for values[part] in places(part, self._room(part, start[part], values, order[:depth])):
+                if next(tries, None) is None:
+                    return False
+                if place(depth + 1):
+                    return True
+            return False
+
+        return values if place(len(rig.fixed)) else None
+
+    def linkage(self, values: Sequence[float]) -> Linkage:
+        rig = self.rig
+        stops: Bounds = []
+        for part, value in enumerate(values):
+            room = [] if part in rig.fixed else self._room(part, value, values, rig.fixed)
+            stops.append(room[0] if room else (value, value))
+        springs = [part.spring for part in rig.mechanism.parts]
+        return Linkage(values, stops, springs, rig.neighbours, self.passage, rig.cyclic)
+
+    def region(self, pair: Pair, values: Sequence[float]) -> int | None:
+        """The number of the pair's free region that holds a configuration, or is nearest. None if nothing is free."""
+        cells = self.cells(*pair)
+        return int(cells.regions[cells.nearest(values[pair[0]], values[pair[1]])]) if len(cells) else None
+
+
+def _same(one: Outline, other: Outline) -> bool:
+    fields = ("origin", "start", "sweep", "circle_radius")
+    return all(np.array_equal(getattr(one, name), getattr(other, name), equal_nan=True) for name in fields)

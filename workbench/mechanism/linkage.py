@@ -1,0 +1,182 @@
+"""Carries one part's motion through every pair, without friction or inertia.
+
+A part moves to the end of its present cell in each of its pairs and no farther, and there each floor and ceiling is
+monotone. So no blockage is too thin to be met, and a part with play is left exactly where the highest point left it.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+from workbench.mechanism.passage import Berth, Passage
+from workbench.mechanism.precision import SAME_EVENT, SHRINK, TOUCH
+
+Interval = tuple[float, float]
+Bounds = list[Interval]
+Trail = dict[tuple[int, int, int], Interval]
+
+# A sprung part that has turned this far will never meet anything.
+_RUNAWAY = 2 * math.tau
+# Springs that free one another settle in a few rounds. More would be a creep along a wedge, far below TOUCH.
+_SPRING_ROUNDS = 50
+_RETRIES = 6
+
+
+class Linkage:
+    """The parts' `values`, in radians and part sizes, and the moves that change them.
+
+    `stops` are what ranges and fixed parts leave to each part. `neighbours` lists the moving parts that each can touch,
+    and `passage(i, j)` is their free space with part i's value as the abscissa.
+    """
+
+    def __init__(
+        self,
+        values: Sequence[float],
+        stops: Bounds,
+        springs: Sequence[int],
+        neighbours: Sequence[Sequence[int]],
+        passage: Callable[[int, int], Passage],
+        cyclic: bool,
+    ) -> None:
+        self.values, self.stops, self.springs, self.neighbours = list(values), stops, springs, neighbours
+        self._passage, self._cyclic = passage, cyclic
+        self._sprung = [part for part, spring in enumerate(springs) if spring]
+        # By holder, mover and cell: the stretch of it that the drive's force went through.
+        self.trail: Trail = {}
+        self.runaway: int | None = None
+
+    def drive(self, part: int, target: float) -> bool:
+        """Move `part` to `target`, with springs acting on the way. False if it jams, and then it stays there."""
+        self._move(part, target, self.stops, 0, gentle=False)
+        return abs(self.values[part] - target) <= SHRINK
+
+    def settle(self, held: int | None) -> None:
+        """Let every spring push its part until it touches, while the part `held` stays."""
+        if held is None:
+            self._settle(self._sprung, self.stops, 0)
+            return
+        bounds, a = list(self.stops), self.values[held]
+        for other in self.neighbours[held] if self._sprung else ():
+            berth = self._passage(held, other).berth(a, self.values[other], 0)
+            bounds[other] = _common(bounds[other], berth.interval(a) if berth else (self.values[other],) * 2)
+        self._settle(self._sprung, bounds, 1 << held)
+
+    def _settle(self, sprung: Sequence[int], bounds: Bounds, held: int) -> None:
+        values, sprung = self.values, [part for part in sprung if not held >> part & 1]
+        settled = 0
+        for turn in range(_SPRING_ROUNDS * len(sprung)):
+            if settled == len(sprung) or self.runaway is not None:
+                return
+            part = sprung[turn % len(sprung)]
+            before, spring = values[part], self.springs[part]
+            far = bounds[part][spring > 0]
+            # Forces are unknown, so no spring overcomes another.
+            yielding = list(bounds)
+            for other in sprung:
+                ahead = (values[other], math.inf) if self.springs[other] > 0 else (-math.inf, values[other])
+                yielding[other] = _common(bounds[other], ahead)
+            target = far if math.isfinite(far) else before + spring * _RUNAWAY
+            if (target - before) * spring > 0:
+                self._move(part, target, yielding, held, gentle=True)
+            if not math.isfinite(far) and values[part] == target:
+                self.runaway = part
+            settled = 1 if abs(values[part] - before) > SAME_EVENT else settled + 1
+
+    def _move(self, part: int, target: float, bounds: Bounds, held: int, gentle: bool) -> None:
+        """Move `part` as far toward `target` as it can go. `held` has a bit for each part that cannot give way."""
+        values = self.values
+        way = 1.0 if target > values[part] else -1.0
+        target = min(target, bounds[part][1]) if way > 0 else max(target, bounds[part][0])
+        leading, held = not held and not gentle, held | 1 << part
+        others = [other for other in self.neighbours[part] if not held >> other & 1]
+        sprung = self._sprung if leading else [other for other in others if self.springs[other]]
+        while (target - values[part]) * way > 0 and self.runaway is None:
+            here, to, berths = values[part], target, []
+            for other in others:
+                berth = self._passage(part, other).berth(here, values[other], way)
+                if berth is None:
+                    return
+                berths.append((other, berth))
+                entry, end = (berth.left, berth.right) if way > 0 else (berth.right, berth.left)
+                # A sprung part drops as soon as it is past an edge.
+                if sprung and (here - entry) * way < SHRINK < (end - entry) * way / 4:
+                    end = entry + 2 * SHRINK * way
+                to = min(to, end) if way > 0 else max(to, end)
+            inner = self._stride(part, to, berths, bounds, held, gentle)
+            if not gentle:
+                self._record(part, here, berths)
+            arrived = values[part] == to
+            if sprung and inner is not None and (leading or (arrived and to != target)):
+                self._settle(sprung, inner, held)
+            if not arrived:
+                return
+
+    def _stride(
+        self, part: int, to: float, berths: list[tuple[int, Berth]], bounds: Bounds, held: int, gentle: bool
+    ) -> Bounds | None:
+        """Move `part` within its present cells, to `to` or as near as it gets. Returns what that leaves the others."""
+        here = self.values[part]
+        if self._cyclic and len(berths) > 1:
+            return self._feel(part, to, berths, bounds, held, gentle)
+        for attempt in range(_RETRIES):
+            slack = TOUCH if attempt else SAME_EVENT
+            inner, to_instead = self._attempt(part, to, berths, bounds, held, gentle, slack)
+            if inner is not None:
+                return inner
+            to = min(max(to_instead, min(here, to)), max(here, to))
+            if abs(to - here) < SAME_EVENT:
+                break
+        return None
+
+    def _feel(
+        self, part: int, to: float, berths: list[tuple[int, Berth]], bounds: Bounds, held: int, gentle: bool
+    ) -> Bounds | None:
+        """As `_stride`, where pairs form a ring. The parts then hinder one another, and shorter strides may pass."""
+        values, reached = self.values, None
+        stride = to - values[part]
+        while values[part] != to and abs(stride) > SHRINK * (reached is not None or stride != to - values[part]):
+            goal = to if abs(stride) >= abs(to - values[part]) else values[part] + stride
+            inner, _ = self._attempt(part, goal, berths, bounds, held, gentle, SAME_EVENT)
+            if inner is None and reached is None:  # Most often it cannot move at all.
+                nudge = values[part] + math.copysign(min(TOUCH, abs(stride)), stride)
+                if (reached := self._attempt(part, nudge, berths, bounds, held, gentle, SAME_EVENT)[0]) is None:
+                    break
+            reached, stride = inner or reached, stride / 2 if inner is None else stride * 1.5
+        return reached
+
+    def _attempt(
+        self,
+        part: int,
+        to: float,
+        berths: list[tuple[int, Berth]],
+        bounds: Bounds,
+        held: int,
+        gentle: bool,
+        slack: float,
+    ) -> tuple[Bounds | None, float]:
+        """Put `part` at `to` and push the others clear. If one cannot give way, undo all, and say how far it might."""
+        values, before = self.values, list(self.values)
+        inner, intervals = list(bounds), [berth.interval(to) for _, berth in berths]
+        for (other, _), interval in zip(berths, intervals, strict=True):
+            inner[other] = _common(bounds[other], interval)
+        values[part] = to
+        for (other, berth), (low, high) in zip(berths, intervals, strict=True):
+            if not low <= values[other] <= high:
+                floor = values[other] < low
+                self._move(other, low if floor else high, inner, held, gentle)
+                if not low - slack <= values[other] <= high + slack:
+                    instead = self._passage(part, other).reaches(berth, floor, values[other])
+                    if instead is None and low - TOUCH <= values[other] <= high + TOUCH:
+                        continue
+                    values[:] = before
+                    return None, before[part] if instead is None else instead
+        return inner, to
+
+    def _record(self, part: int, start: float, berths: list[tuple[int, Berth]]) -> None:
+        for other, berth in berths:
+            ends = start - berth.shift, self.values[part] - berth.shift
+            known = self.trail.get((part, other, berth.cell), ends)
+            self.trail[part, other, berth.cell] = min(*ends, *known), max(*ends, *known)
+
+
+def _common(one: Interval, other: Interval) -> Interval:
+    return max(one[0], other[0]), min(one[1], other[1])

@@ -1,0 +1,101 @@
+"""One part's way through a pair's free space, a cell at a time, in plain floats."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from workbench.mechanism.cells import STOP, Cells
+from workbench.mechanism.precision import NOISE, SAME_EVENT, TOUCH
+
+# A value that comes from the other part's view of the pair may be off by the spread of one event.
+_NEARBY = 5 * SAME_EVENT
+
+Track = Callable[[float], float]
+
+
+class Berth:
+    """A cell, in the turn of each part where the mechanism now is."""
+
+    __slots__ = ("_a", "_ceiling", "_floor", "_interval", "cell", "left", "right", "rise", "shift")
+
+    def __init__(self, cell: int, ends: tuple[float, float], shift: float, floor: Track, ceiling: Track) -> None:
+        self.cell, self.shift, self.rise = cell, shift, 0.0
+        self.left, self.right = ends[0] + shift, ends[1] + shift
+        self._floor, self._ceiling = floor, ceiling
+        self._a, self._interval = math.nan, (0.0, 0.0)
+
+    def interval(self, a: float) -> tuple[float, float]:
+        """The lowest and highest free value of the other part."""
+        if a != self._a:
+            inside = (self.left if a < self.left else self.right if a > self.right else a) - self.shift
+            low, high = self._floor(inside), self._ceiling(inside)
+            self._a, self._interval = a, (low, high) if low <= high else ((low + high) / 2, (low + high) / 2)
+        return self._interval[0] + self.rise, self._interval[1] + self.rise
+
+
+class Passage:
+    """Finds the cell that a configuration is in, and remembers the last."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells = cells
+        self._tracks: dict[tuple[int, float], Track] = {}
+        self._last: Berth | None = None
+        low, high = cells.corners
+        self._bottom, self._height = low.min(axis=0) - 100 * TOUCH, high.max(axis=0) - low.min(axis=0) + 200 * TOUCH
+
+    def _track(self, piece: int, stop: float, lift: float) -> Track:
+        if piece == STOP:
+            level = math.copysign(math.inf, stop) if self.cells.mover.wraps else stop
+            return lambda _: level
+        if (piece, lift) not in self._tracks:
+            pieces = self.cells.pieces
+            left, right = float(pieces.left[piece]), float(pieces.right[piece])
+            side, reference = float(pieces.side[piece]), float(pieces.reference[piece])
+            root = pieces.equations.track(int(pieces.contact[piece]), side, reference + lift)
+            self._tracks[piece, lift] = lambda a: root(left if a < left else right if a > right else a)
+        return self._tracks[piece, lift]
+
+    def berth(self, a: float, b: float, way: float) -> Berth | None:
+        """The cell that holds (a, b) and goes on from it in `way`, 1 or -1. If `way` is 0, any that holds it."""
+        last, ahead = self._last, a + way * NOISE * max(1.0, abs(a))
+        if last is not None and last.left <= ahead <= last.right:
+            low, high = last.interval(a)
+            if low - TOUCH <= b <= high + TOUCH:
+                return last
+        found = self._search(a, b, ahead, 0.0, 0.0)
+        if found is None:
+            found = self._search(a, b, ahead + way * _NEARBY, _NEARBY * (way == 0), _NEARBY)
+        self._last = found or last
+        return found
+
+    def _search(self, a: float, b: float, ahead: float, reach: float, blur: float) -> Berth | None:
+        cells = self.cells
+        wraps = cells.mover.wraps
+        shift = math.tau * round(ahead / math.tau) if cells.holder.wraps else 0.0
+        above = (b - self._bottom) % math.tau if wraps else np.abs(b - self._bottom)
+        near = (cells.left <= ahead - shift + reach) & (cells.right >= ahead - shift - reach) & (above <= self._height)
+        best, least = None, TOUCH
+        for cell in np.flatnonzero(near).tolist():
+            floor = self._track(int(cells.floor[cell]), cells.mover.low, 0.0)
+            ceiling = self._track(int(cells.ceiling[cell]), cells.mover.high, float(cells.lift[cell]))
+            berth = Berth(cell, (float(cells.left[cell]), float(cells.right[cell])), shift, floor, ceiling)
+            (low, high), (other_low, other_high) = berth.interval(a + blur), berth.interval(a - blur)
+            low, high = min(low, other_low), max(high, other_high)
+            if wraps and math.isfinite(low):
+                berth.rise = math.tau * round((b - (low + high) / 2) / math.tau)
+            outside = max(low + berth.rise - b, b - high - berth.rise)
+            if outside < least:
+                best, least = berth, outside
+        return best
+
+    def reaches(self, berth: Berth, floor: bool, b: float) -> float | None:
+        """The value of a at which the berth's floor or ceiling stands at `b`; None if it is level."""
+        pieces = self.cells.pieces
+        piece = int((self.cells.floor if floor else self.cells.ceiling)[berth.cell])
+        if piece == STOP or not pieces.lean[piece]:
+            return None
+        if (piece, math.inf) not in self._tracks:
+            contact, middle = int(pieces.contact[piece]), float(pieces.left[piece] + pieces.right[piece]) / 2
+            self._tracks[piece, math.inf] = pieces.equations.swapped().track(contact, float(pieces.lean[piece]), middle)
+        return self._tracks[piece, math.inf](b) + berth.shift

@@ -1,0 +1,141 @@
+"""What all instances of a mechanism share: units, axes, and which part meets which."""
+
+import math
+
+import numpy as np
+
+from workbench.core.arrays import Floats, Indexes
+from workbench.mechanism.contact import Contacts, Equations, Mount, Touch
+from workbench.mechanism.model import Feature, Mechanism, Part
+from workbench.mechanism.outline import Layout
+from workbench.mechanism.overlap import BATCH
+from workbench.mechanism.results import Configuration
+from workbench.mechanism.soundness import check_shapes
+
+Pair = tuple[int, int]
+
+_DIRECTIONS = {"rotate": 0j, "slide-x": 1 + 0j, "slide-y": 1j, "fixed": 0j}
+# Central differences over this share of a tolerance are exact to about eight digits.
+_DIFFERENCE = 1e-3
+
+
+class Rig:
+    """Parts are numbered as in the mechanism. A part's value times its `unit` is the value in degrees or lengths."""
+
+    def __init__(self, mechanism: Mechanism) -> None:
+        check_shapes(mechanism, mechanism.nominal)
+        self.mechanism, parts = mechanism, mechanism.parts
+        self.layouts = [Layout(part) for part in parts]
+        self.driver = mechanism.index(mechanism.drive.part)
+        known = mechanism.known(mechanism.nominal)
+        outlines = [layout.outline(known) for layout in self.layouts]
+        extents = [outline.extent() for outline in outlines]
+        self.size = max(extents)
+        self.units = [math.degrees(1) if part.turns else self.size for part in parts]
+        # How far a part's rim moves for a unit of its value, which makes angles and lengths comparable.
+        self.weights = [extent / self.size if part.turns else 1.0 for part, extent in zip(parts, extents, strict=True)]
+        places = np.array(
+            [
+                outline.origin + (0 if part.turns else outline.middle.mean() + part.start * _DIRECTIONS[part.motion])
+                for part, outline in zip(parts, outlines, strict=True)
+            ]
+        )
+        travel = (
+            0.0 if parts[self.driver].turns else float(np.ptp([*mechanism.drive.through, parts[self.driver].start]))
+        )
+        room = math.hypot(np.ptp(places.real), np.ptp(places.imag)) + 3 * sum(extents) + travel
+        self.axes = [_axis(part, room, unit) for part, unit in zip(parts, self.units, strict=True)]
+        self._link([(mechanism.index(one), mechanism.index(other)) for one, other in mechanism.pairs])
+
+    def _link(self, pairs: list[Pair]) -> None:
+        parts = self.mechanism.parts
+        self.fixed = [index for index, part in enumerate(parts) if part.motion == "fixed"]
+        self.touching = [[j if i == index else i for i, j in pairs if index in (i, j)] for index in range(len(parts))]
+        self.neighbours = [[other for other in others if other not in self.fixed] for others in self.touching]
+        # Parts are placed, and a pair's free space is cut into cells, in the order that the drive reaches them.
+        self.order, trees = list(self.fixed), 0
+        for root in (self.driver, *range(len(parts))):
+            queue = [] if root in self.order else [root]
+            trees += len(queue)
+            for part in queue:
+                queue += [other for other in self.neighbours[part] if other not in queue]
+            self.order += queue
+        self.pairs = [(i, j) if self.order.index(i) < self.order.index(j) else (j, i) for i, j in pairs]
+        self.cyclic = sum(i not in self.fixed for i, _ in self.pairs) > len(parts) - len(self.fixed) - trees
+
+    def mount(self, part: int, origin: complex) -> Mount:
+        own = self.mechanism.parts[part]
+        return Mount(origin, own.turns, _DIRECTIONS[own.motion], *self.axes[part], own.wraps)
+
+    def inner(self, configuration: Configuration) -> list[float]:
+        return [configuration[part.name] / unit for part, unit in zip(self.mechanism.parts, self.units, strict=True)]
+
+    def outer(self, values: list[float]) -> dict[str, float]:
+        return {part.name: values[index] * self.units[index] for index, part in enumerate(self.mechanism.parts)}
+
+    def listed(self, pair: Pair) -> bool:
+        """Whether the mechanism names the pair's parts in this order."""
+        return (self.mechanism.parts[pair[0]].name, self.mechanism.parts[pair[1]].name) in self.mechanism.pairs
+
+    def features(self, pair: Pair, first: int, second: int) -> tuple[Feature, Feature]:
+        """Two features by their numbers, in the order that the mechanism names their parts."""
+        one, other = self.layouts[pair[0]].feature(first), self.layouts[pair[1]].feature(second)
+        return (one, other) if self.listed(pair) else (other, one)
+
+    def family(self, pair: Pair, features: Indexes, table: Floats, rows: Indexes) -> "Family":
+        """The equations of `features` (2, n), each for the parameter values in its row of `table`."""
+        one, other = (self.layouts[part] for part in pair)
+        count = max(BATCH // (len(one) + len(other)), 1)
+        mounts = self.mount(pair[0], 0j), self.mount(pair[1], 0j)
+        groups = []
+        for start in range(0, len(table), count):
+            values, items = table[start : start + count], np.flatnonzero((rows >= start) & (rows < start + count))
+            known, row = self.mechanism.known(values), rows[items] - start
+            a, b = (layout.outline(known, self.size, (len(values),)) for layout in (one, other))
+            contacts = Contacts.of(a.features, features[0, items], b.features, features[1, items], row)
+            groups.append((items, Equations(*mounts, contacts), (b.origin - a.origin)[row]))
+        return Family(groups)
+
+    def gap_gradients(self, pair: Pair, features: Indexes, a: Floats, b: Floats, values: Floats) -> Floats:
+        """How the gap of each couple of `features` (2, n) at (a, b) grows with each parameter. (n, parameters)."""
+        steps = self.steps()
+        varied = np.flatnonzero(steps)
+        table = np.concatenate([values + np.diag(steps)[varied], values - np.diag(steps)[varied]])
+        rows, item = np.divmod(np.arange(len(table) * len(a)), max(len(a), 1))
+        gaps = self.family(pair, features[:, item], table, rows).touch(a[item], b[item]).gap
+        up, down = gaps.reshape(2, len(varied), len(a))
+        gradients = np.zeros((len(a), len(values)))
+        gradients[:, varied] = np.nan_to_num((up - down).T / (2 * steps[varied]))
+        return gradients
+
+    def steps(self) -> Floats:
+        """The step of a finite difference in each parameter, which is 0 for a constant."""
+        low, high = self.mechanism.box
+        movable = np.array([not parameter.fixed for parameter in self.mechanism.parameters], dtype=bool)
+        return _DIFFERENCE * np.where(
+            high > low, high - low, movable * _DIFFERENCE * np.maximum(np.abs(low), self.size)
+        )
+
+
+class Family:
+    """Contact equations whose features differ from item to item, as the parameters do."""
+
+    def __init__(self, groups: list[tuple[Indexes, Equations, np.ndarray]]) -> None:
+        self._groups = groups
+
+    def touch(self, a: Floats, b: Floats) -> Touch:
+        found = np.empty((4, len(a)))
+        for items, equations, between in self._groups:
+            touch = equations.touch(slice(None), a[items], b[items], between)
+            found[:, items] = touch.gap, touch.rate_a, touch.rate_b, touch.on_features
+        return Touch(found[0], found[1], found[2], found[3] > 0)
+
+
+def _axis(part: Part, room: float, unit: float) -> tuple[float, float]:
+    """A slider without a range is given `room` to either side, which takes it clear of everything."""
+    if part.motion == "fixed":
+        return -1.0, 1.0
+    if part.wraps:
+        return -math.pi, math.pi
+    low, high = part.range or (part.start - room, part.start + room)
+    return low / unit, high / unit

@@ -1,0 +1,110 @@
+"""One cycle of the drive."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.mechanism.instance import Instance
+from workbench.mechanism.linkage import Linkage, Trail
+from workbench.mechanism.model import Mechanism
+from workbench.mechanism.precision import SHRINK
+from workbench.mechanism.results import Motion
+
+# A step this near a stop, as a share of one step, is that stop.
+_SAME_STEP = 1e-6
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The drive's value at each sample, the leg that ends there, and whether it is a stop and the drive lets go."""
+
+    drive: Floats
+    leg: Indexes
+    stop: Flags
+    release: Flags
+
+    @classmethod
+    def of(cls, mechanism: Mechanism, stepped: bool) -> "Schedule":
+        """Every stop and every value that a limit names, and if `stepped` the steps between."""
+        drive = mechanism.drive
+        named = np.array([limit.at for limit in mechanism.limits if limit.at is not None], dtype=float)
+        legs = [np.array(drive.through[:1])]
+        for start, stop in pairwise(drive.through):
+            way = math.copysign(1, stop - start)
+            marks = np.append(named[((named - start) * way > 0) & ((stop - named) * way > 0)], stop)
+            count = math.ceil(abs(stop - start) / drive.step) if stepped else 1
+            # Rounded, so that three steps of 0.1 are 0.3.
+            steps = np.round(start + way * drive.step * np.arange(1, count), 12 - math.floor(math.log10(drive.step)))
+            steps = steps[np.abs(steps[:, None] - marks).min(axis=1) > _SAME_STEP * drive.step]
+            legs.append(way * np.unique(way * np.concatenate([steps, marks])) + 0.0)
+        values, counts = np.concatenate(legs), [len(leg) for leg in legs]
+        is_stop = np.isin(np.arange(len(values)), np.cumsum(counts) - 1)
+        leg = np.maximum(np.repeat(np.arange(len(legs)), counts), 1)
+        return cls(values, leg, is_stop, is_stop & np.isin(values, drive.release))
+
+    def samples(self, leg: int | None) -> Indexes:
+        """The samples of a leg, with the stop that it starts from, or all of them."""
+        if leg is None:
+            return np.arange(len(self.leg))
+        own = np.flatnonzero(self.leg == leg)
+        return np.arange(max(own[0] - 1, 0), own[-1] + 1)
+
+
+@dataclass(frozen=True)
+class Run:
+    """A cycle. The first `reached` samples are the schedule's. `stuck` is where it ended early, in the engine's units.
+
+    `runaway` is a sprung part that met nothing.
+    """
+
+    motion: Motion
+    reached: int
+    trail: Trail
+    stuck: list[float] | None = None
+    runaway: int | None = None
+
+
+def simulate(instance: Instance, start: list[float] | None, schedule: Schedule) -> Run:
+    """Drive from the free configuration `start`. If there is none, the run is empty."""
+    rig = instance.rig
+    if start is None:
+        return Run(_motion(instance, schedule, []), 0, {})
+    linkage, driver = instance.linkage(start), rig.driver
+    linkage.settle(driver)
+    rows: list[list[float]] = []
+    targets = (schedule.drive / rig.units[driver]).tolist()
+    for index, (target, stop, release) in enumerate(zip(targets, schedule.stop, schedule.release, strict=True)):
+        instance.check()
+        # A detent may have carried the part past the next steps. The drive takes hold again when it has caught up.
+        ahead = not stop and (target - linkage.values[driver]) * (target - targets[index - 1]) < 0
+        arrived = ahead or linkage.drive(driver, target)
+        if arrived and release:
+            linkage.settle(None)
+        runaway = _runaway(instance, linkage)
+        if not arrived or runaway is not None:
+            last = [] if runaway is not None or rows[-1:] == [linkage.values] else [linkage.values]
+            return Run(_motion(instance, schedule, rows, *last), index, linkage.trail, linkage.values, runaway)
+        rows.append(list(linkage.values))
+    return Run(_motion(instance, schedule, rows), len(rows), linkage.trail)
+
+
+def _runaway(instance: Instance, linkage: Linkage) -> int | None:
+    for index, part in enumerate(instance.rig.mechanism.parts):
+        if part.spring and not part.range and not part.turns:
+            if abs(linkage.values[index] - instance.rig.axes[index][part.spring > 0]) < SHRINK:
+                return index
+    return linkage.runaway
+
+
+def _motion(instance: Instance, schedule: Schedule, rows: list[list[float]], *stuck: list[float]) -> Motion:
+    rig, count = instance.rig, len(rows) + len(stuck)
+    table = np.array([*rows, *stuck], dtype=float).reshape(count, len(rig.units)) * rig.units
+    drive, driven = schedule.drive[:count].copy(), table[:, rig.driver]
+    drive[len(rows) :] = driven[len(rows) :]
+    # The way to radians and back leaves 179.5 a last digit off.
+    table[:, rig.driver] = np.where(np.abs(driven - drive) <= SHRINK * rig.units[rig.driver], drive, driven)
+    names = (part.name for part in rig.mechanism.parts)
+    return Motion(drive, schedule.leg[:count], dict(zip(names, table.T, strict=True)))
