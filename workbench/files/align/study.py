@@ -30,7 +30,7 @@ Value = TypeVar("Value")
 COLUMNS = (
     *("point", "code", "origin", "x", "y", "x_nom", "y_nom", "radius", "position"),
     *("x_min", "x_max", "y_min", "y_max", "r_min", "r_max"),
-    *("modifier", "feature", "diameter", "diameter_min", "diameter_max", "rework", "cost"),
+    *("modifier", "feature", "diameter", "diameter_min", "diameter_max", "rework", "cost", "reported"),
 )
 TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework")
 OPTION_KEYS = ("anchor", "lock", "pivot", "guard", "max-rework", "time-limit")
