@@ -1,0 +1,47 @@
+"""The flags that say how to read measured parts, shared by `workbench align` and `workbench lot`."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+
+from workbench.cli.common import finite
+from workbench.core.errors import InputError
+from workbench.files.align.mapping import LOWER_STYLES
+from workbench.files.align.reading import Reader, Request
+from workbench.files.draft import Opened
+from workbench.files.tables import DECIMAL_MARKS
+
+_MOST_LISTED = 40
+
+
+def add_import_flags(parser: argparse.ArgumentParser, *, part: bool = True) -> None:
+    """`part` is false for a command that takes every part."""
+    group = parser.add_argument_group("reading the file")
+    if part:
+        group.add_argument("--part", type=int, metavar="N", help="which part of a file of many, from 1")
+    group.add_argument("--axis", type=str.lower, metavar="x|y|z", help="take the holes along it; default: the most")
+    group.add_argument("--position", type=finite, metavar="T", help="a zone of diameter T for holes that have none")
+    group.add_argument("--nominals", type=Path, metavar="FILE.dxf", help="take the nominals from a drawing's circles")
+    group.add_argument("--mapping", metavar="NAME", help="the columns' roles: a saved mapping, or its .toml file")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where the table leaves it open")
+    group.add_argument("--lower", choices=LOWER_STYLES, help="how lower tolerances are written, where that is open")
+    group.add_argument("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, as cp1250")
+
+
+def request_of(args: argparse.Namespace) -> Request:
+    return Request(**{field.name: getattr(args, field.name, None) for field in fields(Request)})
+
+
+def open_part(args: argparse.Namespace) -> Opened:
+    """The part that `args.file` and the flags name. If there are many and none is named, the error lists them."""
+    path = Path(args.file)
+    entries = Reader(request_of(args)).entries(path)
+    if len(entries) > 1:
+        lines = [f"{entry.number:>4}  {' '.join(entry.label.split())}".rstrip() for entry in entries[:_MOST_LISTED]]
+        lines += [f"      and {len(entries) - _MOST_LISTED:,} more"] if len(entries) > _MOST_LISTED else []
+        raise InputError(
+            f"{path.name}: the file holds {len(entries):,} parts. Pick one with --part N, or use `workbench lot`.\n"
+            + "\n".join("".join(filter(str.isprintable, line)) for line in lines)
+        )
+    return entries[0].read().opened

@@ -1,0 +1,203 @@
+"""A table's body as columns by role, with the notes between its rows, split into parts."""
+
+import re
+from bisect import bisect
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
+
+from workbench.core import limits
+from workbench.core.errors import InputError, quoted
+from workbench.core.figures import listed
+from workbench.files.align.guessing import Headed, guess_columns, mapped, names_measurements
+from workbench.files.align.request import UnknownColumns
+from workbench.files.align.roles import TEXT_ROLES, axis_of
+from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric, unit_named
+from workbench.files.tables.grid import check_width
+
+_TITLE_KEYS = {
+    phrase: key
+    for key, phrases in {
+        "part": "part,part name,part number,part no,teil,teilenummer",
+        "serial": "serial,serial number,serial no,ser number,sn,s n,sample,seriennummer",
+        "drawing": "drawing,drawing number,drawing no,dwg,zeichnung",
+        "inspector": "inspector,operator,inspected by,prufer",
+        "date": "date,datum",
+        "units": "unit,units,einheit,length unit",
+    }.items()
+    for phrase in phrases.split(",")
+}
+_PAIR = re.compile(r"(?:^|\t)#? *([^\t:=]{1,20}?) *[:=][ \t]*([^\t:=]+(?::[0-9][^\t]*)?)(?=\t|$)")
+_UNIT = re.compile(
+    r"\b(?:units?\s*[:=]?|(?:dimensions|values|lengths)(?: are)? in)\s*(\w+)|[(\[](mm|in|inch)[)\]]", re.I
+)
+_DECIMAL = re.compile(r"(?<![\d.:])\d+[.,]\d+(?![\d.:])")
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|avg|min(imum)?|max(imum)?|range|std ?dev|count)\W*", re.I)
+
+
+@dataclass
+class Body:
+    """columns: the cells of each role. Further measured columns, which are further parts, are "measured 2" and so on.
+
+    headings, units: each role's heading, and the unit that it names.
+    notes: the lines of words alone, as their cells joined by tabs.
+    """
+
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    lines: list[int] = field(default_factory=list)
+    headings: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[tuple[int, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def only(self, indexes: Sequence[int]) -> "Body":
+        columns = {role: [cells[index] for index in indexes] for role, cells in self.columns.items()}
+        return replace(self, columns=columns, lines=[self.lines[index] for index in indexes])
+
+    def add(self, headed: Headed, rows: list[Sequence[str]], lines: list[int]) -> None:
+        before, taken = len(self.lines), set()
+        self.lines += lines
+        for at, (label, role) in enumerate(headed.mapping.columns.items()):
+            if role:
+                role = f"{role} {at}" if role in taken else role
+                taken.add(role)
+                self.columns.setdefault(role, [""] * before).extend([row[at] for row in rows])
+                self.headings.setdefault(role, label)
+                unit = heading_of(headed.headings[at]).unit
+                if unit and self.units.setdefault(role, unit) != unit:
+                    raise InputError(f"the column {quoted(label)} changes its unit from {self.units[role]} to {unit}.")
+        for role in self.columns.keys() - taken:
+            self.columns[role] += [""] * len(rows)
+
+
+def read_body(grid: Grid, headed: Headed) -> Body:
+    """Headings may come again further down, and may then differ."""
+    body = Body(notes=[(grid.lines[at], _joined(grid.rows[at])) for at in range(headed.top)])
+    repeats = {_joined(row).casefold() for row in grid.rows[headed.top : headed.body]}
+    start: int | None = headed.body
+    while start is not None:
+        rows, lines, start = _section(grid, start, headed, repeats, body)
+        body.add(headed, rows, lines)
+        if start is not None:
+            headed = _headed_again(grid, start, headed)
+            repeats, start = {_joined(grid.rows[start]).casefold()}, start + 1
+    if not body.lines:
+        raise InputError("the table has headings, and no rows of numbers beneath them.")
+    _read_units(body)
+    return body
+
+
+def _joined(cells: Sequence[str]) -> str:
+    return "\t".join(filter(None, cells))[:2000]
+
+
+def _headed_again(grid: Grid, at: int, before: Headed) -> Headed:
+    row = grid.rows[at]
+    if before.guessed:
+        headed: Headed | None = guess_columns(at, at + 1, row, grid.rows[at + 1 : at + 60])
+    else:
+        headed = mapped(at, at + 1, row, before.mapping)
+    if headed is None or headed.doubt or headed.mapping.by_axis != before.mapping.by_axis:
+        raise InputError(f"line {grid.lines[at]} starts a table of another layout. Give each table its own file.")
+    return headed
+
+
+def _section(
+    grid: Grid, start: int, headed: Headed, repeats: set[str], body: Body
+) -> tuple[list[Sequence[str]], list[int], int | None]:
+    """The rows of values and their lines, up to the next different headings, and where those are."""
+    roles = headed.roles
+    width, numeric = len(roles), [at for at, role in enumerate(roles) if role and role not in TEXT_ROLES]
+    measured = [at for at in numeric if roles[at] in ("x", "y", "z", "measured", "nominal")] or numeric
+    first, last = measured[0], measured[-1]
+    axis = roles.index("axis") if "axis" in roles else None
+    rows, lines = [], []
+    for at in range(start, len(grid.rows)):
+        row, line = grid.rows[at], grid.lines[at]
+        usual = len(row) == width and row[first][-1:].isdigit() and row[last][-1:].isdigit() and row[first] < ":"
+        if not usual or row[0][:1] == "#" or (row[0][-1:] > "9" and len(row[0]) > 2 and _SUMMARY.fullmatch(row[0])):
+            text, whole = _joined(row), row
+            row = [*row[:width], *[""] * (width - len(row))]
+            filled = [row[each] for each in numeric if not is_blank(row[each])]
+            numbers = sum(any(map(looks_numeric, cell.split()[:1])) for cell in filled)
+            if text.casefold() in repeats:
+                continue
+            if not numbers and names_measurements(whole):
+                return rows, lines, at
+            if _SUMMARY.fullmatch(text.partition("\t")[0]) and len(filled) < len(numeric):
+                body.warnings.append(f"Line {line} was passed over, as a summary.")
+                continue
+            remark = text.startswith(("# ", "//")) and (not numbers or not row[0][1:].strip().isdecimal())
+            remark = remark or (numbers < 2 and bool(title_of(text)))
+            valued = numbers or (len(filled) > 1 and 2 * len(filled) >= len(numeric))
+            if remark or not (valued or (axis is not None and axis_of(row[axis]) and "\t" in text)):
+                if not remark and len(_DECIMAL.findall(text)) > 1:
+                    raise InputError(f"line {line} does not line up with the headings: {quoted(text)}.")
+                body.notes.append((line, text))
+                continue
+            check_width(line, whole, width)
+        rows.append(row)
+        lines.append(line)
+    return rows, lines, None
+
+
+def title_of(note: str) -> dict[str, str]:
+    """What a line such as "Serial number: 17" says for the title block."""
+    cells = note.split("\t")
+    pairs = _PAIR.findall(note) or (list(zip(cells[::2], cells[1::2], strict=True)) if len(cells) in (2, 4) else [])
+    title = {_TITLE_KEYS.get(heading_of(key).key, ""): value.strip() for key, value in pairs}
+    if not any(char.isdigit() for char in title.get("date", "0")):  # "Datum: A" is no date.
+        del title["date"]
+    return {key: value for key, value in title.items() if key and value}
+
+
+def _read_units(body: Body) -> None:
+    """A unit that a note names holds for the rows beneath it, as if they had a column for it."""
+    named = [(line, unit_named(match[1] or match[2])) for line, note in body.notes if (match := _UNIT.search(note))]
+    lines, units = [line for line, unit in named if unit], [unit for _, unit in named if unit]
+    if units:
+        own = body.columns.get("units") or [""] * len(body.lines)
+        body.columns["units"] = [
+            cell or units[max(bisect(lines, line) - 1, 0)] for cell, line in zip(own, body.lines, strict=True)
+        ]
+
+
+def carried(cells: Sequence[str]) -> list[str]:
+    """A value that stands only on its first row, on each of its rows."""
+    return list(accumulate(cells, lambda above, cell: cell or above))
+
+
+def parts_of(body: Body) -> Iterator[tuple[dict[str, str], Body]]:
+    """Each part's title block and rows. Parts differ by a column, by a note above their rows, or lie side by side."""
+    titles = [(line, title) for line, note in body.notes if (title := title_of(note))]
+    keys: dict[str, list[str]] = {}
+    for key in ("part", "serial"):
+        lines, values = [line for line, title in titles if key in title], [t[key] for _, t in titles if key in t]
+        if any(body.columns.get(key, ())):
+            keys[key] = carried(body.columns[key])
+        elif len(set(values)) > 1:
+            keys[key] = [values[max(bisect(lines, line) - 1, 0)] for line in body.lines]
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for index, values_of_row in enumerate(zip(*keys.values(), strict=True)):
+        groups.setdefault(values_of_row, []).append(index)
+    if len(groups) == len(body.lines) > 1:
+        headings = listed([quoted(body.headings.get(key, key)) for key in keys], joint="or")
+        raise UnknownColumns(f"{headings} differs on every row, so it may name the parts or the holes.")
+    wide = [role for role in body.columns if role.split()[0] == "measured"]
+    stated = list(accumulate((title for _, title in titles), lambda above, title: above | title))
+    at_lines = [line for line, _ in titles]
+    for values_of_row, indexes in groups.items() or [((), [])]:
+        part = body.only(indexes) if len(groups) > 1 else body
+        above = bisect(at_lines, part.lines[0]) if len(groups) > 1 else len(stated)
+        title = (stated[above - 1] if above else {}) | dict(zip(keys, values_of_row, strict=True))
+        title.pop("units", None)
+        limits.check_count(len(part.lines), limits.HOLES * (8 if wide else 1), "rows in a part" if wide else "holes")
+        if len(wide) < 2:
+            yield title, part
+            continue
+        others = {role: cells for role, cells in part.columns.items() if role not in (*wide, "deviation", "bonus")}
+        for role in wide:
+            if not all(map(is_blank, part.columns[role])):
+                columns, headings_of_part = {"measured": part.columns[role]}, {"measured": body.headings[role]}
+                one = replace(part, columns=others | columns, headings=body.headings | headings_of_part)
+                yield title | {"serial": body.headings[role]}, one

@@ -1,0 +1,250 @@
+"""Tables of one row an axis, as measuring programs write them."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.errors import InputError, quoted
+from workbench.core.figures import listed
+from workbench.files.align.body import Body, title_of
+from workbench.files.align.lengths import limits_of, lower_sign, read_lengths, word_cell
+from workbench.files.align.planes import flatten, likeliest_axis
+from workbench.files.align.request import AXES, Found, Request, UnknownColumns
+from workbench.files.align.roles import axis_of, split_label
+from workbench.files.align.sizes import settle_size
+from workbench.files.tables import NumberReader
+from workbench.files.tables.numbers import exact_sum
+
+_DIMENSION = re.compile(r"DIM\s+(.+?)\s*=\s*(?:[\w ]*?\bOF\s+(\w+)\s+(.+?)|.*?)(?:\s+UNITS\s*=.*)?", re.I)
+_LABELLED = re.compile(r"(?:feature|element|name|circle|cylinder|hole)\s*[:=]\s*([^\t]+).*", re.I)
+_NO_NAME = re.compile(r"# |//|END$|page\s+\d", re.I)
+_NOT_ROUND = ("POINT", "PLANE", "LINE", "SET", "SLOT")
+_MODIFIER = re.compile(r"\b(?:MMC|LMC|RFS)\b")
+
+
+class _Value(NamedTuple):
+    """One row. NaN is blank."""
+
+    line: int
+    measured: float
+    nominal: float
+    low: float
+    high: float
+    bonus: float
+    modifier: str
+    feature: str
+
+
+@dataclass
+class _Feature:
+    name: str
+    line: int
+    axes: dict[str, _Value] = field(default_factory=dict)
+
+
+def name_rows(body: Body, own_words: Mapping[str, str]) -> Body:
+    """The rows that bear on holes, each with its feature under `point` and one of `AXIS_NAMES` under `axis`."""
+    columns, blank = body.columns, [""] * len(body.lines)
+    words, labels = columns.get("axis", blank), columns.get("label", blank)
+    points = columns["point"] if any(columns.get("point", ())) else labels
+    axes = [
+        own_words.get(word, axis_of(word)) if word else split_label(label)[1] or split_label(point)[1]
+        for word, label, point in zip(words, labels, points, strict=True)
+    ]
+    # Names such as "H1.X" and "H1.Y" differ between the rows of one hole, until the axis is taken off.
+    named = [{point for point, axis in zip(points, axes, strict=True) if axis == each and point} for each in "XYZ"]
+    if sum(map(bool, named)) > 1 and sum(map(len, named)) == len(set().union(*named)):
+        splits = map(split_label, points)
+        points = [name if own == axis else point for point, axis, (name, own) in zip(points, axes, splits, strict=True)]
+    names, blocks, not_round = _names(body, points)
+    columns = columns | {"point": names, "axis": [axis or "" for axis in axes], "label": blocks}
+    if any(map(_MODIFIER.search, set(words))):
+        stated = zip(columns.get("modifier", blank), map(_MODIFIER.search, words), strict=True)
+        columns["modifier"] = [cell or (match[0] if match else "") for cell, match in stated]
+    used = [index for index, axis in enumerate(axes) if axis and names[index] not in not_round]
+    others = dict.fromkeys(quoted(words[at] or labels[at] or points[at]) for at, axis in enumerate(axes) if not axis)
+    if not used:
+        raise UnknownColumns(f"no row is for an axis X, Y or Z of a hole. The rows are for {listed(list(others), 6)}.")
+    body.columns = columns
+    if others:
+        body.warnings.append(f"Not checked: the rows for {listed(list(others), 8)}.")
+    if not_round:
+        body.warnings.append(f"Left out, as not round: {listed(list(not_round))}.")
+    return body.only(used)
+
+
+def _names(body: Body, points: list[str]) -> tuple[list[str], list[str], dict[str, None]]:
+    """A name may stand on each row, on the first, or on a line above. Also each row's block, and what is no hole."""
+    names, blocks, not_round = [], [], dict[str, None]()
+    notes, name, block = iter([*body.notes, (math.inf, "")]), "", 0
+    at, note = next(notes)
+    for line, point in zip(body.lines, points, strict=True):
+        stated = False
+        while at < line:
+            text = note.replace("\t", " ")
+            if dimension := _DIMENSION.fullmatch(text[:300]):
+                name, block, stated = dimension[3] or dimension[1], block + 1, True
+                if (dimension[2] or "").upper() in _NOT_ROUND:
+                    not_round[name] = None
+            elif not stated and not _NO_NAME.match(text) and not title_of(note):
+                labelled = _LABELLED.fullmatch(note)
+                name, block = labelled[1] if labelled else note.partition("\t")[0].rstrip(":"), block + 1
+                stated = bool(labelled)
+            at, note = next(notes)
+        name = point or name
+        names.append(name)
+        blocks.append(str(block))
+    return names, blocks, not_round
+
+
+def read_by_axis(body: Body, reader: NumberReader, request: Request) -> Found:
+    found = Found(optional_zones=True)
+    features = _merged(_runs(body, reader, request, found), found)
+    letters: list[str | None] = []
+    for feature in features:
+        row, along = _row(feature, found)
+        if row:
+            found.rows.append(row)
+            found.lines.append(feature.line)
+            letters.append(along)
+    if not found.rows:
+        raise InputError("no feature has two measured coordinates, such as X and Y, under one name.")
+    unsure = [row for row, letter in zip(found.rows, letters, strict=True) if letter is None]
+    axis = request.axis if request.axis and request.axis in AXES else likeliest_axis(found, unsure) if unsure else "z"
+    flatten(found, np.eye(3)[[AXES.index(letter or axis) for letter in letters]], request)
+    return found
+
+
+def _runs(body: Body, reader: NumberReader, request: Request, found: Found) -> list[_Feature]:
+    """Each stretch of rows that belong to one feature."""
+    names, axes, blocks = (body.columns[role] for role in ("point", "axis", "label"))
+    values = read_lengths(body, reader, found, [index for index, axis in enumerate(axes) if axis == "PA"])
+    sign, blank = lower_sign(body, values, request.lower), np.full(len(names), np.nan)
+    roles = ("measured", "deviation", "nominal", "plus", "minus", "tol", "min", "max", "bonus")
+    rows = np.column_stack([values.get(role, blank) for role in roles]).tolist()
+    runs: list[_Feature] = []
+    for index, (measured, deviation, nominal, upper, lower, both, low, high, bonus) in enumerate(rows):
+        name, axis, line = names[index], axes[index], body.lines[index]
+        if not name:
+            raise InputError(f"line {line}: the feature has no name, on this row or above it.")
+        if axis == "TP":
+            # Some programs put the zone under the nominal, where others write 0.
+            high = next((zone for zone in (upper, both, high, nominal or math.nan) if not math.isnan(zone)), math.nan)
+            high, nominal = (nominal if high == 0 and nominal > 0 else high), 0.0
+        elif not all(map(math.isnan, (upper, lower, both))):
+            if math.isnan(nominal):
+                raise InputError(f"line {line}: the nominal is missing, and one was expected with the tolerances.")
+            low, high = limits_of(nominal, upper, lower, both, sign, line)
+        if axis != "TP" and low == high:
+            low = high = math.nan  # Tolerances of 0 and 0 stand for none.
+        if "measured" not in values:
+            measured = exact_sum(nominal, deviation)
+        words = (word_cell(role, body.columns[role][index]) if role in body.columns else "" for role in _WORD_ROLES)
+        if not runs or (name, blocks[index]) != (runs[-1].name, blocks[index - 1]) or axis in runs[-1].axes:
+            runs.append(_Feature(name, line))
+        runs[-1].axes[axis] = _Value(line, measured, nominal, low, high, bonus, *words)
+    return runs
+
+
+_WORD_ROLES = ("modifier", "feature")
+
+
+def _merged(runs: list[_Feature], found: Found) -> list[_Feature]:
+    """A hole may be reported twice, once for its size and once for its position."""
+    features: dict[str, _Feature] = {}
+    for run in runs:
+        first = features.setdefault(run.name, run)
+        if first is run:
+            continue
+        shared = [axis for axis in run.axes if axis in first.axes]
+        differs = [
+            axis for axis in shared if axis != "TP" and abs(run.axes[axis].measured - first.axes[axis].measured) > 0
+        ]
+        if differs and ("TP" in run.axes) == ("TP" in first.axes):
+            raise InputError(
+                f"line {run.axes[differs[0]].line}: {quoted(run.name)} has another {differs[0]} on line "
+                f"{first.axes[differs[0]].line}. Give each hole its own name, and each part a serial number."
+            )
+        if differs:
+            found.caution("Reported twice with different values: {}. Those of the position are used.", run.name)
+        if "TP" in shared:
+            found.caution("There are several position callouts for {}. Only the tightest is checked.", run.name)
+        tighter = "TP" in run.axes and ("TP" not in shared or run.axes["TP"].high < first.axes["TP"].high)
+        main, spare = (run.axes, first.axes) if tighter else (first.axes, run.axes)
+        for axis, value in spare.items():
+            if axis not in main and not (differs and axis != "D"):
+                main[axis] = value
+            elif axis in main and math.isnan(main[axis].high) and (axis == "D" or not differs):
+                main[axis] = main[axis]._replace(low=value.low, high=value.high)
+        first.axes = main
+    return list(features.values())
+
+
+def _row(feature: _Feature, found: Found) -> tuple[dict[str, Any] | None, str | None]:
+    """The feature in the part table's columns, with x, y and z, and the axis that it lies along if that shows."""
+    name, axes = feature.name, feature.axes
+    callout = axes.get("TP")
+    if callout and {"PR", "PA"} <= axes.keys() and not {"X", "Y"} & axes.keys():
+        reach, angle = axes["PR"], axes["PA"]
+        for letter, turn in (("X", math.cos), ("Y", math.sin)):
+            measured, nominal = (r * turn(math.radians(a)) for r, a in zip(reach[1:3], angle[1:3], strict=True))
+            axes[letter] = reach._replace(measured=measured, nominal=nominal)
+    present = [axis for axis in AXES if axis.upper() in axes]
+    if len(present) < 2:
+        if callout and present:
+            raise InputError(f"line {callout.line}: {quoted(name)} has a position, and only one of its coordinates.")
+        found.caution("Left out, for lack of two coordinates: {}.", name)
+        return None, None
+    row: dict[str, Any] = {"point": name}
+    round_zone = callout is not None and not math.isnan(callout.high)
+    limited = [
+        axis for axis in present if not (math.isnan(axes[axis.upper()].low) and math.isnan(axes[axis.upper()].high))
+    ]
+    for axis in present:
+        value = axes[axis.upper()]
+        if math.isnan(value.measured):
+            raise InputError(f"line {value.line}: the measured {axis.upper()} of {quoted(name)} is missing.")
+        row |= {axis: value.measured, f"{axis}_nom": value.nominal}
+        if not round_zone and len(limited) > 1:
+            row |= {f"{axis}_min": value.low, f"{axis}_max": value.high}
+    if limited and round_zone:
+        found.caution("The tolerances on the coordinates of {} are not checked: the position zone is.", name)
+    elif len(limited) == 1:
+        found.caution("The tolerance on just one coordinate of {} is not checked.", name)
+    elif len(limited) == 3:
+        found.caution("The tolerance along the axis of {} is not checked.", name)
+    if callout:
+        row |= {"position": callout.high, "reported": callout.measured}
+    _add_size(row, axes, found)
+    across = present if len(present) == 2 else limited if len(limited) == 2 and not round_zone else None
+    along = next(axis for axis in AXES if axis not in across) if across else None
+    row = {key: value for key, value in row.items() if value == value and value != ""}
+    settle_size(row, found)
+    return row, along
+
+
+def _add_size(row: dict[str, Any], axes: dict[str, _Value], found: Found) -> None:
+    telling = [axes[axis] for axis in ("TP", "D", "X", "Y", "Z") if axis in axes]
+    row["modifier"] = next((value.modifier for value in telling if value.modifier), "")
+    row["feature"] = next((value.feature for value in telling if value.feature), "")
+    bonus = next((value.bonus for value in telling[1::-1] if value.bonus > 0), 0.0)
+    if bonus and not row["modifier"]:
+        found.caution("The file shows a bonus for {} and no modifier, so none is granted.", row["point"])
+    if size := axes.get("D"):
+        row |= {"diameter": size.measured, "diameter_min": size.low, "diameter_max": size.high}
+        # A report does not say hole or pin, but its bonus shows from which limit it was counted.
+        from_smallest = abs(bonus - (size.measured - size.low)) <= abs(bonus - (size.high - size.measured))
+        if (
+            bonus
+            and not row["feature"]
+            and row["modifier"] in ("MMC", "LMC")
+            and size.low <= size.measured <= size.high
+        ):
+            clear = abs(2 * size.measured - size.low - size.high) > 0.05 * (size.high - size.low)
+            if clear and from_smallest != (row["modifier"] == "MMC"):
+                row["feature"] = "pin"
+                found.caution("Taken as pins, by the bonus that the file shows: {}.", row["point"])

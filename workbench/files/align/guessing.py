@@ -1,0 +1,327 @@
+"""Finds a table's headings, and gives each column its role: from a mapping, or else from its words and values."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from statistics import median
+
+from workbench.core.errors import quoted
+from workbench.files.align.mapping import ColumnMapping, labels_of
+from workbench.files.align.roles import (
+    AXIS_ROLES,
+    HOLE_ROLES,
+    IGNORED,
+    axis_of,
+    feature_of,
+    modifier_of,
+    name_rank,
+    role_of,
+    split_label,
+)
+from workbench.files.tables import Grid, NumberReader, heading_of, is_blank, looks_numeric, unit_named
+
+Rows = Sequence[Sequence[str]]
+
+_MOST_HEADINGS = 500  # No report has more, and each is matched against the vocabulary.
+_GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
+    role: f"_{role}" for role in ("plus", "minus", "tol", "min", "max", "upper", "lower")
+}
+# A slip in one of these would otherwise drop a column that changes the verdict.
+_NEVER_DROPPED = ("origin", "modifier", "feature", "rework", "cost", "diameter", "diameter min", "diameter max")
+_SHAPES = ("circle", "cylinder", "cir", "cyl", "kreis", "zylinder")
+
+
+@dataclass(frozen=True)
+class Headed:
+    """A table's columns. Its values start at the row `body` of the grid, and its headings at `top`.
+
+    doubt: why the roles must not be used before the user has seen them.
+    """
+
+    top: int
+    body: int
+    headings: Sequence[str]
+    mapping: ColumnMapping
+    warnings: tuple[str, ...] = ()
+    doubt: str | None = None
+    guessed: bool = False
+
+    @property
+    def roles(self) -> list[str]:
+        return list(self.mapping.columns.values())
+
+
+def find_columns(head: Grid, given: ColumnMapping | None = None, saved: Sequence[ColumnMapping] = ()) -> Headed:
+    """`given` holds if there is one, then a `saved` mapping that was made for these headings, then a guess."""
+    candidates = list(_heading_rows(head.rows))
+    if given is not None:
+        for top, body, headings in candidates if given.has_headings else [_fallback(head.rows, candidates)]:
+            if headed := mapped(top, body, headings, given):
+                return headed
+        guess = find_columns(head)
+        absent = [
+            label
+            for label, role in given.columns.items()
+            if ColumnMapping({label: role}).roles_for(list(guess.mapping.columns)) is None
+        ]
+        return replace(guess, doubt=f"the mapping names the column {quoted((absent or [''])[0])}, which is not there.")
+    for mapping in saved:
+        for top, body, headings in candidates:
+            if mapping.was_made_for(labels_of(headings)) and (headed := mapped(top, body, headings, mapping)):
+                return replace(
+                    headed, warnings=(f"The columns were read by the saved mapping {quoted(mapping.name)}.",)
+                )
+    best: tuple[int, Headed] | None = None
+    for top, body, headings in candidates:
+        if best and top > best[1].top + 1:
+            break
+        if names_measurements(headings):
+            headed = guess_columns(top, body, headings, head.rows[body:])
+            score = sum(map(bool, headed.roles)) + (0 if headed.mapping.fault() else _MOST_HEADINGS)
+            best = (score, headed) if best is None or score > best[0] else best
+    if best:
+        return best[1]
+    top, body, headings = _fallback(head.rows, candidates)
+    headed = guess_columns(top, body, headings, head.rows[body:])
+    return headed if any(headings) else replace(headed, doubt="the table has no headings.")
+
+
+def mapped(top: int, body: int, headings: Sequence[str], mapping: ColumnMapping) -> Headed | None:
+    labels = labels_of(headings)
+    if (roles := mapping.roles_for(labels)) is None:
+        return None
+    mapping = replace(mapping, columns=dict(zip(labels, roles, strict=True)))
+    return Headed(top, body, headings, mapping, doubt=mapping.fault())
+
+
+def names_measurements(cells: Sequence[str]) -> bool:
+    """Whether a row could be the headings."""
+    roles = [role for cell in cells[:_MOST_HEADINGS] if cell and (role := role_of(cell))]
+    if sum(axis in roles or f"{axis}_dev" in roles for axis in "xyz") > 1:
+        return True
+    return len(roles) > 1 and ("measured" in roles or "deviation" in roles)
+
+
+def _heading_rows(rows: Rows) -> Iterator[tuple[int, int, list[str]]]:
+    """Each row of words, alone and joined to a row of units or of qualifiers beneath it."""
+    wordy = [len(row) <= _MOST_HEADINGS and not any(map(looks_numeric, row)) for row in rows]
+    for index, row in enumerate(rows):
+        if not wordy[index] or sum(map(bool, row)) < 2:
+            continue
+        below = rows[index + 1] if index + 1 < len(rows) and wordy[index + 1] else []
+        if any(map(unit_named, below)) and all(unit_named(cell) or len(cell) < 6 for cell in below):
+            units = [*below, *[""] * len(row)]
+            joined = [f"{cell} [{unit}]" if (unit := unit_named(units[at])) else cell for at, cell in enumerate(row)]
+            yield index, index + 2, joined
+        elif sum(role_of(cell) in _GENERIC or role_of(cell) in ("x", "y", "z") for cell in below) > 1:
+            joined, over = [], ""
+            for at in range(max(len(row), len(below))):
+                upper, lower = (each[at] if at < len(each) else "" for each in (row, below))
+                over = upper or over  # A merged cell's text stands only in its first column.
+                both = f"{over} {lower}".strip()
+                joined.append(both if lower and (role_of(both) or not role_of(lower)) else lower or upper)
+            if sum(map(bool, map(role_of, joined))) > sum(map(bool, map(role_of, below))) or len(set(below)) < len(
+                below
+            ):
+                yield index, index + 2, joined
+        yield index, index + 1, list(row)
+
+
+def _fallback(rows: Rows, candidates: Sequence[tuple[int, int, list[str]]]) -> tuple[int, int, list[str]]:
+    """The widest row of words just above the first numbers, or else no headings."""
+    first = next((at for at, row in enumerate(rows) if sum(map(looks_numeric, row)) > 1), len(rows))
+    width = min(max(map(len, rows[first:]), default=0), _MOST_HEADINGS)
+    above = [each for each in candidates if first - 2 <= each[1] <= first and 2 * sum(map(bool, each[2])) > width]
+    return max(above, key=lambda each: sum(map(bool, each[2])), default=(first, first, [""] * width))
+
+
+@dataclass
+class _Guess:
+    headings: Sequence[str]
+    rows: Rows
+    roles: list[str | None]
+    warnings: list[str] = field(default_factory=list)
+    doubt: str | None = None
+
+    def having(self, *roles: str | None) -> list[int]:
+        return [at for at, role in enumerate(self.roles) if role in roles]
+
+    def cells(self, at: int) -> list[str]:
+        return [row[at] for row in self.rows if at < len(row) and not is_blank(row[at])]
+
+    def numbers(self, *columns: int) -> list[list[float]]:
+        """The sample's rows that have a number in each of `columns`. Rough, since it only guides a guess."""
+        reader = NumberReader("point")
+        rows = (row for row in self.rows if len(row) > max(columns))
+        values = ([reader.number(row[at].replace(",", "."), either_way=True) for at in columns] for row in rows)
+        return [[each or 0.0 for each in row] for row in values if None not in row]
+
+
+def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> Headed:
+    rows = [row for row in rows[:60] if any(map(looks_numeric, row))]
+    guess = _Guess(headings, rows, [role_of(heading) if heading else None for heading in headings])
+    by_axis = len({role[0] for role in guess.roles if role in ("x", "y", "z", "x_dev", "y_dev", "z_dev")}) < 2
+    by_axis = by_axis and bool(guess.having("measured", "deviation"))
+    if not by_axis:
+        _give_subjects(guess)
+    _settle_words(guess, by_axis)
+    _settle_bounds(guess)
+    if by_axis:
+        _settle_axis(guess)
+    else:
+        _settle_zone(guess)
+    known = AXIS_ROLES if by_axis else HOLE_ROLES
+    unused = [at for at, role in enumerate(guess.roles) if role not in known and role not in (IGNORED, "bonus")]
+    for at in unused:
+        if slip := get_close_matches(heading_of(headings[at]).key, _NEVER_DROPPED, 1, 0.8):
+            name = slip[0].replace(" ", "_")
+            if name not in guess.roles and not by_axis:
+                guess.doubt = f'the column {quoted(headings[at])} is unknown. The nearest is "{name}".'
+    labels = labels_of(headings)
+    if (unused := [at for at in unused if guess.cells(at)]) and "idsymbol" not in headings:  # Calypso has dozens.
+        guess.warnings.append(f"Not used: column {', '.join(quoted(labels[at]) for at in unused[:12])}.")
+    roles = [role if role and role in known else "" for role in guess.roles]
+    # Calypso signs its lower tolerances.
+    mapping = ColumnMapping(dict(zip(labels, roles, strict=True)), lower="signed" if "idsymbol" in headings else None)
+    return Headed(top, body, headings, mapping, tuple(guess.warnings), mapping.fault() or guess.doubt, guessed=True)
+
+
+def _give_subjects(guess: _Guess) -> None:
+    """In "X Nom, X Act, +Tol, -Tol, Y Nom, ...", a bare heading belongs to the subject on its left."""
+    roles, subject = guess.roles, None
+    for axis in ("x", "y", "z", "diameter"):
+        # Beside "X Actual", a plain "X" is the nominal.
+        if len(both := guess.having(axis)) == 2 and not guess.having(f"{axis}_nom"):
+            plain = [at for at in both if len(heading_of(guess.headings[at]).key) == 1 or axis == "diameter"]
+            plain = [at for at in plain if len(heading_of(guess.headings[at]).words) == 1]
+            if len(plain) == 1:
+                roles[plain[0]] = f"{axis}_nom"
+    repeated = {role for role in roles if role in _GENERIC and roles.count(role) > 1}
+    for at, role in enumerate(roles):
+        if role in _GENERIC and subject and (role in repeated or repeated or subject in ("diameter", "tp", "reported")):
+            if subject in ("tp", "reported", "position"):
+                roles[at] = {"measured": "reported", "tol": "position", "plus": "position"}.get(role, IGNORED)
+            elif role != "tol" or repeated or guess.having("tp", "position", "radius"):
+                roles[at] = subject + _GENERIC[role]
+        elif role not in _GENERIC:
+            head = (role or "").split("_")[0]
+            subject = head if head in ("x", "y", "z", "diameter", "tp", "reported", "position") else None
+    for at in guess.having("deviation"):
+        roles[at] = IGNORED
+
+
+def _settle_words(guess: _Guess, by_axis: bool) -> None:
+    """Which column names the holes, and which hold modifiers or say hole or pin."""
+    roles = guess.roles
+    for at in guess.having("modifier"):
+        if heading_of(guess.headings[at]).key == "mmc" and all(map(looks_numeric, guess.cells(at))):
+            roles[at] = "bonus" if by_axis and not guess.having("bonus") else None
+    for at in guess.having(None, "point"):
+        cells, key = guess.cells(at), heading_of(guess.headings[at]).key
+        if cells and not guess.having("modifier") and all(cell.upper() in ("MMC", "LMC", "RFS") for cell in cells):
+            roles[at] = "modifier"
+        elif (key == "feature" or roles[at] is None) and cells and not guess.having("feature"):
+            named = any(name_rank(guess.headings[other]) < name_rank(key) for other in guess.having("point"))
+            if all(map(feature_of, cells)):
+                roles[at] = "feature"
+            elif all(cell.casefold() in _SHAPES for cell in cells):
+                roles[at] = IGNORED
+            elif named and not by_axis and (any(map(feature_of, cells)) or guess.headings[at] == "feature"):
+                roles[at] = "feature"  # Its odd cell is then refused by name.
+    names = sorted(guess.having("point"), key=lambda at: (not guess.cells(at), name_rank(guess.headings[at])))
+    for at in names[1:]:
+        roles[at] = "label" if by_axis else IGNORED
+    labels = guess.having("label")
+    if labels and not names and not by_axis:
+        roles[labels.pop(0)] = "point"
+    if by_axis and labels:
+        labels.remove(max(labels, key=lambda at: sum(bool(split_label(cell)[1]) for cell in guess.cells(at))))
+    for at in labels:
+        roles[at] = IGNORED
+
+
+def _settle_bounds(guess: _Guess) -> None:
+    """A column headed "Upper" holds limits if its values lie near the nominals, and tolerances if they lie near 0."""
+    for at, role in enumerate(guess.roles):
+        subject, _, bound = (role or "").rpartition("_")
+        if bound in ("upper", "lower"):
+            prefix = f"{subject}_" if subject else ""
+            nominal = guess.having(f"{subject}_nom" if subject else "nominal") or guess.having(subject or "measured")
+            pairs = [pair for pair in guess.numbers(at, nominal[0]) if pair[1]] if nominal else []
+            limit = bool(pairs) and median(abs(value - near) - abs(value) for value, near in pairs) < 0
+            guess.roles[at] = prefix + {"upper": ("plus", "max"), "lower": ("minus", "min")}[bound][limit]
+
+
+def _settle_axis(guess: _Guess) -> None:
+    roles = guess.roles
+    if guess.having("plus", "minus", "tol"):
+        for at in guess.having("min", "max"):  # Beside tolerances they are the extremes of the probed points.
+            roles[at] = IGNORED
+
+    def coordinates(at: int) -> int:
+        return len({axis_of(cell) for cell in guess.cells(at)} & {"X", "Y", "Z", "PR", "PA"})
+
+    if not any(coordinates(at) for at in guess.having("axis")):
+        others = [at for at in guess.having(None, IGNORED, "label", "point", "code") if coordinates(at) > 1]
+        for at in guess.having("axis") if others else []:
+            roles[at] = None
+        for at in others[:1]:
+            roles[at] = "axis"
+    named = [cell for at in guess.having("label", "point") for cell in guess.cells(at)]
+    if not guess.having("axis") and not any(split_label(cell)[1] for cell in named):
+        guess.doubt = "no column says which axis a row is for."
+    measured = guess.having("measured")
+    if len(measured) > 1 and not all(heading_of(guess.headings[at]).words[-1].isdecimal() for at in measured):
+        # "Result" is as often PASS or FAIL.
+        for at in [at for at in measured if not guess.numbers(at)][: len(measured) - 1]:
+            roles[at] = IGNORED
+        if len(measured := guess.having("measured")) > 1:
+            first, second = (quoted(guess.headings[at]) for at in measured[:2])
+            guess.doubt = f"the columns {first} and {second} could both hold the measured values."
+
+
+def _settle_zone(guess: _Guess) -> None:
+    roles, headings = guess.roles, guess.headings
+    for at in guess.having("measured"):
+        roles[at] = None if guess.numbers(at) else IGNORED
+    for at in guess.having("tol") or ([] if guess.having("minus") else guess.having("plus")):
+        signed = any(sign in text for text in (headings[at], *guess.cells(at)) for sign in ("±", "+/-", "+-"))
+        if signed:
+            roles[at] = "tol"
+        elif guess.having("position", "radius") or any(headings[each] == "position" for each in guess.having("tp")):
+            guess.doubt = f"it is not clear what the column {quoted(headings[at])} is the tolerance of."
+        else:
+            roles[at] = "position"
+            guess.warnings.append(f"The column {quoted(headings[at])} was taken as the diameter of a position zone.")
+    for at in guess.having("tp"):
+        values = [row[0] for row in guess.numbers(at)]
+        if headings[at] != "position" and guess.having("position", "radius") and not guess.having("reported"):
+            roles[at] = "reported"
+        elif headings[at] != "position" and _follows_the_coordinates(guess, at):
+            roles[at] = "reported"
+            guess.warnings.append(f"The column {quoted(headings[at])} holds measured positions, and no tolerances.")
+        else:
+            roles[at] = "position"
+            varied = len(values) > 4 and len(set(values)) > 0.8 * len(values)
+            if varied and headings[at].casefold() != "position" and not guess.having("reported"):
+                guess.doubt = f"the column {quoted(headings[at])} may hold position tolerances or measured positions."
+    for at in guess.having("modifier"):
+        if headings[at] != "modifier" and (cells := guess.cells(at)) and not any(map(modifier_of, cells)):
+            roles[at] = None
+
+
+def _follows_the_coordinates(guess: _Guess, at: int) -> bool:
+    """Whether the column is twice the distance from nominal, to within the rounding of the file."""
+    axes = [axis for axis in "xyz" if guess.having(axis) and guess.having(f"{axis}_nom")][:2]
+    if len(axes) == 2:
+        columns = [guess.having(role)[0] for axis in axes for role in (axis, f"{axis}_nom")]
+        pairs = [(tp, 2 * math.hypot(x - x0, y - y0)) for tp, x, x0, y, y0 in guess.numbers(at, *columns)]
+    elif len(columns := guess.having("x_dev", "y_dev", "z_dev")[:2]) == 2:
+        pairs = [(tp, 2 * math.hypot(x, y)) for tp, x, y in guess.numbers(at, *columns)]
+    else:
+        return False
+    decimals = max((len(cell.replace(",", ".").partition(".")[2]) for cell in guess.cells(at)), default=0)
+    slack = min(2 * 10.0**-decimals, 0.1 * max((tp for tp, _ in pairs), default=0))
+    close = sum(abs(tp - ours) <= slack + 0.02 * tp for tp, ours in pairs)
+    return len({tp for tp, _ in pairs}) > 1 and close > 0.7 * len(pairs)

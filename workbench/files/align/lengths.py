@@ -1,0 +1,127 @@
+"""A part's columns as numbers in one unit, and tolerances as limits."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError, quoted
+from workbench.core.figures import UNITS, listed
+from workbench.files.align.body import Body
+from workbench.files.align.request import Found, UnknownColumns
+from workbench.files.align.roles import TEXT_ROLES, feature_of, modifier_of
+from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
+from workbench.files.tables.headings import MILLIMETERS
+from workbench.files.tables.numbers import exact_sum
+
+_NO_LENGTHS = ("cost", "i", "j", "k")
+_EITHER_WAY = re.compile(r"±|\+/?-")
+_CALLOUT = re.compile(r"(.*?)\s*(\(?(?:MMC|LMC|RFS)\)?|[ⓂⓁⓈ]|\([MLS]\)|(?<=[0-9 ])[ML])")
+
+
+def unpack_cells(body: Body) -> None:
+    """Move what shares a cell to its own column: "10 ±0.1", "±0.1" under +Tol, and "0.2 MMC"."""
+    columns, blank = body.columns, [""] * len(body.lines)
+    for role, cells in list(columns.items()):
+        subject, _, ending = role.rpartition("_")
+        if ending in ("nom", "nominal", "plus") and _EITHER_WAY.search("\n".join(cells)):
+            target = f"{subject}_tol" if subject else "tol"
+            columns[role], columns[target] = list(cells), list(columns.get(target, blank))
+            for index, cell in enumerate(cells):
+                if sign := _EITHER_WAY.search(cell):
+                    columns[role][index], columns[target][index] = cell[: sign.start()].strip(), cell[sign.start() :]
+            body.headings = {target: body.headings[role]} | body.headings
+            body.units = ({target: body.units[role]} if role in body.units else {}) | body.units
+    for role in columns.keys() & {"position", "nominal", "plus", "tol"}:
+        if any(letter in text for text in ["\n".join(columns[role])] for letter in "MLSⓂⓁⓈ"):
+            columns[role], columns["modifier"] = list(columns[role]), list(columns.get("modifier", blank))
+            for index, cell in enumerate(columns[role]):
+                if callout := _CALLOUT.fullmatch(cell[:80]):
+                    columns[role][index], columns["modifier"][index] = callout[1], modifier_of(callout[2]) or "RFS"
+
+
+def numeric_roles(body: Body) -> list[str]:
+    return [role for role in body.columns if role not in TEXT_ROLES]
+
+
+def read_lengths(body: Body, reader: NumberReader, found: Found, angles: Iterable[int] = ()) -> dict[str, Floats]:
+    """Each numeric column, (n,), with NaN for blanks. Sets the part's unit. The rows `angles` hold no lengths."""
+    values, units = {}, {}
+    for role in numeric_roles(body):
+        reader.units.clear()
+        label = body.headings[role]
+        values[role] = reader.column(body.columns[role], body.lines, label, either_way=role.endswith(("tol", "minus")))
+        named = reader.units | ({body.units[role]} if role in body.units else set())
+        if len(named) > 1:
+            raise InputError(f"the column {quoted(label)} mixes {listed(sorted(named))}, and one unit was expected.")
+        if named and role not in _NO_LENGTHS:
+            units[role] = named.pop()
+    cells = body.columns.get("units", [])
+    by_cell = {cell: unit for cell in set(cells) if (unit := unit_named(cell))}
+    named = {*units.values(), *by_cell.values()}
+    if not named:
+        return values
+    main = next((units[role] for role in ("x", "y", "measured") if role in units), None)
+    main = main or next((by_cell[cell] for cell in cells if cell in by_cell), min(named))
+    found.units = main if main in UNITS else "in" if main in ("thou", "ft") else "mm"
+    if named == {found.units}:
+        return values
+    one_for_all = len(set(by_cell.values())) == 1
+    of_rows = [by_cell.get(cell) or (main if one_for_all else None) for cell in cells] or [None] * len(body.lines)
+    unscaled = set(angles)
+    for role in values.keys() - set(_NO_LENGTHS):
+        for index in set(np.flatnonzero(~np.isnan(values[role])).tolist()) - unscaled:
+            if (unit := units.get(role) or of_rows[index]) is None:
+                raise InputError(
+                    f"line {body.lines[index]}: {body.headings[role]} names no unit, and others are in "
+                    f"{listed(sorted(named))}. Give each column its unit, as in X [mm]."
+                )
+            values[role][index] = float(f"{values[role][index] * MILLIMETERS[unit] / MILLIMETERS[found.units]:.15g}")
+    found.warnings.append(f"Lengths in {listed(sorted(named - {found.units}))} were converted to {found.units}.")
+    return values
+
+
+def lower_sign(body: Body, values: dict[str, Floats], stated: str | None) -> float | None:
+    """What turns this table's lower tolerances into deviations: 1 if signed, -1 if magnitudes, None if it is unclear.
+
+    A row such as +0.1/0.1 or +0.1/-0.1 makes sense only one way, and so speaks for the table.
+    """
+    if stated:
+        return 1.0 if stated == "signed" else -1.0
+    roles = [role for role in values if role.endswith("minus")]
+    if not roles:
+        return None
+    lower = np.concatenate([values[role] for role in roles])
+    upper = np.concatenate([values.get(role.replace("minus", "plus"), values[role] * np.nan) for role in roles])
+    magnitude, signed = ((lower > 0) & (lower >= upper)).any(), ((lower < 0) & (-lower >= upper)).any()
+    if magnitude != signed:
+        return -1.0 if magnitude else 1.0
+    if not (lower > 0).any():
+        return 1.0
+    says_minus = all("minus" in heading_of(body.headings[role]).words for role in roles)
+    return -1.0 if says_minus and not (lower < 0).any() else None
+
+
+def limits_of(
+    nominal: float, upper: float, lower: float, both: float, sign: float | None, line: int
+) -> tuple[float, float]:
+    """The lower and upper limit from tolerances, of which any may be NaN for blank. So may the limits be."""
+    if not math.isnan(both):
+        return exact_sum(nominal, -abs(both)), exact_sum(nominal, abs(both))
+    if sign is None and lower > 0 and lower < upper:
+        raise UnknownColumns(
+            f"line {line}: the lower tolerance {lower:g} may mean +{lower:g} or -{lower:g}, and no other row settles "
+            "it. Give --lower signed or --lower magnitude."
+        )
+    return exact_sum(nominal, -abs(lower) if sign is None else sign * lower), exact_sum(nominal, upper)
+
+
+def word_cell(role: str, cell: str) -> str:
+    """A cell of words as the part table spells it, or empty if blank. One that is unknown is left to be refused."""
+    if role != "point" and is_blank(cell):
+        return ""
+    if role == "modifier":
+        return modifier_of(cell) or cell
+    return (feature_of(cell) or cell) if role == "feature" else cell

@@ -1,0 +1,216 @@
+"""Measured parts from any file that holds them: a study, a table or QIF."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from math import inf
+from pathlib import Path
+
+from workbench.core.errors import InputError, quoted
+from workbench.core.figures import counted, listed
+from workbench.files.align.from_qif import read_qif_part
+from workbench.files.align.mapping import ColumnMapping, find_mapping, saved_mappings
+from workbench.files.align.nominals import Nominals, read_nominals, take_nominals
+from workbench.files.align.request import (
+    Found,
+    MissingNominals,
+    MissingZones,
+    Request,
+    UnknownColumns,
+    has_limits,
+    has_zone,
+)
+from workbench.files.align.study import AlignStudy, parse
+from workbench.files.align.tabular import Pending, parts_in_sheet
+from workbench.files.disk import Source, blaming, read_bytes
+from workbench.files.draft import Draft, Opened, new_draft
+from workbench.files.dxf import is_dxf
+from workbench.files.header import parse_header
+from workbench.files.qif import is_xml, read_qif_parts
+from workbench.files.study import is_study, read_study
+from workbench.files.tables import open_sheets
+
+__all__ = ["MissingNominals", "MissingZones", "Request", "UnknownColumns", "read_parts"]
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".qif", ".toml")
+"""The endings of files that may hold measurements. A file's format is told by its content."""
+
+_ROW = re.compile(r"^row (\d+)|(?<=: )row (\d+)(?= has the same name)")
+
+
+@dataclass(frozen=True)
+class ReadPart:
+    """`study` is None for a study file, which may be half-typed and is checked by whoever uses it.
+
+    unzoned: the holes that were left out for lack of a zone. groups: as in `Found`.
+    """
+
+    opened: Opened
+    study: AlignStudy | None = None
+    unzoned: tuple[str, ...] = ()
+    groups: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One part of a file, from 1. `label` is its serial number or sheet, if any. `read` may raise an `InputError`."""
+
+    number: int
+    label: str
+    read: Callable[[], ReadPart]
+
+
+def read_parts(path: Path, request: Request = Request()) -> tuple[Opened, ...]:  # noqa: B008 (it is frozen)
+    """Each part in the file as an Align draft, or only the one that `request.part` names."""
+    return tuple(entry.read().opened for entry in Reader(request).entries(Path(path)))
+
+
+class Reader:
+    """Reads many files under one request, whose mapping and drawing are loaded once."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+        given = request.mapping
+        self._mapping = given if given is None or isinstance(given, ColumnMapping) else find_mapping(given)
+        self._saved = saved_mappings() if given is None else []
+        self._nominals: Nominals | None = read_nominals(Path(request.nominals)) if request.nominals else None
+
+    def entries(self, path: Path) -> list[Entry]:
+        """The file's parts, not yet read, so that a bad one does not stop the others."""
+        with blaming(path):
+            if is_study(path):
+                opened = read_study(path, "align")
+                entries = [Entry(1, parse_header(opened.draft).title.serial, partial(self._from_study, path, opened))]
+            else:
+                content, source = read_bytes(path)
+                pending = self._pending(content)
+                entries = []
+                for number, (title, find) in enumerate(pending, 1):
+                    label = title.get("serial") or (title.get("part", "") if len(pending) > 1 else "")
+                    where = f"part {number}" if len(pending) > 1 else ""
+                    entries.append(Entry(number, label, partial(self._read, source, where, title, find)))
+            if (wanted := self.request.part) is None:
+                return entries
+            if wanted > len(entries):
+                raise InputError(f"--part is {wanted}, and the file holds {counted(len(entries), 'part')}.")
+            return [entries[wanted - 1]]
+
+    def _pending(self, content: bytes) -> list[Pending]:
+        if is_xml(content):
+            return [(part.title, partial(read_qif_part, part, self.request)) for part in read_qif_parts(content)]
+        if is_dxf(content):
+            raise InputError("a DXF holds nominals, and no measurements. Open those, and give the DXF as --nominals.")
+        sheets = open_sheets(content, self.request.sheet, self.request.encoding)
+        if len(sheets) == 1:
+            return parts_in_sheet(sheets[0], self.request, self._mapping, self._saved)
+        by_sheet: dict[str, list[Pending]] = {}
+        unknown: dict[str, InputError] = {}
+        for sheet in sheets:
+            try:
+                by_sheet[sheet.name] = parts_in_sheet(sheet, self.request, self._mapping, self._saved)
+            except InputError as error:
+                error.args = (f"sheet {quoted(sheet.name)}: {error}",)
+                if isinstance(error, UnknownColumns):
+                    unknown[sheet.name] = error
+                else:
+                    by_sheet[sheet.name] = [({}, partial(_refuse, error))]
+        if not by_sheet:
+            raise next(iter(unknown.values()))
+        note = [f"Left out, with no known headings: sheet {listed(list(map(quoted, unknown)))}."] if unknown else []
+        return [
+            (({"serial": name} if len(by_sheet) > 1 else {}) | title, partial(_noted, find, note))
+            for name, parts in by_sheet.items()
+            for title, find in parts
+        ]
+
+    def _read(self, source: Source, where: str, title: dict[str, str], find: Callable[[], Found]) -> ReadPart:
+        with blaming(source.path):
+            try:
+                found = find()
+                unzoned = self._complete(found)
+                draft = new_draft("align", units=found.units, title=title or None, row=found.rows)
+                study = _checked(draft, found)
+            except InputError as error:
+                error.args = (f"{where}: {error}" if where else str(error),)
+                raise
+        return ReadPart(Opened(draft, source, warnings=_warnings(found)), study, unzoned, found.groups)
+
+    def _from_study(self, path: Path, opened: Opened) -> ReadPart:
+        rows = opened.draft.get("row")
+        usable = isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)
+        if (self.request.position is None and self._nominals is None) or not usable:
+            return ReadPart(opened)
+        found = Found([dict(row) for row in opened.draft["row"]], units=opened.draft.get("units"))
+        with blaming(path):
+            self._complete(found)
+        draft = {**opened.draft, "row": found.rows} | ({"units": found.units} if found.units else {})
+        return ReadPart(replace(opened, draft=draft, warnings=_warnings(found)))
+
+    def _complete(self, found: Found) -> tuple[str, ...]:
+        """Give the holes their nominals and zones. Returns the names of those that are left out for lack of a zone."""
+        if self._nominals is not None:
+            take_nominals(found, self._nominals)
+        elif not any("x_nom" in row or "y_nom" in row or has_limits(row) for row in found.rows):
+            raise MissingNominals(
+                "the holes have no nominal positions. Add the columns x_nom and y_nom, or give --nominals DRAWING.dxf."
+                + _unused(found)
+            )
+        lacking = [index for index, row in enumerate(found.rows) if not has_zone(row)]
+        names = tuple(map(found.name, lacking))
+        if (position := self.request.position) is not None:
+            for index in lacking:
+                found.rows[index]["position"] = float(position)
+            if not lacking:
+                found.warnings.append("--position changes nothing: every hole has a zone of its own.")
+            return ()
+        if len(lacking) == len(found.rows) or (lacking and not found.optional_zones):
+            which = "the holes have" if len(lacking) == len(found.rows) else f"{found.where(lacking[0])} has"
+            raise MissingZones(
+                f"{which} no tolerance: a radius, a position or limits were expected. "
+                f"--position T gives a zone of diameter T to holes that have none.{_unused(found)}"
+            )
+        if lacking:
+            found.warnings.append(
+                f"Left out, for lack of a tolerance: {len(lacking)} of {counted(len(found.rows), 'hole')} "
+                f"({listed(names, 6)}). --position T gives a zone to such holes."
+            )
+            for index in lacking:
+                row = found.rows[index]
+                if "diameter" in row and not row.get("diameter_min", 0) <= row["diameter"] <= row.get(
+                    "diameter_max", inf
+                ):
+                    found.caution("Out of size, among the holes that were left out: {}.", found.name(index))
+            found.keep([index for index, row in enumerate(found.rows) if has_zone(row)])
+        return names
+
+
+def _refuse(error: InputError) -> Found:
+    raise error
+
+
+def _noted(find: Callable[[], Found], warnings: list[str]) -> Found:
+    found = find()
+    found.warnings += warnings
+    return found
+
+
+def _unused(found: Found) -> str:
+    """A column that was not understood may be what is missing."""
+    return "".join(f" {each}" for each in found.warnings if each.startswith(("Not used", "Not checked", "The column ")))
+
+
+def _warnings(found: Found) -> tuple[str, ...]:
+    cautions = [sentence.replace("{}", listed(names, 6), 1) for sentence, names in found.cautions.items() if names]
+    return (*found.warnings, *cautions)
+
+
+def _checked(draft: Draft, found: Found) -> AlignStudy:
+    """The study. A complaint names the file's own line in place of the row."""
+    try:
+        return parse(draft)
+    except InputError as error:
+        with suppress(IndexError):
+            error.args = (_ROW.sub(lambda row: f"line {found.lines[int(row[1] or row[2]) - 1]}", str(error), 2),)
+        raise

@@ -1,0 +1,242 @@
+"""What a column can mean, and the words by which headings and axis cells are recognized.
+
+A heading is a subject (X, diameter, position) and a qualifier (nominal, measured, upper), in any order.
+"""
+
+import re
+from functools import lru_cache
+
+from workbench.files.tables import heading_of
+
+_ENDINGS = {
+    "": "measured",
+    "_nom": "nominal",
+    "_dev": "deviation",
+    "_plus": "upper tolerance",
+    "_minus": "lower tolerance",
+    "_tol": "± tolerance",
+    "_min": "lower limit",
+    "_max": "upper limit",
+}
+_SHARED = {
+    "point": "Hole name",
+    "plus": "Upper tolerance",
+    "minus": "Lower tolerance",
+    "tol": "± tolerance",
+    "modifier": "Modifier (MMC, LMC, RFS)",
+    "feature": "Hole or pin",
+    "serial": "Serial number",
+    "part": "Part name",
+    "units": "Unit",
+}
+HOLE_ROLES = {
+    "point": "",
+    **{
+        f"{subject}{ending}": f"{subject.capitalize()} {words}"
+        for subject in ("x", "y", "z", "diameter")
+        for ending, words in _ENDINGS.items()
+    },
+    "position": "Position tolerance (diameter)",
+    "radius": "Zone radius",
+    "reported": "Reported position",
+    "r_min": "R lower limit",
+    "r_max": "R upper limit",
+    "code": "Region code",
+    "origin": "Origin hole",
+    "rework": "May be reworked",
+    "cost": "Cost of rework",
+    **{letter: f"Direction {letter.upper()}" for letter in "ijk"},
+    **_SHARED,
+}
+"""The roles in a table of one row a hole, with their words. There `plus`, `minus` and `tol` hold for both axes."""
+AXIS_ROLES = {
+    "point": "",
+    "axis": "Axis (X, Y, Z, D, TP)",
+    "nominal": "Nominal",
+    "measured": "Measured",
+    "deviation": "Deviation",
+    **_SHARED,
+    "min": "Lower limit",
+    "max": "Upper limit",
+    "bonus": "Bonus",
+    "label": "Characteristic name",
+}
+"""The roles in a table of one row an axis. Several `measured` columns are several parts."""
+TEXT_ROLES = frozenset(
+    ("point", "label", "axis", "code", "origin", "modifier", "feature", "rework", "serial", "part", "units")
+)
+AXIS_NAMES = ("X", "Y", "Z", "D", "TP", "PR", "PA")
+IGNORED = "-"
+"""For a heading that is known and has no bearing on the fit, such as "Status"."""
+
+
+def _each_word(**groups: str) -> dict[str, str]:
+    return {word: meaning for meaning, words in groups.items() for word in words.split()}
+
+
+_WORDS = _each_word(
+    x="x",
+    y="y",
+    z="z",
+    r="r",
+    diameter="d df dia diam diameter size durchmesser diametre diametro",
+    position="tp position pos posn",
+    measured="measured meas msd actual actuals act measurement result results ist istwert istmass gemessen messwert "
+    "mesure mesuree reel medido real misurato reported",
+    nominal="nominal nominals nom target basic theo theoretical design soll sollwert sollmass nennmass nennwert",
+    dev="dev deviation delta diff abw abweichung ecart desviacion",
+    plus="plus",
+    minus="minus",
+    upper="upper up hi high u ob obere oberes o sup superior superieure",
+    lower="lower low lo l unt untere unteres inf inferior inferieure",
+    tol="tol tolerance tolerances toleranz tolerancia tolleranza zone allowed",
+    both="plusminus",
+    max="max maximum usl",
+    min="min minimum lsl",
+    limit="limit spec",
+    filler="value val wert coord coordinate coordinates koordinate center centre hole of axis true location loc gdt",
+)
+_NAMES = [
+    *("point", "featureid", "feature id", "feature name", "hole", "hole id", "hole name", "hole number", "hole no"),
+    *("point name", "point id", "point no", "point number", "name", "feature", "element", "elementname", "bohrung"),
+    *("punkt", "trou", "label", "id", "pt", "number", "no", "nr", "item", "pos"),
+]
+_PHRASES = {
+    phrase: role
+    for role, phrases in {
+        "point": ",".join(_NAMES),
+        "label": "characteristic,characteristic name,dimension,dim,description,merkmal,bezeichnung,caracteristique",
+        "axis": "axis,ax,idsymbol,achse,axe,eje,asse,control,property",
+        "serial": "serial,serial number,serial no,ser number,sn,s n,partnb,sample,sample number,sample no,piece,"
+        "seriennummer,serial num",
+        "part": "part,part name,part number,part no,part id,planid,teil,teilenummer",
+        "units": "unit,units,einheit",
+        "modifier": "modifier,material condition,mat cond,material modifier,mod,mc,condition,mmc,mmc lmc",
+        "radius": "radius,zone radius,tolerance radius,tol radius,radius tol,radial tolerance,radial tol",
+        "position": "zone,zone diameter,tolerance zone,tol zone,diameter zone",
+        "code": "code,region,region code",
+        "feature": "hole pin,hole or pin,internal external",
+        "bonus": "bonus,bonus tol,bonus tolerance",
+        "plus": "otol,o tol,ot",
+        "x_dev": "dx",
+        "y_dev": "dy",
+        "z_dev": "dz",
+        **{word: word for word in ("origin", "rework", "cost", "reported", "i", "j", "k")},
+        IGNORED: "outtol,out tol,out of tol,out of tolerance,oot,exceed,status,pass fail,ok,comment,comments,note,"
+        "notes,remark,remarks,date,time,operator,inspector,devang,verdict,error,error as measured,used,action,"
+        "redrill x,redrill y,position as measured,position aligned,position allowed",
+    }.items()
+    for phrase in phrases.split(",")
+}
+_QUALIFIED = {
+    frozenset(words.split()): ending
+    for ending, spellings in {
+        "": ",measured",
+        "nom": "nominal",
+        "dev": "dev,measured dev",
+        "plus": "plus,plus tol,upper tol,upper dev",
+        "minus": "minus,minus tol,lower tol,lower dev",
+        "tol": "tol,both,both tol",
+        "max": "max,max limit,upper limit",
+        "min": "min,min limit,lower limit",
+        "upper": "upper,max tol",  # a tolerance or a limit: the values tell
+        "lower": "lower,min tol",
+    }.items()
+    for words in spellings.split(",")
+}
+_BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
+_MODIFIERS = _each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
+_FEATURES = _each_word(hole="hole internal inner bore", pin="pin external outer boss stud shaft")
+_SEPARATORS = re.compile(r"[\s._:/()\[\]-]+")
+
+
+def _meanings(word: str) -> list[str | None]:
+    """One meaning, or two for words run together, as in "xnom" and "uppertol"."""
+    if word in _WORDS:
+        return [_WORDS[word]]
+    for cut in range(1, len(word)):
+        first, second = word[:cut], word[cut:]
+        if first in _WORDS and second in _WORDS and max(cut, len(second)) > 2:
+            return [_WORDS[first], _WORDS[second]]
+    return [None]
+
+
+@lru_cache(4096)
+def role_of(heading: str) -> str | None:
+    """The role that a heading suggests by itself. "tp", "upper" and "lower" are left for the values to settle."""
+    words = heading_of(heading).words
+    if role := _PHRASES.get(" ".join(words)):
+        return role
+    if (
+        len(words) == 2
+        and words[1].isdecimal()
+        and words[0] in ("part", "sample", "piece", "meas", "measured", "actual")
+    ):
+        return "measured"
+    meanings = {meaning for word in words for meaning in _meanings(word)} - {"filler"}
+    if meanings & {"x", "y", "z"}:
+        meanings.discard("position")  # "X position"
+    elif "position" in meanings:
+        meanings.discard("diameter")  # "Ø TP"
+    subjects = meanings & {"x", "y", "z", "r", "diameter", "position"}
+    qualifier = _QUALIFIED.get(frozenset(each or "?" for each in meanings - subjects))
+    if qualifier is None or len(subjects) > 1 or not meanings:
+        return "measured" if words in (("value",), ("wert",)) else None
+    subject = subjects.pop() if subjects else None
+    if subject == "position":
+        if qualifier == "":
+            return "reported" if "measured" in meanings else "tp"
+        return {"dev": "reported", "nom": IGNORED, "minus": IGNORED, "min": IGNORED, "lower": IGNORED}.get(
+            qualifier, "position"
+        )
+    if subject == "r":
+        return f"r_{qualifier}" if qualifier in ("min", "max") else None
+    if subject is None:
+        return _BARE.get(qualifier, qualifier)
+    return f"{subject}_{qualifier}" if qualifier else subject
+
+
+def name_rank(heading: str) -> int:
+    """Of several columns that could name the holes, the lowest is the likeliest."""
+    key = heading_of(heading).key
+    return _NAMES.index(key) if key in _NAMES else len(_NAMES)
+
+
+@lru_cache(4096)
+def axis_of(cell: str) -> str | None:
+    """Which of `AXIS_NAMES` a cell such as "DF", "xValue" or "True Position" stands for."""
+    words = heading_of(cell).words
+    if words in (("pr",), ("pa",)):
+        return words[0].upper()
+    if "".join(words).startswith("gdtpos"):
+        return "TP"
+    meanings = {each for word in words if word not in ("mmc", "lmc", "rfs", "2d") for each in _meanings(word)}
+    meanings -= {"filler"}
+    if len(meanings) == 2 and "position" in meanings:
+        meanings.discard("diameter" if "diameter" in meanings else "position")
+    subject = meanings.pop() if len(meanings) == 1 else None
+    return {"x": "X", "y": "Y", "z": "Z", "diameter": "D", "position": "TP"}.get(subject or "")
+
+
+@lru_cache(4096)
+def split_label(label: str) -> tuple[str, str | None]:
+    """A characteristic's name as its feature and its axis: "Hole 1.X" and "X Value_Hole 1" give "Hole 1" and X."""
+    gaps = list(_SEPARATORS.finditer(label[:200].rstrip(")]")))
+    ways = [(label[: gap.start()], label[gap.end() :]) for gap in gaps[-3:]]
+    ways += [(label[gap.end() :], label[: gap.start()]) for gap in gaps[2::-1]]
+    # "Hole" is a filler in a heading, and here it is the start of a name.
+    found = [(name, axis_of(rest)) for name, rest in ways if name and "hole" not in rest.casefold()]
+    for wanted in (("X", "Y", "Z"), ("TP",), ("D",)):
+        for name, axis in found:
+            if axis in wanted:
+                rest, inner = split_label(name) if axis != "TP" and axis != "D" else (name, None)
+                return (rest if inner == "TP" else name), axis  # "Position Hole 1.X"
+    return label, None
+
+
+def modifier_of(cell: str) -> str | None:
+    return _MODIFIERS.get(heading_of(cell.replace("Ⓜ", "M").replace("Ⓛ", "L")).key.removeprefix("at "))
+
+
+def feature_of(cell: str) -> str | None:
+    return _FEATURES.get(cell.casefold())

@@ -1,0 +1,72 @@
+"""The parts in a table, whichever its layout."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from workbench.core import limits
+from workbench.core.errors import quoted
+from workbench.core.figures import listed
+from workbench.files.align.body import Body, parts_of, read_body
+from workbench.files.align.by_axis import name_rows, read_by_axis
+from workbench.files.align.by_hole import read_by_hole
+from workbench.files.align.guessing import find_columns
+from workbench.files.align.lengths import numeric_roles, unpack_cells
+from workbench.files.align.mapping import ColumnMapping
+from workbench.files.align.request import Found, Request, UnknownColumns
+from workbench.files.tables import Grid, NumberReader, Sheet, looks_numeric
+from workbench.files.tables.grid import HEAD_ROWS
+from workbench.files.tables.text import TextSheet
+
+Pending = tuple[dict[str, str], Callable[[], Found]]
+"""A part's title block, and what reads it. A bad row then spoils only its own part."""
+
+_MOST_ROWS = 10 * limits.HOLES  # A hole may take several rows, and a file may hold many parts.
+
+
+def parts_in_sheet(
+    sheet: Sheet, request: Request, given: ColumnMapping | None, saved: Sequence[ColumnMapping]
+) -> list[Pending]:
+    head = sheet.head()
+    headed = find_columns(head, given, saved)
+    if headed.doubt:
+        labels = listed([quoted(heading) for heading in headed.headings if heading], 8)
+        seen = f" Line {head.lines[headed.top]} has {labels}." if labels else ""
+        raise UnknownColumns(f"{headed.doubt}{seen} Map the columns in the window, or give --mapping.")
+    mapping = headed.mapping
+    request = replace(request, decimal=request.decimal or mapping.decimal, lower=request.lower or mapping.lower)
+    one_part = not mapping.by_axis and {"serial", "part"}.isdisjoint(headed.roles) and headed.top == 0
+    if one_part and isinstance(sheet, TextSheet) and sheet.text.count("\n") > _MOST_ROWS:
+        limits.check_count(sheet.text.count("\n"), limits.HOLES, "holes")
+    grid = head if len(head.rows) < HEAD_ROWS else sheet.grid(_MOST_ROWS)
+    body = read_body(grid, headed)
+    body.warnings[:0] = [*sheet.warnings, *headed.warnings]
+    if sheet.ends_mid_line and _looks_cut_off(grid):
+        body.warnings.append(f"The file ends within line {grid.lines[-1]}, which is short. It may have been cut off.")
+    if mapping.by_axis:
+        body = name_rows(body, mapping.axes)
+    unpack_cells(body)
+    reader = NumberReader(request.decimal, sheet.delimiter)
+    reader.settle((body.columns[role], body.lines) for role in numeric_roles(body))
+    read = read_by_axis if mapping.by_axis else read_by_hole
+
+    def read_part(part: Body) -> Found:
+        found = read(part, reader, request)
+        found.warnings[:0] = body.warnings
+        return found
+
+    return [(title, partial(read_part, part)) for title, part in parts_of(body)]
+
+
+def _looks_cut_off(grid: Grid) -> bool:
+    """The last row has fewer cells, or its last number fewer decimals, than all of the few above it."""
+    *above, last = grid.rows[-5:]
+    above = [row for row in above if any(map(looks_numeric, row))]
+    if not above or not any(map(looks_numeric, last)):
+        return False
+    if any(len(row) <= len(last) - 1 for row in above):
+        return False
+    if all(len(row) > len(last) for row in above):
+        return True
+    decimals = [len(row[len(last) - 1].replace(",", ".").partition(".")[2]) for row in (*above, last)]
+    return len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
