@@ -74,3 +74,13 @@ def command(capsys, request):
         return Finished(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def user(qtbot):
+    """Somebody at a fresh main window of 1366 by 768. See tests/window/driver.py."""
+    from tests.window.driver import User
+
+    somebody = User(qtbot)
+    yield somebody
+    somebody.leave()

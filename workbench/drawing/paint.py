@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
@@ -24,7 +25,7 @@ def _polygon(corners: int, turn: float = 0, radius: float = 0.5) -> Floats:
     return radius * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-_PLUS = [[(-0.5, 0), (0.5, 0)], [(0, -0.5), (0, 0.5)]]
+_PLUS = np.array([[(-0.5, 0), (0.5, 0)], [(0, -0.5), (0, 0.5)]])
 # Each symbol's outline at unit size, and whether it is filled.
 _SYMBOLS = {
     "dot": (joined([_polygon(16)]), True),
@@ -53,13 +54,15 @@ class Frame:
         placed: Floats = (np.reshape(xy, (-1, 2)) - (left, top)) * scale + (self.rect.left(), self.rect.top())
         return placed
 
-    def outcodes(self, pixels: Floats, margin: float = 20) -> np.ndarray:
+    def outcodes(self, pixels: Floats, margin: float = 20) -> NDArray[np.integer]:
         """A bit for each edge of the frame that a pixel lies beyond; all four for a NaN."""
         x, y, rect = pixels[:, 0], pixels[:, 1], self.rect
-        within = (x >= rect.left() - margin, x <= rect.right() + margin)
-        within += (y >= rect.top() - margin, y <= rect.bottom() + margin)  # type: ignore[assignment]
-        codes: np.ndarray = 15 - sum(side.view(np.uint8) << bit for bit, side in enumerate(within))  # type: ignore[assignment]
-        return codes
+        codes = (~(x >= rect.left() - margin)).view(np.uint8) | (~(x <= rect.right() + margin)).view(np.uint8) << 1
+        return (
+            codes
+            | (~(y >= rect.top() - margin)).view(np.uint8) << 2
+            | (~(y <= rect.bottom() + margin)).view(np.uint8) << 3
+        )
 
 
 def text_font(size: int, bold: bool = False) -> QFont:

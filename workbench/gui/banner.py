@@ -6,7 +6,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from workbench.gui.controls import label
+from workbench.gui.controls import label, tipped
 from workbench.gui.theme import chrome, icon, plain_tip, set_icon, tone_color
 from workbench.reports.blocks import Verdict
 
@@ -26,7 +26,7 @@ class Banner(QWidget):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._bar = QProgressBar(minimum=0, maximum=0, textVisible=False)
         self._bar.setFixedSize(130, 8)
-        self.cancel_button = QPushButton("Cancel", toolTip="Stop, and show the best answer so far (Esc)")
+        self.cancel_button = tipped(QPushButton("Cancel"), "Stop, and show the best answer so far (Esc)")
         set_icon(self.cancel_button, "stop")
         self.button = QPushButton()
         """For the one thing to do next, such as going to a bad cell."""

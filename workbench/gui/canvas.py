@@ -133,7 +133,7 @@ class Canvas(QWidget):
         """Shapes over the scene that change often (selection, hover, a moving marker), and are not exported."""
         self._overlays[name] = shapes
         grips = [Markers(np.array([(h.x, h.y)]), h.symbol, Ink.ACCENT, 9) for h in self._handles]
-        self.plot.show_overlay([shape for each in self._overlays.values() for shape in each] + grips)
+        self.plot.show_overlay([*(shape for each in self._overlays.values() for shape in each), *grips])
 
     def set_targets(self, *targets: Targets) -> None:
         """Earlier groups win where several are within reach."""

@@ -1,16 +1,18 @@
 """Small widgets and actions that every study's view is built from."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from workbench.core.figures import brief, round_step
 from workbench.gui.theme import plain_tip, set_icon
 from workbench.gui.typing_in import typed_number
 
 Keys = QKeySequence.StandardKey | str
+Widget = TypeVar("Widget", bound=QWidget)
 
 
 def action(
@@ -36,6 +38,26 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     made.setProperty("role", role)
     return made
+
+
+def tipped(widget: Widget, tip: str) -> Widget:
+    widget.setToolTip(plain_tip(tip))
+    return widget
+
+
+def named(widget: Widget, name: str) -> Widget:
+    """Give a widget the name by which window.qss knows it."""
+    widget.setObjectName(name)
+    return widget
+
+
+def menu_button(text: str, icon: str, tip: str, menu: QMenu) -> QToolButton:
+    button = tipped(QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup), tip)
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setText(text)
+    button.setMenu(menu)
+    set_icon(button, icon)
+    return button
 
 
 class Strip(QToolBar):

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QL
 from workbench.core.errors import InputError, Place
 from workbench.core.figures import UNITS
 from workbench.files.draft import Draft, value_at, with_value
-from workbench.gui.controls import label
+from workbench.gui.controls import label, named
 from workbench.gui.document import Document
 from workbench.gui.theme import plain_tip
 from workbench.gui.typing_in import text_of, value_of
@@ -54,7 +54,7 @@ class FieldsPanel(QScrollArea):
         super().__init__(widgetResizable=True)
         self._document = document
         self.editors: dict[Field, QWidget] = {}
-        body = QWidget(objectName="sheet")
+        body = named(QWidget(), "sheet")
         form = QFormLayout(body)
         form.setContentsMargins(16, 16, 16, 16)
         form.setVerticalSpacing(4)

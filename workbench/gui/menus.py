@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QPushButton, QToolBar, QToolButton
 
-from workbench.gui.controls import Keys, action
+from workbench.gui.controls import Keys, action, menu_button, named
 from workbench.gui.dialogs import TABLE_FILTERS, ask_to_save, attempt
 from workbench.gui.page import Page
 from workbench.gui.plugin import STUDY_KINDS
@@ -166,13 +166,9 @@ class Menus(QObject):
         return entries
 
     def _fill_toolbar(self) -> None:
-        bar = self.toolbar = QToolBar("Toolbar", movable=False, objectName="toolbar", iconSize=QSize(20, 20))
+        bar = self.toolbar = named(QToolBar("Toolbar", movable=False, iconSize=QSize(20, 20)), "toolbar")
         self._window.addToolBar(bar)
-        new = QToolButton(text="New", toolTip="Start a study", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
-        new.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        new.setMenu(self.new_menu)
-        set_icon(new, "new")
-        bar.addWidget(new)
+        bar.addWidget(menu_button("New", "new", "Start a study", self.new_menu))
         self._show_worded([self.open, self.save])
         bar.addActions([self.undo, self.redo])
         bar.addSeparator()
@@ -194,7 +190,7 @@ class Menus(QObject):
 
     def _show_worded(self, actions: Sequence[QAction], before: QAction | None = None) -> None:
         for each in actions:
-            self.toolbar.insertAction(before, each)  # type: ignore[arg-type]
+            self.toolbar.insertAction(before, each)
             if isinstance(button := self.toolbar.widgetForAction(each), QToolButton):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from workbench.files.bundled import bundled
-from workbench.gui.controls import label
+from workbench.gui.controls import label, named, tipped
 from workbench.gui.page import Page
 from workbench.gui.plugin import STUDY_KINDS
 from workbench.gui.settings import recent_files
@@ -34,7 +34,8 @@ class _Link(QPushButton):
     """A line of text to click, cut short where the card is narrow."""
 
     def __init__(self, text: str, tip: str) -> None:
-        super().__init__(menu_text(text), toolTip=plain_tip(tip))
+        super().__init__(menu_text(text))
+        self.setToolTip(plain_tip(tip))
         self._text = text
         self.setProperty("role", "link")
         self.setAccessibleName(text)
@@ -63,7 +64,7 @@ class StartPage(Page):
             cards.addWidget(self._card(kind), 0, index)
             cards.setColumnStretch(index, 1)
         column.addLayout(cards)
-        self._recent = QFrame(objectName="card")
+        self._recent = named(QFrame(), "card")
         self._recent_grid = QGridLayout(self._recent)
         self._recent_grid.setContentsMargins(16, 12, 16, 12)
         self._recent_grid.setVerticalSpacing(0)
@@ -103,13 +104,13 @@ class StartPage(Page):
         return row
 
     def _card(self, kind: str) -> QFrame:
-        card = QFrame(objectName="card")
+        card = named(QFrame(), "card")
         column = QVBoxLayout(card)
         column.setContentsMargins(16, 14, 16, 12)
         column.setSpacing(0)
         sign = QLabel()
         sign.setPixmap(icon(kind, "#3f7fe0", 64).pixmap(30, 30))
-        new = QPushButton("New", toolTip=f"Start an empty {STUDY_KINDS[kind].title} study")
+        new = tipped(QPushButton("New"), f"Start an empty {STUDY_KINDS[kind].title} study")
         new.setAccessibleName(f"New {STUDY_KINDS[kind].title} study")
         new.clicked.connect(partial(self.new_asked.emit, kind))
         head = QHBoxLayout()

@@ -1,6 +1,7 @@
 """The main window: its tabs, and the opening, saving and closing of what they hold."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
@@ -11,6 +12,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.figures import counted
 from workbench.files.draft import Opened
 from workbench.files.study import is_study
+from workbench.gui.controls import named
 from workbench.gui.dialogs import ask_to_open, ask_to_save, attempt, message_box, run_dialog, show_error
 from workbench.gui.menus import Menus
 from workbench.gui.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
@@ -35,7 +37,7 @@ class MainWindow(QMainWindow):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # It would offer to hide the toolbar.
         self.undo_group = QUndoGroup(self)
         self.autosaver = Autosaver(self)
-        self.tabs = QTabWidget(documentMode=True, tabsClosable=True, objectName="pages")
+        self.tabs = named(QTabWidget(documentMode=True, tabsClosable=True), "pages")
         self.tabs.setElideMode(Qt.TextElideMode.ElideMiddle)
         self.setCentralWidget(self.tabs)
         self.menus = Menus(self)
@@ -125,7 +127,7 @@ class MainWindow(QMainWindow):
                     self.tabs.setCurrentWidget(page)
                     break
             else:
-                self._add_pages(lambda path=path: pages_for(self, [path]), [path])  # type: ignore[misc]
+                self._add_pages(partial(pages_for, self, [path]), [path])
         if measured := [path for path in paths if not is_study(path)]:
             self._add_pages(lambda: pages_for(self, measured), measured)
 

@@ -89,7 +89,8 @@ class PartDrawing:
         return self._scene(self.as_measured, [], self._points(self.as_measured), note)
 
     def aligned_scene(self, result: Alignment, *, before: bool = True) -> Scene:
-        posed, under = self.posed(result.pose, result.redrilled), []
+        posed = self.posed(result.pose, result.redrilled)
+        under: list[Shape] = []
         if before and not self._lies_askew and len(self.rows) <= _MOST_DETAILED:
             was, now = self.seen(self.as_measured, self.as_measured.holes)[0], self.seen(posed, posed.holes)[0]
             under = [
@@ -161,4 +162,4 @@ def _shoulders(layout: Layout) -> Floats:
     """(n, 2): from each nominal to where its name is written: just outside a box or a circle, inside a lobe."""
     halves = (layout.high[:, :R] - layout.low[:, :R]) / 2
     round_reach = np.where(layout.mirror.any(axis=1), 0.0, 0.72 * half_widths(layout))
-    return np.where(np.isfinite(halves).all(axis=1)[:, None], halves, round_reach[:, None])
+    return np.where(np.isfinite(halves).all(axis=1, keepdims=True), halves, round_reach[:, None])

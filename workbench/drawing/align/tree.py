@@ -7,7 +7,7 @@ import numpy as np
 from workbench.align import Trial
 from workbench.core.arrays import Floats
 from workbench.core.figures import brief, counted, listed
-from workbench.drawing.shapes import Ink, Labels, Lines, Markers, Scene, joined
+from workbench.drawing.shapes import Ink, Labels, Lines, Markers, Scene, Shape, joined
 
 _FEWEST_LINES = 12  # A small tree keeps to the top, and is not stretched over the panel.
 
@@ -58,7 +58,7 @@ def tree_scene(trials: Sequence[Trial], shown: int, current: int | None) -> Scen
     texts = [f"{trial_name(trial)}:  {signed_error(trial.max_error)}" for trial in trials[:shown]]
     ringed = [] if current is None else [current]
     size = 8 if len(trials) <= 40 else 4
-    shapes = [
+    shapes: list[Shape] = [
         Lines(joined(elbows), Ink.FAINT),
         Markers(grown[fits], "dot", Ink.GOOD, size + 1, "Fits"),
         Markers(grown[~fits], "diamond", Ink.BAD, size, "Does not"),

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QSlider
 
 from workbench.align import Step, Trial
-from workbench.gui.controls import Strip, action
+from workbench.gui.controls import Strip, action, tipped
 from workbench.gui.theme import set_icon
 
 MOST_TRIALS = 120
@@ -51,10 +51,12 @@ class Film(Strip):
         self.play = action(self, "Play the search", self.toggle, "play", "F7")
         self.forward = action(self, "Next trial", lambda: self.step(1), "step-forward", "Alt+Right")
         self.answer = action(self, "Answer", lambda: self.go_to(None), tip="Leave the search, and show the answer")
-        self.slider = QSlider(Qt.Orientation.Horizontal, singleStep=_TICKS, pageStep=_TICKS)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setSingleStep(_TICKS)
+        self.slider.setPageStep(_TICKS)
         self.slider.setAccessibleName("Place in the search")
         self.slider.valueChanged.connect(lambda ticks: self.go_to(ticks / _TICKS))
-        self.speed = QComboBox(toolTip="The speed of play")
+        self.speed = tipped(QComboBox(), "The speed of play")
         self.speed.addItems([f"{speed:g}×" for speed in _SPEEDS])
         self.speed.setCurrentIndex(_SPEEDS.index(1))
         self.addAction(self.back)

@@ -12,14 +12,14 @@ from workbench.core.figures import brief, counted, with_unit
 from workbench.drawing.align.lens import Lens
 from workbench.drawing.align.part import PartDrawing, Posed
 from workbench.drawing.align.tree import signed_error, tree_places, tree_scene, trial_name
-from workbench.drawing.shapes import Areas, Ink, Markers, Scene
+from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.align.study import AlignStudy
 from workbench.gui.align.dragging import RegionDragger
 from workbench.gui.align.film import Film
 from workbench.gui.align.growth import ask_for_growth
 from workbench.gui.align.patterns import PatternDialog
 from workbench.gui.canvas import Canvas, Targets
-from workbench.gui.controls import Magnifier, SnapStep, action
+from workbench.gui.controls import Magnifier, SnapStep, action, tipped
 from workbench.gui.dialogs import run_dialog, show_error
 from workbench.gui.document import Document, RowKey, Solved
 from workbench.gui.jobs import Job
@@ -72,7 +72,7 @@ class AlignView(StudyView):
         for toggle in (self.before, self.search):
             toggle.setCheckable(True)
             toggle.setChecked(True)
-        self.sets = QComboBox(toolTip="Other sets of holes that would do as well. Pick one to see and print it.")
+        self.sets = tipped(QComboBox(), "Other sets of holes that would do as well. Pick one to see and print it.")
         self.sets.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.sets.setMinimumContentsLength(20)
         self.sets.activated.connect(self._pick_set)
@@ -110,7 +110,7 @@ class AlignView(StudyView):
             self.drawing = self._lens = None
         else:
             if self._lens is None or not self.document.in_gesture:
-                self._lens = self._steadied(PartDrawing(study, units, answer and answer.result.pose).lens)
+                self._lens = self._steadied(PartDrawing(study, units, answer.result.pose if answer else None).lens)
                 self.snap.suggest_for(self._lens.room / self._lens.factor / 2)
             lens = replace(self._lens, factor=self.magnifier.suggest(self._lens.factor))
             self.drawing = PartDrawing(study, units, lens=lens)
@@ -165,7 +165,10 @@ class AlignView(StudyView):
             return
         rows = np.array([row for _, row in self.document.selection if row < len(drawing.rows)], dtype=np.intp)
         holes = drawing.seen(posed, posed.holes)[0][rows]
-        shapes = [Areas(drawing.outlines(rows, posed), Ink.ACCENT, 0.15), Markers(holes, "ring", Ink.ACCENT, 15)]
+        shapes: list[Shape] = [
+            Areas(drawing.outlines(rows, posed), Ink.ACCENT, 0.15),
+            Markers(holes, "ring", Ink.ACCENT, 15),
+        ]
         self.canvas.show_overlay("selection", shapes)
 
     def _point_tip(self, key: RowKey) -> str:

@@ -2,14 +2,18 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from workbench.core.errors import InputError
 from workbench.files.draft import Draft
+from workbench.files.tables import grid_from_text
 from workbench.gui.table.model import RowsModel
 from workbench.gui.table.spec import Cell, Column
-from workbench.gui.typing_in import value_of
+from workbench.gui.typing_in import typed_number, value_of
+
+_DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+")
 
 
 def copied(model: RowsModel, rows: Sequence[int], columns: Sequence[Column], *, headings: bool) -> str:
@@ -22,7 +26,15 @@ def copied(model: RowsModel, rows: Sequence[int], columns: Sequence[Column], *, 
 
 
 def _cells(text: str) -> list[list[str]]:
-    return [line for line in csv.reader(io.StringIO(text), dialect="excel-tab") if line]
+    """Where the block shows that its comma is a decimal one, that settles cells such as "1,234" too."""
+    lines = [list(line) for line in grid_from_text(text).rows]
+    with_commas = [cell for line in lines for cell in line if _DECIMAL_COMMA.fullmatch(cell.strip())]
+    if any(typed_number(cell) is not None for cell in with_commas):
+        return [
+            [cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell.strip()) else cell for cell in line]
+            for line in lines
+        ]
+    return lines
 
 
 def _named_columns(line: Sequence[str], columns: Sequence[Column]) -> list[Column | None] | None:
@@ -40,6 +52,8 @@ def pasted(model: RowsModel, text: str, rows: Sequence[int], columns: Sequence[C
     """
     spec, draft = model.spec, model.document.draft
     lines = _cells(text)
+    if not lines:
+        return draft
     by_key = {column.key: column for column in spec.columns}
     if len(lines) == 1 and len(lines[0]) == 1 and fill:
         return spec.with_cells(draft, {cell: value_of(lines[0][0], by_key[cell[1]].holds) for cell in fill})

@@ -1,22 +1,22 @@
 """The table editor: rows are added, deleted, duplicated, sorted, filtered, copied and pasted here."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QTableView, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QTableView, QVBoxLayout, QWidget
 
 from workbench.core.errors import InputError
-from workbench.gui.controls import Keys, Strip, action
+from workbench.gui.controls import Keys, Strip, action, menu_button
 from workbench.gui.dialogs import show_error
 from workbench.gui.document import Document
 from workbench.gui.table.cells import PADDING, CellDelegate
 from workbench.gui.table.clipboard import copied, pasted
 from workbench.gui.table.model import RowsModel
 from workbench.gui.table.spec import Cell, TableSpec
-from workbench.gui.theme import set_icon
 
 _Standard = QKeySequence.StandardKey
 _WIDEST_COLUMN = 220
@@ -85,12 +85,7 @@ class TableEditor(QWidget):
         if any(column.optional for column in self.spec.columns):
             self.columns_menu = QMenu(self)
             self.columns_menu.aboutToShow.connect(self._list_columns)
-            button = QToolButton(text="Columns", toolTip="Show more columns")
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-            button.setMenu(self.columns_menu)
-            set_icon(button, "columns")
-            strip.addWidget(button)
+            strip.addWidget(menu_button("Columns", "columns", "Show more columns", self.columns_menu))
         strip.addWidget(self.filter)
         return strip
 
@@ -135,7 +130,7 @@ class TableEditor(QWidget):
         self.columns_menu.clear()
         needed = self._needed_keys()
         for column in (column for column in self.spec.columns if column.optional):
-            entry = self.columns_menu.addAction(column.heading, lambda key=column.key: self.toggle_column(key))
+            entry = self.columns_menu.addAction(column.heading, partial(self.toggle_column, column.key))
             entry.setCheckable(True)
             entry.setChecked(column.key in needed | self._asked_for)
             entry.setEnabled(column.key not in needed)  # What counts in the result is never hidden.
@@ -224,6 +219,8 @@ class TableEditor(QWidget):
         rows, sections = self._selected()
         if rows:
             columns = [self.spec.columns[section] for section in sections]
+            if not headings:  # A paste passes over results, so a plain copy must too.
+                columns = [column for column in columns if column.result is None] or columns
             QGuiApplication.clipboard().setText(copied(self.model, rows, columns, headings=headings))
 
     def cut(self) -> None:
@@ -235,6 +232,7 @@ class TableEditor(QWidget):
         rows, sections = self._selected()
         onward = self.model.order[self.model.order.index(rows[0]) :] if rows else []
         columns = [self.spec.columns[s] for s in self._sections() if not sections or s >= sections[0]]
+        columns = [column for column in columns if column.result is None]
         try:
             draft = pasted(self.model, QGuiApplication.clipboard().text(), onward, columns, self._selected_cells())
         except InputError as error:
