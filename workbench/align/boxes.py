@@ -142,6 +142,9 @@ class Families:
         self.cost = np.minimum(problem.cost, barred)
         self.own_cost = np.where(problem.is_origin, 0.0, self.cost)
         self.marks = scrambled(np.arange(problem.count))
+        # The largest error of the bare region that passes, for an old hole and a new one. Some regions have no room.
+        bounds = np.stack((problem.allowance, problem.allowance - problem.bonus)) + level + problem.noise
+        self.bound, self.new_bound = np.where(bounds < -problem.inradius, -np.inf, bounds)
         # A new hole's box is counted from its family's center, about which the family turns least.
         centers = np.zeros(self.main + 1, dtype=complex)
         np.add.at(centers, self.family, problem.measured)
@@ -237,7 +240,7 @@ class Families:
         turned = np.cos(angle)[:, slab] * self.forms[0][slot] + np.sin(angle)[:, slab] * self.forms[1][slot]
         offsets = (turned + self.forms[2][slot])[:, None] + centers[:, box]
         errors = problem.errors(offsets.reshape(len(angle) * len(centers), len(box)), point)
-        bound = problem.allowance[point] + self.level + problem.noise
+        bound = self.bound[point]
         play = self.levers[slot] * turn + np.abs(half)[box]
         out = errors > bound + play
         lost = boxes.lost + _sums(out * self.own_cost[point], box, count)
@@ -289,8 +292,8 @@ class Families:
             p, q, k, m = forms[family].T
             offsets = p * cos + q * sin + k + m * shift - boxes.center[new]
             play = levers(forms)[family] * boxes.turn + np.abs(m * half + boxes.half[new]) + reach
-            errors = problem.errors(offsets, self.origins[family]) + problem.options.guard
-            flags[new] = errors <= self.level + problem.noise + play
+            errors = problem.errors(offsets, self.origins[family])
+            flags[new] = errors <= self.new_bound[self.origins[family]] + play
         return snug & loose, loose
 
     def pruned(self, boxes: Boxes, limit: float) -> tuple[Boxes, Costs]:

@@ -9,6 +9,7 @@ import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,6 +44,8 @@ def examine(problem: Problem, case: Case, known: Solution, domain: Domain, level
     """Find a fit with no error above `level`, or prove that `domain` holds none. `known` is any local fit."""
     if known.value <= level + problem.noise:
         return Finding(known, True)
+    if case.least > level + problem.noise:
+        return Finding(known, False, frozenset((case.tightest,)))
     return _Proof(problem, case, domain, level, watch).run(known)
 
 
@@ -56,7 +59,7 @@ def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling
     while known.value > -math.inf:
         value = min(known.value, ceiling)
         level = value - margin_step(problem, value)
-        domain = enclose(problem, staying, 0.0, level, known.angle)
+        domain = enclose(problem, staying, 0.0, level, known.angle) if level >= case.least else None
         if domain is None:
             break
         finding = examine(problem, case, known, domain, level, watch)
@@ -103,7 +106,8 @@ class _Proof:
             if not pieces:
                 return Finding(best, False, None if given_up else frozenset(self.blamed))
             piece = pieces.pop()
-            relaxed = descend(self._relaxed(piece), piece.start.angle, piece.start.shifts, self.watch, piece.window)
+            angle, shifts = piece.start.angle, piece.start.shifts
+            relaxed = descend(self._relaxed(piece), angle, shifts, self.watch, piece.window, self.level)
             passes = relaxed.value <= self.level + self.problem.noise
             if passes or (relaxed.value < best.value - self.problem.noise and not piece.arcs):
                 exact = fit(self.problem, self.case, self.problem.state(self.case, relaxed), self.watch)
@@ -174,7 +178,7 @@ class _Proof:
                 ends = [low, at, high]
             else:
                 ends = [low, (low + high) / 2, high] if row in piece.arcs else [low, high]
-            smaller += zip(ends[:-1], ends[1:], strict=True)
+            smaller += pairwise(ends)
         self.blamed.add(int(self.model.point[row]))
         return [_Piece(piece.window, {**piece.arcs, row: arc}, solution) for arc in smaller]
 

@@ -24,8 +24,10 @@ SHIFTS = 3  # Where they begin among the terms.
 _MOST_STEPS = 150
 _LONGEST_TURN = 0.5  # Radians in one step, over which a tangent still resembles the arc.
 _LEAST_DAMPING = 1e-8  # Keeps unknowns that no active row holds where they are.
+_CORRECTING = 0.1
 _APEX = 1e-6  # Within this share of the scale of its center, a circle's error is a cone's tip, with no curvature.
 _STATIONARY = 1e-9  # The slope that is left at a minimum.
+_CLEARLY = 1e-3  # What may still be gained, as a share of the height above a level.
 _PENALTY = 100.0  # For a broken hard row, when two iterates are compared.
 _TINY = 1e-150  # Gives a zero offset a direction.
 
@@ -80,15 +82,20 @@ def terms_at(angle: float, shifts: Floats) -> Floats:
     return np.concatenate(((math.cos(angle), math.sin(angle), 1.0), shifts))
 
 
-def descend(model: Model, angle: float, shifts: Floats, watch: Watch, window: Window = ANY_ANGLE) -> Solution:
-    """The local minimum that is reached from `angle` and `shifts`. It is never worse than that start."""
+def descend(
+    model: Model, angle: float, shifts: Floats, watch: Watch, window: Window = ANY_ANGLE, level: float | None = None
+) -> Solution:
+    """The local minimum that is reached from `angle` and `shifts`. It is never worse than that start.
+
+    With a `level`, it stops once it is clear on which side of that the minimum lies.
+    """
     angle = min(max(angle, window[0]), window[1])
     if not model.soft.any():
         none = np.zeros(0)
         floor = np.zeros(SHIFTS + len(shifts))
         return Solution(angle, shifts, -math.inf, none.astype(np.intp), none.astype(complex), none, floor)
     watch.fits += 1
-    return _Descent(model, watch, window).run(angle, shifts)
+    return _Descent(model, watch, window).run(angle, shifts, level)
 
 
 class _Descent:
@@ -110,8 +117,9 @@ class _Descent:
         self.kept_rows, self.kept_facing = self.everything[:0], self.facing[:0]
         self.rows, self.facings, self.weights = self.kept_rows, self.kept_facing, np.zeros(0)
         self.floor = np.zeros(self.size + 1)
+        self.stops: dict[int, float] = {}  # The multipliers of the two limits on the turn.
 
-    def run(self, angle: float, shifts: Floats) -> Solution:
+    def run(self, angle: float, shifts: Floats, level: float | None) -> Solution:
         model = self.model
         best, least = (angle, shifts, math.inf), math.inf
         damping, turn, setbacks, calm = 1.0, _LONGEST_TURN, 0, 0
@@ -131,12 +139,18 @@ class _Descent:
                 angle, shifts, _ = best
                 damping, turn, setbacks = min(max(damping * 1e4, 10.0), 1e6), max(turn / 8, 1e-9), 0
                 continue
+            if level is not None and value <= level:
+                break
             scale = model.scale + max(value, 0.0)
-            step, gain, slope = self._step(angle, terms, values, facing, lengths, scale, damping, turn)
-            level = abs(gain - value) <= self.tolerance and merit <= least + self.tolerance
+            # A long step leaves a curved valley. A short one back to its floor shows what the long one gained.
+            damped = max(damping, _CORRECTING) if setbacks else damping
+            step, gain, slope = self._step(angle, terms, values, facing, lengths, scale, damped, turn)
+            if level is not None and abs(gain - value) + slope * model.lever < _CLEARLY * (best[2] - level):
+                break
+            flat = abs(gain - value) <= self.tolerance and merit <= least + self.tolerance
             if model.pulls is not None or self.hard is not None:
-                level = level and self._held(values) and (model.pulls is None or np.abs(step).max() <= model.noise)
-            calm = calm + 1 if level else 0
+                flat = flat and self._held(values) and (model.pulls is None or np.abs(step).max() <= model.noise)
+            calm = calm + 1 if flat else 0
             if calm and (slope <= _STATIONARY or calm > 3):
                 break
             angle = min(max(angle + step[0] / model.lever, self.window[0]), self.window[1])
@@ -222,13 +236,14 @@ class _Descent:
             hessian += (moves.conj().T @ moves).real * spread
             slope += (pulled.conj() @ moves).real * (spread / scale)
             swing -= float((pulled.conj() @ (model.pulls[:, :2] @ terms[:2])).real) * spread / scale
-        # Curvature that is negative is taken only in part, so that the step stays a descent.
-        hessian[0, 0] += max(swing * scale / model.lever**2, 0.0)
+        hessian[0, 0] += _usable(swing * scale / model.lever**2, hessian[:-1, :-1])
 
         start = dict(zip(places, self.active.values(), strict=True))
+        start |= {count + side: weight for side, weight in self.stops.items()}
         step, active = solve_step(
             hessian, slope, slopes, heights / scale, start, self.tolerance / scale / 2, self.watch
         )
+        self.stops = {index - count: weight for index, weight in active.items() if index >= count}
         self._remember({index: active[index] for index in active if index < count}, rows, facings, tangents, len(fresh))
         return step[:-1] * scale, step[-1] * scale, float(np.abs(hessian @ step).max())
 
@@ -246,3 +261,14 @@ class _Descent:
         keep = [index for index in range(oldest, len(rows)) if index not in active]
         keep += [index for index in active if self.model.bend[rows[index]] > 0]
         self.kept_rows, self.kept_facing = rows.take(keep), facings.take(keep)
+
+
+def _usable(curvature: float, hessian: Floats) -> float:
+    """As much of the turn's own curvature as leaves `hessian` positive definite. A slight negative one is left out."""
+    if curvature >= -0.01 * hessian[0, 0]:
+        return max(curvature, 0.0)
+    try:
+        room = hessian[0, 0] - hessian[0, 1:] @ np.linalg.solve(hessian[1:, 1:], hessian[1:, 0])
+    except np.linalg.LinAlgError:
+        return 0.0
+    return max(curvature, -0.98 * max(float(room), 0.0))

@@ -35,11 +35,16 @@ class State:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The fit of the points that `stay` (n,), with new positions for the origins `moved`, each after its own."""
+    """The fit of the points that `stay` (n,), with new positions for the origins `moved`, each after its own.
+
+    Even at its nominal, the point `tightest` has the error `least`, and so no fit is lower.
+    """
 
     stay: Flags
     moved: tuple[int, ...]
     model: Model
+    tightest: int
+    least: float
 
 
 def vectors(pairs: Floats) -> Vectors:
@@ -219,7 +224,9 @@ class Problem:
         offsets = self.offsets(point, ordered)
         soft = np.ones(len(rows), dtype=bool)
         normal, bend = self._row_normal[rows], self._row_bend[rows]
-        return Case(stay, ordered, Model(offsets, normal, bend, bound, soft, point, self.lever, self.scale, self.noise))
+        model = Model(offsets, normal, bend, bound, soft, point, self.lever, self.scale, self.noise)
+        least = np.where(present, self.bonus * ~(stay | lenient) - self.allowance - self.inradius, -np.inf)
+        return Case(stay, ordered, model, int(least.argmax()), float(least.max()))
 
     def offsets(self, points: Indexes, moved: tuple[int, ...], old_holes: bool = False) -> Vectors:
         """(k, terms): the offsets of `points` from their hubs. With `old_holes`, also a moved point's is as drilled."""

@@ -3,6 +3,7 @@
 What each round decides is taken out of the unknowns exactly, so the later rounds cannot spoil the earlier.
 """
 
+import cmath
 import math
 from dataclasses import replace
 
@@ -65,7 +66,7 @@ class _Freedom:
                 self._hold(solution)
                 if not self.left:
                     return
-                still = ~self._moving(self.model.offsets)
+                still = self._still()
                 values = self.model.values(terms_at(self.angle, self.shifts))
                 np.maximum.at(floors, self.model.point[still], values[still])
                 self._keep(~still)
@@ -107,13 +108,20 @@ class _Freedom:
         return solution
 
     def _moving(self, offsets: Vectors) -> Flags:
-        """Whether the unknowns that are left change each offset. For the model's straight rows, along the normal."""
+        """Whether the unknowns that are left change each of `offsets` (k, terms)."""
         rates = np.abs(offsets)
-        if offsets is self.model.offsets:
-            straight = self.model.bend == 0
-            rates[straight] = np.abs((self.model.normal[straight, None].conj() * offsets[straight]).real)
         moving: Flags = rates[:, SHIFTS:].sum(axis=1) + rates[:, :2].sum(axis=1) / self.model.lever > _DEPENDENT
         return moving
+
+    def _still(self) -> Flags:
+        """The rows whose value is settled: straight ones that only slide, and round ones that only circle their hub."""
+        model = self.model
+        changes = model.offsets.copy()
+        straight = model.bend == 0
+        changes[straight] = (model.normal[straight, None].conj() * changes[straight]).real
+        circling = ~straight & (np.abs(changes[:, 2]) + np.abs(changes[:, 1] - 1j * changes[:, 0]) <= model.noise)
+        changes[circling, :2] = 0
+        return ~self._moving(changes)
 
     def _keep(self, rows: Flags) -> None:
         model = self.model
@@ -141,37 +149,43 @@ class _Freedom:
         points, bends = model.point[rows], model.bend[rows]
         # A point that is held by both its round bounds can still slide along the ring between them.
         on_ring = set(points[bends < 0].tolist()) & set(points[bends > 0].tolist())
-        equations = []
-        for row in rows.tolist():
-            offsets = model.offsets[row]
-            if not model.bend[row]:
-                equations.append((model.normal[row].conjugate() * offsets).real)
-            elif model.point[row] not in on_ring:
-                equations += [offsets.real, offsets.imag]
+        straight = rows[bends == 0]
+        along = (model.normal[straight, None].conj() * model.offsets[straight]).real
+        offsets = model.offsets[[row for row in rows[bends != 0].tolist() if model.point[row] not in on_ring]]
         held = np.zeros(len(model.point), dtype=bool)
         for point in set(points[model.soft[rows]].tolist()):
             held |= model.point == point
         self._harden(held, solution.value)
-        if equations:
-            self._fix(np.array(equations))
+        equations = np.vstack((along, offsets.real, offsets.imag))
+        if self.turns and len(offsets):
+            # An offset also keeps its length by turning with the part, as when only radii hold a bolt circle.
+            unturned = offsets @ terms_at(self.angle, self.shifts) * cmath.rect(1, -self.angle)
+            offsets[:, :2] -= unturned[:, None] * (1, 1j)
+            turning = np.vstack((along, offsets.real, offsets.imag))
+            equations = turning if self._eliminated(turning)[2] else equations
+        self._fix(equations)
 
-    def _fix(self, equations: Floats) -> None:
-        """Hold each of `equations` (k, terms) at its present value, by elimination."""
+    def _eliminated(self, equations: Floats) -> tuple[Floats, Flags, bool]:
+        """With `equations` (k, terms) held at their present values: each term as a sum of the terms,
+        which of those are still needed, and whether the angle is still free."""
         terms = terms_at(self.angle, self.shifts)
         equations = equations.copy()
         equations[:, 2] -= equations @ terms
         change, free = np.eye(len(terms)), np.ones(len(terms), dtype=bool)
-        while len(terms) > SHIFTS and (sizes := np.abs(equations[:, SHIFTS:])).max() > _DEPENDENT:
+        while (sizes := np.abs(equations[:, SHIFTS:])).max(initial=0) > _DEPENDENT:
             row, column = divmod(int(sizes.argmax()), sizes.shape[1])
             column += SHIFTS
             pivot = equations[row] / equations[row, column]
             change -= change[:, column, None] * pivot
             equations -= equations[:, column, None] * pivot
             free[column] = False
-        if not self.turns or np.abs(equations[:, :2]).max() > _DEPENDENT * self.model.lever:
-            self.turns = False
+        turns = self.turns and bool(np.abs(equations[:, :2]).max(initial=0) <= _DEPENDENT * self.model.lever)
+        if not turns:
             change[:, 2] += change[:, :2] @ terms[:2]
             change[:, :2] = 0.0
-        change = change[:, free]
+        return change[:, free], free, turns
+
+    def _fix(self, equations: Floats) -> None:
+        change, free, self.turns = self._eliminated(equations)
         self.basis, self.shifts = self.basis @ change, self.shifts[free[SHIFTS:]]
         self.model = replace(self.model, offsets=self.model.offsets @ change)
