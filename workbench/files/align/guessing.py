@@ -54,9 +54,9 @@ class Headed:
 
 def find_columns(head: Grid, given: ColumnMapping | None = None, saved: Sequence[ColumnMapping] = ()) -> Headed:
     """`given` holds if there is one, then a `saved` mapping that was made for these headings, then a guess."""
-    candidates = list(_heading_rows(head.rows))
+    candidates = list(heading_rows(head.rows))
     if given is not None:
-        for top, body, headings in candidates if given.has_headings else [_fallback(head.rows, candidates)]:
+        for top, body, headings in candidates if given.has_headings else [likeliest_headings(head.rows, candidates)]:
             if headed := mapped(top, body, headings, given):
                 return headed
         guess = find_columns(head)
@@ -82,7 +82,7 @@ def find_columns(head: Grid, given: ColumnMapping | None = None, saved: Sequence
             best = (score, headed) if best is None or score > best[0] else best
     if best:
         return best[1]
-    top, body, headings = _fallback(head.rows, candidates)
+    top, body, headings = likeliest_headings(head.rows, candidates)
     headed = guess_columns(top, body, headings, head.rows[body:])
     return headed if any(headings) else replace(headed, doubt="the table has no headings.")
 
@@ -103,9 +103,9 @@ def names_measurements(cells: Sequence[str]) -> bool:
     return len(roles) > 1 and ("measured" in roles or "deviation" in roles)
 
 
-def _heading_rows(rows: Rows) -> Iterator[tuple[int, int, list[str]]]:
+def heading_rows(rows: Rows) -> Iterator[tuple[int, int, list[str]]]:
     """Each row of words, alone and joined to a row of units or of qualifiers beneath it."""
-    wordy = [len(row) <= _MOST_HEADINGS and not any(map(looks_numeric, row)) for row in rows]
+    wordy = [len(row) <= _MOST_HEADINGS and _is_wordy(row) for row in rows]
     for index, row in enumerate(rows):
         if not wordy[index] or sum(map(bool, row)) < 2:
             continue
@@ -128,7 +128,13 @@ def _heading_rows(rows: Rows) -> Iterator[tuple[int, int, list[str]]]:
         yield index, index + 1, list(row)
 
 
-def _fallback(rows: Rows, candidates: Sequence[tuple[int, int, list[str]]]) -> tuple[int, int, list[str]]:
+def _is_wordy(row: Sequence[str]) -> bool:
+    """No numbers, but for those that count parts side by side, as in "Feature, Axis, Nominal, 1, 2, 3"."""
+    numbers = list(filter(looks_numeric, row))
+    return not numbers or (all(map(str.isdecimal, numbers)) and "nominal" in map(role_of, row))
+
+
+def likeliest_headings(rows: Rows, candidates: Sequence[tuple[int, int, list[str]]]) -> tuple[int, int, list[str]]:
     """The widest row of words just above the first numbers, or else no headings."""
     first = next((at for at, row in enumerate(rows) if sum(map(looks_numeric, row)) > 1), len(rows))
     width = min(max(map(len, rows[first:]), default=0), _MOST_HEADINGS)

@@ -86,9 +86,9 @@ class Reader:
             else:
                 content, source = read_bytes(path)
                 pending = self._pending(content)
-                entries = []
+                entries, named_apart = [], len({title.get("part") for title, _ in pending}) > 1
                 for number, (title, find) in enumerate(pending, 1):
-                    label = title.get("serial") or (title.get("part", "") if len(pending) > 1 else "")
+                    label = title.get("serial") or (title.get("part", "") if named_apart else "")
                     where = f"part {number}" if len(pending) > 1 else ""
                     entries.append(Entry(number, label, partial(self._read, source, where, title, find)))
             if (wanted := self.request.part) is None:

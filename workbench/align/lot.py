@@ -1,0 +1,225 @@
+"""Many parts of one drawing: each part's alignment, and each hole's scatter, correction and capability."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.align.engine import align
+from workbench.align.layout import R
+from workbench.align.part import Options, Part, Point, layout_of
+from workbench.align.placement import Placement, place
+from workbench.align.regions import Circle
+from workbench.align.result import Alignment, Position, Step
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.parallel import Pool
+from workbench.core.progress import SILENT, Progress
+
+FEWEST_FOR_CAPABILITY = 5  # parts
+CAPABILITY_METHOD = (
+    "Ppk is by the worst-direction method: the mean margin to the bound of the zone, with each part's own bonus, over "
+    "three sample standard deviations of that margin, in the direction where this is least. Pp is the zone's width "
+    "over six, which is the most that a correction can bring. Both assume normal scatter."
+)
+
+_DEFAULTS = Options()
+_WORTH_A_POOL = 600  # holes in all; fewer are aligned before a process would have started
+_HOLES_A_CHUNK = 200
+_ASKEW = 20  # zones; a part that lies further than this from its drawing was not measured in the drawing's frame
+_ANGLES = np.radians(np.arange(0, 360, 0.5))
+_EVERY_DIRECTION = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+@dataclass(frozen=True, eq=False)
+class HoleScatter:
+    """One hole over the lot. Holes of one name and different callouts are kept apart.
+
+    parts (k,): the indexes of the parts that have it.
+    offsets (k, 2): from its nominal, in the drawing's frame, once each part is fitted by least squares on the holes
+        that stay. The fit makes only the motions that the options allow.
+    mean, sigma: of `offsets`. `sigma` is the sample's standard deviation, and None for one part.
+    mean_as_measured: the mean offset with no fit, or None if the parts were not measured in the drawing's frame.
+    out: in how many parts it is to be redrilled, or stays out of tolerance.
+    ppk: the mean margin to the zone's bound over three of its standard deviations, in the direction where that is
+        least. Each part's margin includes its own bonus, less the guard band. None for too few parts, or no scatter.
+    pp: the zone's width over six standard deviations, in its own worst direction: the most that centering can give.
+    """
+
+    point: Point
+    parts: Indexes
+    offsets: Floats
+    mean: Position
+    sigma: Position | None
+    mean_as_measured: Position | None
+    out: int
+    pp: float | None
+    ppk: float | None
+
+    @property
+    def correction(self) -> Position:
+        """What to add to the hole's programmed position."""
+        return 0.0 - self.mean[0], 0.0 - self.mean[1]
+
+
+@dataclass(frozen=True)
+class Lot:
+    """`alignments` follow the parts' order. After a cancel they end early, and `holes` speak of those parts alone."""
+
+    alignments: tuple[Alignment, ...]
+    holes: tuple[HoleScatter, ...]
+    cancelled: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Aligned:
+    """offsets (n, 5): each hole's x and y after the fit, its allowance, and its x and y as measured."""
+
+    alignment: Alignment
+    offsets: Floats
+
+
+def align_lot(
+    parts: Sequence[Part],
+    options: Options | Sequence[Options] = _DEFAULTS,
+    progress: Progress[int] = SILENT,
+    workers: int | Pool = 1,
+) -> Lot:
+    """Align each part, under one set of options or one for each. `progress` hears how many are done.
+
+    `workers` is a number of processes. With more than one, a script needs the usual `if __name__ == "__main__":`.
+    """
+    if isinstance(workers, int):
+        with Pool(workers) as pool:
+            return align_lot(parts, options, progress, pool)
+    tasks = list(zip(parts, [options] * len(parts) if isinstance(options, Options) else options, strict=True))
+    done: list[_Aligned] = []
+    for aligned in _each_aligned(tasks, progress, workers):
+        done.append(aligned)
+        progress.report(len(done))
+    return Lot(tuple(each.alignment for each in done), _scatter(parts, done), len(done) < len(tasks))
+
+
+class _Following(Progress[Step]):
+    """Stops a part's search when the lot is cancelled."""
+
+    def __init__(self, lot: Progress[int]) -> None:
+        super().__init__()
+        self._lot = lot
+
+    @property
+    def cancelled(self) -> bool:
+        return self._lot.cancelled
+
+
+def _each_aligned(tasks: list[tuple[Part, Options]], progress: Progress[int], pool: Pool) -> Iterator[_Aligned]:
+    holes = sum(len(part.points) for part, _ in tasks)
+    if pool.workers > 1 and len(tasks) > 1 and holes >= _WORTH_A_POOL:
+        chunk = min(_HOLES_A_CHUNK * len(tasks) // holes, len(tasks) // (4 * pool.workers))
+        yield from pool.map(_aligned, tasks, progress, max(chunk, 1))
+        return
+    for task in tasks:
+        if progress.cancelled or (aligned := _aligned(task, _Following(progress))).alignment.stopped == "cancelled":
+            return
+        yield aligned
+
+
+def _aligned(task: tuple[Part, Options], progress: Progress[Step] = SILENT) -> _Aligned:
+    part, options = task
+    alignment, layout = align(part, options, progress), layout_of(part)
+    placed = place(part, options, alignment.pose)
+    fitted = _evened(part, options, alignment, placed)
+    as_measured = layout.offset - layout.nominal_near(layout.offset)
+    return _Aligned(alignment, np.column_stack([fitted, placed.allowances, as_measured]))
+
+
+def _evened(part: Part, options: Options, alignment: Alignment, placed: Placement) -> Floats:
+    """(n, 2): the offsets from nominal at the least-squares pose of the holes that stay.
+
+    The verdict's pose rests on the few worst holes, and would pass their errors on to the others' statistics.
+    The two poses differ by less than a tolerance, so one linear step leads from one to the other.
+    """
+    layout = layout_of(part)
+    offsets = placed.positions - placed.nominals
+    center = (alignment.pose.x, alignment.pose.y)
+    if options.pivot is not None:
+        center = placed.positions[layout.rows[options.pivot]]
+    # A region that hangs from a hole shifts with it, so only the turn acts on such a hole's offset.
+    hung = (layout.origin >= 0)[:, None] & (options.anchor == "aligned")
+    arms = np.where(hung, placed.positions - placed.anchors, placed.positions - center)
+    motions = {
+        "x": ~hung * np.array([1.0, 0.0]),
+        "y": ~hung * np.array([0.0, 1.0]),
+        "rotation": arms[:, ::-1] * (-1, 1),
+    }
+    barred = (*options.lock, *(("x", "y") if options.pivot is not None else ()))
+    free = [motion for name, motion in motions.items() if name not in barred]
+    if not free:
+        return offsets
+    effects = np.stack(free, axis=2)
+
+    def after_fit(used: Flags) -> Floats:
+        step = np.linalg.lstsq(effects[used].reshape(-1, len(free)), -offsets[used].ravel())[0]
+        moved: Floats = offsets + effects @ step
+        return moved
+
+    used = np.array([point.redrill_at is None for point in alignment.points])
+    used |= not used.any()
+    fitted = after_fit(used)
+    # A part that cannot be saved has no rework set to name its wild holes.
+    for _ in range(min(len(used) // 3, 20) if alignment.max_error > 0 else 0):
+        misses = np.where(used, np.hypot(*fitted.T), 0)
+        if misses.max() <= 2 * np.median(misses[used]):
+            break
+        used[misses.argmax()] = False
+        fitted = after_fit(used)
+    return fitted
+
+
+def _scatter(parts: Sequence[Part], done: Sequence[_Aligned]) -> tuple[HoleScatter, ...]:
+    if not done:
+        return ()
+    numbers: dict[object, int] = {}
+    points = [point for part, _ in zip(parts, done, strict=False) for point in part.points]
+    holes = np.array([numbers.setdefault((each.name, each.origin, each.region), len(numbers)) for each in points])
+    owners = np.repeat(np.arange(len(done)), [len(each.offsets) for each in done])
+    values = np.concatenate([each.offsets for each in done])
+    out = np.array([bool(each.redrill_at) or each.error > 0 for one in done for each in one.alignment.points])
+    rows_of_holes = np.split(np.argsort(holes, kind="stable"), np.cumsum(np.bincount(holes))[:-1])
+    widest = max(float(_bounds(points[rows[0]])[1].max()) for rows in rows_of_holes)
+    strays = np.hypot(values[:, 3] - values[:, 0], values[:, 4] - values[:, 1])
+    in_frame = bool(strays.max() <= _ASKEW * (widest + values[:, 2].max()))
+    noise = layout_of(parts[0]).noise
+    return tuple(
+        _hole(points[rows[0]], owners[rows], values[rows], int(out[rows].sum()), in_frame, noise)
+        for rows in rows_of_holes
+    )
+
+
+def _hole(point: Point, parts: Indexes, values: Floats, out: int, in_frame: bool, noise: float) -> HoleScatter:
+    x, y, allowance, measured_x, measured_y = values.mean(axis=0).tolist()
+    sigma = pp = ppk = None
+    if len(parts) > 1:
+        covariance = np.cov(values[:, :3].T)
+        sigma = math.sqrt(covariance[0, 0]), math.sqrt(covariance[1, 1])
+        if len(parts) >= FEWEST_FOR_CAPABILITY and max(sigma) > 100 * noise:
+            normals, reach = _bounds(point)
+            weights = np.column_stack([-normals, np.ones(len(normals))])  # of x, y and the allowance in a margin
+            spread = 3 * np.sqrt(np.maximum((weights @ covariance * weights).sum(axis=1), noise**2))
+            half = len(normals) // 2
+            pp = float(((reach + np.roll(reach, half) + 2 * allowance) / (spread + np.roll(spread, half))).min())
+            ppk = float(((reach + allowance - normals @ (x, y)) / spread).min())
+    as_measured = (measured_x, measured_y) if in_frame else None
+    return HoleScatter(point, parts, values[:, :2], (x, y), sigma, as_measured, out, pp, ppk)
+
+
+def _bounds(point: Point) -> tuple[Floats, Floats]:
+    """The outward normals (m, 2) of the region's bounds, and how far each is from nominal. Opposites are m/2 apart."""
+    if isinstance(point.region, Circle):
+        return _EVERY_DIRECTION, np.array([point.region.radius])
+    layout = layout_of(Part([Point(point.name, point.x, point.y, point.region)]))
+    nominal = layout.nominal_near(layout.offset)
+    readings = layout.readings(nominal)[0]
+    normals = np.array([(1.0, 0.0), (0.0, 1.0), nominal[0] / (readings[R] or 1)])
+    reach = np.concatenate([layout.high[0] - readings, readings - layout.low[0]])
+    return np.concatenate([normals, -normals])[np.isfinite(reach)], reach[np.isfinite(reach)]

@@ -1,0 +1,107 @@
+"""`workbench lot`: a verdict for each of many parts, and each hole's scatter, correction and capability."""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from workbench.align.lot import CAPABILITY_METHOD, HoleScatter
+from workbench.align.result import Position
+from workbench.cli.align import add_fit_flags, payload
+from workbench.cli.common import add_output_flags, deliver, with_flags
+from workbench.cli.importing import add_import_flags, request_of
+from workbench.cli.main import BAD_INPUT
+from workbench.cli.terminal import watched
+from workbench.core.errors import InputError
+from workbench.core.parallel import every_core
+from workbench.files.align.export import export_lot
+from workbench.files.align.lot import LotRun, run_lot
+from workbench.files.align.study import OPTION_KEYS
+from workbench.files.export import check_ending
+from workbench.reports import lot as reports
+
+_MOST_WARNINGS = 30
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="files of one part or of many, or folders of them")
+    add("--export", type=Path, metavar="OUT.xlsx", help="write the results as .xlsx (with AS9102 Form 3) or .csv")
+    add("--workers", type=int, metavar="N", help="processes to use (one for each core)")
+    add_fit_flags(parser)
+    add_import_flags(parser, part=False)
+    add_output_flags(parser, study=False)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.workers is not None and args.workers < 1:
+        raise InputError(f"--workers is {args.workers}, and at least 1 was expected.")
+    if args.export:
+        check_ending(args.export)
+    options = {key: value for key in OPTION_KEYS if (value := getattr(args, key.replace("-", "_"))) is not None}
+    with watched(reports.progress) as progress:
+        lot = run_lot(args.files, request_of(args), options, progress, args.workers or every_core(), args.units)
+    for bad in lot.unreadable:
+        print(f"workbench: {bad.message}", file=sys.stderr)
+    if lot.unreadable and not lot.parts and not lot.cancelled:
+        return BAD_INPUT
+    opened = with_flags(lot.opened, args)
+    if args.export:
+        if args.export.resolve() in {path.resolve() for path in lot.paths}:
+            raise InputError(f"--export is {args.export}, which is one of the lot's files. Give another name.")
+        export_lot(args.export, lot, opened)
+    if (more := len(opened.warnings) - _MOST_WARNINGS) > 0:
+        opened = replace(
+            opened, warnings=(*opened.warnings[:_MOST_WARNINGS], f"and {more:,} more, which --json lists.")
+        )
+    status = deliver(
+        args,
+        opened,
+        good=lot.verdict == "conforms",
+        payload=lambda: _payload(lot),
+        summary=lambda: reports.summary(lot),
+        report=lambda: reports.report(lot),
+    )
+    return BAD_INPUT if lot.unreadable else status
+
+
+def _xy(position: Position | None) -> dict[str, float] | None:
+    return None if position is None else {"x": position[0], "y": position[1]}
+
+
+def _hole(hole: HoleScatter) -> dict[str, Any]:
+    return {
+        "point": hole.point.name,
+        "parts": len(hole.parts),
+        "out": hole.out,
+        "mean_offset": _xy(hole.mean),
+        "correction": _xy(hole.correction),
+        "sigma": _xy(hole.sigma),
+        "mean_offset_as_measured": _xy(hole.mean_as_measured),
+        "pp": hole.pp,
+        "ppk": hole.ppk,
+    }
+
+
+def _payload(lot: LotRun) -> dict[str, Any]:
+    return {
+        "verdict": lot.verdict,
+        "counts": lot.counts,
+        "cancelled": lot.cancelled,
+        "units": lot.units,
+        "parts": [
+            {
+                "name": part.name,
+                "file": str(part.path),
+                "part": part.number,
+                **payload(result),
+                "units": part.opened.draft.get("units"),
+                "warnings": part.opened.warnings,
+            }
+            for part, result in zip(lot.parts, lot.alignments, strict=True)
+        ],
+        "unreadable": [{"file": str(bad.path), "part": bad.number, "error": bad.message} for bad in lot.unreadable],
+        "holes": [_hole(hole) for hole in lot.holes],
+        "capability_method": CAPABILITY_METHOD,
+    }

@@ -1,0 +1,248 @@
+"""A lot from files: every part is read and aligned, and one that cannot be read does not stop the others."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from workbench.align import Alignment, Options
+from workbench.align.lot import HoleScatter, align_lot
+from workbench.align.part import check_pivot
+from workbench.align.result import Verdict
+from workbench.core.errors import InputError
+from workbench.core.figures import counted, listed
+from workbench.core.parallel import Pool
+from workbench.core.progress import SILENT, Progress
+from workbench.files.align.reading import SUFFIXES, Entry, Reader, Request
+from workbench.files.align.study import AlignStudy, parse
+from workbench.files.disk import Source, blaming
+from workbench.files.draft import Opened, new_draft, with_value
+from workbench.files.header import TITLE_KEYS
+
+_WORTH_A_POOL = 100  # files; fewer are read before a process would have started
+_BY_GRAVITY: tuple[Verdict, ...] = ("scrap", "rework", "undecided", "conforms")
+_CALYPSO_COMPANION = re.compile(r"_(hdr|fet)\.txt$", re.IGNORECASE)
+
+
+class LotStep(NamedTuple):
+    """`done` of `total` files are read, or, once `aligning`, parts aligned."""
+
+    aligning: bool
+    done: int
+    total: int
+
+
+@dataclass(frozen=True)
+class LotPart:
+    """`number` counts within its file, from 1. `name` tells it from the others in the lot."""
+
+    path: Path
+    number: int
+    name: str
+    opened: Opened
+    study: AlignStudy
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A whole file, or its part `number`."""
+
+    path: Path
+    number: int | None
+    message: str
+
+
+@dataclass(frozen=True)
+class LotRun:
+    """`parts` are those that were aligned, each with its own of `alignments`."""
+
+    paths: tuple[Path, ...]
+    parts: tuple[LotPart, ...]
+    alignments: tuple[Alignment, ...]
+    holes: tuple[HoleScatter, ...]
+    unreadable: tuple[Unreadable, ...]
+    cancelled: bool = False
+    counts: Mapping[Verdict, int] = field(init=False)
+
+    def __post_init__(self) -> None:
+        found = Counter(each.verdict for each in self.alignments)
+        object.__setattr__(self, "counts", {verdict: found[verdict] for verdict in reversed(_BY_GRAVITY)})
+
+    @property
+    def verdict(self) -> Verdict:
+        """The gravest among the parts. A lot that was not seen whole does not conform."""
+        gravest = next((verdict for verdict in _BY_GRAVITY if self.counts[verdict]), "undecided")
+        return "undecided" if gravest == "conforms" and (self.unreadable or self.cancelled) else gravest
+
+    @cached_property
+    def units(self) -> str | None:
+        named = {part.opened.draft.get("units") for part in self.parts} - {None}
+        return named.pop() if len(named) == 1 else None
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What is odd about the lot, and then each warning of its parts, once."""
+        shared: dict[str, list[str]] = {}
+        for part in self.parts:
+            for warning in part.opened.warnings:
+                shared.setdefault(warning, []).append(part.name)
+        own = [
+            text if len(names) == len(self.parts) else f"{listed(names, 4)}: {text}" for text, names in shared.items()
+        ]
+        return (*_oddities(self), *own)
+
+    @cached_property
+    def opened(self) -> Opened:
+        """The lot as a title block sees it. The hash of many files is that of their hashes, in order."""
+        titles = [part.opened.draft.get("title", {}) for part in self.parts]
+        values = {key: {str(title.get(key, "")) for title in titles} for key in TITLE_KEYS}
+        title = {key: min(found) for key, found in values.items() if len(found) == 1 and any(found)}
+        title.setdefault("serial", counted(len(self.parts), "part"))
+        sources = list(dict.fromkeys(part.opened.source for part in self.parts if part.opened.source))
+        digest = hashlib.sha256("".join(source.sha256 for source in sources).encode()).hexdigest()
+        source = sources[0] if len(sources) == 1 else Source(Path(lot_name(self.paths)), digest)
+        return Opened(new_draft("align", units=self.units, title=title), source, warnings=self.warnings)
+
+
+def _oddities(run: LotRun) -> Iterable[str]:
+    if len({part.opened.draft.get("units") for part in run.parts} - {None}) > 1:
+        yield "The parts are in different units. Each length is in its own part's unit."
+    names = Counter(hole.point.name for hole in run.holes)
+    if twice := [name for name, count in names.items() if count > 1]:
+        yield (
+            f"The parts are not all of one drawing: the nominal or the tolerance of {listed(twice, 6)} differs "
+            "between them. Each version has its own statistics."
+        )
+    usual = {hole.point.name for hole in run.holes if 2 * len(hole.parts) >= len(run.parts)}
+    lacking = {part.name: usual.difference(point.name for point in part.study.part.points) for part in run.parts}
+    if short := [f"{name} ({listed(sorted(holes), 3)})" for name, holes in lacking.items() if holes]:
+        yield f"These parts lack holes that the others have, and are judged without them: {listed(short, 6)}."
+    by_content: dict[str, list[str]] = {}
+    for source in dict.fromkeys(part.opened.source for part in run.parts if part.opened.source):
+        by_content.setdefault(source.sha256, []).append(source.path.name)
+    if copies := [" = ".join(files[:3]) for files in by_content.values() if len(files) > 1]:
+        yield f"Some files are identical, and each counts as a part: {listed(copies, 4)}."
+
+
+def lot_name(paths: Sequence[Path]) -> str:
+    if len(paths) == 1:
+        return paths[0].name
+    folders = {path.absolute().parent.name for path in paths}
+    return counted(len(paths), "file") + (f" in {min(folders)}" if len(folders) == 1 and any(folders) else "")
+
+
+def _in_counting_order(path: Path) -> list[tuple[int, str]]:
+    """So that part 2 comes before part 10."""
+    return [
+        (int(piece), "") if piece.isdecimal() else (-1, piece) for piece in re.split(r"(\d+)", path.name.casefold())
+    ]
+
+
+def files_of(paths: Iterable[Path]) -> list[Path]:
+    """Each file once. A folder gives the measurement files in it, and a pattern, as Windows passes it, its matches."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        try:
+            if path.is_dir():
+                inside = sorted(filter(_holds_measurements, path.iterdir()), key=_in_counting_order)
+                if not inside:
+                    raise InputError(f"{path}: the folder has no file ending in {listed(SUFFIXES, joint='or')}.")
+            elif "**" not in path.name and set("*?") & set(path.name) and not path.exists():
+                inside = sorted(path.parent.glob(path.name), key=_in_counting_order) or [path]
+            else:
+                inside = [path]
+            for each in inside:
+                found.setdefault(each.resolve(), each)
+        except OSError as error:
+            raise InputError(f"{path}: it cannot be read: {error.strerror}.") from None
+    return list(found.values())
+
+
+def _holds_measurements(path: Path) -> bool:
+    if path.suffix.lower() not in SUFFIXES or path.name.startswith((".", "~$")) or path.is_dir():
+        return False
+    # Calypso writes two more files beside each table of characteristics.
+    table = path.with_name(_CALYPSO_COMPANION.sub("_chr.txt", path.name))
+    return table == path or not table.exists()
+
+
+def run_lot(
+    paths: Sequence[Path],
+    request: Request,
+    options: Mapping[str, Any],
+    progress: Progress[LotStep] = SILENT,
+    workers: int = 1,
+    units: str | None = None,
+) -> LotRun:
+    """`options` are named like their flags, and hold over a study's own. `units` is for files that name none."""
+    files = files_of(paths)
+    shared = Options(**{key.replace("-", "_"): value for key, value in options.items()})
+    read = partial(_read_file, Reader(request), options, shared, units)
+    parts: list[LotPart] = []
+    unreadable: list[Unreadable] = []
+    with Pool(workers) as pool:
+        readers = pool if len(files) >= _WORTH_A_POOL else Pool()
+        for done, found in enumerate(readers.map(read, files, progress, chunk=16), 1):
+            parts += [each for each in found if isinstance(each, LotPart)]
+            unreadable += [each for each in found if isinstance(each, Unreadable)]
+            progress.report(LotStep(False, done, len(files)))
+        studies = [part.study for part in parts]
+        counting = _Counting(progress, len(parts))
+        lot = align_lot([study.part for study in studies], [study.options for study in studies], counting, pool)
+    cancelled = lot.cancelled or (progress.cancelled and not lot.alignments)
+    aligned = _told_apart(parts[: len(lot.alignments)])
+    return LotRun(tuple(files), aligned, lot.alignments, lot.holes, tuple(unreadable), cancelled)
+
+
+class _Counting(Progress[int]):
+    def __init__(self, lot: Progress[LotStep], total: int) -> None:
+        super().__init__(lambda done: lot.report(LotStep(True, done, total)))
+        self._lot = lot
+
+    @property
+    def cancelled(self) -> bool:
+        return self._lot.cancelled
+
+
+def _read_file(
+    reader: Reader, options: Mapping[str, Any], shared: Options, units: str | None, path: Path
+) -> list[LotPart | Unreadable]:
+    def read(entry: Entry, alone: bool) -> LotPart:
+        part = entry.read()
+        draft = part.opened.draft
+        if units and draft.get("units", units) != units:
+            raise InputError(f"the file's unit is {draft['units']}, and --units says {units}.")
+        for place, value in {("units",): units, **{("options", key): each for key, each in options.items()}}.items():
+            draft = draft if value is None else with_value(draft, place, value)
+        study = parse(draft) if part.study is None else AlignStudy(part.study.part, shared)
+        check_pivot(study.options.pivot, [point.name for point in study.part.points])
+        name = entry.label or (path.stem if alone else f"{path.stem}, part {entry.number}")
+        return LotPart(path, entry.number, name, replace(part.opened, draft=draft), study)
+
+    try:
+        entries = reader.entries(path)
+    except InputError as error:
+        return [Unreadable(path, None, str(error))]
+    found: list[LotPart | Unreadable] = []
+    for entry in entries:
+        try:
+            with blaming(path):
+                found.append(read(entry, len(entries) == 1))
+        except InputError as error:
+            found.append(Unreadable(path, entry.number if len(entries) > 1 else None, str(error)))
+    return found
+
+
+def _told_apart(parts: Sequence[LotPart]) -> tuple[LotPart, ...]:
+    """Parts that share a name get their file's too, and if that is not enough, their place in the lot."""
+    named = list(parts)
+    for by_file in (True, False):
+        counts = Counter(part.name for part in named)
+        for index, part in enumerate(named):
+            if counts[part.name] > 1 and not (by_file and part.name == part.path.stem):
+                named[index] = replace(part, name=f"{part.name} ({part.path.name if by_file else index + 1})")
+    return tuple(named)

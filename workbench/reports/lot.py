@@ -1,0 +1,177 @@
+"""A lot's verdict, its parts, and its holes' corrections and capability."""
+
+import math
+from collections.abc import Sequence
+
+from workbench.align import Alignment
+from workbench.align.lot import CAPABILITY_METHOD, FEWEST_FOR_CAPABILITY, HoleScatter
+from workbench.core.figures import counted, figure, listed, with_unit
+from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
+from workbench.files.align.lot import LotRun, LotStep
+from workbench.reports.align import words
+from workbench.reports.align.report import error_decimals
+from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone, Verdict
+
+TONES: dict[str, Tone] = {"conforms": "good", "rework": "warn", "scrap": "bad", "undecided": "neutral"}
+
+_CAPABLE = 1.33  # the usual demand on Ppk
+_ENOUGH_PARTS = 30  # Below this, a standard deviation is uncertain by a quarter or more.
+_MOST_IN_SUMMARY = 40
+_PHRASES = {
+    "conforms": ("conforms", "conform"),
+    "rework": ("needs rework", "need rework"),
+    "scrap": ("is scrap", "are scrap"),
+    "undecided": ("is undecided", "are undecided"),
+}
+
+
+def progress(step: LotStep) -> str:
+    verb, thing = ("Aligned", "part") if step.aligning else ("Read", "file")
+    return f"{verb} {step.done:,} of {counted(step.total, thing)}."
+
+
+def verdict(run: LotRun) -> Verdict:
+    total = len(run.parts)
+    if same := [_PHRASES[word] for word, count in run.counts.items() if count == total > 0]:
+        sentence = f"The part {same[0][0]}." if total == 1 else f"All {total:,} parts {same[0][1]}."
+    else:
+        tallies = [f"{count:,} {_PHRASES[word][count > 1]}" for word, count in run.counts.items() if count]
+        sentence = f"Of {counted(total, 'part')}, {listed(tallies)}." if total else "No part was aligned."
+    if run.unreadable:
+        thing = "part" if any(bad.number for bad in run.unreadable) else "file"
+        sentence += f" {counted(len(run.unreadable), 'more ' * bool(total) + thing)} could not be read."
+    if run.cancelled:
+        sentence = f"Cancelled before the end. {sentence.replace('All ', 'The first ')}"
+    return Verdict(TONES[run.verdict], run.verdict.capitalize(), sentence, _advice(run))
+
+
+def _advice(run: LotRun) -> str:
+    sentences = [f"Least capable: {hole.point.name}, with Ppk {_index(hole.ppk)}." for hole in _least_capable(run, 1)]
+    # A mean within three of its standard errors may be chance, and is no reason to change a program.
+    offset = [
+        hole
+        for hole in run.holes
+        if hole.ppk is not None and hole.sigma and math.hypot(*hole.mean) * len(hole.parts) ** 0.5 > 3 * max(hole.sigma)
+    ]
+    if hole := max(offset, key=lambda hole: math.hypot(*hole.mean), default=None):
+        x, y = (with_unit(_signed(value, _decimals(run)), run.units) for value in hole.correction)
+        sentences.append(f"Largest correction: move {hole.point.name} by {x} in x and {y} in y.")
+    return " ".join(sentences)
+
+
+def _least_capable(run: LotRun, count: int) -> list[HoleScatter]:
+    return sorted((hole for hole in run.holes if hole.ppk is not None), key=lambda hole: hole.ppk or 0)[:count]
+
+
+def _decimals(run: LotRun) -> int:
+    return error_decimals(run.parts[0].study) if run.parts else 4
+
+
+def _signed(value: float, decimals: int, limits: Sequence[float] = ()) -> str:
+    text = figure(value, decimals, limits)
+    return f"+{text}" if float(text) > 0 else text
+
+
+def _index(value: float | None) -> str:
+    return "–" if value is None else figure(value, 2, [0, 1, _CAPABLE]) if value < 1000 else "over 1,000"
+
+
+def _titled(heading: str, run: LotRun) -> str:
+    return f"{heading} ({run.units})" if run.units else heading
+
+
+def _action(result: Alignment) -> str:
+    steps = [f"Redrill {listed(result.rework, 4)}"] * bool(result.rework)
+    steps += ["not proven the fewest"] * bool(result.rework and not result.proven_minimal)
+    steps += [f"{listed(result.size_faults, 4)} out of size"] * bool(result.size_faults)
+    return "; ".join(steps) or ("The search ran out of time" if result.verdict == "undecided" else "")
+
+
+def parts_table(run: LotRun) -> Table:
+    """One row for each part, and then one for each that could not be read."""
+    decimals = _decimals(run)
+    rows = [
+        [str(number), part.name, each.verdict.capitalize(), _signed(each.best_fit_error, decimals, [0]), _action(each)]
+        for number, (part, each) in enumerate(zip(run.parts, run.alignments, strict=True), 1)
+    ]
+    tones: list[Tone] = [TONES[each.verdict] for each in run.alignments]
+    for bad in run.unreadable:
+        rows.append(["", bad.path.name, "Unreadable", "", bad.message.removeprefix(f"{bad.path.name}: ")])
+        tones.append("bad")
+    return Table(["No.", "Part", "Verdict", "Worst error", "To do"], rows, "rllrl", tones)
+
+
+def holes_table(run: LotRun) -> Table:
+    decimals, rows = _decimals(run), []
+    for hole in run.holes:
+        corrections = (_signed(value, decimals) for value in hole.correction)
+        sigmas = [figure(value, decimals) for value in hole.sigma] if hole.sigma else ["–", "–"]
+        out = f"{hole.out:,} of {len(hole.parts):,}"
+        rows.append([hole.point.name, out, *corrections, *sigmas, _index(hole.pp), _index(hole.ppk)])
+    tones: list[Tone] = [
+        "bad" if hole.out or ppk < 1 else "warn" if ppk < _CAPABLE else "neutral"
+        for hole in run.holes
+        for ppk in [math.inf if hole.ppk is None else hole.ppk]
+    ]
+    return Table(["Hole", "Out", "Correct x", "Correct y", "Sigma x", "Sigma y", "Pp", "Ppk"], rows, "lrrrrrrr", tones)
+
+
+def method(run: LotRun) -> list[Block]:
+    sentences = [
+        "Add the correction to the hole's programmed position. It undoes the hole's mean offset, after each part is "
+        "fitted by least squares on the holes that stay.",
+        CAPABILITY_METHOD,
+    ]
+    if len(run.parts) < FEWEST_FOR_CAPABILITY:
+        sentences.append(f"It takes at least {FEWEST_FOR_CAPABILITY} parts.")
+    elif len(run.parts) < _ENOUGH_PARTS:
+        sentences.append(f"From fewer than {_ENOUGH_PARTS} parts, these are rough figures.")
+    pairs = [("Motions allowed", "; or ".join(dict.fromkeys(words.motions(part.study.options) for part in run.parts)))]
+    if guards := sorted({part.study.options.guard for part in run.parts} - {0}):
+        pairs.append(("Guard band", with_unit(listed([f"{guard:g}" for guard in guards], joint="or"), run.units)))
+    shifts = [(hole.mean_as_measured, hole.mean) for hole in run.holes if not hole.point.origin]
+    if shifts and all(measured for measured, _ in shifts):
+        x, y = (sum(measured[at] - mean[at] for measured, mean in shifts if measured) / len(shifts) for at in (0, 1))
+        x_text, y_text = (with_unit(_signed(value, _decimals(run)), run.units) for value in (x, y))
+        pairs.append(("Whole pattern", f"lies {x_text} in x and {y_text} in y as measured, which the fit takes out"))
+    return [Paragraph(" ".join(sentences)), Facts(pairs)]
+
+
+def _shortened(table: Table, things: str) -> list[Block]:
+    """A long table's rows that need attention."""
+    if len(table.rows) <= _MOST_IN_SUMMARY:
+        return [table]
+    kept = [at for at, tone in enumerate(table.tones) if tone in ("warn", "bad") or "Undecided" in table.rows[at]]
+    kept = kept[:_MOST_IN_SUMMARY]
+    shown = Table(table.headings, [table.rows[at] for at in kept], table.align, [table.tones[at] for at in kept])
+    rest = Paragraph(
+        f"{len(table.rows) - len(kept):,} {things} are not listed. --json, --export and --report give all."
+    )
+    return [shown, rest] if kept else [rest]
+
+
+def summary(run: LotRun) -> list[Block]:
+    return [
+        verdict(run),
+        Heading(_titled("Parts", run)),
+        *_shortened(parts_table(run), "parts"),
+        Heading(_titled("Holes", run)),
+        *_shortened(holes_table(run), "holes"),
+        *method(run),
+    ]
+
+
+def report(run: LotRun) -> Report:
+    blocks: list[Block] = [verdict(run), *(Paragraph(f"Note: {warning}") for warning in run.warnings[:30])]
+    if len(run.warnings) > 30:
+        blocks.append(Paragraph(f"There are {len(run.warnings) - 30:,} more notes, which the export lists by part."))
+    if run.parts:
+        blocks += [Heading("Scatter"), Figure([LotDrawing(run).scene()], 105)]
+        blocks += [Heading(_titled("Corrections and capability", run)), holes_table(run), *method(run)]
+        if weakest := _least_capable(run, 2):
+            captions = [f"{hole.point.name}: Ppk {_index(hole.ppk)}" for hole in weakest]
+            scenes = [hole_scene(hole, run.units) for hole in weakest]
+            blocks += [Heading("The least capable holes"), Figure(scenes, 80, captions)]
+    chart = [Figure([run_scene(run)], 55)] if run.parts else []
+    note = Paragraph("The worst error is at the part's best fit, with no rework: in tolerance at or below zero.")
+    return Report("Lot report", [*blocks, Heading(_titled("Parts", run)), *chart, note, parts_table(run)])
