@@ -22,8 +22,11 @@ ANY_ANGLE: Window = (-math.inf, math.inf)
 SHIFTS = 3  # Where they begin among the terms.
 
 _MOST_STEPS = 150
+_LIMITS = 2
 _LONGEST_TURN = 0.5  # Radians in one step, over which a tangent still resembles the arc.
 _LEAST_DAMPING = 1e-8  # Keeps unknowns that no active row holds where they are.
+_FIRST_DAMPING = 2.0  # About a circle's curvature, until the multipliers tell it.
+_EASING = 0.05
 _CORRECTING = 0.1
 _APEX = 1e-6  # Within this share of the scale of its center, a circle's error is a cone's tip, with no curvature.
 _STATIONARY = 1e-9  # The slope that is left at a minimum.
@@ -101,166 +104,171 @@ def descend(
 class _Descent:
     """Full Newton steps, which may go uphill for a while. After a few that do, it returns to the best and damps.
 
-    Tangents to outer round bounds stay valid everywhere, so they are kept. They model the tip of a circle's error.
+    The steps' tangents are the rows of one table: two limits on the turn, then a ring of earlier tangents to outer
+    round bounds, which stay valid everywhere and model the tip of a circle's error, then the fresh ones.
     """
 
     def __init__(self, model: Model, watch: Watch, window: Window) -> None:
         self.model, self.watch, self.window = model, watch, window
-        self.size = model.offsets.shape[1] - 1  # The turn, the shifts and the largest error.
+        self.size = size = model.offsets.shape[1] - 1  # The turn, the shifts and the largest error.
         self.tolerance = model.noise / 20
         self.hard = None if model.soft.all() else ~model.soft
-        self.facing = model.normal.conj()
-        self.firm = -model.soft.astype(float)
-        self.everything = np.arange(len(model.bound))
-        # The tangents of the last step: the active ones, and those that are kept.
+        self.fixed_facing = model.normal.conj() if model.normal.any() else None
+        self.most = min(len(model.bound), 40 + 25 * size)
+        self.first = _LIMITS + 6 * size
+        # A row of the table times `rates` gives its slopes and its height. Its last entry is -1 if it is soft.
+        self.table = np.zeros((self.first + self.most + size + 3, size + 2))
+        self.table[_LIMITS:, 2] = -1 / _TINY
+        self.rates = np.eye(size + 2, size + 1, -2)
+        self.rates[2, 0] = 0.0
+        self.ridge = np.eye(size)
+        self.ridge[-1, -1] = 0.0
+        self.kept: dict[int, tuple[int, complex]] = {}  # The row and facing of each place in the ring.
+        self.stored = 0
+        # What the last step found active: tangents, as (row, facing, multiplier), rows, and limits on the turn.
+        self.tangents: list[tuple[int, complex, float]] = []
         self.active: dict[int, float] = {}
-        self.kept_rows, self.kept_facing = self.everything[:0], self.facing[:0]
-        self.rows, self.facings, self.weights = self.kept_rows, self.kept_facing, np.zeros(0)
-        self.floor = np.zeros(self.size + 1)
-        self.stops: dict[int, float] = {}  # The multipliers of the two limits on the turn.
+        self.limits: dict[int, float] = {}
+        self.floor = np.zeros(size + 2)
 
     def run(self, angle: float, shifts: Floats, level: float | None) -> Solution:
         model = self.model
         best, least = (angle, shifts, math.inf), math.inf
-        damping, turn, setbacks, calm = 1.0, _LONGEST_TURN, 0, 0
+        damping, turn, setbacks, calm = _FIRST_DAMPING / _EASING, _LONGEST_TURN, 0, 0
+        promised, slope = -math.inf, math.inf
         for _ in range(_MOST_STEPS):
             self.watch.spend(130 + model.offsets.size / 60)
-            terms = terms_at(angle, shifts)
-            offsets = model.offsets @ terms + _TINY
-            lengths = np.abs(offsets)
-            facing = self.facing + offsets.conj() * (model.bend / lengths)
-            values = (facing * offsets).real - model.bound
-            value, merit = self._merit(values, terms)
+            value, merit = self._look(angle, shifts)
             if merit <= least + self.tolerance:
                 if merit < least or not calm:
-                    damping, turn = max(damping * 0.02, _LEAST_DAMPING), min(2 * turn, _LONGEST_TURN)
+                    damping, turn = max(damping * _EASING, _LEAST_DAMPING), min(2 * turn, _LONGEST_TURN)
                 best, least, setbacks = (angle, shifts, value), min(merit, least), 0
+                if slope <= _STATIONARY and abs(merit - promised) <= self.tolerance:
+                    break
             elif (setbacks := setbacks + 1) > 3:
                 angle, shifts, _ = best
                 damping, turn, setbacks = min(max(damping * 1e4, 10.0), 1e6), max(turn / 8, 1e-9), 0
                 continue
             if level is not None and value <= level:
                 break
-            scale = model.scale + max(value, 0.0)
             # A long step leaves a curved valley. A short one back to its floor shows what the long one gained.
             damped = max(damping, _CORRECTING) if setbacks else damping
-            step, gain, slope = self._step(angle, terms, values, facing, lengths, scale, damped, turn)
-            if level is not None and abs(gain - value) + slope * model.lever < _CLEARLY * (best[2] - level):
+            step, promised, slope = self._step(angle, model.scale + max(value, 0.0), damped, turn)
+            if level is not None and abs(promised - value) + slope * model.lever < _CLEARLY * (best[2] - level):
                 break
-            flat = abs(gain - value) <= self.tolerance and merit <= least + self.tolerance
-            if model.pulls is not None or self.hard is not None:
-                flat = flat and self._held(values) and (model.pulls is None or np.abs(step).max() <= model.noise)
-            calm = calm + 1 if flat else 0
+            if model.pulls is None:
+                flat = abs(promised - merit) <= self.tolerance
+            else:
+                flat = bool(np.abs(step).max() <= 10 * model.noise)
+            calm = calm + 1 if flat and not setbacks else 0
             if calm and (slope <= _STATIONARY or calm > 3):
                 break
-            angle = min(max(angle + step[0] / model.lever, self.window[0]), self.window[1])
+            angle = min(max(angle + float(step[0]) / model.lever, self.window[0]), self.window[1])
             shifts = shifts + step[1:]
-        return Solution(*best, self.rows, self.facings.conj(), self.weights, self.floor)
+        rows, facings, weights = zip(*self.tangents, strict=True) if self.tangents else ((), (), ())
+        normals = np.array(facings, dtype=complex).conj()
+        return Solution(*best, np.array(rows, dtype=np.intp), normals, np.array(weights), self.floor[:-1])
 
-    def _held(self, values: Floats) -> bool:
-        return self.hard is None or bool(values[self.hard].max() <= 2 * self.tolerance)
-
-    def _merit(self, values: Floats, terms: Floats) -> tuple[float, float]:
-        """The largest soft value, and the measure by which iterates are compared."""
+    def _look(self, angle: float, shifts: Floats) -> tuple[float, float]:
+        """Evaluate every row. Gives the largest soft value, and the measure by which iterates are compared."""
         model = self.model
-        if self.hard is None:
-            merit = value = float(values.max())
-        else:
-            value = float(values[model.soft].max())
-            merit = value + _PENALTY * max(float(values[self.hard].max()) - 2 * self.tolerance, 0.0)
+        self.terms = terms = terms_at(angle, shifts)
+        offsets = model.offsets.dot(terms)
+        offsets += _TINY
+        self.lengths = np.abs(offsets)
+        self.facing = offsets.conj() * (model.bend / self.lengths)
+        if self.fixed_facing is not None:
+            self.facing += self.fixed_facing
+        self.values = values = (self.facing * offsets).real - model.bound
+        self.worst = int((values if self.hard is None else np.where(self.hard, -np.inf, values)).argmax())
+        merit = value = values.item(self.worst)
+        if self.hard is not None:
+            merit += _PENALTY * max(float(values[self.hard].max()) - 2 * self.tolerance, 0.0)
         if model.pulls is not None:
             merit += float(np.linalg.norm(model.pulls @ terms)) / math.sqrt(len(model.pulls))
         return value, merit
 
-    def _working_rows(self, values: Floats) -> Indexes:
-        """Sorted: the rows nearest to being active, and those that were."""
-        most = 60 + 20 * self.size
-        if len(values) <= 2 * most:
-            return self.everything
-        nearness = values if self.hard is None else np.where(self.hard, values, values - values[self.model.soft].max())
-        return np.union1d(np.argpartition(nearness, -most)[-most:], [*self.active, int(self._worst(values))])
+    def _working_rows(self) -> Indexes | None:
+        """Sorted: the rows nearest to being active, and those that were. None for all."""
+        values = self.values
+        if len(values) == self.most:
+            return None
+        nearness = values if self.hard is None else np.where(self.hard, values, values - values[self.worst])
+        chosen = np.zeros(len(values), dtype=bool)
+        chosen[nearness.argpartition(-self.most)[-self.most :]] = True
+        chosen.put([self.worst, *self.active], True)
+        return chosen.nonzero()[0]
 
-    def _worst(self, values: Floats) -> np.intp:
-        return (values if self.hard is None else np.where(self.hard, -np.inf, values)).argmax()
-
-    def _step(
-        self,
-        angle: float,
-        terms: Floats,
-        values: Floats,
-        facing: Vectors,
-        lengths: Floats,
-        scale: float,
-        damping: float,
-        turn: float,
-    ) -> tuple[Floats, float, float]:
+    def _step(self, angle: float, scale: float, damping: float, turn: float) -> tuple[Floats, float, float]:
         """The step in turn and shifts, the largest error that it promises, and the slope that is left."""
-        model, size = self.model, self.size
-        fresh = self._working_rows(values)
-        rows = np.concatenate((fresh, self.kept_rows))
-        facings = np.concatenate((facing.take(fresh), self.kept_facing))
-        turned = model.offsets.take(rows, axis=0) * facings[:, None]
-        tangents = turned.real
-        tangents[:, 2] -= model.bound.take(rows)
-        # How the terms change with each unknown.
-        rates = np.eye(size + 1, size, -2)
-        rates[2, 0] = 0.0
+        model, rates, first = self.model, self.rates, self.first
+        if not self.active or (self.hard is not None and self.hard[list(self.active)].all()):
+            self.active = {self.worst: 1.0}
+        working = self._working_rows()
+        rows = slice(None) if working is None else working
+        places = list(self.active) if working is None else working.searchsorted(list(self.active)).tolist()
+        turned = model.offsets[rows] * self.facing[rows, None]
+        table = self.table[: first + len(turned)]
+        table[first:, :-1] = turned.real
+        table[first:, 2] -= model.bound[rows]
+        table[first:, -1] = -1.0 if self.hard is None else self.hard[rows] - 1.0
         if self.window[0] < self.window[1]:
-            rates[0, 0], rates[1, 0] = -terms[1] / model.lever, terms[0] / model.lever
-        count = len(rows)
-        slopes, heights = np.zeros((count + 2, size)), np.empty(count + 2)
-        slopes[:count] = tangents @ rates
-        slopes[:count, -1] = self.firm.take(rows)
-        heights[:count] = tangents @ terms
-        slopes[count, 0], slopes[count + 1, 0] = 1.0, -1.0
-        heights[count] = -min(turn, self.window[1] - angle) * model.lever
-        heights[count + 1] = -min(turn, angle - self.window[0]) * model.lever
+            rates[0, 0], rates[1, 0] = -math.sin(angle) / model.lever, math.cos(angle) / model.lever
+        rates[:-1, -1] = self.terms / scale
+        lines = table.dot(rates)
+        lines[0, 0], lines[0, -1] = 1.0, -min(turn, self.window[1] - angle) * model.lever / scale
+        lines[1, 0], lines[1, -1] = -1.0, -min(turn, angle - self.window[0]) * model.lever / scale
 
-        if not any(model.soft[row] for row in self.active):
-            self.active = {int(self._worst(values)): 1.0}
-        held = list(self.active)
-        places = held if fresh is self.everything else fresh.searchsorted(held).tolist()
+        hessian, slope = self._objective(turned.imag.take(places, axis=0), scale, damping)
+        start = {first + place: weight for place, weight in zip(places, self.active.values(), strict=True)}
+        step, active = solve_step(hessian, slope, lines, start | self.limits, self.tolerance / scale / 2, self.watch)
+        self._remember(active, working)
+        return step[:-1] * scale, step.item(-1) * scale, max(map(abs, hessian.dot(step).tolist()))
+
+    def _objective(self, sideways: Floats, scale: float, damping: float) -> tuple[Floats, Floats]:
+        """The step's curvature and slope. `sideways` holds the active rows' offsets across their normals."""
+        model, terms, rates = self.model, self.terms, self.rates[:-1, :-1]
         bends = [
-            weight * scale / lengths[row] if model.bend[row] > 0 and lengths[row] > _APEX * scale else 0.0
+            weight * scale / length
+            if model.bend.item(row) > 0 and (length := self.lengths.item(row)) > _APEX * scale
+            else 0.0
             for row, weight in self.active.items()
         ]
-        sideways = turned.imag.take(places, axis=0) @ rates
-        hessian = (sideways.T * bends) @ sideways
-        hessian.flat[: -1 : size + 1] += damping
-        swing = -(self.floor[0] * terms[0] + self.floor[1] * terms[1])
-        slope = np.zeros(size)
-        slope[-1] = 1.0
+        sideways = sideways.dot(rates)
+        hessian = (sideways.T * bends).dot(sideways) + damping * self.ridge
+        swing = -(self.floor.item(0) * terms.item(0) + self.floor.item(1) * terms.item(1))
+        slope = self.rates[-1, :-1]
         if model.pulls is not None:
             pulled, moves = model.pulls @ terms, model.pulls @ rates
-            spread = 1 / len(pulled)
-            hessian += (moves.conj().T @ moves).real * spread
-            slope += (pulled.conj() @ moves).real * (spread / scale)
-            swing -= float((pulled.conj() @ (model.pulls[:, :2] @ terms[:2])).real) * spread / scale
-        hessian[0, 0] += _usable(swing * scale / model.lever**2, hessian[:-1, :-1])
+            mean = pulled.conj() / (len(pulled) * scale)
+            hessian += (moves.conj().T @ moves).real / len(pulled)
+            slope = slope + (mean @ moves).real
+            swing -= float((mean @ (model.pulls[:, :2] @ terms[:2])).real)
+        if self.window[0] < self.window[1]:
+            hessian[0, 0] += _usable(swing * scale / model.lever**2, hessian[:-1, :-1])
+        return hessian, slope
 
-        start = dict(zip(places, self.active.values(), strict=True))
-        start |= {count + side: weight for side, weight in self.stops.items()}
-        step, active = solve_step(
-            hessian, slope, slopes, heights / scale, start, self.tolerance / scale / 2, self.watch
-        )
-        self.stops = {index - count: weight for index, weight in active.items() if index >= count}
-        self._remember({index: active[index] for index in active if index < count}, rows, facings, tangents, len(fresh))
-        return step[:-1] * scale, step[-1] * scale, float(np.abs(hessian @ step).max())
-
-    def _remember(
-        self, active: dict[int, float], rows: Indexes, facings: Vectors, tangents: Floats, fresh: int
-    ) -> None:
-        places = np.array(list(active), dtype=np.intp)
-        self.rows, self.facings = rows.take(places), facings.take(places)
-        self.weights = np.array(list(active.values()))
-        self.floor = self.weights @ tangents.take(places, axis=0)
-        self.active = {}
-        for row, weight in zip(self.rows.tolist(), active.values(), strict=True):
+    def _remember(self, active: dict[int, float], working: Indexes | None) -> None:
+        self.floor = np.dot(list(active.values()), self.table.take(list(active), axis=0))
+        self.tangents, self.active, self.limits = [], {}, {}
+        new = []
+        for place, weight in active.items():
+            if place < _LIMITS:
+                self.limits[place] = weight
+                continue
+            if place < self.first:
+                row, facing = self.kept[place]
+            else:
+                row = place - self.first if working is None else working.item(place - self.first)
+                facing = self.facing.item(row)
+                if self.model.bend.item(row) > 0:
+                    new.append((place, row, facing))
+            self.tangents.append((row, facing, weight))
             self.active[row] = self.active.get(row, 0.0) + weight
-        oldest = max(fresh, len(rows) - 8 * self.size)
-        keep = [index for index in range(oldest, len(rows)) if index not in active]
-        keep += [index for index in active if self.model.bend[rows[index]] > 0]
-        self.kept_rows, self.kept_facing = rows.take(keep), facings.take(keep)
+        for place, row, facing in new:
+            slot = _LIMITS + self.stored % (self.first - _LIMITS)
+            self.table[slot], self.kept[slot] = self.table[place], (row, facing)
+            self.stored += 1
 
 
 def _usable(curvature: float, hessian: Floats) -> float:
