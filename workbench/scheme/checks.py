@@ -1,0 +1,164 @@
+"""Checks of a scheme's names, numbers and types. Whether its dimensions fix every point is for `plan`."""
+
+from typing import get_args
+
+from workbench.core import limits
+from workbench.core.errors import InputError, Place, nearest_hint, quoted
+from workbench.core.figures import listed
+from workbench.scheme.model import ROUNDING, Dimension, Distribution, Model, Options, Requirement, Scheme, Type
+
+_FROM_POINT: tuple[Type, ...] = ("dx", "dy", "distance", "bearing")
+_FROM_LINE: tuple[Type, ...] = ("across", "along")
+MOST_SAMPLES = 10_000_000  # More would take hours, and resolve a reject rate finer than any real distribution is known.
+
+
+def types_between(scheme: Scheme, target: str, reference: str | None, end: str | None = None) -> tuple[Type, ...]:
+    """The types of dimension that can run from `reference` to `target`, or to its `end`."""
+    if target not in scheme.segments or end is not None:
+        return () if reference is None else _FROM_LINE if reference in scheme.segments else _FROM_POINT
+    if reference is None:
+        return ("length", "bearing")
+    return ("angle",) if reference in scheme.segments else _FROM_LINE
+
+
+def check_parts(scheme: Scheme) -> None:
+    limits.check_count(len(scheme.points) + len(scheme.segments), limits.SCHEME_PRIMITIVES, "points and segments")
+    _check_features(scheme)
+    for index, root in enumerate(scheme.roots):
+        check_name(scheme, "a root", root, ("roots", index))
+        if root in scheme.roots[:index]:
+            raise InputError(f"roots names {quoted(root)} twice.", ("roots", index))
+    for name, weight in scheme.weights.items():
+        check_name(scheme, "a name in weights", name, ("weights", name))
+        _check_size(f"the weight of {quoted(name)}", weight, ("weights", name))
+    for index, dependency in enumerate(scheme.dependencies):
+        check_name(scheme, f"dependency {index + 1}: target", dependency.target, ("dependency", index, "target"))
+        for row, dimension in enumerate(dependency.dimensions):
+            try:
+                check_dimension(scheme, dependency.target, dimension)
+            except InputError as error:
+                label = f"dependency {quoted(dependency.target)}, dimension {row + 1}"
+                raise error.within(label, "dependency", index, "dimensions", row) from None
+    names: set[str] = set()
+    for index, requirement in enumerate(scheme.requirements):
+        try:
+            if requirement.name in names:
+                raise InputError("another requirement has this name. Give each its own.", ("name",))
+            names.add(requirement.name)
+            check_requirement(scheme, requirement)
+        except InputError as error:
+            raise error.within(f"requirement {quoted(requirement.name)}", "requirement", index) from None
+
+
+def check_options(scheme: Scheme, options: Options) -> None:
+    for key, value, choices in (("model", options.model, Model), ("distribution", options.distribution, Distribution)):
+        if value not in get_args(choices):
+            expected = listed(get_args(choices), joint="or")
+            raise InputError(f"{key} is {quoted(value)}, and {expected} was expected.", ("options", key))
+    if not 0 <= (options.samples or 0) <= MOST_SAMPLES:
+        raise InputError(
+            f"samples is {options.samples}, and 0 to {MOST_SAMPLES:,} was expected.", ("options", "samples")
+        )
+    if options.seed < 0:
+        raise InputError(f"seed is {options.seed}, and 0 or more was expected.", ("options", "seed"))
+    if options.relative_to is not None:
+        check_name(scheme, "relative-to", options.relative_to, ("options", "relative-to"))
+
+
+def check_name(scheme: Scheme, label: str, name: str, place: Place) -> None:
+    if name not in scheme.points and name not in scheme.segments:
+        hint = nearest_hint(name, [*scheme.points, *scheme.segments])
+        raise InputError(f"{label} is {quoted(name)}, and a point or a segment was expected.{hint}", place)
+
+
+def check_dimension(scheme: Scheme, target: str, dimension: Dimension) -> None:
+    reference, end = dimension.reference, dimension.end
+    _check_size("minus", dimension.minus, ("minus",))
+    _check_size("plus", dimension.plus, ("plus",))
+    if dimension.angular and max(dimension.minus, dimension.plus) >= 180:
+        widest = max(dimension.minus, dimension.plus)
+        raise InputError(f"the tolerance is {widest:g}°, and less than 180° was expected.", ("tolerance",))
+    if end is not None and end not in scheme.segments.get(target, ()):
+        ends = listed([quoted(name) for name in scheme.segments.get(target, ())], joint="or")
+        reason = f"{ends} was expected" if ends else "only a segment has ends"
+        raise InputError(f"end is {quoted(end)}, and {reason}.", ("end",))
+    if reference is None and dimension.type not in types_between(scheme, target, None, end):
+        if dimension.type != "length":
+            raise InputError(
+                f"from is missing, and the feature that {dimension.type} runs from was expected.", ("from",)
+            )
+        raise InputError('type is "length", which only a whole segment has. Use "distance" from a point.', ("type",))
+    if reference is None:
+        return
+    check_name(scheme, "from", reference, ("from",))
+    if reference == target or (end or target) in scheme.ends(reference):
+        itself = "itself" if reference in (target, end) else f"{quoted(reference)}, which ends at it"
+        raise InputError(f"{quoted(end or target)} is dimensioned from {itself}, and that is a cycle.", ("from",))
+    allowed = types_between(scheme, target, reference, end)
+    if dimension.type not in allowed:
+        fits_an_end = end is None and dimension.type in types_between(scheme, target, reference, target)
+        raise InputError(
+            f"type is {quoted(dimension.type)}, and from {quoted(reference)} to {quoted(end or target)} "
+            f"{listed(allowed, joint='or')} was expected.{' Or add end, to place one end.' if fits_an_end else ''}",
+            ("type",),
+        )
+    if dimension.type in _FROM_LINE and end is None and reference in scheme.ends(target):
+        raise InputError(f"{quoted(target)} is dimensioned from its own end {quoted(reference)}.", ("from",))
+    if dimension.type in ("distance", "bearing") and _coincide(scheme, reference, end or target):
+        raise InputError(
+            f"{quoted(end or target)} lies on {quoted(reference)}, so its {dimension.type} has no direction. "
+            "Use dx and dy.",
+            ("type",),
+        )
+
+
+def check_requirement(scheme: Scheme, requirement: Requirement) -> None:
+    check_name(scheme, "to", requirement.target, ("to",))
+    check_name(scheme, "from", requirement.reference, ("from",))
+    check_dimension(scheme, requirement.target, requirement.dimension)
+    least, most = requirement.least, requirement.most
+    if requirement.method not in ("worst-case", "rss"):
+        raise InputError(f"method is {quoted(requirement.method)}, and worst-case or rss was expected.", ("method",))
+    if least is None and most is None:
+        raise InputError("it has no limits. Give tolerance, minus and plus, or min or max.", ("tolerance",))
+    for key, value in (("min", least), ("max", most)):
+        if value is not None and not abs(value) <= 4 * limits.MAGNITUDE:
+            raise InputError(f"{key} is {value}, and a finite number was expected.", (key,))
+    if least is not None and most is not None and least > most:
+        raise InputError(f"min is {least}, and no more than max, {most}, was expected.", ("min",))
+
+
+def _check_features(scheme: Scheme) -> None:
+    if not scheme.points:
+        raise InputError("there are no points. Add at least one.", ("points",))
+    for table, names in (("points", scheme.points), ("segments", scheme.segments)):
+        for name in names:
+            if not name.strip():
+                raise InputError(f"one of the {table} has no name.", (table, name))
+    for name, xy in scheme.points.items():
+        if len(xy) != 2 or not all(abs(value) <= limits.MAGNITUDE for value in xy):
+            raise InputError(f"point {quoted(name)} is {xy}, and two finite numbers were expected.", ("points", name))
+    for name, ends in scheme.segments.items():
+        label = f"segment {quoted(name)}"
+        if name in scheme.points:
+            raise InputError(f"{label} has the name of a point. Give each feature its own.", ("segments", name))
+        for index, end in enumerate(ends):
+            if end not in scheme.points:
+                raise InputError(
+                    f"{label} ends at {quoted(end)}, and a point was expected.{nearest_hint(end, scheme.points)}",
+                    ("segments", name, index),
+                )
+        if _coincide(scheme, *ends):
+            raise InputError(
+                f"{label} has no length: {quoted(ends[0])} and {quoted(ends[1])} lie at one place.", ("segments", name)
+            )
+
+
+def _check_size(label: str, value: float, place: Place) -> None:
+    if not 0 <= value <= limits.MAGNITUDE:
+        raise InputError(f"{label} is {value}, and a finite number of at least 0 was expected.", place)
+
+
+def _coincide(scheme: Scheme, first: str, second: str) -> bool:
+    one, other = complex(*scheme.points[first]), complex(*scheme.points[second])
+    return abs(one - other) <= max(ROUNDING**1.5 * abs(one), 1 / limits.MAGNITUDE)

@@ -1,0 +1,105 @@
+"""The choice of roots: every set that may serve, the most promising first, until the effort allowed is spent."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations, count
+
+from workbench.core.progress import Progress
+from workbench.scheme.augment import AugmentedGraph
+from workbench.scheme.model import ROUNDING, Scheme, Stage
+from workbench.scheme.search import Found, Roots, Search
+
+# In the units of `Search.effort`.
+PROGRAM_EFFORT = 4_500_000
+PROOF_EFFORT = 1_500_000
+
+
+class RootChoice:
+    """Tries sets of `size` roots, at most `segments` of them segments. A size of 0 keeps the scheme's own.
+
+    A segment makes two points exact, so it may only take the place of another.
+    """
+
+    def __init__(
+        self, scheme: Scheme, graph: AugmentedGraph, search: Search, size: int, segments: int, cost: float
+    ) -> None:
+        self._scheme, self._search, self._size, self._segments = scheme, search, size, segments
+        self._features = [*scheme.points, *(scheme.segments if segments else ())]
+        self._rank = {name: index for index, name in enumerate(self._features)}
+        self._near: dict[str, dict[str, None]] = defaultdict(dict)
+        ties = [(placed, needed) for step in graph.steps for placed in step.places for needed in step.needs]
+        ties += [(name, end) for name, ends in scheme.segments.items() for end in ends if segments]
+        for one, other in ties:
+            self._near[one][other] = self._near[other][one] = None
+        self._bound = cost * (1 - ROUNDING)  # A scheme is not changed for a gain that is only rounding.
+        self._open: list[tuple[float, Roots]] = []
+        self.best: Found | None = None
+        self.tried = 0
+        self.all_tried = False
+
+    def program(self, progress: Progress[Stage]) -> None:
+        """Run the dynamic program for each set of roots, starting next to the best so far."""
+        limit = self._search.effort + PROGRAM_EFFORT
+        unseen = self._all_sets()
+        queue: list[tuple[float, int, Roots]] = [(0.0, 0, self._scheme.roots)] if self._scheme.roots else []
+        seen, ticket = {frozenset(self._scheme.roots)}, count(1)
+        while not progress.cancelled:
+            roots = heapq.heappop(queue)[2] if queue else next((s for s in unseen if frozenset(s) not in seen), None)
+            if roots is None:
+                self.all_tried = True
+                return
+            if self._search.effort > limit:
+                return
+            seen.add(frozenset(roots))
+            cost = self._try(roots)
+            for near in self._sets_near(roots) if math.isfinite(cost) else ():
+                if frozenset(near) not in seen:
+                    seen.add(frozenset(near))
+                    heapq.heappush(queue, (cost, next(ticket), near))
+            self._report(progress, Stage("roots", 1 - max(limit - self._search.effort, 0) / PROGRAM_EFFORT))
+
+    def prove(self, progress: Progress[Stage]) -> bool:
+        """Try every graph for each set of roots that left a choice. True if no scheme can be better than the best."""
+        limit = self._search.effort + PROOF_EFFORT
+        for number, (_, roots) in enumerate(sorted(self._open)):
+            found, finished = self._search.exhaust(roots, self._search.usable(roots) or [], self._bound, limit)
+            if found:
+                self._keep(found)
+            if not finished or progress.cancelled or (self._search.effort > limit and number + 1 < len(self._open)):
+                return False
+            self._report(progress, Stage("proof", (number + 1) / len(self._open)))
+        return self.all_tried
+
+    def _try(self, roots: Roots) -> float:
+        self.tried += 1
+        usable = self._search.usable(roots)
+        if usable is None:
+            return math.inf
+        found = self._search.program(roots, usable, self._bound)
+        if found.steps is not None and found.cost < self._bound:
+            self._keep(found)
+        if not self._search.forced(roots, usable):
+            self._open.append((found.cost, roots))
+        return found.cost
+
+    def _keep(self, found: Found) -> None:
+        self.best, self._bound = found, found.cost * (1 - ROUNDING)
+
+    def _report(self, progress: Progress[Stage], stage: Stage) -> None:
+        cost = self._bound / (1 - ROUNDING)
+        progress.report(Stage(stage.name, stage.done, cost if math.isfinite(cost) else None))
+
+    def _allowed(self, roots: Sequence[str]) -> bool:
+        return sum(root in self._scheme.segments for root in roots) <= self._segments and len(set(roots)) == len(roots)
+
+    def _all_sets(self) -> Iterator[Roots]:
+        return filter(self._allowed, combinations(self._features, self._size) if self._size else ())
+
+    def _sets_near(self, roots: Roots) -> Iterator[Roots]:
+        for index, root in enumerate(roots if self._size else ()):
+            for near in self._near[root]:
+                changed = (*roots[:index], near, *roots[index + 1 :])
+                if self._allowed(changed):
+                    yield tuple(sorted(changed, key=self._rank.__getitem__))

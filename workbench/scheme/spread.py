@@ -1,0 +1,196 @@
+"""How far a point can wander, to first order, and how that passes through a step under each model.
+
+A point's zone is a zonotope: the sum of one line for each dimension, from -generator to +generator.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.core.arrays import Floats, Indexes
+from workbench.scheme.gauges import Plane, cross, dot
+from workbench.scheme.model import ROUNDING, Model, Scheme, positions
+from workbench.scheme.steps import Step
+
+# A step has up to 4 rows. In the cascade each row has a line of its own at each of the step's 2 points.
+ROWS = 4
+COLUMNS = 2 * ROWS
+
+
+class Spread(NamedTuple):
+    """The zone's center lies `shift` from the nominal. Column `COLUMNS * step + row` is the cause of each generator."""
+
+    shift: complex
+    columns: Indexes
+    generators: Plane
+
+
+EXACT = Spread(0j, np.empty(0, dtype=np.intp), np.empty(0, dtype=complex))
+
+
+class Carry(NamedTuple):
+    """A linear map of the plane: `d` becomes `straight * d + mirrored * conjugate(d)`."""
+
+    straight: complex
+    mirrored: complex
+
+    def of(self, spread: Spread) -> Spread:
+        shift, columns, generators = spread
+        if self.mirrored:
+            return Spread(
+                self.straight * shift + self.mirrored * shift.conjugate(),
+                columns,
+                self.straight * generators + self.mirrored * generators.conj(),
+            )
+        return spread if self.straight == 1 else Spread(self.straight * shift, columns, self.straight * generators)
+
+
+def summed(spreads: Sequence[Spread]) -> Spread:
+    """Generators of one cause add as vectors, which is how shared causes cancel."""
+    shift = sum((spread.shift for spread in spreads), 0j)
+    spreads = [spread for spread in spreads if len(spread.columns)]
+    if len(spreads) < 2:
+        return (spreads[0] if spreads else EXACT)._replace(shift=shift)
+    columns = np.concatenate([spread.columns for spread in spreads])
+    order = columns.argsort(kind="stable")
+    columns = columns[order]
+    firsts = np.concatenate([[True], columns[1:] != columns[:-1]]).nonzero()[0]
+    generators = np.add.reduceat(np.concatenate([spread.generators for spread in spreads])[order], firsts)
+    return Spread(shift, columns[firsts], generators)
+
+
+class Link:
+    """A step under one model. `number` sets its columns apart from every other step's."""
+
+    def __init__(self, scheme: Scheme, step: Step, number: int, model: Model) -> None:
+        self.step = step
+        self._cascade = model == "cascade"
+        self._slopes = _interpolated(scheme, step) if self._cascade else step.slopes
+        self._columns = COLUMNS * number + np.arange(len(step.rows))
+        self._shifts: list[complex] = (step.moves @ step.middles).tolist()
+        self._own = step.moves * step.halves
+        self._carries = [self._carries_to(moves) for moves in step.moves.tolist()]
+
+    def spreads(self, known: Mapping[str, Spread]) -> list[Spread]:
+        """The spread of each point that the step places, from those of the points that it needs."""
+        return [self._spread(slot, known) for slot in range(len(self._carries))]
+
+    def _spread(self, slot: int, known: Mapping[str, Spread]) -> Spread:
+        carries, columns, own = self._carries[slot], self._columns, self._own[slot]
+        parts = [carry.of(known[name]) for name, carry in carries.items()]
+        if self._cascade:
+            columns = columns + ROWS * slot
+            if any(carry.mirrored or carry.straight.imag for carry in carries.values()):
+                # Several references: the range of each along a dimension widens that dimension.
+                own = own + self.step.moves[slot] * [_reach(slopes, known) for slopes in self._slopes]
+                parts = [EXACT._replace(shift=part.shift) for part in parts]
+            else:  # One reference: a Minkowski sum, in which nothing cancels.
+                parts = [
+                    part if carry.straight.real > 0 else part._replace(generators=-part.generators)
+                    for part, carry in zip(parts, carries.values(), strict=True)
+                ]
+        carried = parts[0] if len(parts) == 1 else summed(parts)
+        return Spread(
+            carried.shift + self._shifts[slot],
+            np.concatenate([carried.columns, columns]),
+            np.concatenate([carried.generators, own]),
+        )
+
+    def _carries_to(self, moves: list[complex]) -> dict[str, Carry]:
+        carries = {}
+        for name in self.step.needs:
+            felt = [(move, slopes[name]) for move, slopes in zip(moves, self._slopes, strict=True) if name in slopes]
+            straight = -sum((move * slope.conjugate() for move, slope in felt), 0j) / 2
+            mirrored = -sum((move * slope for move, slope in felt), 0j) / 2
+            carry = Carry(_tidied(straight), _tidied(mirrored))
+            if any(carry):
+                carries[name] = carry
+        return carries
+
+
+def _tidied(factor: complex) -> complex:
+    """A factor of 0 or 1 but for rounding is made exact, so that a plain shift is known for one."""
+    real, imag = (
+        round(part) if abs(part - round(part)) < ROUNDING / 1000 else part for part in (factor.real, factor.imag)
+    )
+    return complex(real, imag)
+
+
+def _reach(slopes: Mapping[str, complex], known: Mapping[str, Spread]) -> float:
+    return sum(float(abs(dot(slope, known[name].generators)).sum()) for name, slope in slopes.items())
+
+
+def _interpolated(scheme: Scheme, step: Step) -> tuple[dict[str, complex], ...]:
+    """The slopes as the cascade sees them: a reference segment acts through the foot of the point, and never swings."""
+    at = positions(scheme)
+    seen = []
+    for row, gauge, slopes in zip(step.rows, step.gauges, step.slopes, strict=True):
+        if row.dimension.reference in scheme.segments:
+            first, second, *own = gauge.points
+            if gauge.measure == "angle":
+                swing = 1j / (at[own[1]] - at[own[0]]).conjugate()
+                slopes = {own[0]: -swing, own[1]: swing}
+            else:
+                foot = ((at[own[0]] - at[first]) / (at[second] - at[first])).real
+                slopes = {first: (foot - 1) * slopes[own[0]], second: -foot * slopes[own[0]]}
+        seen.append({name: slope for name, slope in slopes.items() if name in step.needs})
+    return tuple(seen)
+
+
+def fanned(generators: Plane) -> tuple[Plane, Indexes, Floats]:
+    """The generators turned into one half plane and sorted by direction, with their old indexes and directions."""
+    directions = np.arctan2(generators.imag, generators.real) + ROUNDING  # Keeps those along the x axis together.
+    turns = np.floor(directions / math.pi)
+    directions -= math.pi * turns
+    order = directions.argsort()
+    return np.where(turns, -generators, generators)[order], order, directions[order]
+
+
+def area_of(generators: Plane) -> float:
+    fan = fanned(generators)[0]
+    sums = fan.cumsum()
+    area = 4 * float(np.vdot(sums, fan).imag)
+    # What rounding leaves of a zone that is only a line is no area.
+    return area if len(fan) and area > ROUNDING / 1e5 * abs(sums[-1]) ** 2 else 0.0
+
+
+def sides_of(generators: Plane) -> Plane:
+    """Half of each side on one half of the outline, counterclockwise. Parallel generators make one side."""
+    sizes = abs(generators)
+    fan, _, directions = fanned(generators[sizes > ROUNDING * sizes.max(initial=0)])
+    if not len(fan):
+        return fan
+    return np.add.reduceat(fan, np.concatenate([[True], np.diff(directions) > ROUNDING]).nonzero()[0])
+
+
+def outline_of(spread: Spread) -> Plane:
+    """The corners counterclockwise, from the nominal position: one for an exact point, two for a line."""
+    sides = sides_of(spread.generators)
+    if not len(sides):
+        return np.array([spread.shift])
+    half = 2 * sides.cumsum() - sides.sum()
+    return spread.shift + np.concatenate([half, -half])
+
+
+def shares_of(generators: Plane) -> Floats:
+    """Each generator's share of the area, which is a sum over pairs: each pair's part is split evenly between the two.
+
+    A zone that is only a line is shared by length.
+    """
+    fan, order, _ = fanned(generators)
+    sums = fan.cumsum()
+    parts = np.empty(len(fan))
+    parts[order] = abs(cross(2 * sums - fan.sum(), fan)) if area_of(generators) else abs(fan)
+    return parts / parts.sum() if parts.any() else parts
+
+
+def hull_of(corners: Plane) -> tuple[Plane, float]:
+    """The convex hull counterclockwise, and its area."""
+    import shapely
+
+    hull = shapely.convex_hull(shapely.linestrings(corners.real, corners.imag))
+    ring: Plane = shapely.get_coordinates(hull) @ np.array([1, 1j])
+    area = float(shapely.area(hull))
+    return ring[:0:-1] if area else ring, area
