@@ -17,17 +17,15 @@ from workbench.mechanism.crossings import batches, find_crossings, spread
 from workbench.mechanism.outline import Outline, Points
 from workbench.mechanism.overlap import BATCH, overlapping
 from workbench.mechanism.pieces import Pieces, find_pieces
-from workbench.mechanism.precision import NOISE, SAME_EVENT, TOUCH
+from workbench.mechanism.precision import COINCIDENT, ODD_SHARE, SAME_EVENT, TOUCH
 
 # In place of a piece: the end of the mover's range, or nothing at all if it wraps.
 STOP = -1
-# A share of the way across a cell that no symmetry of a design will single out.
-_ODD_SHARE = (3 - math.sqrt(5)) / 2
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Cell i runs from `events[first[i]]` to `events[last[i]]`. Its ceiling lies `lift[i]` above that piece's values."""
+    """Cell i runs from `events[first[i]]` to `events[last[i]]`. Its ceiling is a piece raised by `lift[i]`."""
 
     pieces: Pieces
     events: Floats
@@ -158,9 +156,9 @@ def free_cells(one: Outline, holder: Mount, other: Outline, mover: Mount, check:
     for start in range(0, len(cells), count):
         check()
         rows = np.arange(start, min(start + count, len(cells)))
-        a = cells.left[rows] + _ODD_SHARE * (cells.right[rows] - cells.left[rows])
+        a = cells.left[rows] + ODD_SHARE * (cells.right[rows] - cells.left[rows])
         low, high = cells.interval(rows, a)
-        free[rows] = ~overlapping(one, other, *relative_pose(holder, a, mover, high + _ODD_SHARE * (low - high)))
+        free[rows] = ~overlapping(one, other, *relative_pose(holder, a, mover, high + ODD_SHARE * (low - high)))
     return cells.only(free)
 
 
@@ -170,16 +168,16 @@ def _candidates(
     """Every floor with a ceiling next above it, for as far as that holds and no wall may stand between them."""
     slabs, mover = len(events) - 1, pieces.equations.mover
     depth = np.cumsum(np.bincount(first, minlength=slabs + 1) - np.bincount(last, minlength=slabs + 1))[:-1]
-    middle = (events[:-1] + events[1:]) / 2
+    inside = events[:-1] + ODD_SHARE * np.diff(events)
     # Of curves that coincide, as flush edges give, the same one is always taken.
-    bias = pieces.side * pieces.contact * (10 * NOISE / max(len(pieces.equations.contacts), 1))
+    bias = pieces.side * pieces.contact * (COINCIDENT / max(len(pieces.equations.contacts), 1))
     found = []
     for batch in batches(depth + 1):
         check()
         start = np.maximum(first, batch.start)
         piece, number = spread(np.maximum(np.minimum(last, batch.stop) - start, 0))
         slab = start[piece] + number
-        order = np.argsort(pieces.height(piece, middle[slab]) + bias[piece])
+        order = np.argsort(pieces.height(piece, inside[slab]) + bias[piece])
         order = order[np.argsort(slab[order], kind="stable")]
         piece, slab = piece[order], slab[order]
         is_floor = pieces.side[piece] > 0

@@ -175,12 +175,15 @@ def solve(
 
 @dataclass(frozen=True)
 class Touch:
-    """Couples of features at a configuration. `gap` is negative for overlap; `rate_a` and `rate_b` are its slopes."""
+    """Couples of features at a configuration. `gap` is negative for overlap; `rate_a` and `rate_b` are its slopes.
+
+    `beyond` is how far the contact lies past the end of either feature, and is negative where it is on both.
+    """
 
     gap: Floats
     rate_a: Floats
     rate_b: Floats
-    on_features: Flags
+    beyond: Floats
 
 
 @dataclass(frozen=True)
@@ -220,7 +223,7 @@ class Equations:
             dot(apart, normal) - distance,
             -dot(1j * center if holder.turns else holder.direction, normal),
             dot(1j * (center - pivot) if mover.turns else mover.direction, normal),
-            np.maximum(off_a, off_b) <= SAME_EVENT,
+            np.maximum(off_a, off_b),
         )
 
     def track(self, row: int, side: float, reference: float) -> Callable[[float], float]:

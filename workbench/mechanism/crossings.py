@@ -7,7 +7,7 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.overlap import BATCH
 from workbench.mechanism.pieces import Pieces
-from workbench.mechanism.precision import NOISE
+from workbench.mechanism.precision import COINCIDENT, NOISE
 
 _COARSE = np.linspace(0, 1, 5)
 # Crowded toward the ends, where curves turn upright and where they meet their neighbours.
@@ -73,15 +73,23 @@ def _crossings(pieces: Pieces, couples: Indexes) -> Floats:
         apart = b[0] - b[1]
         size = np.abs(apart)
         changes = (apart[:, 1:] > 0) != (apart[:, :-1] > 0)
-        row, node = np.nonzero(changes & (size[:, 1:] + size[:, :-1] > 10 * NOISE))
+        row, node = np.nonzero(changes & (size[:, 1:] + size[:, :-1] > COINCIDENT))
+        level = np.zeros(len(row))
+        if nodes is _FINE:  # Curves that run together for a stretch must be told apart from where they part.
+            merged = size < 3 * COINCIDENT
+            parting = (merged[:, 1:] != merged[:, :-1]) & merged[:, 2:-2].any(axis=1, keepdims=True) & ~changes
+            more, at = np.nonzero(parting)
+            row, node = np.append(row, more), np.append(node, at)
+            level = np.append(level, np.copysign(3 * COINCIDENT, apart[more, at] + apart[more, at + 1]))
         bracketed.append(couples[:, row])
-        brackets.append(np.stack([a[row, node], a[row, node + 1], apart[row, node], apart[row, node + 1]]))
+        ends = a[row, node], a[row, node + 1], apart[row, node] - level, apart[row, node + 1] - level
+        brackets.append(np.stack([level, *ends]))
         # Where the distance dips, the curves may cross twice between samples. Look closer, if the slope on either
         # side, doubled, would carry it to zero.
         steps = np.diff(nodes)
         fall, rise = size[:, :-2] - size[:, 1:-1], size[:, 2:] - size[:, 1:-1]
         drop = np.maximum(fall * (steps[1:] / steps[:-1]), rise * (steps[:-1] / steps[1:]))
-        dips = (fall > 0) & (rise >= 0) & (2 * drop > size[:, 1:-1]) & (fall + rise > 10 * NOISE)
+        dips = (fall > 0) & (rise >= 0) & (2 * drop > size[:, 1:-1]) & (fall + rise > COINCIDENT)
         row, node = np.nonzero(dips & ~changes[:, 1:] & ~changes[:, :-1])
         if not len(row):
             break
@@ -89,15 +97,17 @@ def _crossings(pieces: Pieces, couples: Indexes) -> Floats:
     return _refine(pieces, np.concatenate(bracketed, axis=1), *np.concatenate(brackets, axis=1))
 
 
-def _refine(pieces: Pieces, couples: Indexes, old: Floats, new: Floats, at_old: Floats, at_new: Floats) -> Floats:
-    """Narrow each bracket to its root, by the false position of Anderson and Björck."""
+def _refine(
+    pieces: Pieces, couples: Indexes, level: Floats, old: Floats, new: Floats, at_old: Floats, at_new: Floats
+) -> Floats:
+    """Narrow each bracket to where the curves are `level` apart, by the false position of Anderson and Björck."""
     roots = [np.empty(0)]
     for count in range(_REFINEMENTS):
         if not len(old):
             break
         guess = new - at_new * (new - old) / (at_new - at_old) if count < 10 or count % 2 else (old + new) / 2
         b = pieces.height(couples, guess)
-        apart = b[0] - b[1]
+        apart = b[0] - b[1] - level
         crossed = (apart > 0) != (at_new > 0)
         with np.errstate(all="ignore"):
             damping = 1 - apart / at_new
@@ -107,6 +117,6 @@ def _refine(pieces: Pieces, couples: Indexes, old: Floats, new: Floats, at_old: 
         )
         done = (np.abs(apart) < NOISE / 10) | (np.abs(guess - old) < NOISE / 10)
         roots.append(guess[done])
-        rest = ~done
+        rest, level = ~done, level[~done]
         couples, old, new, at_old, at_new = couples[:, rest], old[rest], guess[rest], at_old[rest], apart[rest]
     return np.concatenate([*roots, new])

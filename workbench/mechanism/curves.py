@@ -44,9 +44,9 @@ def runs(pieces: Pieces, components: Sequence[Component]) -> list[list[Run]]:
                     _extend(chain[-1].stretches, stretch)
                 else:
                     chain.append(Run(contact, [stretch]))
-        if len(chain) > 1 and chain[0].contact == chain[-1].contact:
-            if _joins(chain[-1].stretches[-1], chain[0].stretches[0]):
-                chain[0].stretches[:0] = chain.pop().stretches
+        split = len(chain) > 1 and chain[0].contact == chain[-1].contact
+        if split and _joins(chain[-1].stretches[-1], chain[0].stretches[0]):
+            chain[0].stretches[:0] = chain.pop().stretches
         found.append([run for run in chain if _length(run) > _SPECK] or sorted(chain, key=_length)[-1:])
     return found
 

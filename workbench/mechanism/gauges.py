@@ -10,7 +10,7 @@ from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import quoted
 from workbench.core.figures import brief
 from workbench.mechanism.model import Limit, Part
-from workbench.mechanism.precision import LIMIT_SLACK
+from workbench.mechanism.precision import PLAY
 from workbench.mechanism.results import Motion, Reading
 from workbench.mechanism.rig import Rig
 from workbench.mechanism.simulation import Run, Schedule
@@ -52,7 +52,7 @@ def gauges(rig: Rig, schedule: Schedule, run: Run, nominal: Motion) -> list[Gaug
     for number, limit in enumerate(rig.mechanism.limits):
         part = rig.mechanism.index(limit.part)
         samples = schedule.samples(limit.leg)
-        slack = LIMIT_SLACK * rig.units[part] / rig.weights[part]
+        slack = PLAY * rig.units[part] / rig.weights[part]
         if limit.at is not None:
             passes = samples[(schedule.drive[samples] == limit.at) & (samples < run.reached)]
             found.append(
@@ -97,7 +97,7 @@ def _distances(points: Floats, path: Floats) -> Floats:
 
 def amount(part: Part, value: float, *limits: float) -> str:
     """A part's value for a message. A length's unit is the study's, and goes unsaid."""
-    noise = LIMIT_SLACK * 100 * (not limits or abs(value - limits[0]) > LIMIT_SLACK * 1e4)
+    noise = PLAY * 100 * (not limits or abs(value - limits[0]) > PLAY * 1e4)
     return brief(value if abs(value) > noise else 0.0, 5, limits) + "°" * part.turns
 
 

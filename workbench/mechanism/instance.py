@@ -123,7 +123,7 @@ class Instance:
         for pair in self.rig.pairs:
             equations = self.cells(*pair).pieces.equations
             touch = equations.touch(slice(None), *(np.asarray(values[part]) for part in pair))
-            rows = np.flatnonzero(touch.on_features & (touch.gap > -depth - 10 * TOUCH) & (touch.gap < 10 * TOUCH))
+            rows = np.flatnonzero(np.max([touch.beyond, touch.gap, -touch.gap - depth], axis=0) < TOUCH)
             each = equations.contacts
             found += [(pair, int(each.feature_a[row]), int(each.feature_b[row])) for row in rows]
         return found
@@ -173,7 +173,8 @@ class Instance:
             if depth == len(order):
                 return True
             part = order[depth]
-            for values[part] in places(part, self._room(part, start[part], values, order[:depth])):
+            for value in places(part, self._room(part, start[part], values, order[:depth])):
+                values[part] = value
                 if next(tries, None) is None:
                     return False
                 if place(depth + 1):

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from workbench.mechanism.passage import Berth, Passage
-from workbench.mechanism.precision import SAME_EVENT, SHRINK, TOUCH
+from workbench.mechanism.precision import PLAY, SAME_EVENT, SHRINK, TOUCH
 
 Interval = tuple[float, float]
 Bounds = list[Interval]
@@ -19,6 +19,8 @@ _RUNAWAY = 2 * math.tau
 # Springs that free one another settle in a few rounds. More would be a creep along a wedge, far below TOUCH.
 _SPRING_ROUNDS = 50
 _RETRIES = 6
+# A curve that would throw a part this far within PLAY is a wall, which only SHRINK has tilted.
+_LEAP = 1e-3
 
 
 class Linkage:
@@ -47,7 +49,7 @@ class Linkage:
     def drive(self, part: int, target: float) -> bool:
         """Move `part` to `target`, with springs acting on the way. False if it jams, and then it stays there."""
         self._move(part, target, self.stops, 0, gentle=False)
-        return abs(self.values[part] - target) <= SHRINK
+        return abs(self.values[part] - target) <= PLAY
 
     def settle(self, held: int | None) -> None:
         """Let every spring push its part until it touches, while the part `held` stays."""
@@ -162,6 +164,9 @@ class Linkage:
         for (other, berth), (low, high) in zip(berths, intervals, strict=True):
             if not low <= values[other] <= high:
                 floor = values[other] < low
+                if abs(to - before[part]) < PLAY and max(low - values[other], values[other] - high) > _LEAP:
+                    values[:] = before
+                    return None, before[part]
                 self._move(other, low if floor else high, inner, held, gentle)
                 if not low - slack <= values[other] <= high + slack:
                     instead = self._passage(part, other).reaches(berth, floor, values[other])

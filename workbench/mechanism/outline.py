@@ -169,7 +169,7 @@ class Outline:
         arriving, leaving = self._corner_normals()
         turn = np.angle(leaving * np.conj(arriving)) * layout.sense
         # A cusp may point in or out. Taking it for convex is safe, for a contact there is blocked if it is not.
-        turn = np.where(turn < TOUCH - math.pi, math.pi, turn)
+        turn = np.where(turn < TOUCH - math.pi, turn + math.tau, turn)
         corners = (
             np.zeros_like(edges.line),
             self.start,

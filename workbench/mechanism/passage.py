@@ -8,7 +8,8 @@ import numpy as np
 from workbench.mechanism.cells import STOP, Cells
 from workbench.mechanism.precision import NOISE, SAME_EVENT, TOUCH
 
-# A value that comes from the other part's view of the pair may be off by the spread of one event.
+# A value that comes from the other part's view of the pair may be off by the spread of one event, and next to an
+# upright curve by TOUCH.
 _NEARBY = 5 * SAME_EVENT
 
 Track = Callable[[float], float]
@@ -64,22 +65,27 @@ class Passage:
             if low - TOUCH <= b <= high + TOUCH:
                 return last
         found = self._search(a, b, ahead, 0.0, 0.0)
-        if found is None:
-            found = self._search(a, b, ahead + way * _NEARBY, _NEARBY * (way == 0), _NEARBY)
+        for blur in (_NEARBY, TOUCH):
+            found = found or self._search(a, b, ahead + way * blur / 2, blur / (2 if way else 1), _NEARBY)
         self._last = found or last
         return found
 
     def _search(self, a: float, b: float, ahead: float, reach: float, blur: float) -> Berth | None:
         cells = self.cells
         wraps = cells.mover.wraps
-        shift = math.tau * round(ahead / math.tau) if cells.holder.wraps else 0.0
+        middle = (cells.left + cells.right) / 2
+        shifts = math.tau * np.rint((ahead - middle) / math.tau) * cells.holder.wraps
         above = (b - self._bottom) % math.tau if wraps else np.abs(b - self._bottom)
-        near = (cells.left <= ahead - shift + reach) & (cells.right >= ahead - shift - reach) & (above <= self._height)
+        near = (
+            (cells.left + shifts <= ahead + reach) & (cells.right + shifts >= ahead - reach) & (above <= self._height)
+        )
         best, least = None, TOUCH
         for cell in np.flatnonzero(near).tolist():
             floor = self._track(int(cells.floor[cell]), cells.mover.low, 0.0)
             ceiling = self._track(int(cells.ceiling[cell]), cells.mover.high, float(cells.lift[cell]))
-            berth = Berth(cell, (float(cells.left[cell]), float(cells.right[cell])), shift, floor, ceiling)
+            berth = Berth(
+                cell, (float(cells.left[cell]), float(cells.right[cell])), float(shifts[cell]), floor, ceiling
+            )
             (low, high), (other_low, other_high) = berth.interval(a + blur), berth.interval(a - blur)
             low, high = min(low, other_low), max(high, other_high)
             if wraps and math.isfinite(low):

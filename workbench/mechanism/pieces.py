@@ -7,7 +7,7 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.contact import ARCS, HOLDER_LINE, MOVER_LINE, Equations, solve
 from workbench.mechanism.outline import Points, dot, turned
-from workbench.mechanism.precision import NOISE, SAME_EVENT, TOUCH
+from workbench.mechanism.precision import NOISE, ODD_SHARE, SAME_EVENT, TOUCH
 
 _SIDES = np.array([1.0, -1.0])
 _PAIR = _SIDES[:, None]
@@ -55,7 +55,7 @@ def _stationary(equations: Equations, kind: Indexes, *geometry: Points | Floats)
 
 
 def _ends(line: Indexes, point: Points, normal: Points, half: Floats, distance: Floats) -> tuple[Points, Points]:
-    """Where the other feature's center lies when it touches each end of this one, and the normal there. (2, contacts)."""
+    """Where the other feature's center is when it touches each end of this one, and the normal. (2, contacts)."""
     end_normal = normal * turned(np.where(line, 0.0, _PAIR * half))
     return point + distance * end_normal + line * 1j * normal * _PAIR * half, end_normal
 
@@ -134,12 +134,13 @@ def _valid_stretches(equations: Equations, cuts: Floats, levels: Floats) -> Piec
     mover = equations.mover
     contact, slot = np.nonzero(np.diff(cuts, axis=1) > SAME_EVENT / 8)
     left, right = cuts[contact, slot], cuts[contact, slot + 1]
-    b, found = equations.root(contact, _PAIR, (left + right) / 2)
+    inside = left + ODD_SHARE * (right - left)
+    b, found = equations.root(contact, _PAIR, inside)
     which, stretch = np.nonzero(found)
     contact, left, right, side = contact[stretch], left[stretch], right[stretch], _SIDES[which]
     b = mover.on_axis(b[which, stretch])
-    touch = equations.touch(contact, (left + right) / 2, b)
-    valid = np.flatnonzero(touch.on_features & (b >= mover.low) & (b <= mover.high))
+    touch = equations.touch(contact, inside[stretch], b)
+    valid = np.flatnonzero((touch.beyond <= SAME_EVENT) & (b >= mover.low) & (b <= mover.high))
     lean = np.where(np.abs(touch.rate_a) > NOISE, np.sign(touch.rate_a), 0.0)
     reference = ((levels[:-1] + levels[1:]) / 2)[np.searchsorted(levels[1:-1], b)]
     keys = np.stack([contact, side, lean, reference])[:, valid]

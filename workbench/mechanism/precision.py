@@ -5,11 +5,15 @@
 SHRINK = 5e-10
 # Events closer than this are one. Well below SHRINK, so that the channel of a fit with no clearance survives.
 SAME_EVENT = 2e-11
-# Two contact curves closer than this coincide, and their order is rounding.
+# Two contact curves closer than this are one, and either may stand for both.
+COINCIDENT = 1e-12
+# What rounding can do to a height or a gap.
 NOISE = 1e-13
 # Parts this close are touching. Where a curve turns back, its place is known only to the root of the rounding.
 TOUCH = 1e-7
-# A limit is broken only by more than this, which covers what SHRINK adds to the play along a chain of parts.
-LIMIT_SLACK = 2e-8
+# The most play that SHRINK adds along a chain of parts. A limit is broken, or a stop missed, only by more than this.
+PLAY = 2e-8
+# Where a stretch is sampled once, it is at this share of the way, which no symmetry of a design singles out.
+ODD_SHARE = 0.381966
 # No chord of a reported curve is farther than this from the true curve.
 ACCURACY = 1e-5

@@ -7,7 +7,7 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.contact import Contacts, Equations, Mount, Touch
 from workbench.mechanism.model import Feature, Mechanism, Part
-from workbench.mechanism.outline import Layout
+from workbench.mechanism.outline import Layout, Points
 from workbench.mechanism.overlap import BATCH
 from workbench.mechanism.results import Configuration
 from workbench.mechanism.soundness import check_shapes
@@ -120,15 +120,15 @@ class Rig:
 class Family:
     """Contact equations whose features differ from item to item, as the parameters do."""
 
-    def __init__(self, groups: list[tuple[Indexes, Equations, np.ndarray]]) -> None:
+    def __init__(self, groups: list[tuple[Indexes, Equations, Points]]) -> None:
         self._groups = groups
 
     def touch(self, a: Floats, b: Floats) -> Touch:
         found = np.empty((4, len(a)))
         for items, equations, between in self._groups:
             touch = equations.touch(slice(None), a[items], b[items], between)
-            found[:, items] = touch.gap, touch.rate_a, touch.rate_b, touch.on_features
-        return Touch(found[0], found[1], found[2], found[3] > 0)
+            found[:, items] = touch.gap, touch.rate_a, touch.rate_b, touch.beyond
+        return Touch(*found)
 
 
 def _axis(part: Part, room: float, unit: float) -> tuple[float, float]:

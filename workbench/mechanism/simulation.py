@@ -10,7 +10,7 @@ from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.mechanism.instance import Instance
 from workbench.mechanism.linkage import Linkage, Trail
 from workbench.mechanism.model import Mechanism
-from workbench.mechanism.precision import SHRINK
+from workbench.mechanism.precision import PLAY
 from workbench.mechanism.results import Motion
 
 # A step this near a stop, as a share of one step, is that stop.
@@ -93,9 +93,9 @@ def simulate(instance: Instance, start: list[float] | None, schedule: Schedule) 
 
 def _runaway(instance: Instance, linkage: Linkage) -> int | None:
     for index, part in enumerate(instance.rig.mechanism.parts):
-        if part.spring and not part.range and not part.turns:
-            if abs(linkage.values[index] - instance.rig.axes[index][part.spring > 0]) < SHRINK:
-                return index
+        endless = part.spring and not part.range and not part.turns
+        if endless and abs(linkage.values[index] - instance.rig.axes[index][part.spring > 0]) < PLAY:
+            return index
     return linkage.runaway
 
 
@@ -105,6 +105,6 @@ def _motion(instance: Instance, schedule: Schedule, rows: list[list[float]], *st
     drive, driven = schedule.drive[:count].copy(), table[:, rig.driver]
     drive[len(rows) :] = driven[len(rows) :]
     # The way to radians and back leaves 179.5 a last digit off.
-    table[:, rig.driver] = np.where(np.abs(driven - drive) <= SHRINK * rig.units[rig.driver], drive, driven)
+    table[:, rig.driver] = np.where(np.abs(driven - drive) <= PLAY * rig.units[rig.driver], drive, driven)
     names = (part.name for part in rig.mechanism.parts)
     return Motion(drive, schedule.leg[:count], dict(zip(names, table.T, strict=True)))

@@ -1,0 +1,154 @@
+"""Small mechanisms written as drafts, and seeded random pairs."""
+
+import math
+
+import numpy as np
+
+from tests.conftest import ROOT
+from workbench.core.errors import InputError
+from workbench.files.mechanism.study import parse
+from workbench.files.study import read_study
+from workbench.mechanism import Options, analyze
+
+MOTIONS = [
+    (one, other)
+    for one in ("rotate", "slide-x", "slide-y", "fixed")
+    for other in ("rotate", "slide-x", "slide-y", "fixed")
+    if (one, other) != ("fixed", "fixed")
+]
+
+
+def sample(name):
+    return read_study(ROOT / "samples" / "mechanism" / f"{name}.toml").draft
+
+
+def circle(x, y, radius, **keys):
+    return {"circle": {"center": [x, y], "radius": radius}, **keys}
+
+
+def path(*vertices, **keys):
+    """Each vertex is (x, y), or (x, y, radius)."""
+    return {"path": [{"at": [x, y], **({"radius": rest[0]} if rest else {})} for x, y, *rest in vertices], **keys}
+
+
+def block(left, bottom, right, top, **keys):
+    return path((left, bottom), (right, bottom), (right, top), (left, top), **keys)
+
+
+def part(name, motion, *loops, origin=(0, 0), **keys):
+    return {"name": name, "motion": motion, "origin": list(origin), "loop": list(loops), **keys}
+
+
+def study(*parts, through=(0, 1), step=1, release=None, pairs=None, **keys):
+    """The first part that moves is driven, and each part meets the next."""
+    names = [each["name"] for each in parts]
+    driver = next(each["name"] for each in parts if each["motion"] != "fixed")
+    return {
+        "format": 1,
+        "kind": "mechanism",
+        "part": list(parts),
+        "pair": [{"parts": list(pair)} for pair in pairs or zip(names, names[1:], strict=False)],
+        "drive": {"part": driver, "through": list(through), "step": step, **({"release": release} if release else {})},
+        **keys,
+    }
+
+
+def model(draft):
+    return parse(draft).mechanism
+
+
+def analyzed(draft, zones=False, **values):
+    return analyze(model(draft), Options(values, zones))
+
+
+def toleranced(**given):
+    return {name: {"nominal": nominal, "tolerance": tolerance} for name, (nominal, tolerance) in given.items()}
+
+
+def geneva(slots):
+    """The textbook Geneva drive with any number of slots, and the shared one's clearances."""
+    half = math.pi / slots
+    pin = min(5.0, 80 * math.sin(half) / 6)
+    crank, mouth = 80 * math.sin(half), 80 * math.cos(half)
+    lock = crank - 2.1 * pin
+    draft = sample("geneva")
+    nominals = {
+        "pin_x": crank,
+        "pin_radius": pin,
+        "lock_radius": lock,
+        "lock_angle": 90 - 180 / slots,
+        "slot_width": 2 * pin + 0.08,
+        "slot_mouth": mouth,
+        "slot_bottom": 80 - crank - 1.5 * pin,
+        "seat_center": crank,
+        "seat_radius": lock + 0.04,
+    }
+    parameters = {
+        name: {**given, "nominal": nominals[name]} if name in nominals else given
+        for name, given in draft["parameters"].items()
+    }
+    driver, wheel = draft["part"]
+    return {
+        **draft,
+        "parameters": {**parameters, "relief_radius": lock if slots > 4 else 40.0},
+        "derived": {"horn": "seat_center - seat_radius"},
+        "part": [driver, {**wheel, "start": 180 - 180 / slots, "loop": [{**wheel["loop"][0], "repeat": slots}]}],
+        "limit": [],
+    }
+
+
+def _blob(random, x, y, size, **keys):
+    """A star-shaped loop of lines and arcs."""
+    if random.random() < 0.15:
+        return circle(x, y, size * random.uniform(0.3, 1), **keys)
+    count = random.integers(3, 7)
+    angles = (np.arange(count) + random.uniform(0, 0.7, count)) * math.tau / count
+    points = complex(x, y) + size * random.uniform(0.35, 1, count) * np.exp(1j * angles)
+    chords = np.abs(np.roll(points, -1) - points)
+    radii = chords * random.uniform(0.52, 2, count) * random.choice([-1, 0, 0, 1], count)
+    return path(
+        *((p.real, p.imag, r)[: 3 if r else 2] for p, r in zip(points.tolist(), radii.tolist(), strict=True)), **keys
+    )
+
+
+def _on_grid(random, x, y, size, **keys):
+    """A loop with whole coordinates, so that features are flush, tangent and concentric, and fits have no play."""
+    x, y, (wide, high) = round(x), round(y), random.integers(1, max(round(size), 1) + 1, 2).tolist()
+    left, bottom, right, top = x - wide, y - high, x + wide, y + high
+    return [
+        circle(x, y, wide, **keys),
+        block(left, bottom, right, top, **keys),
+        path((left, bottom), (right, bottom, high), (right, top), (left, top, high), **keys),
+        path((left, bottom), (right, bottom), (x, top), **keys),
+        path((left, bottom), (right, bottom), (right, top), (x, top), (x, y), (left, y), **keys),
+        path((left, bottom - wide), (right, bottom - wide), (right, top, -wide), (left, top), **keys),
+    ][random.integers(6)]
+
+
+def random_pair(seed, motions, on_grid=False):
+    """A sound pair with these motions. Some have holes, layers, repeats, several loops or ranges."""
+    random = np.random.default_rng(seed)
+    while True:
+        parts = [_random_part(random, name, motion, on_grid) for name, motion in zip("ab", motions, strict=True)]
+        draft = study(*parts)
+        try:
+            model(draft)
+        except InputError:
+            continue
+        return draft
+
+
+def _random_part(random, name, motion, on_grid):
+    shape, style = _on_grid if on_grid else _blob, random.random()
+    loops = [shape(random, *random.uniform(-1.5, 1.5, 2).tolist(), 2.5)]
+    if style < 0.25:
+        loops.append(shape(random, *random.uniform(-4, 4, 2).tolist(), 1.5, layer=int(random.random() < 0.3)))
+    elif style < 0.45 and name == "b":
+        loops = [circle(0, 0, 9), shape(random, *random.uniform(-1, 1, 2).tolist(), 5, hole=True)]
+    elif style < 0.6:
+        loops = [path((2, -1), (3, 0, 2) if on_grid else (3.3, -0.2), (2, 1), repeat=4 if on_grid else 5)]
+    origin = random.uniform(-2.2, 2.2, 2)
+    keys = {}
+    if motion != "fixed" and random.random() < 0.4:
+        keys["range"] = [-90, 135] if motion == "rotate" else [-4, 5]
+    return part(name, motion, *loops, origin=(origin.round() if on_grid else origin).tolist(), **keys)
