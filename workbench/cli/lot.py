@@ -48,8 +48,6 @@ def run(args: argparse.Namespace) -> int:
         return BAD_INPUT
     opened = with_flags(lot.opened, args)
     if args.export:
-        if args.export.resolve() in {path.resolve() for path in lot.paths}:
-            raise InputError(f"--export is {args.export}, which is one of the lot's files. Give another name.")
         export_lot(args.export, lot, opened)
     if (more := len(opened.warnings) - _MOST_WARNINGS) > 0:
         opened = replace(

@@ -10,7 +10,7 @@ from workbench.align.part import layout_of
 from workbench.core.arrays import Floats
 from workbench.core.figures import brief
 from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
-from workbench.drawing.shapes import Areas, Arrows, Ink, Labels, Lines, Markers, Scene, Symbol, bounds_of
+from workbench.drawing.shapes import Areas, Arrows, Ink, Labels, Lines, Markers, Scene, Shape, Symbol, bounds_of
 from workbench.files.align.lot import LotRun
 
 _MOST_DOTS = 30_000  # More only blacken the zones, and slow the painting.
@@ -37,7 +37,7 @@ def _pulled_in(offsets: Floats, reach: float) -> tuple[Floats, Floats]:
 class LotDrawing:
     """Drawn on the part that shares the most holes with the others. `centers` (k, 2) are those of `holes`."""
 
-    def __init__(self, run: LotRun, factor: float | None = None) -> None:
+    def __init__(self, run: LotRun) -> None:
         self._run = run
         shares = np.zeros(len(run.parts))
         for hole in run.holes:
@@ -47,13 +47,14 @@ class LotDrawing:
         self._layout = layout_of(study.part)
         lens = lens_for(self._layout, place(study.part, study.options, run.alignments[usual].pose))
         self.suggested_factor = lens.factor
-        self._lens = replace(lens, factor=factor or lens.factor)
+        self._lens = lens
         self.holes = [index for index, hole in enumerate(run.holes) if usual in hole.parts]
         self._rows = np.array([self._layout.rows[run.holes[index].point.name] for index in self.holes], np.intp)
         self.centers = lens.centers[self._rows]
 
-    def scene(self) -> Scene:
-        run, lens, factor = self._run, self._lens, self._lens.factor
+    def scene(self, factor: float | None = None) -> Scene:
+        factor = factor or self.suggested_factor
+        run, lens = self._run, replace(self._lens, factor=factor)
         holes = [run.holes[index] for index in self.holes]
         sizes = factor * half_widths(self._layout)[self._rows]
         reaches = np.maximum(_FAR * sizes, lens.room)
@@ -67,7 +68,7 @@ class LotDrawing:
         zones = outlines(self._layout, lens, np.zeros(len(lens.centers)), self._rows)
         failing = np.array([hole.out > 0 for hole in holes])
         corners, names = self.centers + 0.72 * sizes[:, None], np.array([hole.point.name for hole in holes], object)
-        shapes = [
+        shapes: list[Shape] = [
             Areas(zones, Ink.ZONE, 0.13, legend="Tolerance region, without bonus"),
             Markers(np.concatenate(near), "dot", Ink.SECOND, 4 if len(run.parts) <= 100 else 2, "One part"),
             Markers(np.concatenate(far), "triangle", Ink.BAD, 8, "Beyond this scale"),
@@ -86,7 +87,7 @@ def hole_scene(hole: HoleScatter, units: str | None) -> Scene:
     alone = Part([replace(hole.point, origin=None, size=None)])
     layout, placed = layout_of(alone), place(alone, Options(), Pose())
     zone = outlines(layout, Lens(np.zeros((1, 2)), placed.nominals, 1.0, 0.0), np.zeros(1), np.arange(1))
-    shapes: list[Areas | Lines | Markers | Arrows] = [Areas(zone, Ink.ZONE, 0.13, legend="Region, without bonus")]
+    shapes: list[Shape] = [Areas(zone, Ink.ZONE, 0.13, legend="Region, without bonus")]
     if hole.ppk is not None:
         variances, axes = np.linalg.eigh(np.cov(hole.offsets.T))
         angles = np.linspace(0, 2 * np.pi, 73)
@@ -111,7 +112,7 @@ def run_scene(run: LotRun) -> Scene:
     xy, verdicts = run_points(run), np.array([each.verdict for each in run.alignments])
     limit = np.array([(0.5, 0.0), (len(xy) + 0.5, 0.0)])
     size = 8 if len(xy) <= 100 else 4
-    shapes = [
+    shapes: list[Shape] = [
         Lines(limit, Ink.BAD, dashed=True, legend="Limit"),
         Lines(xy[: len(xy) if len(xy) <= 200 else 0], Ink.FAINT),
         *(Markers(xy[verdicts == word], *mark, size, word.capitalize()) for word, mark in _VERDICT_MARKS.items()),

@@ -17,6 +17,7 @@ TONES: dict[str, Tone] = {"conforms": "good", "rework": "warn", "scrap": "bad", 
 _CAPABLE = 1.33  # the usual demand on Ppk
 _ENOUGH_PARTS = 30  # Below this, a standard deviation is uncertain by a quarter or more.
 _MOST_IN_SUMMARY = 40
+_MOST_NOTES = 100
 _PHRASES = {
     "conforms": ("conforms", "conform"),
     "rework": ("needs rework", "need rework"),
@@ -101,16 +102,16 @@ def parts_table(run: LotRun) -> Table:
     return Table(["No.", "Part", "Verdict", "Worst error", "To do"], rows, "rllrl", tones)
 
 
-def holes_table(run: LotRun) -> Table:
+def holes_table(run: LotRun, holes: Sequence[HoleScatter]) -> Table:
     decimals, rows = _decimals(run), []
-    for hole in run.holes:
+    for hole in holes:
         corrections = (_signed(value, decimals) for value in hole.correction)
         sigmas = [figure(value, decimals) for value in hole.sigma] if hole.sigma else ["–", "–"]
         out = f"{hole.out:,} of {len(hole.parts):,}"
         rows.append([hole.point.name, out, *corrections, *sigmas, _index(hole.pp), _index(hole.ppk)])
     tones: list[Tone] = [
         "bad" if hole.out or ppk < 1 else "warn" if ppk < _CAPABLE else "neutral"
-        for hole in run.holes
+        for hole in holes
         for ppk in [math.inf if hole.ppk is None else hole.ppk]
     ]
     return Table(["Hole", "Out", "Correct x", "Correct y", "Sigma x", "Sigma y", "Pp", "Ppk"], rows, "lrrrrrrr", tones)
@@ -137,6 +138,15 @@ def method(run: LotRun) -> list[Block]:
     return [Paragraph(" ".join(sentences)), Facts(pairs)]
 
 
+def notes(run: LotRun) -> list[Block]:
+    """What the window shows besides its tables."""
+    blocks: list[Block] = [Heading("Could not be read")] * bool(run.unreadable)
+    blocks += [Paragraph(bad.message, "bad") for bad in run.unreadable[:_MOST_NOTES]]
+    blocks += [Heading("Notes")] * bool(run.warnings)
+    blocks += map(Paragraph, run.warnings[:_MOST_NOTES])
+    return [*blocks, Heading("Corrections and capability"), *method(run)] if run.parts else blocks
+
+
 def _shortened(table: Table, things: str) -> list[Block]:
     """A long table's rows that need attention."""
     if len(table.rows) <= _MOST_IN_SUMMARY:
@@ -156,18 +166,20 @@ def summary(run: LotRun) -> list[Block]:
         Heading(_titled("Parts", run)),
         *_shortened(parts_table(run), "parts"),
         Heading(_titled("Holes", run)),
-        *_shortened(holes_table(run), "holes"),
+        *_shortened(holes_table(run, run.holes), "holes"),
         *method(run),
     ]
 
 
 def report(run: LotRun) -> Report:
-    blocks: list[Block] = [verdict(run), *(Paragraph(f"Note: {warning}") for warning in run.warnings[:30])]
-    if len(run.warnings) > 30:
-        blocks.append(Paragraph(f"There are {len(run.warnings) - 30:,} more notes, which the export lists by part."))
+    blocks: list[Block] = [verdict(run), *(Paragraph(f"Note: {warning}") for warning in run.warnings[:_MOST_NOTES])]
+    if len(run.warnings) > _MOST_NOTES:
+        blocks.append(
+            Paragraph(f"There are {len(run.warnings) - _MOST_NOTES:,} more notes, which the export lists by part.")
+        )
     if run.parts:
         blocks += [Heading("Scatter"), Figure([LotDrawing(run).scene()], 105)]
-        blocks += [Heading(_titled("Corrections and capability", run)), holes_table(run), *method(run)]
+        blocks += [Heading(_titled("Corrections and capability", run)), holes_table(run, run.holes), *method(run)]
         if weakest := _least_capable(run, 2):
             captions = [f"{hole.point.name}: Ppk {_index(hole.ppk)}" for hole in weakest]
             scenes = [hole_scene(hole, run.units) for hole in weakest]

@@ -111,7 +111,8 @@ def _section(
     measured = [at for at in numeric if roles[at] in ("x", "y", "z", "measured", "nominal")] or numeric
     first, last = measured[0], measured[-1]
     axis = roles.index("axis") if "axis" in roles else None
-    rows, lines = [], []
+    rows: list[Sequence[str]] = []
+    lines: list[int] = []
     for at in range(start, len(grid.rows)):
         row, line = grid.rows[at], grid.lines[at]
         usual = len(row) == width and row[first][-1:].isdigit() and row[last][-1:].isdigit() and row[first] < ":"
@@ -164,7 +165,8 @@ def _read_units(body: Body) -> None:
 
 def carried(cells: Sequence[str]) -> list[str]:
     """A value that stands only on its first row, on each of its rows."""
-    return list(accumulate(cells, lambda above, cell: cell or above))
+    above = ""
+    return [above := cell or above for cell in cells]
 
 
 def parts_of(body: Body) -> Iterator[tuple[dict[str, str], Body]]:

@@ -101,7 +101,7 @@ def _directions(found: Found, values: dict[str, Floats], present: list[str], req
     if all(letter in values for letter in "ijk"):
         directions = np.column_stack([values[letter] for letter in "ijk"])
         sizes = np.linalg.norm(directions, axis=1, keepdims=True)
-        for index in np.flatnonzero(~(sizes > 0)):
+        for index in np.flatnonzero(~(sizes > 0)).tolist():
             raise InputError(f"{found.where(index)}: i, j and k give no direction.")
         unit: Floats = directions / sizes
         return unit

@@ -75,7 +75,7 @@ class LotRun:
     @property
     def verdict(self) -> Verdict:
         """The gravest among the parts. A lot that was not seen whole does not conform."""
-        gravest = next((verdict for verdict in _BY_GRAVITY if self.counts[verdict]), "undecided")
+        gravest: Verdict = next(filter(self.counts.get, _BY_GRAVITY), "undecided")
         return "undecided" if gravest == "conforms" and (self.unreadable or self.cancelled) else gravest
 
     @cached_property
@@ -216,8 +216,9 @@ def _read_file(
         draft = part.opened.draft
         if units and draft.get("units", units) != units:
             raise InputError(f"the file's unit is {draft['units']}, and --units says {units}.")
-        for place, value in {("units",): units, **{("options", key): each for key, each in options.items()}}.items():
-            draft = draft if value is None else with_value(draft, place, value)
+        draft = with_value(draft, ("units",), units) if units else draft
+        for key, value in options.items():
+            draft = with_value(draft, ("options", key), value)
         study = parse(draft) if part.study is None else AlignStudy(part.study.part, shared)
         check_pivot(study.options.pivot, [point.name for point in study.part.points])
         name = entry.label or (path.stem if alone else f"{path.stem}, part {entry.number}")

@@ -58,6 +58,11 @@ def match(measured: Points, nominal: Points, misfits: Callable[[Indexes], int] =
     from scipy.spatial import KDTree
 
     tree = KDTree(_xy(nominal))
+
+    def nearest(points: Points, within: float = np.inf) -> tuple[Floats, Indexes]:
+        distances, indexes = tree.query(_xy(points), distance_upper_bound=within)
+        return np.asarray(distances), np.asarray(indexes)
+
     size = 2 * float(np.abs(measured - measured.mean()).max())
     gap = float(np.median(tree.query(tree.data, [2])[0]))
     near = min(_NEAR * gap, _NEAR_AT_MOST * size) or _NEAR * min(gap, 1.0)
@@ -71,13 +76,12 @@ def match(measured: Points, nominal: Points, misfits: Callable[[Indexes], int] =
     order = np.random.default_rng(0).permutation(np.lexsort((measured.imag, measured.real)))
     for holes, kept in (*_STAGES, (200, max(_MOST_REFINED // len(measured), 8))):
         if len(turn) > kept:
-            probes = _xy(turn[:, None] * measured[order[:holes]] + shift[:, None])
-            misses = np.minimum(tree.query(probes, distance_upper_bound=near)[0], near)
+            misses = np.minimum(nearest(turn[:, None] * measured[order[:holes]] + shift[:, None], near)[0], near)
             best = np.union1d(np.argsort((misses**2).sum(axis=1), kind="stable")[:kept], [0, 1])
             turn, shift = turn[best], shift[best]
 
     found: dict[bytes, tuple[float, Indexes, Floats, complex, float]] = {}
-    first_misses, first_circles = tree.query(_xy(turn[:, None] * measured + shift[:, None]))
+    first_misses, first_circles = nearest(turn[:, None] * measured + shift[:, None])
     counts = (first_misses <= near).sum(axis=1)
     tried = set()
     for index in np.flatnonzero(counts >= 0.7 * counts.max()):
@@ -88,7 +92,7 @@ def match(measured: Points, nominal: Points, misfits: Callable[[Indexes], int] =
         for _ in range(2):
             if (on := misses <= near).any():
                 spin, move = fitted(measured[on], nominal[circles[on]])
-                misses, circles = tree.query(_xy(spin * measured + move))
+                misses, circles = nearest(spin * measured + move)
         circles = _one_each(circles, misses)
         cost = float((np.where(circles < 0, near, np.minimum(misses, near)) ** 2).sum())
         moved = float(np.abs((spin - 1) * measured + move).mean())

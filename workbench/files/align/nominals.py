@@ -126,7 +126,7 @@ def _by_geometry(found: Found, nominals: Nominals, measured: Points, centers: Po
         reach = with_unit(brief(best.near), found.units)
         found.warnings.append(
             f"Matched to the nearest free circle, though more than {reach} from it: "
-            f"{listed([found.name(index) for index in far], 6)}. Check that the drawing has such a hole."
+            f"{listed([found.name(index) for index in far.tolist()], 6)}. Check that the drawing has such a hole."
         )
     if best.rivals:
         found.warnings.append(

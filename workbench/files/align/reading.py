@@ -85,7 +85,8 @@ class Reader:
                 entries = [Entry(1, parse_header(opened.draft).title.serial, partial(self._from_study, path, opened))]
             else:
                 content, source = read_bytes(path)
-                pending = self._pending(content)
+                if not (pending := self._pending(content)):
+                    raise InputError("the table has no measured values.")
                 entries, named_apart = [], len({title.get("part") for title, _ in pending}) > 1
                 for number, (title, find) in enumerate(pending, 1):
                     label = title.get("serial") or (title.get("part", "") if named_apart else "")

@@ -1,11 +1,22 @@
 """Opening measured parts in the window, with the questions that a file may raise."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from workbench.core.errors import InputError
+from workbench.files.align.lot import files_of
+from workbench.files.align.request import Request, UnknownColumns
+from workbench.files.align.survey import Survey, survey, tables_in
 from workbench.files.draft import Opened
+from workbench.files.tables import AmbiguousDecimal
+from workbench.gui.dialogs import run_dialog
+from workbench.gui.importing.choices import ChoicesDialog
+from workbench.gui.importing.columns import MappingDialog
+from workbench.gui.importing.waiting import waited_for
 from workbench.gui.page import Page
 
 
@@ -17,6 +28,48 @@ def open_measurements(
     `as_lot` is File > Open lot, and `ask_mapping` is File > Open with column mapping. The window shows an
     `InputError` that is raised here. A file that a study's plugin `recognizes` does not come here.
     """
-    from workbench.files.align.reading import read_parts
+    files = files_of(paths)
+    as_lot = as_lot or len(files) > 1 or paths[0].is_dir()
+    request = _ask_mapping(parent, files[0], Request()) if ask_mapping else Request()
+    asked: Survey | None = None
+    while request is not None:
+        found = waited_for(parent, f"Reading {files[0].name}…", partial(survey, files, request))
+        if found is None:
+            break
+        if isinstance(found.error, UnknownColumns | AmbiguousDecimal):
+            request = _ask_mapping(parent, found.path, request, found.error)
+        elif _needs_choices(found, asked, as_lot):
+            dialog = ChoicesDialog(parent, found, request, offer_parts=not as_lot)
+            if not run_dialog(dialog):
+                break
+            if dialog.wants_mapping:
+                request = _ask_mapping(parent, found.path, request)
+                continue
+            asked, request = found, dialog.request()
+            as_lot = as_lot or dialog.wants_lot()
+        elif as_lot and (found.part or len(files) > 1 or len(found.labels) > 1):
+            from workbench.gui.lot import LotPage
 
-    return [read_parts(path)[0] for path in paths]
+            return [LotPage(paths, replace(request, part=None))]
+        elif found.part is not None:
+            return [found.part.opened]
+        elif found.error is not None:
+            raise found.error
+    return []
+
+
+def _needs_choices(found: Survey, asked: Survey | None, as_lot: bool) -> bool:
+    if found.lacks_zones or found.lacks_nominals:
+        return True
+    if asked is not None and (asked.part is not None or found.part is None):
+        return False
+    choices = found.part is not None and (bool(found.part.unzoned) or len(found.part.groups) > 1)
+    return choices or (len(found.labels) > 1 and not as_lot and asked is None)
+
+
+def _ask_mapping(parent: QWidget, path: Path, request: Request, why: InputError | None = None) -> Request | None:
+    tables = waited_for(parent, f"Reading {path.name}…", partial(tables_in, path, request))
+    if tables is None:
+        return None
+    dialog = MappingDialog(parent, path, tables, request, why)
+    return dialog.request() if run_dialog(dialog) else None

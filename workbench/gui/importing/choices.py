@@ -1,0 +1,145 @@
+"""The one dialog for what a measured file leaves open: which part, which holes, their zone and their nominals."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from workbench.core import limits
+from workbench.core.figures import counted, listed
+from workbench.files.align.request import Request
+from workbench.files.align.survey import Survey
+from workbench.gui.controls import label
+from workbench.gui.dialogs import ask_to_open
+from workbench.gui.typing_in import text_of, typed_number
+
+_WIDTH = 460
+
+
+class ChoicesDialog(QDialog):
+    """Shows only the questions that the file raises."""
+
+    def __init__(self, parent: QWidget, found: Survey, request: Request, *, offer_parts: bool) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Open {found.path.name}")
+        self._found, self._request = found, request
+        self.wants_mapping = False
+        self.offers_parts = offer_parts and len(found.labels) > 1
+        self.parts, self.groups = QComboBox(self), QComboBox(self)
+        self.zone, self.drawing = QLineEdit(text_of(request.position), self), QLineEdit(self)
+        for control in (self.parts, self.groups, self.zone, self.drawing):
+            control.hide()
+        self._form = QFormLayout()
+        self._form.setVerticalSpacing(4)
+        self._form.setHorizontalSpacing(14)
+        if self.offers_parts:
+            self._ask_part()
+        if found.part and len(found.part.groups) > 1:
+            for key, words in found.part.groups:
+                self.groups.addItem(words, key)
+            self._add("&Holes", self.groups, "The holes lie along several axes. One group is aligned at a time.")
+        if found.lacks_nominals:
+            self._ask_drawing()
+        if found.lacks_zones or found.lacks_nominals or (found.part and found.part.unzoned):
+            self._ask_zone()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.open_button = self.buttons.addButton("Open", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.open_button.setDefault(True)
+        if found.is_table:
+            self.columns_button = self.buttons.addButton("&Columns…", QDialogButtonBox.ButtonRole.ResetRole)
+            self.columns_button.clicked.connect(self._go_to_mapping)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(18, 18, 18, 14)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        layout.addLayout(self._form)
+        layout.addWidget(self.buttons)
+        self.zone.textChanged.connect(self._check)
+        self.drawing.textChanged.connect(self._check)
+        self._check()
+
+    def _add(self, title: str, control: QWidget, note: str, button: QWidget | None = None) -> None:
+        row, caption, remark = QHBoxLayout(), label(title), label(note, "note", wrap=True)
+        row.addWidget(control, 1)
+        if button:
+            row.addWidget(button)
+        control.show()
+        control.setAccessibleName(title.replace("&", ""))
+        caption.setBuddy(control)
+        remark.setFixedWidth(_WIDTH)
+        remark.setContentsMargins(0, 0, 0, 10)
+        self._form.addRow(caption, row)
+        self._form.addRow("", remark)
+
+    def _ask_part(self) -> None:
+        labels = self._found.labels
+        self.parts.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.parts.addItem(f"The whole lot of {len(labels):,} parts")
+        self.parts.addItems([f"Part {number}  {name}".strip() for number, name in enumerate(labels, 1)])
+        self.parts.setCurrentIndex(self._request.part or 0)
+        self._add("&Parts", self.parts, "A lot gives each part's verdict, and each hole's correction and capability.")
+
+    def _ask_drawing(self) -> None:
+        browse = QPushButton("&Browse…", autoDefault=False)
+        browse.clicked.connect(self._browse)
+        self.drawing.setPlaceholderText("a DXF file")
+        note = "The holes have no nominal positions. They are matched to a drawing's circles, however the part lay."
+        self._add("&Drawing", self.drawing, note, browse)
+
+    def _ask_zone(self) -> None:
+        part = self._found.part
+        note = "The diameter of the position tolerance, for the holes that have none."
+        if part:
+            names, units = part.unzoned, part.opened.draft.get("units")
+            total = len(names) + len(part.opened.draft["row"])
+            note = (
+                f"{len(names):,} of {counted(total, 'hole')} {'has' if len(names) == 1 else 'have'} no position "
+                f"tolerance ({listed(names, 4)}). Give its diameter{f' in {units}' if units else ''}, "
+                "or leave this empty to leave such holes out."
+            )
+        self._add("&Zone Ø", self.zone, note)
+
+    def _browse(self) -> None:
+        for path in ask_to_open(self, "The drawing with the nominal holes", ["DXF drawing (*.dxf *.DXF)"]):
+            self.drawing.setText(str(path))
+
+    def _go_to_mapping(self) -> None:
+        self.wants_mapping = True
+        self.accept()
+
+    def _position(self) -> float | None:
+        number = typed_number(self.zone.text().strip("Øø⌀ "))
+        return number if number is not None and 0 <= number <= limits.MAGNITUDE else None
+
+    def _check(self) -> None:
+        bad = bool(self.zone.text().strip()) and self._position() is None
+        self.zone.setProperty("bad", bad)
+        self.zone.style().polish(self.zone)
+        lacking = self._found.lacks_zones and self._position() is None
+        lacking = lacking or (self._found.lacks_nominals and not self.drawing.text().strip())
+        self.open_button.setEnabled(not bad and not lacking)
+
+    def wants_lot(self) -> bool:
+        return self.offers_parts and self.parts.currentIndex() == 0
+
+    def request(self) -> Request:
+        before, drawing = self._request, self.drawing.text().strip().strip('"')
+        return replace(
+            before,
+            part=(self.parts.currentIndex() or None) if self.offers_parts else before.part,
+            axis=self.groups.currentData() or before.axis,
+            position=self._position(),
+            nominals=Path(drawing) if drawing else before.nominals,
+        )

@@ -1,0 +1,125 @@
+"""A report's table as a list that can be sorted and picked from."""
+
+import math
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QTableView
+
+from workbench.gui.theme import plain_tip, tone_color
+from workbench.reports.blocks import Table
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_WIDEST = 190  # pixels; serial numbers can be very long
+
+
+def _rank(cell: str) -> tuple[float, str]:
+    try:
+        return float(cell.replace(",", "").removeprefix("over ").split()[0]), ""
+    except (ValueError, IndexError):
+        return math.inf, cell
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.table = Table([], [], "")
+        self.order: list[int] = []
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.table.headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        across = orientation == Qt.Orientation.Horizontal
+        return self.table.headings[section] if across and role == _Role.DisplayRole else None
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        row, column = self.order[index.row()], index.column()
+        cell, tone = self.table.rows[row][column], self.table.tones[row]
+        if role == _Role.DisplayRole:
+            return cell
+        if role == _Role.ToolTipRole and len(cell) > 16:
+            return plain_tip(cell)
+        if role == _Role.TextAlignmentRole:
+            side = Qt.AlignmentFlag.AlignRight if self.table.align[column] == "r" else Qt.AlignmentFlag.AlignLeft
+            return side | Qt.AlignmentFlag.AlignVCenter
+        if role == _Role.ForegroundRole and (tone in ("warn", "bad") or cell == "Conforms"):
+            return tone_color(tone)
+        return None
+
+    def show(self, table: Table, column: int = -1, descending: bool = False) -> None:
+        self.beginResetModel()
+        self.table, self.order = table, list(range(len(table.rows)))
+        if 0 <= column < len(table.headings):
+            numeric = table.align[column] == "r"
+            ranks = [_rank(row[column]) if numeric else (0.0, row[column].casefold()) for row in table.rows]
+            self.order.sort(key=ranks.__getitem__, reverse=descending)
+        self.endResetModel()
+
+
+class Listing(QTableView):
+    """Signals and `select` count rows as the table does, however they are sorted."""
+
+    picked = Signal(int)
+    opened = Signal(int)
+
+    def __init__(self, name: str) -> None:
+        super().__init__(wordWrap=False)
+        self.setTabKeyNavigation(False)
+        self.setAccessibleName(name)
+        self._model = _Model()
+        self._model.setParent(self)
+        self.setModel(self._model)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.sortIndicatorChanged.connect(self._sort)
+        self._quiet = False
+        self.selectionModel().selectionChanged.connect(self._tell)
+        self.clicked.connect(self._tell)
+        self.doubleClicked.connect(lambda index: self.opened.emit(self._model.order[index.row()]))
+
+    def show_table(self, table: Table) -> None:
+        self._model.show(table)
+        self._sort()
+        for column in range(len(table.headings) - 1):
+            width = max(self.sizeHintForColumn(column), self.fontMetrics().horizontalAdvance(table.headings[column]))
+            self.setColumnWidth(column, min(width + 14, _WIDEST))
+
+    def _sort(self) -> None:
+        header, chosen = self.horizontalHeader(), self.chosen()
+        header.setSortIndicatorShown(header.sortIndicatorSection() >= 0)
+        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        self._model.show(self._model.table, header.sortIndicatorSection(), descending)
+        if chosen is not None:
+            self.select(chosen)
+
+    def chosen(self) -> int | None:
+        return next((self._model.order[index.row()] for index in self.selectionModel().selectedRows()), None)
+
+    def select(self, row: int) -> None:
+        """Mark a row without telling anyone."""
+        self._quiet = True
+        self.selectRow(self._model.order.index(row))
+        self._quiet = False
+
+    def _tell(self) -> None:
+        if not self._quiet and (row := self.chosen()) is not None:
+            self.picked.emit(row)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and (row := self.chosen()) is not None:
+            self.opened.emit(row)
+        else:
+            super().keyPressEvent(event)
