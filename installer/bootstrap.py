@@ -93,6 +93,8 @@ def prepare(extra: str) -> None:
     target = f".[{extra}]" if extra else "."
     if subprocess.call([*pip, "--constraint", str(CONSTRAINTS), "--editable", target], cwd=ROOT, stdout=sys.stderr):
         raise SystemExit("pip could not install the packages: its message is above.")
+    # pip compiles the libraries but not an editable install, whose every start may otherwise compile it anew.
+    subprocess.call([tool("python"), "-m", "compileall", "-qq", str(ROOT / "workbench")])
     for done in {stamp, VENV / "run.stamp"}:
         done.write_text(digest, encoding="utf-8")
 

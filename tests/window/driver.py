@@ -2,6 +2,7 @@
 
 import gc
 from contextlib import contextmanager
+from functools import partial
 
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QKeySequence
@@ -141,7 +142,7 @@ class User:
             if not waiting:
                 dialog.reject()
                 raise AssertionError(f"unexpected dialog: {dialog.windowTitle()} {texts}")
-            QTimer.singleShot(0, lambda answer=waiting.pop(0): self._answer(dialog, answer))
+            QTimer.singleShot(0, partial(self._answer, dialog, waiting.pop(0)))
 
         timer = QTimer(interval=5)
         timer.timeout.connect(look)

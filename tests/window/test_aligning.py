@@ -65,9 +65,9 @@ def test_a_table_is_opened_by_the_keyboard_and_has_no_unit(user, samples):
 def test_a_dropped_file_opens(user, samples):
     dropped = QMimeData()
     dropped.setUrls([QUrl.fromLocalFile(str(samples / "align" / "misplaced_origin.csv"))])
-    where, copy = user.window.rect().center(), Qt.DropAction.CopyAction
+    where, copy = QPointF(user.window.rect().center()), Qt.DropAction.CopyAction
     QApplication.sendEvent(user.window, QDragEnterEvent(where, copy, dropped, LEFT, NO_KEY))
-    QApplication.sendEvent(user.window, QDropEvent(QPointF(where), copy, dropped, LEFT, NO_KEY))
+    QApplication.sendEvent(user.window, QDropEvent(where, copy, dropped, LEFT, NO_KEY))
     user.wait(lambda: len(user.window.pages()) == 2)
     user.solve()
     assert user.verdict.sentence.startswith("Redrill hole bore.")
@@ -167,7 +167,7 @@ def test_the_search_is_stepped_scrubbed_played_and_picked_from_the_tree(user, wo
         return len(next(shape.xy for shape in view.canvas.scene.shapes if getattr(shape, "legend", "") == legend))
 
     user.click(view.tree.surface, view.tree.pixel_of(0, 0))
-    assert (film.position, marked("Active"), marked("Struck out")) == (0, 3, 0)
+    assert (film.position, marked("Active"), marked("Struck out")) == (0, 2, 0)  # Holes 7 and 8.
     user.use(film.forward)
     assert (film.position, marked("Struck out")) == (1, 1)
     user.use(film.back)

@@ -77,14 +77,15 @@ def test_each_kind_of_region_is_resized_by_its_grips(user, woodward, row, start,
     assert changes(user, row, before) == expected
 
 
-def test_the_verdict_flips_during_a_drag_and_escape_takes_it_back(user, woodward):
+def test_the_verdict_flips_during_a_drag_and_escape_takes_it_back(user, samples):
+    page = user.open(samples / "align" / "woodward_1.toml")
     user.solve()
-    before, canvas = user.document.draft, woodward.view.canvas
+    before, canvas = user.document.draft, page.view.canvas
     user.click_cell(0, "x")
-    end = seen(woodward, 0, 2.3985, -0.95)
-    user.drag(canvas, seen(woodward, 0, 2.396, -0.95), end, drop=False)
+    end = seen(page, 0, 0.003, 0)
+    user.drag(canvas, seen(page, 0, 0.001, 0), end, drop=False)
     assert user.verdict.word == "Conforms"
-    assert float(woodward.table().model.index(0, 8).data()) == user.document.draft["row"][0]["radius"] > 0.003
+    assert float(page.table().model.index(0, 8).data()) == user.document.draft["row"][0]["radius"] == 0.003
     user.press("Esc")
     user.drop(canvas, end)
     assert (user.document.draft, user.verdict.word, user.document.modified) == (before, "Rework", False)
@@ -109,7 +110,8 @@ def test_a_drag_on_empty_space_pans_and_edits_nothing(user, woodward):
 
 
 @pytest.mark.parametrize("row", [None, 0])
-def test_more_tolerance_saves_the_part_with_one_click(user, woodward, row):
+def test_more_tolerance_saves_the_part_with_one_click(user, samples, row):
+    page = user.open(samples / "align" / "woodward_1.toml")
     user.solve()
     before = user.document.draft
 
@@ -118,12 +120,12 @@ def test_more_tolerance_saves_the_part_with_one_click(user, woodward, row):
         user.click(dialog.buttons[row])
 
     with user.answering(apply):
-        user.use(woodward.view.grow)
+        user.use(page.view.grow)
     user.settle()
     assert user.verdict.word == "Conforms"
     changed = [
         index for index, (a, b) in enumerate(zip(before["row"], user.document.draft["row"], strict=True)) if a != b
     ]
-    assert changed == (list(range(11)) if row is None else [row])
+    assert changed == (list(range(5)) if row is None else [row])
     study = parse(user.document.draft)
     assert -0.0001 < align(study.part).max_error <= 0  # By little more than it must.

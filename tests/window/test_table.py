@@ -46,7 +46,14 @@ def test_a_bolt_circle_and_a_grid_are_generated(user, blank):
         user.settle()
 
     add(0, True)
-    assert user.document.draft["row"][1] == dict(point="H2", x=25, y=43.30127, x_nom=25, y_nom=43.30127, position=0.1)
+    assert user.document.draft["row"][1] == {
+        "point": "H2",
+        "x": 25,
+        "y": 43.30127,
+        "x_nom": 25,
+        "y_nom": 43.30127,
+        "position": 0.1,
+    }
     add(1, False)
     assert len(set(names(blank))) == 18
     assert (user.document.draft["row"][-1]["x_nom"], user.document.draft["row"][-1]["y_nom"]) == (60, 40)

@@ -12,7 +12,7 @@ from PySide6.QtSvg import QSvgGenerator
 from workbench.core.figures import decimals_for, figure, round_step
 from workbench.drawing.paint import Frame, paint_shapes, text_font
 from workbench.drawing.palette import Palette
-from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, Markers, Scene, Shape
+from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, Markers, Scene, Shape, has_any
 from workbench.files.disk import write_bytes
 
 _LEGEND_LINE = 18
@@ -36,7 +36,7 @@ def _to_scale(bounds: Bounds, rect: QRectF) -> Bounds:
 
 def _legend_layout(scene: Scene, width: float) -> list[tuple[Shape | None, str, float, int]]:
     """Each entry's shape (None for the note), text, left edge and line."""
-    named = {s.legend: s for s in scene.shapes if not isinstance(s, Labels) and s.legend and _has_any(s)}
+    named = {s.legend: s for s in scene.shapes if not isinstance(s, Labels) and s.legend and has_any(s)}
     entries: list[tuple[Shape | None, str]] = [(shape, text) for text, shape in named.items()]
     metrics = QFontMetricsF(text_font(11))
     layout: list[tuple[Shape | None, str, float, int]] = []
@@ -50,10 +50,6 @@ def _legend_layout(scene: Scene, width: float) -> list[tuple[Shape | None, str, 
         layout.append((shape, text, x, line))
         x += needed + (14 if shape else metrics.horizontalAdvance(" "))
     return layout
-
-
-def _has_any(shape: Shape) -> bool:
-    return bool(np.size(shape.start if isinstance(shape, Arrows) else shape.xy))
 
 
 def legend_height(scene: Scene, width: float) -> int:

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, 
 
 from workbench.core.arrays import Floats
 from workbench.drawing.palette import Palette
-from workbench.drawing.shapes import Areas, Arrows, Bounds, Labels, Lines, Markers, Shape, joined
+from workbench.drawing.shapes import Areas, Arrows, Bounds, Labels, Lines, Markers, Shape, has_any, joined
 
 # Beyond these counts in view, a screen gets plain one-pixel strokes: smoothing and filling cost 50 times as much.
 _SMOOTH_VERTICES = 12_000
@@ -81,7 +81,7 @@ def paint_shapes(
     painter.save()
     painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
     taken: list[QRectF] = []
-    for shape in shapes:
+    for shape in filter(has_any, shapes):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         color = QColor(palette.inks[shape.ink])
         match shape:
@@ -136,7 +136,7 @@ def _cut_to_view(pixels: Floats, frame: Frame) -> Floats:
 
 
 def _paint_paths(painter: QPainter, shape: Lines | Areas, frame: Frame, color: QColor, screen: bool) -> None:
-    if not np.size(shape.xy) or not len(pixels := _in_view(frame.pixels(shape.xy), frame)):
+    if not len(pixels := _in_view(frame.pixels(shape.xy), frame)):
         return
     if screen and len(pixels) > _SMOOTH_VERTICES and not (isinstance(shape, Areas) and not shape.outline):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

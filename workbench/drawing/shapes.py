@@ -110,6 +110,10 @@ class Scene:
         return bounds_of(np.concatenate([np.empty((0, 2)), *(np.reshape(xy, (-1, 2)) for xy in arrays)]))
 
 
+def has_any(shape: Shape) -> bool:
+    return bool(np.size(shape.start if isinstance(shape, Arrows) else shape.xy))
+
+
 def bounds_of(xy: Floats) -> Bounds:
     """The box round the finite rows of `xy`, or a unit box if there are none."""
     xy = xy[np.isfinite(xy).all(axis=1)]

@@ -18,6 +18,7 @@ class Banner(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.verdict = Verdict("neutral", "", "")
+        self._shown: tuple[Verdict, bool, str] | None = None
         self.setFixedHeight(_HEIGHT)
         self._sign, self.word = QLabel(), label(role="stamp")
         self.sentence, self.detail = label(wrap=True), label(role="muted")
@@ -36,7 +37,9 @@ class Banner(QWidget):
         words.addWidget(self.sentence)
         words.addWidget(self.detail)
         words.addStretch()
-        row = QHBoxLayout(self)
+        # Outside the page's layout, which would otherwise repaint the whole window for each new sentence.
+        self._content = QWidget(self)
+        row = self._row = QHBoxLayout(self._content)
         row.setContentsMargins(22, 2, 16, 2)
         row.setSpacing(12)
         row.addWidget(self._sign)
@@ -49,6 +52,9 @@ class Banner(QWidget):
 
     def show_verdict(self, verdict: Verdict, *, busy: bool = False, button: str = "") -> None:
         """`busy` shows progress and Cancel."""
+        if (verdict, busy, button) == self._shown:
+            return
+        self._shown = (verdict, busy, button)
         for control, shown in ((self._bar, busy), (self.cancel_button, busy), (self.button, bool(button))):
             control.setVisible(shown)
         self.button.setText(button)
@@ -69,8 +75,7 @@ class Banner(QWidget):
 
     def _fit_text(self) -> None:
         """The largest type in which the whole sentence fits."""
-        if (layout := self.layout()) is not None:
-            layout.activate()
+        self._row.activate()
         font, room = self.sentence.font(), QRect(0, 0, max(self.sentence.width(), 100), 1000)
         for size in (21, 18, 16, 14, 12):
             font.setPixelSize(size)
@@ -84,6 +89,7 @@ class Banner(QWidget):
         self.detail.setVisible(bool(self.verdict.detail))
 
     def resizeEvent(self, _: Any) -> None:
+        self._content.setGeometry(self.rect())
         self._fit_text()
 
     def changeEvent(self, event: Any) -> None:

@@ -266,6 +266,7 @@ class Canvas(QWidget):
             self.clicked.emit(*self.plot.point_at(press))
         elif drag is not None:
             self._fitted = self._fitted and self.scene.extent()  # The view must not jump as the button comes up.
+            self._legend.fit()
             self.set_readout("")
             self.dropped.emit()
         return drag is not None

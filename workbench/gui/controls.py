@@ -1,5 +1,6 @@
 """Small widgets and actions that every study's view is built from."""
 
+import math
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -7,7 +8,7 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
-from workbench.core.figures import brief, round_step
+from workbench.core.figures import brief
 from workbench.gui.theme import plain_tip, set_icon
 from workbench.gui.typing_in import typed_number
 
@@ -157,7 +158,7 @@ class SnapStep(_ScaleBox):
 
     def suggest_for(self, size: float) -> None:
         """Suggest a step that is fine enough for dragging a quantity of about `size`."""
-        self.suggest(round_step(size / 10) if size > 0 else 0.001)
+        self.suggest(10.0 ** math.floor(math.log10(size / 9.99)) if size > 0 else 0.001)
 
     def snapped(self, value: float) -> float:
         step = self.value

@@ -21,7 +21,7 @@ RowKey = tuple[str, int]
 """A table's key and a row's index in it: what is selected, in the table and on the canvas alike."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Solved(Generic[Study, Result]):
     """A result, with the input that it is the answer to."""
 

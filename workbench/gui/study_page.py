@@ -13,7 +13,7 @@ from workbench.core.figures import counted
 from workbench.gui.banner import Banner
 from workbench.gui.blocks_view import BlocksView
 from workbench.gui.controls import action, label
-from workbench.gui.document import Document
+from workbench.gui.document import Document, Solved
 from workbench.gui.fields import TITLE_FIELDS, FieldsPanel
 from workbench.gui.page import Page
 from workbench.gui.settings import settings
@@ -60,7 +60,8 @@ class StudyPage(Page):
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
         self._waited = False
         self._patience.timeout.connect(self._lose_patience)
-        self._detailed: object = ()
+        self._told: object = None
+        self._detailed: tuple[Solved[Any, Any] | None, str | None] | None = None
         self.banner.cancel_button.clicked.connect(document.cancel)
         self.banner.button.clicked.connect(self._take_next_step)
         self.view.wants_opened.connect(self.wants_opened)
@@ -90,7 +91,7 @@ class StudyPage(Page):
         return self.view.commands
 
     def has_result(self) -> bool:
-        return self.document.current is not None
+        return self.document.current is not None and not self.document.in_gesture
 
     def report(self) -> tuple[Report, Stamp]:
         document = self.document
@@ -176,7 +177,11 @@ class StudyPage(Page):
         elif not document.outdated or document.in_gesture:
             self.banner.show_verdict(plugin.verdict(solved.study, solved.result, document.header))
         self._show_details()
-        self.state_changed.emit()
+        # A drag changes the document's state many times a step, and the menus' hardly ever.
+        state = (document.name, document.modified, self.has_result())
+        if state != self._told:
+            self._told = state
+            self.state_changed.emit()
 
     def _take_next_step(self) -> None:
         if self.document.problems:
@@ -203,10 +208,9 @@ class StudyPage(Page):
 
     def _show_details(self) -> None:
         document, solved = self.document, self.document.current
-        shown = (id(solved), document.header.units)
-        if self.outputs.currentWidget() is not self.details or shown == self._detailed:
+        if self.outputs.currentWidget() is not self.details or (solved, document.header.units) == self._detailed:
             return
-        self._detailed, self._detailed_result = shown, solved  # Held, so that its id is not used again.
+        self._detailed = (solved, document.header.units)
         blocks: list[Block] = [Paragraph(f"There is no current result. Click {document.plugin.action}.")]
         if solved is not None:
             blocks = list(document.plugin.details(solved.study, solved.result, document.header))

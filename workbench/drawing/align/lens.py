@@ -54,6 +54,8 @@ def lens_for(layout: Layout, placement: Placement) -> Lens:
 
 def outlines(layout: Layout, lens: Lens, allowances: Floats, rows: Indexes) -> Floats:
     """The regions of `rows` as rings, counterclockwise, with each bound moved outward by its allowance."""
+    if not len(rows):
+        return np.empty((0, 2))
     grown = allowances[rows, None]
     low, high = layout.low[rows] - grown, layout.high[rows] + grown
     bounded = np.isfinite(low)
@@ -86,6 +88,8 @@ def _lobes(lens: Lens, rows: Indexes, axis: int, low: Floats, high: Floats) -> l
     side = np.where(lens.nominal[rows, 1 - axis] < 0, -1.0, 1.0)
     lobes = []
     for signs, chosen in ((side, np.ones(len(rows), dtype=bool)), (-side, (near == 0).any(axis=1))):
+        if not chosen.any():
+            continue
         lobe = ring * np.column_stack([np.ones(len(rows)), signs])[:, None]
         # A mirror image, or x and y swapped, winds the other way.
         lobe = np.where(((signs < 0) != (axis == 1))[:, None, None], lobe[:, ::-1], lobe)

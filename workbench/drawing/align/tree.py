@@ -42,7 +42,7 @@ def trial_name(trial: Trial, most: int = 3) -> str:
 
 
 def signed_error(error: float) -> str:
-    return f"{'+' * (error > 0)}{brief(error, 2, [0])}"
+    return f"{'+' if error > 0 else ''}{brief(error, 2, [0])}"
 
 
 def tree_scene(trials: Sequence[Trial], shown: int, current: int | None) -> Scene:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QSplitter
 
 from workbench.align import Alignment, Step, align_with
@@ -41,6 +42,9 @@ class AlignView(StudyView):
         self._following = False  # True while the film keeps up with a running search by itself.
         self._followed_to: float | None = None
         self._tree_state: object = None
+        # In a drag, a quick answer is waited for, since drawing twice would only delay it.
+        self._lag = QTimer(self, singleShot=True, interval=25)
+        self._lag.timeout.connect(self._redraw)
         self.canvas, self.tree, self.film = Canvas("The part"), Canvas("The search tree"), Film()
         self.magnifier, self.snap = Magnifier(), SnapStep()
         self._dragger = RegionDragger(document, self.canvas, self.snap)
@@ -58,12 +62,13 @@ class AlignView(StudyView):
         self.tree.picked.connect(self._pick_trial)
         self.magnifier.changed.connect(self._redraw)
         self.film.moved.connect(self._show)
-        document.parsed.connect(self._redraw)
+        document.parsed.connect(self._take_study)
         document.solving.connect(self._begin_search)
         document.heard.connect(self._hear)
         document.answered.connect(self._take_answer)
         document.selected.connect(self._show_selection)
         document.state_changed.connect(self._show_search_panel)
+        self.canvas.dropped.connect(self._redraw)
         self._redraw()
 
     def _make_controls(self) -> None:
@@ -91,6 +96,7 @@ class AlignView(StudyView):
 
     def shut_down(self) -> None:
         self.film.pause()
+        self._lag.stop()
 
     # The part
 
@@ -103,7 +109,14 @@ class AlignView(StudyView):
             return None
         return solved if layout_of(solved.study.part).names == layout_of(document.study.part).names else None
 
+    def _take_study(self) -> None:
+        if not (self.document.in_gesture and self.document.busy):
+            self._redraw()
+        elif not self._lag.isActive():
+            self._lag.start()
+
     def _redraw(self) -> None:
+        self._lag.stop()
         study, answer, units = self.document.study, self._answer(), self.document.header.units
         self.grow.setEnabled(study is not None and not self.document.problems)
         if study is None or not self.document.draft.get("row"):
@@ -246,7 +259,11 @@ class AlignView(StudyView):
     def _has_search(self) -> bool:
         document = self.document
         fresh = self._searched is not None and document.study is not None and (document.busy or not document.outdated)
-        return fresh and len(self.film.trials) > 1 and self._searched == document.study
+        return (
+            fresh
+            and len(self.film.trials) > 1
+            and (self._searched is document.study or self._searched == document.study)
+        )
 
     def _in_film(self) -> bool:
         return self.film.position is not None and self._has_search()
@@ -256,10 +273,11 @@ class AlignView(StudyView):
 
     def _show_search_panel(self) -> None:
         film = self.film
-        if not self.document.in_gesture:  # The canvas must not change its size under the mouse.
-            self.search.setEnabled(self._has_search())
-            for widget in (self.tree, film):
-                widget.setVisible(self._has_search() and self.search.isChecked())
+        if self.document.in_gesture:  # The canvas must not change its size under the mouse.
+            return
+        self.search.setEnabled(self._has_search())
+        for widget in (self.tree, film):
+            widget.setVisible(self._has_search() and self.search.isChecked())
         current = film.frame()[0] if self._in_film() else None
         state = (id(self._searched), film.count, current)
         if self.tree.isVisibleTo(self) and film.trials and state != self._tree_state:

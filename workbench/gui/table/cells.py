@@ -13,6 +13,7 @@ from workbench.gui.theme import chrome, screen_palette
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_SELECTED, _FOCUSED = QStyle.StateFlag.State_Selected.value, QStyle.StateFlag.State_HasFocus.value
 PADDING = 6
 
 
@@ -30,10 +31,10 @@ class CellDelegate(QStyledItemDelegate):
         self._colors |= {"default": chrome("muted"), "dead": chrome("window"), "chosen": chrome("chosen")}
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        model, rect, state = self._model, option.rect, option.state
+        model, rect, state = self._model, option.rect, option.state.value
         column = model.spec.columns[index.column()]
         text, tone, bad = model.look(model.order[index.row()], column)
-        if state & QStyle.StateFlag.State_Selected:
+        if state & _SELECTED:
             painter.fillRect(rect, self._colors["chosen"])
         elif tone == "dead":
             painter.fillRect(rect, self._colors["dead"])
@@ -44,7 +45,7 @@ class CellDelegate(QStyledItemDelegate):
             painter.setBrush(self._colors["bad"])
             painter.drawPolygon(QPolygon([corner, corner + QPoint(8, 0), corner + QPoint(0, 8)]))
             painter.setBrush(Qt.BrushStyle.NoBrush)
-        elif state & QStyle.StateFlag.State_HasFocus:
+        elif state & _FOCUSED:
             painter.setPen(option.palette.link().color())
             painter.drawRect(rect.adjusted(0, 0, -1, -1))
         if text:

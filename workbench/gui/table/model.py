@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
 from workbench.core.errors import InputError
-from workbench.gui.document import Document
+from workbench.gui.document import Document, Solved
 from workbench.gui.table.spec import Cell, Column, TableSpec
 from workbench.gui.theme import plain_tip
 from workbench.gui.typing_in import text_of, typed_number, value_of
@@ -18,8 +18,10 @@ _DISPLAY, _EDIT, _TIP = int(Role.DisplayRole), int(Role.EditRole), int(Role.Tool
 _ALIGNMENT = int(Role.TextAlignmentRole)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
 _ROOT = QModelIndex()
 _MOST_PADDED_DECIMALS = 6
+_MOST_COMPARED_ROWS = 2000
 
 
 class RowsModel(QAbstractTableModel):
@@ -35,10 +37,11 @@ class RowsModel(QAbstractTableModel):
         self.keys_in_use = spec.keys_in_use(document.draft)
         self._sort: tuple[Column, bool] | None = None
         self._filter = ""
+        self._solved_in_gesture: Solved[Any, Any] | None = None  # Stands in during a drag, or the column would flicker.
         self._decimals = self._usual_decimals()
         document.edited.connect(self._follow_draft)
         document.parsed.connect(self._mark_problems)
-        document.answered.connect(self._repaint)
+        document.answered.connect(self._repaint_results)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
@@ -50,8 +53,7 @@ class RowsModel(QAbstractTableModel):
         """A cell's whole text. `row` is an index in the draft."""
         if column.result is None:
             return text_of(self.spec.shown_value(self.rows[row], column.key))
-        solved = self.document.current
-        return column.result(solved, row)[0] if solved else ""
+        return self.look(row, column)[0]
 
     def is_editable(self, row: int, column: Column) -> bool:
         # A stray value in a dead cell must stay within reach, to be cleared.
@@ -68,7 +70,7 @@ class RowsModel(QAbstractTableModel):
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         editable = index.isValid() and self.is_editable(self.order[index.row()], self.spec.columns[index.column()])
-        return _READ_ONLY | Qt.ItemFlag.ItemIsEditable if editable else _READ_ONLY
+        return _EDITABLE if editable else _READ_ONLY
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _EDIT, _TIP) or not index.isValid():
@@ -86,7 +88,7 @@ class RowsModel(QAbstractTableModel):
     def look(self, row: int, column: Column) -> tuple[str, str, bool]:
         """A cell's text as shown, its tone (or "default", or "dead"), and whether it is bad."""
         if column.result is not None:
-            solved = self.document.current
+            solved = self.document.current or self._solved_in_gesture
             text, tone = column.result(solved, row) if solved else ("", "neutral")
             return text, tone, False
         bad = bool(self.reason(row, column))
@@ -142,12 +144,18 @@ class RowsModel(QAbstractTableModel):
         rows = self.spec.rows(self.document.draft)
         # Rows keep their places while a cell is edited, even if the sort or the filter would now move them.
         if len(rows) == len(self.rows):
-            self.rows = rows
-            self._repaint()
+            before, self.rows = self.rows, rows
+            if self.document.in_gesture and len(rows) <= _MOST_COMPARED_ROWS:
+                for position, row in enumerate(self.order):
+                    if rows[row] != before[row]:
+                        self.dataChanged.emit(self.index(position, 0), self.index(position, len(self.spec.columns) - 1))
+            else:
+                self._repaint()
         else:
             self.reasons = {}
             self._arrange()
         if not self.document.in_gesture:
+            self._solved_in_gesture = None
             self._decimals = self._usual_decimals()
             self.keys_in_use = self.spec.keys_in_use(self.document.draft)
             self.columns_in_use_changed.emit()
@@ -161,6 +169,12 @@ class RowsModel(QAbstractTableModel):
         if self.reasons != before:
             self._repaint()
             self.columns_in_use_changed.emit()
+
+    def _repaint_results(self) -> None:
+        self._solved_in_gesture = self.document.solved if self.document.in_gesture else None
+        for section, column in enumerate(self.spec.columns):
+            if column.result is not None and self.order:
+                self.dataChanged.emit(self.index(0, section), self.index(len(self.order) - 1, section))
 
     def _repaint(self) -> None:
         if self.order:
