@@ -6,6 +6,7 @@ from pathlib import Path
 
 import tomli_w
 
+from workbench.core import limits
 from workbench.core.errors import InputError
 from workbench.files.disk import blaming, read_bytes, write_bytes
 from workbench.files.draft import FORMAT, KINDS, Draft, Opened
@@ -60,4 +61,10 @@ def study_text(draft: Draft, typed: str | None = None) -> str:
 
 
 def write_study(path: Path, draft: Draft, typed: str | None = None) -> None:
-    write_bytes(path, study_text(draft, typed).encode("utf-8"))
+    content = study_text(draft, typed).encode("utf-8")
+    if len(content) > limits.FILE_BYTES:  # Millions of probe points take more room here than in their table.
+        raise InputError(
+            f"{path.name}: the study would be larger than {limits.FILE_BYTES // 1_000_000} MB, and could not be opened "
+            "again. Nothing was saved. Keep the points in their table."
+        )
+    write_bytes(path, content)
