@@ -61,6 +61,15 @@ def warn(message: str) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
+def check_output_names(args: argparse.Namespace) -> None:
+    """`deliver` calls it. A command that takes minutes calls it first, too."""
+    for flag, suffix in (("out", ".toml"), ("report", ".pdf")):
+        path = getattr(args, flag, None)
+        # The ending also keeps a slip of the hand from overwriting the measurements.
+        if path and path.suffix.lower() != suffix:
+            raise InputError(f'--{flag} is "{path}", and a name ending in {suffix} was expected.')
+
+
 def deliver(
     args: argparse.Namespace,
     opened: Opened,
@@ -73,11 +82,7 @@ def deliver(
     """Write the files asked for, print the JSON `payload` or the `summary`, and return the exit status."""
     for message in opened.warnings:
         warn(message)
-    for flag, suffix in (("out", ".toml"), ("report", ".pdf")):
-        path = getattr(args, flag, None)
-        # The ending also keeps a slip of the hand from overwriting the measurements.
-        if path and path.suffix.lower() != suffix:
-            raise InputError(f'--{flag} is "{path}", and a name ending in {suffix} was expected.')
+    check_output_names(args)
     if getattr(args, "out", None):
         write_study(args.out, opened.draft, opened.typed)
     if args.report:
