@@ -20,8 +20,8 @@ REACH = 0.02
 _FUNCTIONS = {
     "sqrt": math.sqrt,
     "abs": abs,
-    **{name: lambda x, f=getattr(math, name): f(math.radians(x)) for name in ("sin", "cos", "tan")},
-    **{name: lambda x, f=getattr(math, name): math.degrees(f(x)) for name in ("asin", "acos", "atan")},
+    "sin": lambda angle: math.sin(math.radians(angle)),
+    "cos": lambda angle: math.cos(math.radians(angle)),
 }
 
 

@@ -4,6 +4,7 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from workbench.cli import synthesis
 from workbench.cli.common import add_output_flags, deliver, finite, with_flags
 from workbench.cli.terminal import watched
 from workbench.core.errors import InputError, quoted
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--zones", action=argparse.BooleanOptionalAction, help="add the contact zones, and test the tolerance box"
     )
+    synthesis.add_arguments(parser)
     add_output_flags(parser)
 
 
@@ -67,7 +69,11 @@ def run(args: argparse.Namespace) -> int:
     opened = read_study(args.file, "mechanism")
     with blaming(args.file):
         Section(opened.draft, None).section("options", None).section("set", None)  # Flags are laid over these tables.
-        opened = _with_settings(with_flags(opened, args, ["zones"]), args.set)
+        opened = _with_settings(with_flags(opened, args, ["zones", *synthesis.SAVED_FLAGS]), args.set)
+        synthesizing = synthesis.wanted(args, opened)
+    if synthesizing:
+        return synthesis.run(args, opened)
+    with blaming(args.file):
         study = parse(opened.draft)
         with watched(_describe) as progress:
             analysis = analyze(study.mechanism, study.options, progress, workers=every_core())

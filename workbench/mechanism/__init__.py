@@ -20,12 +20,23 @@ from workbench.mechanism.results import (
     Step,
     Zone,
 )
+from workbench.mechanism.synthesis import (
+    Change,
+    Check,
+    Iteration,
+    Synthesis,
+    SynthesisOptions,
+    SynthesisStep,
+    synthesize,
+)
 
 __all__ = [
     "Analysis",
     "Bench",
     "BoxTest",
     "Candidates",
+    "Change",
+    "Check",
     "Circle",
     "Curve",
     "Drive",
@@ -34,6 +45,7 @@ __all__ = [
     "Failure",
     "Feature",
     "Instance",
+    "Iteration",
     "Limit",
     "Loop",
     "Margin",
@@ -45,10 +57,14 @@ __all__ = [
     "Reading",
     "Space",
     "Step",
+    "Synthesis",
+    "SynthesisOptions",
+    "SynthesisStep",
     "Vertex",
     "Zone",
     "analyze",
     "candidates",
     "free_space",
     "spaces",
+    "synthesize",
 ]

@@ -1,0 +1,78 @@
+"""`workbench mechanism --synthesize`: revise the parameters until no failure is found within their tolerances."""
+
+import argparse
+from dataclasses import replace
+
+from workbench.cli.common import check_output_names, deliver
+from workbench.cli.terminal import watched
+from workbench.core.errors import InputError
+from workbench.core.parallel import every_core
+from workbench.files.disk import blaming
+from workbench.files.draft import Opened
+from workbench.files.mechanism.study import parse
+from workbench.files.mechanism.synthesis import synthesis_data, synthesis_options, with_revision
+from workbench.files.section import Section
+from workbench.mechanism import SynthesisOptions, SynthesisStep, synthesize
+from workbench.mechanism.synthesis.results import METHODS
+from workbench.reports.blocks import Report
+from workbench.reports.mechanism.synthesis import step_text, summary
+
+# --synthesize itself is not saved: a revised study is there to be tested, and not to be cured again.
+SAVED_FLAGS = ("method", "seed", "max-iterations", "check")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group, default = parser.add_argument_group("synthesis"), SynthesisOptions()
+    group.add_argument(
+        "--synthesize",
+        action=argparse.BooleanOptionalAction,
+        help="move nominals, and shrink tolerances if that is not enough, until no failure is found",
+    )
+    group.add_argument("--method", choices=METHODS, help=f"greedy is the paper's (default: {default.method})")
+    for flag, value, text in (
+        ("--seed", default.seed, "of the instances that are checked"),
+        ("--max-iterations", default.max_iterations, "give up after testing this many boxes"),
+        ("--check", default.check, "fresh instances in the final check"),
+    ):
+        group.add_argument(flag, type=int, metavar="N", help=f"{text} (default: {value})")
+
+
+def wanted(args: argparse.Namespace, opened: Opened) -> bool:
+    """Whether the flags or the study ask for a synthesis. Its options are checked in any case."""
+    synthesis_options(opened.draft)
+    saved = Section(opened.draft, None).section("options", None).flag("synthesize", False)
+    if args.synthesize and args.set:
+        raise InputError("--set tests one instance, and --synthesize revises them all. Give one or the other.")
+    asked = bool(saved and not args.set if args.synthesize is None else args.synthesize)
+    for flag in SAVED_FLAGS:
+        if not asked and getattr(args, flag.replace("-", "_")) is not None:
+            raise InputError(f"--{flag} is for a synthesis. Add --synthesize, or leave it out.")
+    return asked
+
+
+def _describe(step: SynthesisStep) -> str:
+    return f"{step_text(step)}. Ctrl+C stops."
+
+
+def run(args: argparse.Namespace, opened: Opened) -> int:
+    check_output_names(args)
+    for path in (args.out, args.report):
+        if path and not path.parent.is_dir():  # Found out at the end, it would lose minutes of work.
+            raise InputError(f"{path}: it cannot be written, since there is no such folder.")
+    with blaming(args.file):
+        study = parse(opened.draft)
+        with watched(_describe) as progress:
+            synthesis = synthesize(study.mechanism, synthesis_options(opened.draft), progress, workers=every_core())
+    warnings = list(opened.warnings)
+    if study.options.values:
+        warnings.append("the study sets an instance under [options], which a synthesis leaves aside.")
+    if args.out and synthesis.verdict != "works":
+        warnings.append(f"the mechanism is not cured: {args.out} holds the last parameters that were tried.")
+    return deliver(
+        args,
+        replace(opened, draft=with_revision(opened.draft, synthesis), warnings=tuple(warnings)),
+        good=synthesis.verdict == "works",
+        payload=lambda: synthesis_data(synthesis),
+        summary=lambda: summary(synthesis),
+        report=lambda: Report("Mechanism synthesis", summary(synthesis, everything=True)),
+    )

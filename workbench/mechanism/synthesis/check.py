@@ -1,0 +1,132 @@
+"""The fresh check of a box whose candidates all work.
+
+Random corners miss a rare one, so it also climbs. Where a margin says how tight an instance is, its gradient points to
+the worst corner. Where none does, corners of a larger box fail first, and their cuts point to it.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.mechanism.results import Failure, Margin, Reading
+from workbench.mechanism.synthesis.box import Box
+from workbench.mechanism.synthesis.cuts import Cut, cuts_for, effective
+from workbench.mechanism.synthesis.results import Check
+from workbench.mechanism.synthesis.trials import Probe, Trials, Watcher, distinct
+
+_CORNER_SHARE = 0.7
+# Each round of climbing starts from so many instances, and tests the worst corners of so many margins of each.
+_CLIMBERS = (8, 4, 2)
+_MARGINS_A_CLIMBER = 10
+_SCOUTS = 100
+_SCOUT_STRETCH = 2.0
+# A clearance below this share of its swing is the tip of a wedge of free space, which every instance has.
+_NO_CLEARANCE = 1e-6
+
+
+def _samples(box: Box, count: int, random: np.random.Generator) -> tuple[list[Floats], list[Floats]]:
+    """Corners, each once and all of them if they are few, and interior points to make up the `count`."""
+    varied, wanted = np.flatnonzero(box.width), round(_CORNER_SHARE * count)
+    signs: dict[tuple[int, ...], None] = {}
+    if 2 ** len(varied) <= wanted:
+        signs = dict.fromkeys(product((-1, 1), repeat=len(varied)))
+    while len(signs) < min(wanted, 2 ** len(varied)):
+        signs |= dict.fromkeys(map(tuple, random.choice([-1, 1], (wanted - len(signs), len(varied))).tolist()))
+    toward = np.zeros((len(signs), len(box)))
+    toward[:, varied] = list(signs)
+    interior = box.low + box.width * random.random((count - len(signs) if len(varied) else 0, len(box)))
+    return list(box.corner(toward)), list(interior)
+
+
+def _telling(margins: Sequence[Margin], box: Box) -> list[tuple[Margin, float]]:
+    """The margins that the tolerances can change, each with how much."""
+    swings = [float(np.abs(margin.gradient) @ box.width) for margin in margins]
+    return [
+        (margin, swing)
+        for margin, swing in zip(margins, swings, strict=True)
+        if swing > 0 and (margin.kind == "limit" or margin.value > _NO_CLEARANCE * swing)
+    ]
+
+
+def worst_corners(
+    margins: Sequence[Margin], box: Box, point: Floats, stretch: float = 1.0
+) -> list[tuple[float, Floats]]:
+    """For each margin read at `point`, the corner where it should be least, and what is left of it. Tightest first."""
+    rated = []
+    for margin, swing in _telling(margins, box):
+        toward = effective(-margin.gradient, box)
+        corner = np.where(toward != 0, box.corner(toward, stretch), point)
+        rated.append(((margin.value + float(margin.gradient @ (corner - point))) / swing, corner))
+    return sorted(rated, key=lambda each: each[0])
+
+
+def _tightest(
+    box: Box, margins: Sequence[Margin], points: Sequence[Floats], readings: Sequence[Sequence[Reading]]
+) -> list[Floats]:
+    """For each of the nominal's margins, the sample with least of it: as read for a limit, and else as foretold."""
+    offsets, rated = np.array(points) - box.nominal, []
+    for margin, swing in _telling(margins, box):
+        left = margin.value + offsets @ margin.gradient
+        if margin.kind == "limit":
+            quantity = margin.bound if margin.bound.endswith("deviation") else "value"
+            own = [
+                [each for each in row if (each.limit, each.quantity) == (margin.limit, quantity)] for row in readings
+            ]
+            seen = [np.inf if not row else row[0].lowest if margin.bound == "min" else -row[0].highest for row in own]
+            rated.append((float(left.min()) / swing, points[int(np.argmin(seen))]))
+        else:
+            rated.append((float(left.min()) / swing, points[int(np.argmin(left))]))
+    return distinct(point for _, point in sorted(rated, key=lambda each: each[0]))
+
+
+def _scouted(
+    trials: Trials, box: Box, margins: Sequence[Margin], cuts: Sequence[Cut], random: np.random.Generator
+) -> list[Floats]:
+    """The worst corners for the ways of failing just outside the box, that no margin or cut foretells."""
+    foretold = [
+        Cut(-margin.gradient, margin.value - float(margin.gradient @ box.nominal))
+        for margin, _ in _telling(margins, box)
+    ]
+    known = [*cuts, *foretold]
+    scouts = distinct(box.corner(random.choice([-1.0, 1.0], (20 * _SCOUTS, len(box))), _SCOUT_STRETCH))
+    scouts = [scout for scout in scouts if all(cut.excess(box, scout) <= 0 for cut in known)][:_SCOUTS]
+    failed = [failures[0] for failures in trials.failing(scouts)]
+    return [box.corner(cut.normal) for cut in cuts_for(trials, box, failed, batches=2)]
+
+
+def checked(
+    trials: Trials,
+    box: Box,
+    cuts: Sequence[Cut],
+    count: int,
+    random: np.random.Generator,
+    watcher: Callable[[bool], Watcher],
+) -> tuple[Check, list[tuple[Failure, ...]]]:
+    """The check's counts, and the failures of each instance that has any. `watcher` is told whether it is climbing."""
+    corners, interior = _samples(box, count, random)
+    points = [*corners, *interior]
+    measured = trials.each(Probe.measure, points, watcher(False))
+    failed = [failures for failures, _ in measured if failures]
+    (margins,) = trials.each(Probe.margins, [box.nominal])
+    climbers = [box.nominal, *_tightest(box, margins, points, [readings for _, readings in measured])]
+    climbed: list[Floats] = []
+    for round_, most in enumerate(_CLIMBERS):
+        watcher(True)(round_, len(_CLIMBERS) + 1)
+        rated = [
+            each
+            for point, own in zip(climbers, trials.each(Probe.margins, climbers[:most]), strict=False)
+            for each in worst_corners(own, box, point)[:_MARGINS_A_CLIMBER]
+        ]
+        climbers = distinct((corner for _, corner in sorted(rated, key=lambda each: each[0])), but=points + climbed)
+        climbed += climbers
+        failed = trials.failing(climbers) + failed
+        if failed:
+            break
+    else:
+        watcher(True)(len(_CLIMBERS), len(_CLIMBERS) + 1)
+        last = distinct(_scouted(trials, box, margins, cuts, random), but=points + climbed)
+        climbed += last
+        failed = trials.failing(last)
+    return Check(len(corners), len(interior), len(climbed), len(failed)), failed

@@ -1,0 +1,135 @@
+"""The two methods. Each keeps what it has learned from one iteration to the next."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.mechanism.results import Failure
+from workbench.mechanism.synthesis.box import Box
+from workbench.mechanism.synthesis.check import worst_corners
+from workbench.mechanism.synthesis.cuts import Cut, cut_toward, cuts_for, is_deviation
+from workbench.mechanism.synthesis.greedy import revise_greedily
+from workbench.mechanism.synthesis.least import MARGINS, least_revision
+from workbench.mechanism.synthesis.trials import Probe, Trials, bisected, distinct, point_of
+
+# After this many revisions, or this many nominals in one that turn out to fail, moving has had its chance.
+_MOVING_REVISIONS = 15
+_STRAY_NOMINALS = 8
+_POLISHES = 3
+# Two cuts whose normals have a greater cosine stand for the same way of failing.
+_ALIKE = 0.95
+# A cut that held a shrunk box back is looked for again, as far out as this.
+_REACH = 1.5
+# A gain in the logarithm of the volume that is worth another iteration, for each tolerance that shrank.
+_WORTH = 0.01
+
+# The greedy method bisects this many failures at most in an iteration, to this share of the way: a face goes to the
+# next figure in any case. It has stalled after this many iterations with neither fewer nor shallower failures.
+_CRITICAL_POINTS = 24
+_CRITICAL_PRECISION = 1 / 128
+_PATIENCE = 10
+
+
+def _stray(trials: Trials, revised: Box) -> Failure | None:
+    """How a revised nominal fails, or differs in structure from the present one. Its own path is the new pattern."""
+    (failures,) = trials.each(Probe.failures, [revised.nominal])
+    return next((failure for failure in failures if not is_deviation(failure)), None)
+
+
+class Linear:
+    """Turns failures into cuts, and solves for the least revision of the first box that clears them all."""
+
+    def __init__(self, first: Box) -> None:
+        self.cuts: list[Cut] = []
+        self._first, self._revisions, self._polishes = first, 0, 0
+
+    def suspects(self, trials: Trials, box: Box) -> list[Floats]:
+        """The corners that the cuts and the nominal's margins point to."""
+        (margins,) = trials.each(Probe.margins, [box.nominal])
+        foretold = [corner for _, corner in worst_corners(margins, box, box.nominal)]
+        return foretold + [box.corner(cut.normal) for cut in self.cuts]
+
+    def revise(self, trials: Trials, box: Box, failures: Sequence[Failure]) -> Box | None:
+        self.cuts += cuts_for(trials, box, failures)
+        self._revisions += 1
+        return self._solved(trials, box)
+
+    def _solved(self, trials: Trials, box: Box) -> Box | None:
+        for _ in range(_STRAY_NOMINALS if self._revisions <= _MOVING_REVISIONS else 0):
+            if (revised := least_revision(self._first, self.cuts)) is None:
+                break
+            if (failure := _stray(trials, revised)) is None:
+                return revised
+            self.cuts += cuts_for(trials, box, [failure])
+        return least_revision(replace(self._first, nominal=box.nominal, least=box.nominal, most=box.nominal), self.cuts)
+
+    def polish(self, trials: Trials, box: Box) -> Box | None:
+        """A better box than a revised one whose candidates work, if there is one.
+
+        It may have come within a hair of a failure that was never seen. Or it may have shrunk too far, behind a plane
+        that was laid somewhere else on a curved boundary.
+        """
+        if self._polishes == _POLISHES or not self.cuts:
+            return None
+        self._polishes += 1
+        shrunk = np.count_nonzero(box.width < self._first.width)
+        (margins,) = trials.each(Probe.margins, [box.nominal])
+        near = distinct(corner for _, corner in worst_corners(margins, box, box.nominal, 1 + MARGINS[0] / 2))
+        misses = cuts_for(trials, box, [failures[0] for failures in trials.failing(near)], self.cuts)
+        if shrunk:
+            self._lay_again(trials, box)
+        self.cuts += misses
+        revised = self._solved(trials, box) if misses or shrunk else None
+        if revised is None or revised.same(box):
+            return None
+        return revised if revised.volume() - box.volume() >= _WORTH * shrunk else None
+
+    def _lay_again(self, trials: Trials, box: Box) -> None:
+        binding = [cut for cut in self.cuts if not cut.clears(box, MARGINS[0])]
+        tested = trials.each(Probe.failures, [box.corner(cut.normal, _REACH) for cut in binding])
+        fresh = trials.each(partial(cut_toward, box), [failures[0] for failures in tested if failures])
+        # A cut with nothing failing well beyond it was learned far from here, and no longer holds.
+        gone = [cut for cut, failures in zip(binding, tested, strict=True) if not failures]
+        gone += [cut for cut in binding if any(cut.likeness(new, box) > _ALIKE for new in fresh)]
+        self.cuts = [cut for cut in self.cuts if cut not in gone] + fresh
+
+
+def critical_share(nominal: Floats, probe: Probe, point: Floats) -> float:
+    """The share of the way from the nominal to a failing `point` at which failure begins."""
+
+    def fails(share: float) -> bool:
+        return bool(probe.failures(nominal + share * (point - nominal)))
+
+    return bisected(fails, 0.0, 1.0, _CRITICAL_PRECISION)[1]
+
+
+class Greedy:
+    """The paper's method. It moves the box until that stalls, and from then on shrinks it."""
+
+    cuts: Sequence[Cut] = ()
+
+    def __init__(self, random: np.random.Generator) -> None:
+        self._random, self._fewest, self._shallowest, self._stalled = random, np.inf, 0.0, 0
+
+    def suspects(self, trials: Trials, box: Box) -> list[Floats]:
+        return []
+
+    def polish(self, trials: Trials, box: Box) -> Box | None:
+        return None
+
+    def revise(self, trials: Trials, box: Box, failures: Sequence[Failure]) -> Box | None:
+        chosen = np.sort(self._random.permutation(len(failures))[:_CRITICAL_POINTS])
+        points = [point_of(failures[index]) for index in chosen]
+        shares = np.array(trials.each(partial(critical_share, box.nominal), points))
+        critical = np.clip(box.nominal + shares[:, None] * (np.array(points) - box.nominal), box.low, box.high)
+        if self._stalled < _PATIENCE:
+            better = len(failures) < self._fewest or shares.min() > self._shallowest
+            self._stalled = 0 if better else self._stalled + 1
+            self._fewest, self._shallowest = min(self._fewest, len(failures)), max(self._shallowest, shares.min())
+        revised = revise_greedily(box, critical, self._random, may_move=self._stalled < _PATIENCE)
+        if _stray(trials, revised) is not None:
+            revised = revise_greedily(box, critical, self._random, may_move=False)
+        return None if revised.same(box) or _stray(trials, revised) else revised

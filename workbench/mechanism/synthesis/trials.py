@@ -1,0 +1,96 @@
+"""Runs instances of one box, in this process or in many, and counts them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import InputError
+from workbench.core.parallel import Pool
+from workbench.core.progress import SILENT, Progress
+from workbench.mechanism.bench import Bench
+from workbench.mechanism.instance import CancelledError
+from workbench.mechanism.results import Failure, Margin, Reading
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Watcher = Callable[[int, int], None]
+
+_CHUNK = 4
+
+
+class Probe:
+    """What one task asks of the bench. `count` is the number of instances that it has run."""
+
+    def __init__(self, bench: Bench, progress: Progress[Any] = SILENT) -> None:
+        self.bench, self.progress, self.count = bench, progress, 0
+
+    def measure(self, point: Floats) -> tuple[tuple[Failure, ...], tuple[Reading, ...]]:
+        self.count += 1
+        return self.bench.measure(point, self.progress)
+
+    def failures(self, point: Floats) -> tuple[Failure, ...]:
+        return self.measure(point)[0]
+
+    def margins(self, point: Floats) -> tuple[Margin, ...]:
+        self.count += 1
+        try:
+            return self.bench.margins_of(self.bench.trial(self.bench.instance(point, self.progress)))
+        except InputError:
+            return ()
+
+
+def _counted(
+    bench: Bench, progress: Progress[Any], task: Callable[[Probe, Item], Result], item: Item
+) -> tuple[Result, int]:
+    probe = Probe(bench, progress)
+    return task(probe, item), probe.count
+
+
+class Trials:
+    """Hands tasks to the pool. No task depends on another of its batch, so the number of workers changes nothing."""
+
+    def __init__(self, bench: Bench, pool: Pool, progress: Progress[Any]) -> None:
+        self.bench, self.count = bench, 0
+        self._pool, self._progress = pool, progress
+
+    def each(
+        self, task: Callable[[Probe, Item], Result], items: Sequence[Item], watch: Watcher | None = None
+    ) -> list[Result]:
+        """`task` is a module's function or a `partial` of one. Raises `CancelledError` after a cancel."""
+        # A worker is ended by the pool, and needs no word of a cancel.
+        work = partial(_counted, self.bench, self._progress if self._pool.workers == 1 else SILENT, task)
+        chunk = _CHUNK if len(items) > 4 * _CHUNK * self._pool.workers else 1
+        results = []
+        for result, count in self._pool.map(work, items, self._progress, chunk):
+            results.append(result)
+            self.count += count
+            if watch:
+                watch(len(results), len(items))
+        if self._progress.cancelled:
+            raise CancelledError
+        return results
+
+    def failing(self, points: Sequence[Floats], watch: Watcher | None = None) -> list[tuple[Failure, ...]]:
+        """The failures of each point that has any."""
+        return [failures for failures in self.each(Probe.failures, points, watch) if failures]
+
+
+def point_of(failure: Failure) -> Floats:
+    return np.array(list(failure.values.values()), dtype=float)
+
+
+def distinct(points: Iterable[Floats], but: Iterable[Floats] = ()) -> list[Floats]:
+    """The points in order, each once, and none of `but`."""
+    known = {(point + 0.0).tobytes() for point in but}
+    return [point for key, point in {(each + 0.0).tobytes(): each for each in points}.items() if key not in known]
+
+
+def bisected(fails: Callable[[float], bool], good: float, bad: float, precision: float) -> tuple[float, float]:
+    """Close in on where failure begins, until the two ends are within `precision` of one another."""
+    while abs(bad - good) > precision:
+        middle = (good + bad) / 2
+        good, bad = (good, middle) if fails(middle) else (middle, bad)
+    return good, bad

@@ -1,0 +1,161 @@
+"""The verdict on a synthesis, and the tables behind it."""
+
+from workbench.core.figures import brief, counted, listed
+from workbench.mechanism import Change, Failure, Parameter, Synthesis, SynthesisStep
+from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
+
+_MOST_FAILURES = 4
+_METHODS = {"linear": "linear: the least move that clears every failure", "greedy": "greedy, after Kyung and Sacks"}
+_STAGES = {
+    "candidates": "picking candidates",
+    "test": "testing candidates",
+    "check": "checking fresh instances",
+    "climb": "climbing from the tightest instances",
+    "revise": "revising the parameters",
+}
+
+
+def step_text(step: SynthesisStep) -> str:
+    count = f", {step.done:,} of {step.total:,}" if step.stage in ("test", "check") else ""
+    return f"Iteration {step.number}: {_STAGES[step.stage]}{count}"
+
+
+def verdict(synthesis: Synthesis) -> Verdict:
+    outcome, changes = synthesis.outcome, synthesis.changes
+    rounds = counted(len(synthesis.iterations), "iteration")
+    if synthesis.verdict == "works" and synthesis.check:
+        fresh = counted(synthesis.check.tested, "fresh instance")
+        detail = f"None of {fresh} failed. That is a search for failures, and not a guarantee."
+        moved, shrunk = sum(bool(each.move) for each in changes), sum(each.shrunk for each in changes)
+        if outcome == "unchanged":
+            return Verdict(
+                "good", "Works", "No failure was found within the tolerances, so nothing is changed.", detail
+            )
+        if outcome == "moved":
+            sentence = f"Moving {counted(moved, 'nominal')} cures it, and every tolerance stays as it was."
+            return Verdict("good", "Cured", sentence, detail)
+        also = f" and moving {counted(moved, 'nominal')}" if moved else ""
+        sentence = f"No move alone was found to cure it. Tightening {counted(shrunk, 'tolerance')}{also} does."
+        return Verdict("warn", "Cured", sentence, detail)
+    if outcome == "nominal-fails":
+        sentence = "The nominal design itself fails, so no tolerance can cure it. Put the design right first."
+        return Verdict("bad", "Fails", sentence, synthesis.failures[0].message)
+    if outcome == "cancelled":
+        return Verdict("neutral", "Stopped", "The synthesis was stopped before it found a cure.", "Nothing is checked.")
+    last = synthesis.iterations[-1]
+    tested = last.candidates + (last.check.tested if last.check else 0)
+    detail = f"{last.all_failures:,} of {counted(tested, 'tested instance')} failed in the last box."
+    if outcome == "iteration-limit":
+        return Verdict("bad", "Not cured", f"It still fails after {rounds}, which is the limit.", detail)
+    sentence = (
+        "The nominal design is on the edge of failing, and no move or tolerance that is allowed gets clear of it."
+    )
+    return Verdict("bad", "Not cured", sentence, detail)
+
+
+def _exact(value: float) -> str:
+    """Every figure that is saved, and none of the rounding of a sum."""
+    return brief(value, 12)
+
+
+def tolerance_text(parameter: Parameter) -> str:
+    minus, plus = _exact(parameter.minus), _exact(parameter.plus)
+    return f"±{plus}" if minus == plus else f"+{plus} -{minus}"
+
+
+def _remarks(change: Change) -> str:
+    before, nominal = change.before, change.after.nominal
+    remarks = ["left its first interval"] * change.left_interval
+    remarks += [f"shrunk to {brief(100 * change.kept_share, 2, [100])}%"] * change.shrunk
+    remarks += ["at its bound"] * bool(change.move and before.bounds and nominal in before.bounds)
+    return ", ".join(remarks + ["fixed"] * before.fixed)
+
+
+def parameters_table(synthesis: Synthesis, everything: bool = True) -> Table:
+    """Each parameter before and after, or with `everything` false, only those that changed."""
+    changes = [each for each in synthesis.changes if everything or each.after != each.before]
+    rows = [
+        [
+            each.after.name,
+            _exact(each.before.nominal),
+            tolerance_text(each.before),
+            _exact(each.after.nominal),
+            tolerance_text(each.after),
+            f"{'+' * (each.move > 0)}{brief(each.move, 6)}" if each.move else "",
+            _remarks(each),
+        ]
+        for each in changes
+    ]
+    tones: list[Tone] = [
+        "warn" if each.shrunk or each.left_interval else "good" if each.move else "neutral" for each in changes
+    ]
+    return Table(["Parameter", "Before", "Tolerance", "After", "Tolerance", "Move", "Remarks"], rows, "lrlrlrl", tones)
+
+
+def iterations_table(synthesis: Synthesis) -> Table:
+    rows = [
+        [
+            f"{number}",
+            f"{each.candidates:,}",
+            f"{each.failures:,}",
+            *((f"{each.check.tested:,}", f"{each.check.failures:,}") if each.check else ("", "")),
+            each.revision + " again, for a better box" * bool(each.revision and not each.all_failures),
+        ]
+        for number, each in enumerate(synthesis.iterations, 1)
+    ]
+    return Table(["Iteration", "Candidates", "Failed", "Fresh instances", "Failed", "Then"], rows, "rrrrrl")
+
+
+def tested_facts(synthesis: Synthesis) -> Facts:
+    options, check = synthesis.options, synthesis.check
+    fresh = "none: it did not get that far"
+    if check:
+        kinds = counted(check.corners, "corner"), counted(check.interior, "interior point")
+        fresh = f"{kinds[0]}, {kinds[1]} and {check.climbed:,} more by climbing from the tightest"
+    pairs = [("Method", _METHODS[options.method]), ("Seed", f"{options.seed}"), ("Final check", fresh)]
+    return Facts([*pairs, ("Instances in all", f"{synthesis.tested:,}")])
+
+
+def flags(synthesis: Synthesis) -> list[Block]:
+    """What the designer must look at again."""
+    names = [change.after.name for change in synthesis.changes if change.left_interval]
+    if not names:
+        return []
+    whose = (
+        "nominal of {} has left its first interval"
+        if len(names) == 1
+        else "nominals of {} have left their first intervals"
+    )
+    return [
+        Paragraph(f"The {whose.format(listed(names))}. Check what the model does not know, such as strength.", "warn")
+    ]
+
+
+def _failure_blocks(heading: str, failures: tuple[Failure, ...]) -> list[Block]:
+    blocks: list[Block] = [Heading(heading)] if failures else []
+    for failure in failures[:_MOST_FAILURES]:
+        blocks.append(Paragraph(f"{failure.message} ({counted(failure.count, 'instance')})"))
+    if rest := len(failures[_MOST_FAILURES:]):
+        blocks.append(Paragraph(f"There {'is' if rest == 1 else 'are'} {counted(rest, 'other way')} too."))
+    return blocks
+
+
+def summary(synthesis: Synthesis, everything: bool = False) -> list[Block]:
+    """With `everything`, the parameters that did not change are listed too."""
+    blocks: list[Block] = [verdict(synthesis), *flags(synthesis)]
+    if not synthesis.iterations:
+        return blocks
+    if (table := parameters_table(synthesis, everything)).rows:
+        blocks += [Heading("Parameters" if synthesis.verdict == "works" else "Parameters, as last tried"), table]
+        if rest := len(synthesis.changes) - len(table.rows):
+            blocks.append(Paragraph(f"{counted(rest, 'other parameter is', 'other parameters are')} unchanged."))
+    blocks += _failure_blocks("How it failed at first", synthesis.found)
+    if len(synthesis.iterations) > 1:
+        blocks += _failure_blocks("How it still fails", synthesis.failures)
+    return [
+        *blocks,
+        Heading("Iterations"),
+        iterations_table(synthesis),
+        Heading("What was tested"),
+        tested_facts(synthesis),
+    ]
