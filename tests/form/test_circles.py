@@ -127,3 +127,15 @@ def test_points_that_fix_no_circle_are_refused(xy, message):
 def test_a_stylus_larger_than_its_path_leaves_no_pin():
     with pytest.raises(InputError, match="leaves no pin"):
         fitted([(1, 0), (0, 1), (-1, 0)], probe_radius=2, surface="pin")
+
+
+def test_a_heap_of_points_has_a_zone_and_no_inscribed_circle():
+    circle = fitted(np.random.default_rng(0).uniform(-1, 1, (5000, 2)))
+    assert (circle.width, circle.inscribed) == (pytest.approx(2**0.5, abs=0.06), None)
+
+
+def test_two_holes_given_as_one_are_refused(monkeypatch):
+    monkeypatch.setattr("workbench.form.circles._LARGEST_SAMPLE", 40)  # The same refusal, sooner.
+    ring = polar(np.arange(2000) * np.pi / 1000, 1)
+    with pytest.raises(InputError, match="several holes"):
+        fitted(np.concatenate([ring, moved(ring, 0, (5, 0))]))

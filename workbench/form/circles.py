@@ -17,6 +17,8 @@ from workbench.form.cloud import ROUNDING, SAME_TURN, Cloud
 _SECTORS = 6  # The first sample takes the innermost and the outermost point of each.
 _FENCE_POINTS = 200  # enough to tell the inside of a feature from its outside
 _FARTHEST_CENTER = 1e7  # in sizes of the feature. Beyond, a radius has too few digits left to show a deviation.
+_LEAST_INSCRIBED = 0.1  # in sizes of the feature. A smaller radius is a chink in a heap of points, and no hole.
+_LARGEST_SAMPLE = 100  # The work grows as its cube. A circle, however rough, settles with under half as many.
 _DESCENT_STEPS = 500
 _PLAINLY_ROUND = 0.01  # A circle with this share of the best line's squares has no rival.
 _BATCH = 250_000  # distances at a time: they stay in the cache, and a cancel is seen soon
@@ -163,6 +165,11 @@ class CircleFit:
             if not len(spoilers := extremes[beyond & (inner, outer)]):
                 break
             sample = np.concatenate([sample, spoilers])
+            if len(sample) > _LARGEST_SAMPLE:
+                raise self.cloud.error(
+                    "the points are so far from a circle that countless circles fit them equally badly. "
+                    "If they belong to several holes, name each point's hole in a column headed feature."
+                )
         return center
 
     @cached_property
@@ -206,7 +213,7 @@ class CircleFit:
 
     def inscribed(self, gap_ends: Indexes) -> Floats | None:
         """The largest empty circle among the points; None if they do not hold it, so that it could grow out of them."""
-        least = math.dist(*self._points[:, gap_ends].T) / 2 - self._slack
+        least = max(math.dist(*self._points[:, gap_ends].T) / 2 - self._slack, _LEAST_INSCRIBED)
         sample = np.union1d(self._first_sample, gap_ends)
         fence = self._points[:, [*sample, *range(0, self.cloud.count, self.cloud.count // _FENCE_POINTS + 1)]]
 

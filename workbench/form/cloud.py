@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError, quoted
 from workbench.core.progress import Progress
@@ -35,7 +36,7 @@ class Cloud:
             raise self.error("every point is left out.")
         least, most = points.min(axis=1), points.max(axis=1)
         self.size = math.hypot(*(most - least))
-        self.slack = ROUNDING * float(max(-least.min(), most.max()))
+        self.slack = ROUNDING * float(max(-least.min(), most.max(), 1 / limits.MAGNITUDE))
         self.origin: Floats = points.mean(axis=1)
         self.points: Floats = np.ascontiguousarray(points - self.origin[:, None])
 

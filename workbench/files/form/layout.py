@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.tables import Grid, heading_of, looks_numeric
+from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric, unit_named
 
 _SPELLINGS = {
     "feature": "feature, feature name, feature id, element, hole, hole id, hole number, hole no, circle, edge, type, "
@@ -91,12 +91,11 @@ def _filled_width(row: Sequence[str]) -> int:
 
 def _headed(head: Grid, at: int) -> Layout:
     headings, below = list(head.rows[at]), at + 1
-    if below < len(head.rows) and all(
-        not cell or heading_of(f"({cell.strip('[]()')})").unit for cell in head.rows[below]
-    ):
+    if below < len(head.rows) and all(is_blank(cell) or unit_named(cell) for cell in head.rows[below]):
         units = [*head.rows[below], *[""] * len(headings)]
         headings = [
-            f"{name} [{unit.strip('[]()')}]" if unit else name for name, unit in zip(headings, units, strict=False)
+            f"{name} [{unit.strip('[]()')}]" if unit_named(unit) else name
+            for name, unit in zip(headings, units, strict=False)
         ]
         below += 1
     body = [(line, row) for line, row in zip(head.lines[below:], head.rows[below:], strict=True) if any(row[1:])]

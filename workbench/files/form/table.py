@@ -1,5 +1,6 @@
 """A table of probe points, as a Form draft."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -139,7 +140,8 @@ def _names(texts: Mapping[str, list[str]], blocks: list[str]) -> dict[str, list[
         names.setdefault("feature", blocks)
     if "feature" in names:
         # "Datum" and "DATUM" are one feature, and an empty cell goes with the row above.
-        usual = {cell: cell.lower() if cell.lower() in ("datum", "measured") else cell for cell in {*names["feature"]}}
+        usual = {cell: unicodedata.normalize("NFC", cell) for cell in {*names["feature"]}}
+        usual |= {cell: cell.lower() for cell in usual if cell.lower() in ("datum", "measured")}
         last = ""
         names["feature"] = [last := usual[cell] or last for cell in names["feature"]]
     if all(cell == str(row) for row, cell in enumerate(names.get("point", ()), 1)):

@@ -32,6 +32,15 @@ def _methods(draft: Draft) -> Sequence[str]:
     return CIRCLE_METHODS if value_at(draft, ("options", "shape")) == "circle" else METHODS
 
 
+def _opened(path: Path, answers: dict[str, Any]) -> Opened:
+    opened = read_probes(path, **answers)
+    if value_at(opened.draft, ("options", "shape")) is None and looks_round(opened.draft):
+        note = "The points go round, so the shape was set to circle. Options can change it."
+        draft = with_value(opened.draft, ("options", "shape"), "circle")
+        return replace(opened, draft=draft, warnings=(*opened.warnings, note))
+    return opened
+
+
 class FormPlugin(StudyPlugin[FormStudy, Outcome]):
     action = "Evaluate"
     live = True
@@ -95,11 +104,12 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
         return holds_probes(path)
 
     def open_file(self, parent: QWidget, path: Path) -> Opened | None:
+        from workbench.gui.importing.waiting import waited_for
+
         answers: dict[str, Any] = {}
         while True:
             try:
-                opened = read_probes(path, **answers)
-                break
+                return waited_for(parent, f"Reading {path.name}", lambda: _opened(path, answers))
             except Question as question:
                 dialog = QInputDialog(parent)
                 dialog.setWindowTitle(path.name)
@@ -108,11 +118,6 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
                 if not run_dialog(dialog):
                     return None
                 answers[question.flag] = next(each for each in question.choices if str(each) == dialog.textValue())
-        if value_at(opened.draft, ("options", "shape")) is None and looks_round(opened.draft):
-            note = "The points go round, so the shape was set to circle. Options can change it."
-            draft = with_value(opened.draft, ("options", "shape"), "circle")
-            return replace(opened, draft=draft, warnings=(*opened.warnings, note))
-        return opened
 
     def export_result(self, path: Path, opened: Opened, study: FormStudy, result: Outcome) -> None:
         write_deviations(path, study, result.evaluation)

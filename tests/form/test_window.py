@@ -1,0 +1,138 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from tests.form.test_command import VERDICTS, pdf_text
+from tests.form.test_reading import qif, ring
+from workbench.files.form.reading import read_probes
+from workbench.gui.form.tables import PointsTable
+
+
+def drawn_at(user, canvas, point, feature=0):
+    factor = user.page.view.magnifier.value if canvas is user.page.view.canvas else None
+    return canvas.pixel_of(*user.document.current.result.drawing.positions(feature, np.array([point]), factor)[0])
+
+
+def type_option(user, key, text):
+    user.page.inputs.setCurrentWidget(user.page.options)
+    editor = user.page.options.editor_at(("options", key))
+    editor.setFocus()
+    user.type(text)
+    user.press("Return")
+    user.settle()
+
+
+@pytest.mark.parametrize("name", VERDICTS)
+def test_each_sample_is_evaluated_and_printed(user, samples, tmp_path, name):
+    user.open(samples / "form" / f"{name}.toml")
+    user.solve()
+    assert user.verdict.word.lower().replace(" ", "-") == VERDICTS[name]
+    with user.answering(tmp_path / "report.pdf"):
+        user.press("Ctrl+E")
+    text = pdf_text(tmp_path / "report.pdf")
+    assert user.verdict.sentence in text
+    assert "The methods compared" in text
+
+
+def test_a_double_click_leaves_a_point_out_and_undo_takes_it_back(user, samples):
+    view = user.open(samples / "form/lobed_bore.toml").view
+    QTest.mouseDClick(view.profile.surface, Qt.MouseButton.LeftButton, pos=drawn_at(user, view.profile, 47))
+    user.settle()
+    assert (user.verdict.word, user.verdict.detail.endswith("1 point is left out.")) == ("Conforms", True)
+    assert user.document.current.result.note(47)[0] == "left out"
+    user.press("Ctrl+Z")
+    user.settle()
+    assert user.verdict.word == "Out of tolerance"
+
+
+def test_the_selection_is_shared_and_can_be_left_out_by_key(user, samples):
+    view = user.open(samples / "form/parallelism_e.toml").view
+    user.click(view.canvas.surface, drawn_at(user, view.canvas, 8))
+    assert {index.row() for index in user.page.table().grid.selectedIndexes()} == {8}
+    assert view.profile.scene.axes[0].startswith("Profile of datum")
+    assert view.canvas.tip(("points", 8)).startswith(
+        "Point 9 of datum\nx 8.000000, y 2.520500\nDeviation 0.004837 (touches)"
+    )
+    user.click_cell(49, "x")
+    assert view.profile.scene.axes[0].startswith("Profile of measured")
+    user.press("Ctrl+L")
+    user.settle()
+    assert (user.verdict.word, view.leave_out.text()) == ("Conforms", "Take back")
+    user.use(view.use_all)
+    user.settle()
+    assert (user.verdict.word, "use" in user.document.draft["points"]) == ("Out of tolerance", False)
+
+
+def test_a_table_opens_asks_for_its_angle_and_points_out_the_wrong_sign(user, samples):
+    page = user.open(samples / "form/angularity_a.csv")
+    assert "about 27°" in user.verdict.sentence
+    assert "Not evaluated" in page.view.canvas.scene.note
+    type_option(user, "angle", "-27")
+    assert page.view.caution.isVisible()
+    assert "At 27°" in page.view.caution.text()
+
+
+def test_a_new_study_takes_a_paste_and_marks_a_bad_cell(user):
+    user.window.new_study("form")
+    user.settle()
+    assert user.verdict.word == "Empty"
+    user.page.table().setFocus()
+    user.paste("0\t0\n5\t0.002\n10\t0\n")
+    assert user.verdict.sentence == "Straightness is 0.002000."
+    user.enter(1, "y", "oops")
+    assert list(user.page.table().model.reasons) == [(1, "y")]
+    assert not user.page.view.profile.isVisible()
+    user.press("Ctrl+Z")
+    user.settle()
+    assert user.page.view.profile.isVisible()
+    user.enter(1, "y", "0.004")
+    assert user.verdict.sentence == "Straightness is 0.004000."
+
+
+def test_probed_holes_are_sent_to_align(user, samples):
+    view = user.open(samples / "form/probed_flange.toml").view
+    QTest.keyClick(view.shown, Qt.Key.Key_Down)
+    assert np.mean(np.reshape(view.canvas.scene.extent(), (2, 2)), axis=0) == pytest.approx((32, 0), abs=0.1)
+    user.use(view.send)
+    user.solve()
+    assert (user.document.draft["kind"], user.document.header.units) == ("align", "mm")
+    assert "H6" in user.verdict.sentence
+
+
+def test_a_round_table_opens_as_a_circle_and_its_deviations_are_exported(user, tmp_path):
+    (tmp_path / "ring.csv").write_text("5.01,0\n0,4.99\n-5.01,0\n0,-4.99\n")
+    page = user.open(tmp_path / "ring.csv")
+    assert user.verdict.sentence == "Roundness is 0.02000."
+    page.export_result(tmp_path / "out.csv")
+    exported = np.genfromtxt(tmp_path / "out.csv", delimiter=",", skip_header=1)
+    assert exported[:, 5] == pytest.approx([0.01, -0.01, 0.01, -0.01])
+    assert read_probes(tmp_path / "out.csv").draft["points"]["x"] == [5.01, 0, -5.01, 0]
+
+
+def test_a_qif_file_of_many_parts_asks_which(user, tmp_path):
+    (tmp_path / "lot.qif").write_text(qif([ring((1, 0, 0), 0, 12)], [ring((2, 0, 0), 0, 12)]))
+
+    def second(dialog):
+        dialog.setTextValue("2")
+        dialog.accept()
+
+    with user.answering(tmp_path / "lot.qif", second):
+        user.window.ask_open_kind("Open probe points", "form")
+    user.settle()
+    assert user.document.current.result.evaluation.circles[0].center == pytest.approx((2, 0))
+
+
+def test_rows_are_edited_by_column_and_the_old_draft_stays():
+    table = PointsTable()
+    points = {"feature": ["A", "", "B"], "x": [1, 2, 3], "y": [4, 5, 6]}
+    draft = {"points": points, "feature": [{"name": "A"}, {"name": "B"}]}
+    assert table.without(draft, {0, 2}) == {
+        "points": {"feature": ["A"], "x": [2], "y": [5]},
+        "feature": [{"name": "A"}],
+    }
+    assert table.without(draft, {0, 1, 2}) == {}
+    added = table.with_inserted(draft, 1, [{"x": 9, "use": False}])
+    assert (added["points"]["y"], added["points"]["use"]) == ([4, "", 5, 6], ["", False, "", ""])
+    assert table.with_cells(draft, {(1, "x"): None})["points"]["x"] == [1, "", 3]
+    assert points == {"feature": ["A", "", "B"], "x": [1, 2, 3], "y": [4, 5, 6]}
