@@ -179,6 +179,14 @@ class Canvas(QWidget):
             room = np.array([right - left, top - bottom]) / max(2 * np.sqrt(count), 10)
             self.zoom_to(bounds_of(np.concatenate([xy - room, xy + room])))
 
+    @property
+    def moved_by_user(self) -> bool:
+        return self._moved_by_user
+
+    def hold_view(self) -> None:
+        """Stop following the scene until the next zoom to fit, as while the user draws on it."""
+        self._note_moved()
+
     def _note_moved(self, *_: object) -> None:
         self._moved_by_user = True
 
