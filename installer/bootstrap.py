@@ -3,6 +3,7 @@
 python installer/bootstrap.py run [ARGS]    the `workbench` command; with no ARGS, the window on a sample part
 python installer/bootstrap.py test [ARGS]   the tests; ARGS go to pytest
 python installer/bootstrap.py lint          ruff, mypy and import-linter
+python installer/bootstrap.py build         the self-contained program and this system's installer, in dist/
 """
 
 import hashlib
@@ -28,6 +29,11 @@ def say(message: str) -> None:
 
 def tool(name: str) -> str:
     return str(SCRIPTS / (f"{name}.exe" if os.name == "nt" else name))
+
+
+def debian_packages() -> list[str]:
+    lines = DEBIAN_PACKAGES.read_text(encoding="utf-8").splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
 
 
 def missing_packages(wanted: list[str]) -> list[str]:
@@ -76,8 +82,7 @@ def make_venv() -> None:
 
 def prepare(extra: str) -> None:
     """Bring `.venv` up to date. A stamp of what was installed makes the second call quick."""
-    lines = DEBIAN_PACKAGES.read_text(encoding="utf-8").splitlines()
-    install_system_packages([line for line in lines if line and not line.startswith("#")], "the window and reports")
+    install_system_packages(debian_packages(), "the window and reports")
 
     recipe = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
     digest = hashlib.sha256(recipe).hexdigest()
@@ -135,10 +140,16 @@ def lint(_: list[str]) -> int:
     return int(any(statuses))
 
 
+def build(_: list[str]) -> int:
+    prepare("build")
+    install_system_packages(["binutils"], "PyInstaller")
+    return subprocess.call([tool("python"), "-m", "installer.build"], cwd=ROOT)
+
+
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         raise SystemExit(f"Tolerance Workbench needs Python 3.11 or later. This is {sys.version.split()[0]}.")
-    commands = {"run": run, "test": test, "lint": lint}
+    commands = {"run": run, "test": test, "lint": lint, "build": build}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         say(__doc__)
         return 2

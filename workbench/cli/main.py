@@ -19,6 +19,7 @@ COMMANDS = {
     "form": "evaluate straightness, orientation or roundness",
     "scheme": "carry tolerances through a dimensioning scheme, and improve it",
     "mechanism": "test a mechanism's tolerances, and cure them",
+    "validate": "run the published cases on this computer, and print the record",
 }
 BAD_INPUT = 2
 

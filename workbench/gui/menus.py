@@ -141,12 +141,10 @@ class Menus(QObject):
         )
 
     def _fill_help(self, menu: QMenu) -> None:
-        def call(name: str) -> None:
-            getattr(import_module("workbench.gui.help"), name)(self._window, self._window.page.help_page)
-
-        self.help = self._add(menu, "&Manual", partial(call, "show_manual"), "help", "F1")
-        self.validate = self._add(menu, "&Validate…", partial(call, "show_validation"))
-        self._add(menu, "&About", partial(call, "show_about"))
+        window, late = self._window, partial(import_module, "workbench.gui.help")  # It loads every engine.
+        self.help = self._add(menu, "&Manual", lambda: late().show_manual(window, window.page.help_page), "help", "F1")
+        self.validate = self._add(menu, "&Validate…", lambda: late().show_validation(window))
+        self._add(menu, "&About", lambda: late().show_about(window))
 
     def _add_choices(
         self, menu: QMenu, key: str, choices: dict[str, str], then: Callable[[str], None] = lambda _: None

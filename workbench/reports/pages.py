@@ -124,15 +124,20 @@ def _column_widths(table: Table, face: Face) -> list[float]:
     widths = []
     for column, heading in enumerate(table.headings):
         longest = heapq.nlargest(8, (row[column] for row in table.rows), key=len)
-        widths.append(max(map(bold.width, [*longest, *heading.split(), " "])) + 2 * _CELL_PADDING + 1)
+        widths.append(max(map(bold.width, [*longest, *heading.split(), " "])) + _padding(table, column) + 1)
     return widths
+
+
+def _padding(table: Table, column: int) -> float:
+    """Text that follows a column of figures is set further in, or the two would read as one."""
+    return (4 if table.align[column - 1 : column + 1] == "rl" else 2) * _CELL_PADDING
 
 
 def _fitted(widths: list[float], wanted: list[float], room: float) -> list[float]:
     """Widths that add up to `room`. Spare room goes to headings first; a shortage falls on the widest columns."""
     if sum(widths) <= room:
         widths = wanted if sum(wanted) <= room else widths
-        return [width + (room - sum(widths)) / len(widths) for width in widths]
+        return [width * room / sum(widths) for width in widths]
     rising = sorted(widths)
     cap = max((room - sum(rising[:index])) / (len(rising) - index) for index in range(len(rising)))
     return [min(width, cap) for width in widths]
@@ -143,18 +148,19 @@ def _table(sheets: Sheets, table: Table) -> None:
     faces = {tone: Face(face.size, tone in ("bad", "warn"), _color(tone)) for tone in TONE_INKS}  # type: ignore[arg-type]
     bold = replace(face, bold=True)
     least = _column_widths(table, face)
-    wanted = [max(w, bold.width(h) + 2 * _CELL_PADDING + 1) for w, h in zip(least, table.headings, strict=True)]
+    paddings = [_padding(table, column) for column in range(len(least))]
+    wanted = [max(w, bold.width(h) + p + 1) for w, h, p in zip(least, table.headings, paddings, strict=True)]
     widths = _fitted(least, wanted, sheets.width)
 
     def wrapped(cells: Sequence[str], face: Face) -> tuple[list[list[str]], float]:
-        columns = zip(cells, widths, strict=True)
-        lines = [face.wrap(cell, width - 2 * _CELL_PADDING)[:_MOST_CELL_LINES] for cell, width in columns]
+        columns = zip(cells, widths, paddings, strict=True)
+        lines = [face.wrap(cell, width - padding)[:_MOST_CELL_LINES] for cell, width, padding in columns]
         return lines, max(map(len, lines)) * face.leading + 4
 
     def put(lines: list[list[str]], height: float, face: Face) -> None:
         x = 0.0
-        for cell, width, side in zip(lines, widths, table.align, strict=True):
-            edge = x + width - _CELL_PADDING if side == "r" else x + _CELL_PADDING
+        for cell, width, padding, side in zip(lines, widths, paddings, table.align, strict=True):
+            edge = x + (width if side == "r" else padding) - _CELL_PADDING
             sheets.write(cell, edge, sheets.y + 2, face, flush_right=side == "r")
             x += width
         sheets.y += height

@@ -159,7 +159,9 @@ class PartDrawing:
 
 
 def _shoulders(layout: Layout) -> Floats:
-    """(n, 2): from each nominal to where its name is written: just outside a box or a circle, inside a lobe."""
+    """(n, 2): from each nominal to where its name is written: at the corner of its region, or about there."""
     halves = (layout.high[:, :R] - layout.low[:, :R]) / 2
-    round_reach = np.where(layout.mirror.any(axis=1), 0.0, 0.72 * half_widths(layout))
+    round_reach = np.where(
+        layout.mirror.any(axis=1), (layout.high - layout.low).min(axis=1) / 2, 0.72 * half_widths(layout)
+    )
     return np.where(np.isfinite(halves).all(axis=1, keepdims=True), halves, round_reach[:, None])

@@ -1,7 +1,7 @@
 """An Align draft, checked and turned into the engine's input."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
 from workbench.align import XR, YR, Circle, Options, Part, Point, Rectangle, Region, Size
@@ -62,8 +62,11 @@ _YES_OR_NO = {"yes": True, "no": False, "true": True, "false": False, "y": True,
 
 @dataclass(frozen=True)
 class AlignStudy:
+    """`reported` holds, by point, the position that the measuring program gave, as a diameter."""
+
     part: Part
     options: Options
+    reported: Mapping[str, float] = field(default_factory=dict)
 
 
 def parse(draft: Draft) -> AlignStudy:
@@ -79,7 +82,8 @@ def parse(draft: Draft) -> AlignStudy:
             raise fault
     except InputError as error:
         raise next(_problems(draft), error) from None
-    return AlignStudy(part, options)
+    reported = {name: float(row["reported"]) for name, row in zip(names, rows, strict=True) if "reported" in row}
+    return AlignStudy(part, options, reported)
 
 
 def problems(draft: Draft) -> list[InputError]:

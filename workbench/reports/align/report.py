@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.align import Alignment, PointResult
+from workbench.align import Alignment, Circle, PointResult
 from workbench.align.part import layout_of
 from workbench.core.figures import brief, counted, decimals_for, figure, listed, with_unit
 from workbench.drawing.align.lens import half_widths
@@ -51,7 +51,7 @@ class _Writer:
         if not result.rework:
             return []
         # Rounding a printed coordinate must not use up the margin.
-        decimals = min(max(self.decimals, decimals_for(-result.max_error, 2)), self.decimals + 3)
+        decimals = min(max(self.decimals, decimals_for(-1.001 * result.max_error, 2)), self.decimals + 3)
         rows = [
             [point.point, *(figure(v, decimals) for v in (*point.measured, *new, *np.subtract(new, point.measured)))]
             for point in result.points
@@ -125,9 +125,10 @@ class _Writer:
         reach = float(np.hypot(*layout_of(self.study.part).measured.T).max())
         # The angle's last digit moves the furthest hole by no more than a coordinate's does.
         turn = figure(pose.rotation, max(decimals_for(math.degrees(10.0**-self.decimals / (reach or 1)), 1), 3))
-        x, y = (with_unit(figure(shift, self.decimals), self.units) for shift in (pose.x, pose.y))
+        x, y = (figure(shift, self.decimals) for shift in (pose.x, pose.y))
         pairs = [
-            ("Pose", f"turn {turn}° counterclockwise about the measuring origin, then shift {x} in x and {y} in y"),
+            ("Turned by", f"{turn}° counterclockwise, about the measuring origin"),
+            ("Then shifted by", with_unit(f"({x}, {y})", self.units)),
             ("Motions allowed", words.motions(options)),
         ]
         if options.guard:
@@ -140,7 +141,20 @@ class _Writer:
             pairs.append(("Barred from rework", listed(barred, 30)))
         if self.result.rework and not self.result.margin_proven:
             pairs.append(("Margin", "the widest that was found; another set that is as cheap may leave more"))
-        return [Heading("Alignment"), Facts(pairs)]
+        return [Heading("Pose"), Facts(pairs)]
+
+    def positions(self) -> list[Block]:
+        """The measuring program's own figures beside ours, where its file has them."""
+        rows = []
+        for point, found in zip(self.study.part.points, self.result.points, strict=True):
+            if point.name in self.study.reported and isinstance(point.region, Circle):
+                allowed = 2 * point.region.radius + found.bonus
+                errors = (found.error_as_measured, found.error_best_fit)
+                ours = [allowed + 2 * (error - self.study.options.guard) for error in errors]
+                values = [figure(v, self.decimals + 2, [allowed]) for v in (self.study.reported[point.name], *ours)]
+                rows.append([point.name, *values, brief(allowed, 10)])
+        headings = ["Hole", "Reported in the file", "Ours, as measured", "Ours, at the best fit", "Allowed, with bonus"]
+        return [Heading(self.titled("Positions, as diameters")), Table(headings, rows, "lrrrr")] if rows else []
 
     def points(self) -> list[Block]:
         result, faults = self.result, set(self.result.size_faults)
@@ -187,7 +201,15 @@ def set_text(rework: Sequence[str], chosen: Sequence[str]) -> str:
 
 def summary(study: AlignStudy, result: Alignment, units: str | None) -> list[Block]:
     writer = _Writer(study, result, units)
-    parts = (writer.redrilling, writer.sizes, writer.reasons, writer.alternatives, writer.comparison, writer.pose)
+    parts = (
+        writer.redrilling,
+        writer.sizes,
+        writer.reasons,
+        writer.alternatives,
+        writer.comparison,
+        writer.positions,
+        writer.pose,
+    )
     return [words.verdict(study, result, units), *(block for part in parts for block in part())]
 
 

@@ -1,0 +1,1 @@
+"""Setting the product up from a checkout, and building its installers."""
