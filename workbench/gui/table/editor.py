@@ -121,7 +121,7 @@ class TableEditor(QWidget):
         for section in sections:
             column = self.spec.columns[section]
             texts = [self.model.look(row, column)[0] for row in self.model.order[first : first + 40]]
-            widest = max(map(metrics.horizontalAdvance, [*sorted(texts, key=len)[-3:], f"{column.heading} ", "0.000"]))
+            widest = max(map(metrics.horizontalAdvance, [*set(texts), f"{column.heading} ", "0.000"]))
             needed = min(widest + 2 * PADDING + 4, _WIDEST_COLUMN)
             if needed > self.grid.columnWidth(section):
                 self.grid.setColumnWidth(section, needed)
