@@ -155,3 +155,11 @@ def test_compensated_diameters_are_the_measuring_programs_own(command, public):
     assert [hole["diameter"] for hole in found["features"]] == pytest.approx(
         [12.0915992, 12.0955700, 12.0684259], abs=1e-6
     )
+
+
+def test_a_stopped_run_says_so(command, samples, tmp_path, monkeypatch):
+    monkeypatch.setattr("workbench.core.progress.Progress.cancelled", True)
+    flags = ("form", samples / "form/probed_flange.toml", "--to-align", tmp_path / "holes.toml")
+    assert command(*flags, "--report", tmp_path / "stopped.pdf").out.startswith("STOPPED")
+    run = command(*flags, "--json")
+    assert (run.status, run.json["verdict"], (tmp_path / "holes.toml").exists()) == (1, "cancelled", False)

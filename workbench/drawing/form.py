@@ -19,6 +19,7 @@ _FEWEST_BINS = 24
 _DOTTED = 400  # More points than this read better as a trace alone.
 _NAMED = 12  # More touching points than this are not labelled.
 _MOST_MARKED = 5_000  # A perfect feature touches its zone everywhere.
+_CROWD = 50  # So many features are each small, and get plainer outlines.
 _LOOSE = 6  # A tolerance this many times the zone would flatten the plot, and may lie outside it.
 
 
@@ -111,7 +112,9 @@ class FormDrawing:
         start = (int(gaps.argmax()) + 1) % len(order)
         closed = gaps.max() < min(3 * 2 * np.pi / len(order), np.pi) or trace.zone.arc > 345
         ends = (0, 2 * np.pi) if closed else stations[order[start]] + np.array([0, 2 * np.pi - gaps.max()])
-        span = np.linspace(ends[0], ends[1], 181 if len(self.traces) < 50 else 37)
+        span = np.linspace(ends[0], ends[1], 181 if len(self.traces) < _CROWD else 37)
+        if not closed and span[-1] > 2 * np.pi:  # An arc through zero starts at a negative angle.
+            span -= 2 * np.pi
         return _Drawn(points[order if closed else np.roll(order, -start)], count, span, bool(closed))
 
     def _limits(self, index: int) -> tuple[float, float] | None:
@@ -151,18 +154,25 @@ class FormDrawing:
         return np.concatenate([self._drawn[index].points, _spread(self.study.features[index].left_out)])
 
     def scene(self, factor: float | None) -> Scene:
-        shapes = [*self._zones(factor), *self._points(factor)]
+        options, shapes = self.evaluation.options, [*self._zones(factor), *self._points(factor)]
         notes = [] if factor is None else [f"Deviations ×{factor:,.0f}." if factor > 1 else "To scale."]
         if any(len(drawn.points) < drawn.count for drawn in self._drawn.values()):
             notes.append("Only the highest and lowest points of each short stretch are drawn.")
         if self._clipped():
             notes.append("A left-out point lies further off than drawn.")
         unit = f" ({self.study.units})" if self.study.units else ""
-        if factor is not None:
-            return Scene([*shapes, *self._titles(factor)], " ".join(notes), axes=_axes(self.study.units))
-        along = "Angle (°)" if self.evaluation.circles else f"Along the line{unit}"
         left, bottom, right, top = Scene(shapes).extent()
-        bounds = (left, bottom, right, top + 0.15 * (top - bottom))  # with room for the highest point's label
+        room = 0.15 * (top - bottom)  # for the labels
+        if factor is not None:
+            # Parallels stay parallel when stretched, and two short ones far apart would else be specks.
+            stretched = len(self.evaluation.lines) == len(self.traces) == 2 and not (options.angle or 0) % 180
+            notes += ["The axes' scales differ."] * stretched
+            bounds = (left, bottom - room / 3, right, top + room / 3)
+            return Scene(
+                [*shapes, *self._titles(factor)], " ".join(notes), bounds, not stretched, _axes(self.study.units)
+            )
+        along = "Angle (°)" if self.evaluation.circles else f"Along the line{unit}"
+        bounds = (left, bottom, right, top + room)
         return Scene(shapes, " ".join(notes), bounds, to_scale=False, axes=(along, f"Deviation{unit}"))
 
     def _clipped(self) -> bool:
@@ -189,7 +199,7 @@ class FormDrawing:
         for conforms, ink, legend in ((None, Ink.ZONE, ""), (True, Ink.GOOD, ", in"), (False, Ink.BAD, ", out of")):
             shapes.append(Areas(joined(bands[conforms]), ink, 0.1, outline=False))
             legend = f"Zone{legend} tolerance" if legend else "Zone"
-            shapes.append(Lines(joined(bounds[conforms]), ink, 1.5 if len(self.traces) < 50 else 1, legend=legend))
+            shapes.append(Lines(joined(bounds[conforms]), ink, 1.5 if len(self.traces) < _CROWD else 1, legend=legend))
         tolerance = with_unit(brief(self.evaluation.options.tolerance or 0, 9), self.study.units)
         return [
             *shapes,
