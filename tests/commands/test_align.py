@@ -157,6 +157,8 @@ def test_a_mistyped_command_names_the_nearest(command):
     ],
 )
 def test_a_command_with_no_report_does_not_import_qt(samples, arguments):
-    program = f"import sys; from workbench.cli.main import main; main({arguments.split()}); sys.exit('PySide6' in sys.modules)"
-    finished = subprocess.run([sys.executable, "-c", program], cwd=samples, capture_output=True, check=False)
+    program = "import sys; from workbench.cli.main import main; main(); sys.exit('PySide6' in sys.modules)"
+    finished = subprocess.run(
+        [sys.executable, "-c", program, *arguments.split()], cwd=samples, capture_output=True, check=False
+    )
     assert (finished.returncode, bool(finished.stdout)) == (0, True)

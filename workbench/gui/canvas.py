@@ -224,6 +224,7 @@ class Canvas(QWidget):
         if watched is not self.surface:
             if isinstance(event, QKeyEvent) and kind == QEvent.Type.ShortcutOverride and self._drag is not None:
                 event.accept()  # Esc is the drag's, and nothing else may edit the study under it.
+                return True
             return isinstance(event, QKeyEvent) and kind == QEvent.Type.KeyPress and self._key(_Key(event.key()))
         if isinstance(event, QHelpEvent):
             key = self._target_at(QPointF(event.pos()))

@@ -86,11 +86,13 @@ def _why_scrap(study: AlignStudy, result: Alignment) -> str:
     barred = [point.name for point in study.part.points if not point.rework]
     if stuck := sorted(set(result.size_faults) & set(barred), key=result.size_faults.index):
         return f"{_size_sentence(stuck)[:-1]}, and may not be reworked."
-    if (most := study.options.max_rework) is not None and result.lower_bound is not None:
+    sentence = "No allowed rework makes the part fit."
+    if (most := study.options.max_rework) == 0:
+        return "The part does not fit, and no rework is allowed."
+    if most is not None:
         limit = f"that costs {brief(most, 6)} or less" if has_costs(study) else f"of up to {counted(int(most), 'hole')}"
-        return f"No rework {limit} makes the part fit." if most else "The part does not fit, and no rework is allowed."
-    because = f" {_capitalized(holes(barred, 6))} may not be reworked." if barred else ""
-    return f"No allowed rework makes the part fit.{because}"
+        sentence = f"No rework {limit} makes the part fit."
+    return f"{sentence} {_capitalized(holes(barred, 6))} may not be reworked." if barred else sentence
 
 
 def _what_others_say(result: Alignment) -> str:
