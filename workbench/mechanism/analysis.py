@@ -95,9 +95,20 @@ def _charts(bench: Bench, instance: Instance, zones: bool) -> list[Chart]:
     return charts
 
 
-def spaces(bench: Bench, values: Floats | Mapping[str, float] | None = None, zones: bool = False) -> tuple[Space, ...]:
-    """Each pair's configuration space for one instance, with its contact zones if asked. Nothing is tested."""
-    return tuple(chart.space() for chart in _charts(bench, bench.instance(values), zones))
+def spaces(
+    bench: Bench,
+    values: Floats | Mapping[str, float] | None = None,
+    zones: bool = False,
+    progress: Progress[Step] = SILENT,
+) -> tuple[Space, ...]:
+    """Each pair's configuration space for one instance, with its contact zones if asked. Nothing is tested.
+
+    After a cancel there are none.
+    """
+    try:
+        return tuple(chart.space() for chart in _charts(bench, bench.instance(values, progress), zones))
+    except CancelledError:
+        return ()
 
 
 def candidates(bench: Bench, most: int = MOST_CANDIDATES, progress: Progress[Step] = SILENT) -> Candidates:

@@ -1,7 +1,7 @@
 """A mechanism made with one value for each parameter."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -87,9 +87,14 @@ class Instance:
             merged.append((bottom, top))
         return [(bottom * self.rig.units[mover], top * self.rig.units[mover]) for bottom, top in merged]
 
-    def push(self, configuration: Configuration, part: str, value: float) -> dict[str, float]:
-        """Move any part from a free `configuration` toward `value`, pushing the others. It stops where it jams."""
-        index, linkage = self.rig.mechanism.index(part), self.linkage(self.rig.inner(configuration))
+    def push(
+        self, configuration: Configuration, part: str, value: float, unsprung: Collection[str] = ()
+    ) -> dict[str, float]:
+        """Move any part from a free `configuration` toward `value`, pushing the others. It stops where it jams.
+
+        The springs of the parts in `unsprung` do not act, as if a hand held them off.
+        """
+        index, linkage = self.rig.mechanism.index(part), self.linkage(self.rig.inner(configuration), unsprung)
         if index not in self.rig.fixed:
             linkage.drive(index, value / self.rig.units[index])
         return self.rig.outer(linkage.values)
@@ -183,13 +188,13 @@ class Instance:
 
         return values if place(len(rig.fixed)) else None
 
-    def linkage(self, values: Sequence[float]) -> Linkage:
+    def linkage(self, values: Sequence[float], unsprung: Collection[str] = ()) -> Linkage:
         rig = self.rig
         stops: Bounds = []
         for part, value in enumerate(values):
             room = [] if part in rig.fixed else self._room(part, value, values, rig.fixed)
             stops.append(room[0] if room else (value, value))
-        springs = [part.spring for part in rig.mechanism.parts]
+        springs = [0 if part.name in unsprung else part.spring for part in rig.mechanism.parts]
         return Linkage(values, stops, springs, rig.neighbours, self.passage, rig.cyclic)
 
     def region(self, pair: Pair, values: Sequence[float]) -> int | None:
