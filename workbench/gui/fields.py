@@ -29,6 +29,7 @@ class Field:
     """An empty field leaves its key out, and then shows `default` in gray.
 
     A "set" is a list of some of the `choices`. A "list" is typed with commas, and holds numbers or words.
+    A "flag" whose `default` is "yes" is checked unless it is set to false.
     """
 
     place: Place
@@ -110,6 +111,8 @@ class FieldsPanel(QScrollArea):
         else:
             checked = [box.text() for box in editor.findChildren(QCheckBox) if box.isChecked()]
             value = (checked if field.holds == "set" else bool(checked)) or None
+            if field.holds == "flag" and field.default == "yes":
+                value = bool(checked)
         self._document.edit(f"Change {field.label.lower()}", with_value(draft, field.place, value))
 
     def showEvent(self, event: Any) -> None:
@@ -129,7 +132,8 @@ class FieldsPanel(QScrollArea):
             else:
                 for box in editor.findChildren(QCheckBox):
                     chosen = value if isinstance(value, list) else [value]
-                    box.setChecked(box.text() in chosen if field.holds == "set" else value is True)
+                    flag = field.default == "yes" if value is None else value is True
+                    box.setChecked(box.text() in chosen if field.holds == "set" else flag)
 
     def _mark(self) -> None:
         problems = self._document.problems
