@@ -1,20 +1,17 @@
 """The search as a film: its real trials, thinned if they are many, with the controls of a player."""
 
-import time
 from collections.abc import Iterable, Sequence
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QSlider
+from PySide6.QtCore import QSignalBlocker
 
 from workbench.align import Step, Trial
-from workbench.gui.controls import Strip, action, tipped
-from workbench.gui.theme import set_icon
+from workbench.gui.controls import action
+from workbench.gui.player import Player
 
 MOST_TRIALS = 120
 _SECONDS_A_TRIAL = 1.0
 _GLIDE = 0.55  # The share of a trial's time in which the points move. For the rest they stand, to be looked at.
 _TICKS = 100  # Of the slider, for one trial.
-_SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 
 
 def thinned(trials: Sequence[Trial], most: int = MOST_TRIALS) -> list[Trial]:
@@ -33,42 +30,19 @@ def thinned(trials: Sequence[Trial], most: int = MOST_TRIALS) -> list[Trial]:
     return [trials[index] for index in sorted(kept)]
 
 
-class Film(Strip):
+class Film(Player):
     """`position` counts trials: 2 is the third, and 1.5 is halfway there. None shows the answer."""
 
-    moved = Signal()
-
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("search", "trial")
         self.trials: list[Trial] = []
         self.count = 0
         """How many trials there were before thinning."""
         self.position: float | None = None
-        self._clock = 0.0
-        self._timer = QTimer(self, interval=16)
-        self._timer.timeout.connect(self._advance)
-        self.back = action(self, "Previous trial", lambda: self.step(-1), "step-back", "Alt+Left")
-        self.play = action(self, "Play the search", self.toggle, "play", "F7")
-        self.forward = action(self, "Next trial", lambda: self.step(1), "step-forward", "Alt+Right")
         self.answer = action(self, "Answer", lambda: self.go_to(None), tip="Leave the search, and show the answer")
-        self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setSingleStep(_TICKS)
         self.slider.setPageStep(_TICKS)
-        self.slider.setAccessibleName("Place in the search")
-        self.slider.valueChanged.connect(lambda ticks: self.go_to(ticks / _TICKS))
-        self.speed = tipped(QComboBox(), "The speed of play")
-        self.speed.addItems([f"{speed:g}×" for speed in _SPEEDS])
-        self.speed.setCurrentIndex(_SPEEDS.index(1))
-        self.addAction(self.back)
-        self.add_worded(self.play).setMinimumWidth(self.fontMetrics().horizontalAdvance(self.play.text()) + 42)
-        self.addAction(self.forward)
-        self.addWidget(self.slider)
-        self.add_labeled("Speed", self.speed)
         self.addAction(self.answer)
-
-    @property
-    def playing(self) -> bool:
-        return self._timer.isActive()
 
     def reset(self) -> None:
         self.trials, self.count = [], 0
@@ -102,28 +76,14 @@ class Film(Strip):
         index = (len(self.trials) if self.position is None else self.frame()[0]) + by
         self.go_to(None if index > self._last else max(index, 0))
 
-    def toggle(self) -> None:
-        if self.playing:
-            self.pause()
-            return
-        self._clock = time.monotonic()
-        self._timer.start()
-        self._label_play("Pause", "pause")
+    def _scrub(self, value: int) -> None:
+        self.go_to(value / _TICKS)
+
+    def _begin(self) -> None:
         self._move(_GLIDE - 1 if self.position is None or self.position >= self._last else self.position)
 
-    def pause(self) -> None:
-        if self.playing:
-            self._timer.stop()
-            self._label_play("Play the search", "play")
-
-    def _label_play(self, text: str, icon: str) -> None:
-        self.play.setText(text)
-        set_icon(self.play, icon)
-
-    def _advance(self) -> None:
-        before, self._clock = self._clock, time.monotonic()
-        gone = (self._clock - before) / _SECONDS_A_TRIAL * _SPEEDS[self.speed.currentIndex()]
-        position = (self.position or 0.0) + gone
+    def _advance(self, seconds: float) -> None:
+        position = (self.position or 0.0) + seconds / _SECONDS_A_TRIAL
         if position > self._last + 0.3:
             self.go_to(None)
         else:
