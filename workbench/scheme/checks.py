@@ -104,7 +104,7 @@ def check_dimension(scheme: Scheme, target: str, dimension: Dimension) -> None:
         )
     if dimension.type in _FROM_LINE and end is None and reference in scheme.ends(target):
         raise InputError(f"{quoted(target)} is dimensioned from its own end {quoted(reference)}.", ("from",))
-    if dimension.type in ("distance", "bearing") and _coincide(scheme, reference, end or target):
+    if dimension.type in ("distance", "bearing") and coincide(scheme, reference, end or target):
         raise InputError(
             f"{quoted(end or target)} lies on {quoted(reference)}, so its {dimension.type} has no direction. "
             "Use dx and dy.",
@@ -148,7 +148,7 @@ def _check_features(scheme: Scheme) -> None:
                     f"{label} ends at {quoted(end)}, and a point was expected.{nearest_hint(end, scheme.points)}",
                     ("segments", name, index),
                 )
-        if _coincide(scheme, *ends):
+        if coincide(scheme, *ends):
             raise InputError(
                 f"{label} has no length: {quoted(ends[0])} and {quoted(ends[1])} lie at one place.", ("segments", name)
             )
@@ -159,6 +159,6 @@ def _check_size(label: str, value: float, place: Place) -> None:
         raise InputError(f"{label} is {value}, and a finite number of at least 0 was expected.", place)
 
 
-def _coincide(scheme: Scheme, first: str, second: str) -> bool:
+def coincide(scheme: Scheme, first: str, second: str) -> bool:
     one, other = complex(*scheme.points[first]), complex(*scheme.points[second])
     return abs(one - other) <= max(ROUNDING**1.5 * abs(one), 1 / limits.MAGNITUDE)

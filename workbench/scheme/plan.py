@@ -34,9 +34,9 @@ def plan(scheme: Scheme) -> list[Step]:
     claims = Claims(scheme)
     steps = [step for index, places in claims.places().items() for step in steps_of(scheme, index, places)]
     if loose := claims.loose():
+        names = listed([quoted(name) for name in loose], 6)
         raise InputError(
-            f"{listed([quoted(name) for name in loose], 6)} {'has' if len(loose) == 1 else 'have'} too few dimensions: "
-            "none. Each point must be a root, or be placed by a dependency.",
+            f"{names} {'has' if len(loose) == 1 else 'have'} no dimensions. A point needs two, unless it is a root.",
             ("points", loose[0]),
         )
     return _ordered(scheme, steps)

@@ -23,7 +23,8 @@ class StackUp:
     """What a requirement reads, in its own unit. `worst_case` and `rss` (3 sigma) are first-order ranges.
 
     `exact` is the range over exact parts at the extremes of tolerance, or None if some of those cannot be built.
-    `judged` is the range that the verdict rests on, and `margin` its least distance inside the limits.
+    `judged` is the range that the verdict rests on, and `margin` its least distance inside the limits,
+    where a difference of no more than `resolution` is rounding and counts as none.
     `rejects` of `samples` random parts were outside the limits. Shares are of the worst case, or of the variance.
     """
 
@@ -34,6 +35,7 @@ class StackUp:
     exact: tuple[float, float] | None
     judged: tuple[float, float]
     margin: float
+    resolution: float
     holds: bool
     samples: int
     rejects: int
@@ -84,9 +86,8 @@ class _Stack:
         parts = self.effects**2 if by_rss else abs(self.effects)
         contributors = causes.contributors(self.columns, parts / (parts.sum() or 1))
         holds = margin >= 0 and exact is not None
-        return StackUp(
-            self.requirement, self.nominal, *ranges, exact, judged, margin, holds, samples, self.rejects, contributors
-        )
+        verdict = judged, margin, self.slack, holds
+        return StackUp(self.requirement, self.nominal, *ranges, exact, *verdict, samples, self.rejects, contributors)
 
 
 def stack_ups(

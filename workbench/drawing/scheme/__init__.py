@@ -1,0 +1,1 @@
+"""A scheme drawn like a drawing, and its dependency graph."""

@@ -1,0 +1,111 @@
+"""What can be read of a draft that is still being built, so that the window always has something to draw."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from workbench.core.errors import InputError
+from workbench.files.draft import Draft
+from workbench.files.scheme.study import read_dimension, read_point, read_segment
+from workbench.files.section import Section
+from workbench.scheme import Dependency, Dimension, Scheme
+from workbench.scheme.checks import check_dimension, coincide
+from workbench.scheme.plan import plan, root_points
+from workbench.scheme.steps import Origin, Step
+
+_MOST_REPAIRS = 12  # Each takes a pass over the scheme, on the window's thread.
+
+
+def table_in(draft: Any, key: str) -> Mapping[str, Any]:
+    """The table under `key`, or an empty one if anything else is there."""
+    table = draft.get(key)
+    return table if isinstance(table, Mapping) else {}
+
+
+def list_in(draft: Any, key: str) -> list[Any]:
+    items = draft.get(key)
+    return items if isinstance(items, list) else []
+
+
+def tables_in(draft: Any, key: str) -> list[Mapping[str, Any]]:
+    return [each if isinstance(each, Mapping) else {} for each in list_in(draft, key)]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """Every feature and dimension that makes sense by itself. `origins` says where each dimension is in the draft."""
+
+    scheme: Scheme
+    origins: Mapping[Origin, Origin]
+
+    def placed(self) -> tuple[Scheme, list[Step]] | None:
+        """The part of the scheme that its roots and sound dependencies fix, with its steps. None if there is none.
+
+        Other dependencies stay as empty spares, so that every dimension keeps its index.
+        """
+        scheme = self.scheme
+        for _ in range(_MOST_REPAIRS if scheme.roots else 0):
+            try:
+                return scheme, plan(scheme)
+            except InputError as error:
+                match error.place:
+                    case ("dependency", int(index), *_):
+                        scheme = _without(scheme, {index}, set())
+                    case _:
+                        targets = [each.target for each in scheme.dependencies if not each.spare]
+                        fixed = {end for target in targets for end in scheme.ends(target)} | set(root_points(scheme))
+                        scheme = _without(scheme, set(), scheme.points.keys() - fixed)
+        return None
+
+
+def sketch(draft: Draft) -> Sketch:
+    points, segments = {}, {}
+    section = Section(table_in(draft, "points"), None)
+    for name in section.table:
+        with suppress(InputError):
+            points[name] = read_point(section, name)
+    section, scheme = Section(table_in(draft, "segments"), None), Scheme(points)
+    for name in section.table:
+        with suppress(InputError):
+            ends = read_segment(section, name)
+            if name not in points and all(end in points for end in ends) and not coincide(scheme, *ends):
+                segments[name] = ends
+    known = points.keys() | segments.keys()
+    roots = dict.fromkeys(root for root in list_in(draft, "roots") if isinstance(root, str) and root in known)
+    scheme = Scheme(points, segments, tuple(roots))
+    dependencies: list[Dependency] = []
+    origins = {}
+    for index, table in enumerate(tables_in(draft, "dependency")):
+        if isinstance(target := table.get("target"), str) and target in known:
+            dimensions: list[Dimension] = []
+            for row, each in enumerate(tables_in(table, "dimensions")):
+                with suppress(InputError):
+                    dimension = read_dimension(Section(each, None), target)
+                    check_dimension(scheme, target, dimension)
+                    origins[len(dependencies), len(dimensions)] = index, row
+                    dimensions.append(dimension)
+            # With a dimension missing, what is left would hold a segment's length or direction exact.
+            whole = len(dimensions) == len(list_in(table, "dimensions"))
+            dependencies.append(Dependency(target, tuple(dimensions), table.get("spare") is True or not whole))
+    return Sketch(replace(scheme, dependencies=tuple(dependencies)), origins)
+
+
+def _without(scheme: Scheme, indexes: set[int], points: set[str]) -> Scheme:
+    """Takes the dependencies at `indexes` out of force, and removes `points` with all that is measured from them."""
+    dependencies, count = scheme.dependencies, None
+    while count != len(points):
+        count = len(points)
+        for index, each in enumerate(dependencies):
+            named = [each.target, *(one.reference for one in each.dimensions if one.reference)]
+            if not each.spare and not points.isdisjoint(end for name in named for end in scheme.ends(name)):
+                indexes.add(index)
+                if each.target in scheme.points:
+                    points.add(each.target)
+    idle = Dependency(scheme.roots[0], (), spare=True)
+    return replace(
+        scheme,
+        points={name: xy for name, xy in scheme.points.items() if name not in points},
+        segments={name: ends for name, ends in scheme.segments.items() if points.isdisjoint(ends)},
+        dependencies=tuple(idle if index in indexes or each.spare else each for index, each in enumerate(dependencies)),
+    )

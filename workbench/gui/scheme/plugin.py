@@ -1,0 +1,84 @@
+"""What the window needs to know of a Scheme study."""
+
+from collections.abc import Sequence
+
+from workbench.core.progress import Progress
+from workbench.files.draft import Draft, new_draft
+from workbench.files.header import Header
+from workbench.files.scheme.study import DISTRIBUTIONS, MODELS, SchemeStudy, parse
+from workbench.gui.document import Document
+from workbench.gui.fields import Field
+from workbench.gui.plugin import StudyPlugin
+from workbench.gui.scheme.edits import feature_names
+from workbench.gui.scheme.tables import DIMENSIONS, POINTS, REQUIREMENTS, SEGMENTS
+from workbench.gui.scheme.view import SchemeView
+from workbench.reports.blocks import Block, Report, Verdict
+from workbench.reports.scheme import words
+from workbench.reports.scheme.report import details, report
+from workbench.scheme import Analysis, Stage, analyze
+
+
+class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
+    action = "Analyze"
+    live = True
+    tables = (POINTS, SEGMENTS, DIMENSIONS, REQUIREMENTS)
+    options = (
+        Field(
+            ("options", "model"),
+            "Model",
+            "text",
+            "lpgum counts a shared cause once. cascade adds zones as shapes, and can be too large or too small.",
+            MODELS[0],
+            MODELS,
+        ),
+        Field(
+            ("options", "relative-to"),
+            "Seen from",
+            "text",
+            "Shows every zone with this point or segment held still.",
+            "the roots",
+            feature_names,
+        ),
+        Field(("options", "keep-roots"), "Keep roots", "flag", "Optimize may change the dependencies only."),
+        Field(
+            ("options", "distribution"),
+            "Distribution",
+            "text",
+            "Of each dimension, for RSS and rejects. A normal one has its limits at ±3σ.",
+            DISTRIBUTIONS[0],
+            DISTRIBUTIONS,
+        ),
+        Field(
+            ("options", "samples"), "Exact parts", "number", "Built to check the zones and count rejects.", "automatic"
+        ),
+        Field(("options", "seed"), "Seed", "number", "The same seed gives the same parts.", "0"),
+    )
+
+    def blank(self) -> Draft:
+        return new_draft("scheme")
+
+    def parse(self, draft: Draft) -> SchemeStudy:
+        return parse(draft)
+
+    def solve(self, study: SchemeStudy, progress: Progress[Stage]) -> Analysis:
+        return analyze(study.scheme, study.options, progress)
+
+    def describe(self, event: Stage) -> str | None:
+        return words.progress(event)
+
+    def invitation(self, study: SchemeStudy | None) -> str:
+        if study is None:
+            return "Click the drawing to add points, or add rows. Then join and dimension them with the tools."
+        return "Working out the zones."
+
+    def verdict(self, study: SchemeStudy, result: Analysis, header: Header) -> Verdict:
+        return words.verdict(result, header.units)
+
+    def report(self, study: SchemeStudy, result: Analysis, header: Header) -> Report:
+        return report(result, header.units)
+
+    def details(self, study: SchemeStudy, result: Analysis, header: Header) -> Sequence[Block]:
+        return details(result, header.units)
+
+    def view(self, document: Document[SchemeStudy, Analysis]) -> SchemeView:
+        return SchemeView(document)

@@ -1,0 +1,180 @@
+"""The canvas's tools: add points, join them, dimension them, and choose roots."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu
+
+from workbench.core.errors import InputError
+from workbench.files.draft import Draft
+from workbench.files.scheme.sketch import list_in, tables_in
+from workbench.files.scheme.study import SchemeStudy
+from workbench.gui.canvas import Canvas
+from workbench.gui.controls import SnapStep, action
+from workbench.gui.document import Document
+from workbench.gui.scheme import edits
+from workbench.gui.scheme.shown import Shown
+from workbench.gui.scheme.tables import REQUIREMENTS, origins
+from workbench.gui.theme import menu_text
+from workbench.scheme import Analysis, Dimension
+from workbench.scheme.checks import check_dimension, types_between
+from workbench.scheme.model import Type
+from workbench.scheme.plan import root_points
+
+_TOOLS = {
+    "Select": ("V", "Select, and drag points or the grips of a selected point's tolerance box"),
+    "Point": ("P", "Click to add a point."),
+    "Segment": ("S", "Click a segment's first end."),
+    "Dimension": ("D", "Click the point or segment to measure from."),
+    "Root": ("R", "Click a point or segment to make it a root, or no longer one."),
+}
+_PAIRS: tuple[tuple[Type, Type], ...] = (
+    ("dx", "dy"),
+    ("distance", "bearing"),
+    ("along", "across"),
+    ("length", "bearing"),
+)
+
+
+class Tools(QObject):
+    changed = Signal()
+
+    def __init__(self, document: Document[SchemeStudy, Analysis], canvas: Canvas, snap: SnapStep) -> None:
+        super().__init__(canvas)
+        self._document, self._canvas, self._snap = document, canvas, snap
+        self.shown = Shown(document.draft)
+        self.first: str | None = None
+        """The first of a tool's two clicks."""
+        self.menu = QMenu(canvas)
+        self.actions: dict[str, QAction] = {}
+        self._group = QActionGroup(self)
+        self._clicked: str | None = None
+        for name, (key, tip) in _TOOLS.items():
+            made = self.actions[name] = action(self, name, self._begin, f"tool-{name.lower()}", key, tip.rstrip("."))
+            made.setCheckable(True)
+            self._group.addAction(made)
+        self.actions["Select" if edits.point_names(document.draft) else "Point"].setChecked(True)
+        canvas.picked.connect(self._note_pick)
+        canvas.clicked.connect(self._click)
+
+    @property
+    def tool(self) -> str:
+        return self._group.checkedAction().text()
+
+    @property
+    def hint(self) -> str:
+        if self.first is None:
+            return "" if self.tool == "Select" else _TOOLS[self.tool][1]
+        if self.tool == "Segment":
+            return f"From {self.first}: click the other end. Esc stops."
+        again = f", or {self.first} again for its own length" * (self.first in self.shown.scheme.segments)
+        return f"From {self.first}: click the feature to place{again}."
+
+    def step_back(self) -> None:
+        """Esc forgets a first click, and after that puts the tool down."""
+        if self.first is None:
+            self.actions["Select"].setChecked(True)
+        self._begin()
+
+    def _begin(self) -> None:
+        self.first = None
+        self._canvas.setFocus()
+        self.changed.emit()
+
+    def _note_pick(self, key: tuple[str, int] | None, _: bool) -> None:
+        self._clicked = self.shown.feature(key) if key and key[0] != "dependency" else None
+
+    def _click(self, x: float, y: float) -> None:
+        name, draft, scheme = self._clicked, self._document.draft, self.shown.scheme
+        if self.first not in (*scheme.points, *scheme.segments):  # It may have been undone.
+            self.first = None
+        if self.tool in ("Point", "Segment"):
+            self._canvas.hold_view()
+            if name not in scheme.points:
+                draft, name = edits.with_point(draft, self._snap.snapped(x), self._snap.snapped(y))
+            self._draw_to(draft, str(name))
+        elif self.tool == "Root" and name is not None:
+            root = name not in scheme.roots
+            self._document.edit("Add root" if root else "Remove root", edits.with_root(draft, name, root))
+        elif self.tool == "Dimension":
+            first, self.first = self.first, name if self.first is None else None
+            if first is not None and name is not None and self._offer(first, name):
+                self.menu.popup(self._canvas.surface.mapToGlobal(self._canvas.pixel_of(x, y)))
+        self.changed.emit()
+
+    def _draw_to(self, draft: Draft, point: str) -> None:
+        """Segments go on from the last end, as an outline does, until one is closed."""
+        first, made = self.first, point
+        if self.tool == "Segment":
+            segments = [set(ends) for ends in self.shown.scheme.segments.values()]
+            closes = first is not None and any(point in ends for ends in segments)
+            self.first = None if first == point or closes else point
+            if first not in (None, point) and {first, point} not in segments:
+                draft, made = edits.with_segment(draft, str(first), point)
+        self._document.edit("Add point" if made == point else "Add segment", draft)
+        self._document.select([self.shown.keys[made]] if made in self.shown.keys else [])
+
+    def _offer(self, reference: str, target: str) -> bool:
+        """Fill the menu with the dimensions that can run between two features."""
+        source = None if reference == target else reference
+        kinds = [kind for kind in types_between(self.shown.scheme, target, source) if self._fits(target, source, kind)]
+        room = self._room(target)
+        choices = [*(pair for pair in _PAIRS if set(pair) <= set(kinds) and room != 1), *((kind,) for kind in kinds)]
+        if kinds == ["angle"] and room != 1:
+            choices.insert(0, ("angle", "length"))
+        self.menu.clear()
+        title = f"{target} from {reference}" if source else f"{target} itself"
+        self.menu.addAction(menu_text(title + ", as a spare" * (not room))).setEnabled(False)
+        for choice in choices:
+            # A point that is placed already can take only a whole spare dependency.
+            if room or len(choice) == 2:
+                self.menu.addAction(" and ".join(choice), partial(self._dimension, target, source, choice, not room))
+        self.menu.addSeparator()
+        require = self.menu.addMenu("Requirement on")
+        for kind in kinds:
+            require.addAction(kind, partial(self._require, reference, target, kind))
+        return bool(kinds)
+
+    def _fits(self, target: str, reference: str | None, kind: Type) -> bool:
+        try:
+            check_dimension(self.shown.scheme, target, Dimension(kind, reference, 0, 0))
+        except InputError:
+            return False
+        return True
+
+    def _room(self, target: str) -> int:
+        """How many more dimensions in force `target` can take."""
+        scheme, draft = self.shown.scheme, self._document.draft
+        index = edits.in_force(draft, target)
+        own = 0 if index is None else len(list_in(tables_in(draft, "dependency")[index], "dimensions"))
+        placed = {end for end in scheme.ends(target) if end in root_points(scheme)}
+        for end in scheme.ends(target):
+            others = [step for step in self.shown.steps_of(end) if step not in self.shown.steps_of(target)]
+            if target != end and (others or edits.in_force(draft, end) is not None):
+                placed.add(end)
+        if target in scheme.points and index is None and self.shown.steps_of(target):
+            return 0  # A segment's dependency places it.
+        return max(2 * (len(scheme.ends(target)) - len(placed)) - own, 0)
+
+    def _tolerance(self, kind: Type) -> float:
+        return edits.usual_tolerance(self._document.draft, angular=kind in ("angle", "bearing"))
+
+    def _dimension(self, target: str, reference: str | None, kinds: Sequence[Type], spare: bool) -> None:
+        tables = [
+            ({"from": reference} if reference and kind != "length" else {})
+            | {"type": kind, "tolerance": self._tolerance(kind)}
+            for kind in kinds
+        ]
+        draft, index = edits.with_dimensions(self._document.draft, target, tables, spare=spare)
+        self._document.edit("Add dimension", draft)
+        self._document.select(("dependency", row) for row, origin in enumerate(origins(draft)) if origin[0] == index)
+
+    def _require(self, reference: str, target: str, kind: Type) -> None:
+        draft = self._document.draft
+        row, end = {"from": reference, "to": target, "type": kind}, len(REQUIREMENTS.rows(draft))
+        self._document.edit(
+            "Add requirement", REQUIREMENTS.with_inserted(draft, end, [row | {"tolerance": self._tolerance(kind)}])
+        )
+        self._document.select([(REQUIREMENTS.key, end)])
