@@ -16,7 +16,6 @@ from workbench.drawing.shapes import Areas, Arrows, Bounds, Labels, Lines, Marke
 # Beyond these counts in view, a screen gets plain one-pixel strokes: smoothing and filling cost 50 times as much.
 _SMOOTH_VERTICES = 12_000
 _SMOOTH_MARKERS = 1_200
-_MOST_LABELS = 400  # More than this in view cannot be read.
 _FAR = 1e6  # pixels; Qt's rasterizer overflows not far beyond.
 
 
@@ -187,7 +186,7 @@ def _paint_arrows(painter: QPainter, shape: Arrows, frame: Frame, color: QColor)
 def _paint_labels(painter: QPainter, shape: Labels, frame: Frame, palette: Palette, taken: list[QRectF]) -> None:
     pixels = frame.pixels(shape.xy)
     shown = np.flatnonzero(frame.outcodes(pixels) == 0)
-    if not 0 < len(shown) <= _MOST_LABELS:
+    if not 0 < len(shown) <= shape.most:
         return
     font = text_font(11, shape.bold)
     metrics = QFontMetricsF(font)

@@ -88,6 +88,7 @@ class Labels:
     gap: float = 6
     bold: bool = False
     backed: bool = False  # on a patch of the background, as over a dimension line
+    most: int = 400  # With more than this in view, none is written: they could not be read.
 
 
 Shape = Lines | Areas | Markers | Arrows | Labels

@@ -82,7 +82,8 @@ class Banner(QWidget):
             needed = QFontMetrics(font).boundingRect(room, Qt.TextFlag.TextWordWrap, self.verdict.sentence)
             if needed.height() <= _SENTENCE_HEIGHT:
                 break
-        self.sentence.setFont(font)
+        if (sheet := f"font-size: {size}px") != self.sentence.styleSheet():  # A theme would undo `setFont`.
+            self.sentence.setStyleSheet(sheet)
         self.sentence.setText(self.verdict.sentence)
         metrics = self.detail.fontMetrics()
         self.detail.setText(metrics.elidedText(self.verdict.detail, Qt.TextElideMode.ElideRight, room.width()))

@@ -19,17 +19,22 @@ def _toned(text: str, tone: Tone) -> str:
 
 
 def _table(table: Table) -> str:
-    sides = ["right" if side == "r" else "left" for side in table.align]
+    # Text that follows a column of figures is set further in, or the two would read as one.
+    pairs = zip("l" + table.align, table.align, strict=False)
+    sides = [
+        "text-align:right" if side == "r" else f"text-align:left; padding-left:{18 if last == 'r' else 4}px"
+        for last, side in pairs
+    ]
     rule = f"border-bottom:1px solid {chrome('line').name()}"
     head = "".join(
-        f"<th align={side} valign=bottom bgcolor='{chrome('window').name()}'>{escape(heading)}</th>"
+        f"<th style='{side}' valign=bottom bgcolor='{chrome('window').name()}'>{escape(heading)}</th>"
         for heading, side in zip(table.headings, sides, strict=True)
     )
     lines = [f"<tr>{head}</tr>"]
     for index, row in enumerate(table.rows[:_MOST_ROWS]):
         tone = table.tones[index] if table.tones else "neutral"
         cells = (
-            f"<td align={side} style='{rule}{';white-space:nowrap' * (side == 'right')}'>{_toned(cell, tone)}</td>"
+            f"<td style='{rule}; {side}{';white-space:nowrap' * ('right' in side)}'>{_toned(cell, tone)}</td>"
             for cell, side in zip(row, sides, strict=True)
         )
         lines.append(f"<tr>{''.join(cells)}</tr>")

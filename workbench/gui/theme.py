@@ -15,8 +15,12 @@ from workbench.reports.blocks import Tone
 
 THEMES = ("system", "light", "dark")
 _CHROME = {
-    False: {"window": "#f3f5f8", "line": "#d5dae2", "hover": "#e3e8f0", "muted": "#5d6878", "chosen": "#d3e3fd"},
-    True: {"window": "#1d222a", "line": "#353d49", "hover": "#2c3440", "muted": "#9aa5b5", "chosen": "#27436e"},
+    "window": ("#f3f5f8", "#1d222a"),
+    "line": ("#d5dae2", "#353d49"),
+    "frame": ("#b9c1cd", "#4b5564"),
+    "hover": ("#e3e8f0", "#2c3440"),
+    "muted": ("#5d6878", "#9aa5b5"),
+    "chosen": ("#d3e3fd", "#27436e"),
 }
 _ACCENT = "#2563d0"
 
@@ -34,8 +38,8 @@ def tone_color(tone: Tone) -> QColor:
 
 
 def chrome(name: str) -> QColor:
-    """A color of the window's frame: window, line, hover, muted or chosen."""
-    return QColor(_CHROME[is_dark()][name])
+    """A color of the window's frame: window, line, frame, hover, muted or chosen."""
+    return QColor(_CHROME[name][is_dark()])
 
 
 def plain_tip(text: str) -> str:
@@ -55,7 +59,8 @@ def apply_theme(theme: str) -> None:
     system_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
     dark = theme == "dark" or (theme == "system" and system_dark)
     drawing = DARK if dark else LIGHT
-    colors = {**_CHROME[dark], "base": drawing.background, "text": drawing.inks[Ink.PLAIN], "accent": _ACCENT}
+    colors = {name: light_and_dark[dark] for name, light_and_dark in _CHROME.items()}
+    colors |= {"base": drawing.background, "text": drawing.inks[Ink.PLAIN], "accent": _ACCENT}
     role = QPalette.ColorRole
     palette = QPalette(QColor(colors["hover" if dark else "base"]), QColor(colors["window"]))
     for name, roles in {

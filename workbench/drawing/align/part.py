@@ -16,7 +16,8 @@ from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, Markers, Scene, Shape, bounds_of, joined
 from workbench.files.align.study import AlignStudy
 
-_MOST_DETAILED = 300  # With more points, the state before and the lines from origins would be a haze.
+_FEW = 60  # More points in view than this get small marks, and only the bad ones their names.
+_MOST_DETAILED = 120  # With more points, the state before and the lines from origins would be a haze.
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +115,7 @@ class PartDrawing:
     def _staying(self, posed: Posed) -> list[Shape]:
         holes, far = self.seen(posed, posed.holes)
         out = (posed.errors > 0) & ~posed.redrilled
-        size = 8 if len(self.rows) <= 60 else 5
+        size = 8 if len(self.rows) <= _FEW else 5
         return [
             Markers(holes[~out & ~posed.redrilled], "dot", Ink.GOOD, size, "In tolerance"),
             Markers(holes[out & ~far], "diamond", Ink.BAD, size + 1, "Out"),
@@ -124,7 +125,7 @@ class PartDrawing:
     def _points(self, posed: Posed) -> list[Shape]:
         moved = posed.redrilled
         old, new = self.seen(posed, posed.holes)[0][moved], self.seen(posed, posed.after)[0][moved]
-        few = len(self.rows) <= 60
+        few = len(self.rows) <= _FEW
         return [
             *self._staying(posed),
             Areas(self.outlines(self.rows[moved], posed), Ink.BAD, 0.12),
@@ -147,9 +148,10 @@ class PartDrawing:
             shapes.append(Areas(stated, Ink.ZONE, 0.22, outline=False, legend="Without its bonus"))
         corners = lens.centers + lens.factor * _shoulders(layout)
         marked = posed.redrilled | (posed.errors > 0)
+        flagged, others = ([layout.names[row] for row in self.rows[rows].tolist()] for rows in (marked, ~marked))
         labels = [
-            Labels(corners[rows], [layout.names[row] for row in rows.tolist()], ink, gap=4, bold=ink is Ink.BAD)
-            for rows, ink in ((self.rows[marked], Ink.BAD), (self.rows[~marked], Ink.PLAIN))
+            Labels(corners[marked], flagged, Ink.BAD, gap=4, bold=True, backed=len(self.rows) > _FEW, most=120),
+            Labels(corners[~marked], others, gap=4, most=_FEW),
         ]
         scale = f"Regions and deviations are magnified {brief(lens.factor, 6)} times."
         unit = f" ({self.units})" if self.units else ""

@@ -224,7 +224,7 @@ class AlignView(StudyView):
             return
         self.sets.clear()
         if solved is not None and (result := solved.result).alternatives:
-            self.sets.addItem(f"Redrill {set_text(result.rework, result.rework)}")
+            self.sets.addItem(f"Redrill {words.holes(result.rework) if len(result.rework) <= 4 else 'the holes shown'}")
             for each in result.alternatives:
                 spare = words.length(-each.max_error, self.document.header.units)
                 self.sets.addItem(f"or {set_text(each.rework, result.rework)} ({spare} to spare)")

@@ -191,7 +191,7 @@ class _Writer:
 
 def set_text(rework: Sequence[str], chosen: Sequence[str]) -> str:
     """A rework set by its holes, or if it is large by how it differs from the `chosen` one."""
-    if len(rework) <= 6 or set(rework) == set(chosen):
+    if len(rework) <= 6:
         return words.holes(rework, 6)
     added, dropped = (
         [name for name in one if name not in other] for one, other in ((rework, chosen), (chosen, rework))
