@@ -88,6 +88,13 @@ class Boxes:
             self.forced_point[still_forced],
         )
 
+    def closed(self, pairs: Flags) -> "Boxes":
+        """With these open pairs counted as safe, which can only lower a bound."""
+        keep = ~pairs
+        return replace(
+            self, open_box=self.open_box[keep], open_point=self.open_point[keep], open_out=self.open_out[keep]
+        )
+
     def lost_in(self, box: int) -> Rework:
         points: list[int] = []
         entry, losses = self.entry[box], self.losses
@@ -213,7 +220,8 @@ class Families:
     def _divisible(self, boxes: Boxes) -> Flags:
         divisible = np.zeros(len(boxes.slab), dtype=bool)
         divisible[boxes.open_box] = True
-        return divisible & (~boxes.stays | (boxes.family == self.main))
+        divisible &= ~boxes.stays | (boxes.family == self.main)
+        return divisible
 
     def divided(self, boxes: Boxes, limit: float) -> Boxes:
         """Halve whatever is among the coarsest, look at the open pairs again, and drop boxes that lose over `limit`."""
@@ -349,10 +357,7 @@ def rested(boxes: Boxes) -> Boxes:
     closed[boxes.open_box] = False
     if not closed.any():
         return boxes
-    keep = ~np.isin(key, key[closed])[boxes.open_box]
-    return replace(
-        boxes, open_box=boxes.open_box[keep], open_point=boxes.open_point[keep], open_out=boxes.open_out[keep]
-    )
+    return boxes.closed(np.isin(key, key[closed])[boxes.open_box])
 
 
 def _by_depth(depths: Indexes, deepest: int) -> list[Indexes]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.align.boxes import Boxes, Costs, Families, rested, scrambled
+from workbench.align.boxes import Boxes, Costs, Families, Marks, rested, scrambled
 from workbench.align.domain import Domain
 from workbench.align.ledger import Ledger
 from workbench.align.problem import Rework, State
@@ -46,7 +46,8 @@ class _Search:
     def run(self, domain: Domain) -> None:
         ledger = self.ledger
         stack = [_Batch(self.families.whole(domain), 0.0, 0.0)]
-        while stack:
+        # A search for a wider margin has nothing to do once it may not look at equally cheap sets.
+        while stack and (ledger.ties or ledger.level == 0):
             ledger.raise_lower(min(batch.lower for batch in stack))
             batch = stack.pop()
             if batch.lower <= ledger.limit:
@@ -65,6 +66,8 @@ class _Search:
             self._probe(boxes, costs)
         if ledger.ties and ledger.cheapest and self.watch.work > self.last_tie:
             self._give_up_ties(boxes, costs)
+            if ledger.level:
+                return []
         if ledger.limit < limit:
             boxes, costs = families.pruned(boxes, ledger.limit)
             if not len(boxes.slab):
@@ -74,7 +77,7 @@ class _Search:
         if self._finish(boxes, costs, work, finest):
             return []
         if finest:  # Nothing is left to divide, so the tree gets ever more work.
-            return [_Batch(boxes, float(costs.staying[:, -1].min()), 2 * work)]
+            return [_Batch(boxes.closed(boxes.open_box >= 0), float(costs.staying[:, -1].min()), 2 * work)]
         return self._split(rested(boxes), costs, spent)
 
     def _division_work(self, boxes: Boxes) -> float:
@@ -238,7 +241,7 @@ def _united(chosen: _Chosen) -> Rework:
     return frozenset(points)
 
 
-def _firsts(values: np.ndarray) -> Flags:
+def _firsts(values: Marks | Indexes) -> Flags:
     """True where a run of equal values begins."""
     return np.concatenate(([True], values[1:] != values[:-1]))
 
@@ -246,6 +249,6 @@ def _firsts(values: np.ndarray) -> Flags:
 def _shares(sizes: Indexes) -> Indexes:
     """Number at least two runs of `sizes`, which are each about small enough for a batch."""
     ends = np.cumsum(sizes)
-    shares = (ends - sizes) * math.ceil(ends[-1] / _LARGEST_BATCH + 0.5) // ends[-1]
+    shares: Indexes = (ends - sizes) * math.ceil(ends[-1] / _LARGEST_BATCH + 0.5) // ends[-1]
     shares[-1] = max(shares[-1], 1)
     return shares

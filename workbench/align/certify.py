@@ -46,7 +46,14 @@ def examine(problem: Problem, case: Case, known: Solution, domain: Domain, level
         return Finding(known, True)
     if case.least > level + problem.noise:
         return Finding(known, False, frozenset((case.tightest,)))
-    return _Proof(problem, case, domain, level, watch).run(known)
+    finding = _Proof(problem, case, domain, level, watch).run(known)
+    if not finding.fits and finding.blamed is None:
+        # A reading that is wild enough to defeat the fits is plain from distances alone.
+        active = np.unique(case.model.point[known.rows])
+        active = active[case.stay[active]]
+        if len(active) and enclose(problem, active, 0.0, level, known.angle) is None:
+            return Finding(finding.best, False, frozenset(active.tolist()))
+    return finding
 
 
 def margin_step(problem: Problem, value: float) -> float:
@@ -67,6 +74,14 @@ def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling
             return finding
         known = finding.best
     return Finding(known, False, frozenset())
+
+
+def lowest(problem: Problem, case: Case, start: State, watch: Watch) -> Solution:
+    """The lowest fit over all poses. However near to zero it is, it passes if any fit does."""
+    best = improve(problem, case, fit(problem, case, start, watch), watch).best
+    if best.value > problem.noise and (domain := enclose(problem, np.flatnonzero(case.stay), 0.0, 0.0, best.angle)):
+        return examine(problem, case, best, domain, 0.0, watch).best
+    return best
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from workbench.align.problem import Case, Problem, Rework, State
 from workbench.core.arrays import Flags, Indexes
 
 _WITNESSES = 400  # On a large part, conflicts are sought among this many points, those nearest to their bounds.
+_MOST_FOR_SCRAP = 25
 _WORK = 1_500_000
 _TRIMMING_WORK = 100_000
 
@@ -46,6 +47,21 @@ def explain(ledger: Ledger, rework: Rework, state: State) -> Iterator[frozenset[
             if members is not None:
                 yield trimmed(ledger, members, state, point) if watch.work < began + _TRIMMING_WORK else members
                 break
+
+
+def explain_scrap(ledger: Ledger, state: State) -> Iterator[frozenset[int]]:
+    """Conflicts that share no point, until they cost more than is allowed."""
+    problem = ledger.problem
+    staying, cost = np.ones(problem.count, dtype=bool), 0.0
+    for _ in range(_MOST_FOR_SCRAP):
+        members = conflict_among(ledger, staying, state) if cost <= ledger.allowed else None
+        if members is None:
+            return
+        members = trimmed(ledger, members, state)
+        yield members
+        costs = problem.cost[list(members)]
+        staying[list(members)] = np.isinf(costs)
+        cost += float(costs.min())
 
 
 def _with_origins(problem: Problem, staying: Flags, stay: Flags) -> None:

@@ -30,7 +30,8 @@ def enclose(problem: Problem, points: Indexes, budget: float, level: float, angl
     """
     if not len(points):
         return None
-    center, reach = (values[points] for values in problem.discs(level))
+    centers, radii = problem.discs(level)
+    center, reach = centers[points], radii[points]
     cost = np.minimum(problem.cost[points], 2 * budget) if budget else np.ones(len(points))
     window: Window | None = (0.0, 0.0)
     if problem.turns:

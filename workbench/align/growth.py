@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from workbench.align.certify import examine, fit, improve
-from workbench.align.domain import enclose
-from workbench.align.engine import begin
+from workbench.align.certify import lowest
 from workbench.align.ledger import NOTHING
 from workbench.align.minimax import Solution
 from workbench.align.part import Options, Part, layout_of
-from workbench.align.problem import Case, Problem, State
+from workbench.align.problem import Case, Problem
 from workbench.align.result import Step
+from workbench.align.start import least_squares, prepare
 from workbench.align.watch import Stopped, Watch
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.progress import SILENT, Progress
@@ -32,13 +31,12 @@ def least_growth(
     rows = layout_of(part).rows
     if point is not None and point not in rows:
         raise InputError(f"the part has no point {quoted(point)}.{nearest_hint(str(point), rows)}")
-    problem, watch = Problem(part, options), Watch(progress)
+    problem, watch = prepare(part, options), Watch(progress)
     if any(each.size and not each.size.in_limits for each in part.points):
         return None
     try:
-        ledger, _ = begin(problem, watch)
-        case = ledger.case(NOTHING)
-        best = _lowest(problem, case, ledger.fitted[NOTHING].state, watch)
+        case = problem.case(NOTHING)
+        best = lowest(problem, case, least_squares(problem), watch)
         if best.value <= problem.noise:
             return 0.0
         growth = best.value if point is None else _for_one(problem, case, best, point, watch)
@@ -48,21 +46,14 @@ def least_growth(
     return None if growth is None else growth + 4 * problem.noise
 
 
-def _lowest(problem: Problem, case: Case, start: State, watch: Watch) -> Solution:
-    best = improve(problem, case, fit(problem, case, start, watch), watch).best
-    if best.value > problem.noise and (domain := enclose(problem, np.flatnonzero(case.stay), 0.0, 0.0, best.angle)):
-        return examine(problem, case, best, domain, 0.0, watch).best
-    return best
-
-
 def _for_one(problem: Problem, case: Case, best: Solution, name: str, watch: Watch) -> float | None:
     """Newton's method on the lowest largest error, whose slope is the point's multiplier, kept within a bracket."""
     index, state = problem.index(name), problem.state(case, best)
     # No pose at which another point fits takes this one further off than that.
     centers, reach = problem.discs(0.0)
     endless = 4 * float(np.abs(problem.measured).max() + np.abs(centers).max() + reach.max()) + problem.options.guard
-    freed = Problem(problem.part, problem.options, (name, endless))
-    others = _lowest(freed, freed.case(NOTHING), state, watch)
+    freed = prepare(problem.part, problem.options, (name, endless))
+    others = lowest(freed, freed.case(NOTHING), state, watch)
     if others.value > problem.noise:
         return None
     low, high = 0.0, float(problem.errors_at(problem.state(case, others))[index])
@@ -72,15 +63,9 @@ def _for_one(problem: Problem, case: Case, best: Solution, name: str, watch: Wat
         close = _PRECISION * (problem.scale + low)
         if high - low <= 2 * close:
             break
-        growth = (
-            max(guess, low + close)
-            if guess < high - close
-            else high - close
-            if guess <= high + close
-            else (low + high) / 2
-        )
-        grown = Problem(problem.part, problem.options, (name, growth))
-        trial = _lowest(grown, grown.case(NOTHING), state, watch)
+        growth = min(max(guess, low + close), high - close) if guess <= high + close else (low + high) / 2
+        grown = prepare(problem.part, problem.options, (name, growth))
+        trial = lowest(grown, grown.case(NOTHING), state, watch)
         state = problem.state(case, trial)
         if trial.value <= problem.noise:
             high = min(growth, float(problem.errors_at(state)[index]))

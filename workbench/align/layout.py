@@ -78,7 +78,10 @@ def lay_out(points: Sequence["Point"]) -> Layout:
     measured = summed_along_chains(origin, offset)
     depth = summed_along_chains(origin, np.ones(len(points)))
     nominal = bands[:, 8:]
-    largest = max(np.abs(measured).max(), np.abs(nominal).max())
+    # Neither a limit that is set far off to mean "none" nor one wild reading says how large the part's numbers are.
+    usual = ordinary(measured)
+    drawn = max(np.abs(bands[:, :2]).max(), np.maximum(low, -high).max())
+    largest = max(np.abs(measured[usual]).max(), drawn)
     return Layout(
         names=names,
         rows=rows,
@@ -95,6 +98,15 @@ def lay_out(points: Sequence["Point"]) -> Layout:
         cost=np.array([point.cost if point.rework else inf for point in points], dtype=float),
         noise=_NOISE * float(largest or 1.0),
     )
+
+
+def ordinary(positions: Floats) -> Flags:
+    """Which of `positions` (n, 2) are not a thousand times further from the middle than most."""
+    middle = len(positions) // 2
+    distances = np.abs(positions - np.partition(positions, middle, axis=0)[middle]).sum(axis=1)
+    usual = np.partition(distances, middle)[middle]
+    near: Flags = distances <= (1e3 * usual or np.inf)
+    return near
 
 
 def summed_along_chains(origin: Indexes, values: Floats) -> Floats:

@@ -11,9 +11,11 @@ from workbench.align.minimax import Solution
 from workbench.align.problem import Case, Problem, Rework, State
 from workbench.align.result import Bounds, Trial
 from workbench.align.watch import Watch
+from workbench.core.progress import SILENT
 
 NOTHING: Rework = frozenset()
 ACTIVE = 1e-7  # The least multiplier that is not rounding.
+_KEPT_POINTS = 5000  # In the cases that are kept for reuse.
 _SAME_COST = 1e-10  # Relative, so that 0.1 + 0.2 costs what 0.3 does.
 
 
@@ -49,7 +51,7 @@ class Ledger:
         self.allowed = min(float(costs.sum()), math.inf if allowed is None else allowed) * (1 + _SAME_COST)
         self.fit_work = 1000 + problem.count
         self._trials: dict[Rework, int] = {}
-        self._case: tuple[Rework, Case] | None = None
+        self._cases: dict[Rework, Case] = {}
         self._told: tuple[float, float, float] | None = None
 
     @property
@@ -62,9 +64,11 @@ class Ledger:
         return self.lower >= self.upper * (1 - _SAME_COST)
 
     def case(self, rework: Rework) -> Case:
-        if self._case is None or self._case[0] != rework:
-            self._case = rework, self.problem.case(rework)
-        return self._case[1]
+        if rework not in self._cases:
+            if len(self._cases) * self.problem.count > _KEPT_POINTS:
+                self._cases.clear()
+            self._cases[rework] = self.problem.case(rework)
+        return self._cases[rework]
 
     def fit(self, rework: Rework, start: State) -> Fitted:
         if rework not in self.fitted:
@@ -94,6 +98,12 @@ class Ledger:
             if cost < self.upper * (1 - _SAME_COST):
                 self.cheapest, self.upper = {}, cost
             self.cheapest[rework] = None
+
+    def error(self, rework: Rework) -> float:
+        """A fitted set's largest error as it is reported. If no point stays, it is that of the new holes."""
+        error = self.fitted[rework].error
+        error = error if error > -math.inf else self.problem.best_error(rework)
+        return 0.0 if abs(error) <= self.problem.noise else error
 
     def suspects(self, blamed: frozenset[int]) -> frozenset[int]:
         """The points on whose staying the errors of `blamed` depend: themselves and their origins."""
@@ -130,14 +140,13 @@ class Ledger:
 
     def show(self, rework: Rework, parent: Rework | None) -> None:
         """Report the fit of `rework` as a node of the tree, once."""
-        if rework in self._trials:
+        if rework in self._trials or self.watch.progress is SILENT:
             return
         problem, fitted = self.problem, self.fitted[rework]
         self._trials[rework] = number = len(self._trials)
         above = None if parent is None else self._trials.get(parent, 0)
         pose, redrilled = problem.pose(fitted.state), problem.redrilled(rework, fitted.state)
-        error = fitted.error if fitted.error > -math.inf else problem.best_error(rework)
-        error = 0.0 if abs(error) <= problem.noise else error
+        error = self.error(rework)
         trial = Trial(number, above, problem.names(rework), pose, error, problem.names(fitted.active), redrilled)
         self.watch.progress.report(trial)
 

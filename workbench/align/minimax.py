@@ -4,6 +4,7 @@ Plane vectors are complex numbers. The unknowns are an angle and some lengths, t
 Every offset is linear in `terms` = (cos angle, sin angle, 1, *shifts).
 """
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -31,7 +32,7 @@ _CORRECTING = 0.1
 _APEX = 1e-6  # Within this share of the scale of its center, a circle's error is a cone's tip, with no curvature.
 _STATIONARY = 1e-9  # The slope that is left at a minimum.
 _CLEARLY = 1e-3  # What may still be gained, as a share of the height above a level.
-_PENALTY = 100.0  # For a broken hard row, when two iterates are compared.
+_PENALTY = 1e3  # For a broken hard row, when two iterates are compared.
 _TINY = 1e-150  # Gives a zero offset a direction.
 
 
@@ -52,6 +53,7 @@ class Model:
     lever: float  # Turns the angle into a length like the shifts.
     scale: float  # The size of a typical tolerance.
     noise: float
+    floating: bool  # The first two shifts move the whole part.
     pulls: Vectors | None = None  # (k, terms)
 
     def values(self, terms: Floats) -> Floats:
@@ -132,45 +134,55 @@ class _Descent:
         self.floor = np.zeros(size + 2)
 
     def run(self, angle: float, shifts: Floats, level: float | None) -> Solution:
-        model = self.model
-        best, least = (angle, shifts, math.inf), math.inf
+        model, tolerance = self.model, self.tolerance
+        # Steps are judged against `base`, which may break a hard row a little. The answer, `best`, may not.
+        base, base_merit = (angle, shifts), math.inf
+        best, best_merit, allowed = (angle, shifts, math.inf), math.inf, math.inf
         damping, turn, setbacks, calm = _FIRST_DAMPING / _EASING, _LONGEST_TURN, 0, 0
         promised, slope = -math.inf, math.inf
         for _ in range(_MOST_STEPS):
             self.watch.spend(130 + model.offsets.size / 60)
-            value, merit = self._look(angle, shifts)
-            if merit <= least + self.tolerance:
-                if merit < least or not calm:
-                    damping, turn = max(damping * _EASING, _LEAST_DAMPING), min(2 * turn, _LONGEST_TURN)
-                best, least, setbacks = (angle, shifts, value), min(merit, least), 0
-                if slope <= _STATIONARY and abs(merit - promised) <= self.tolerance:
+            value, merit, broken = self._look(angle, shifts)
+            allowed = max(broken, 2 * tolerance) if allowed == math.inf else allowed
+            as_good = broken <= allowed and merit <= best_merit + tolerance
+            if as_good:
+                best, best_merit = (angle, shifts, value), min(merit, best_merit)
+                if (slope <= _STATIONARY and abs(merit - promised) <= tolerance) or (
+                    level is not None and value <= level
+                ):
                     break
+            merit += _PENALTY * max(broken - allowed, 0.0)
+            if merit <= base_merit + tolerance:
+                damping, turn = max(damping * _EASING, _LEAST_DAMPING), min(2 * turn, _LONGEST_TURN)
+                base, base_merit, setbacks = (angle, shifts), min(merit, base_merit), 0
             elif (setbacks := setbacks + 1) > 3:
-                angle, shifts, _ = best
+                angle, shifts = base
                 damping, turn, setbacks = min(max(damping * 1e4, 10.0), 1e6), max(turn / 8, 1e-9), 0
                 continue
-            if level is not None and value <= level:
-                break
             # A long step leaves a curved valley. A short one back to its floor shows what the long one gained.
             damped = max(damping, _CORRECTING) if setbacks else damping
             step, promised, slope = self._step(angle, model.scale + max(value, 0.0), damped, turn)
             if level is not None and abs(promised - value) + slope * model.lever < _CLEARLY * (best[2] - level):
                 break
-            if model.pulls is None:
-                flat = abs(promised - merit) <= self.tolerance
-            else:
-                flat = bool(np.abs(step).max() <= 10 * model.noise)
-            calm = calm + 1 if flat and not setbacks else 0
+            gain = abs(promised - value) if model.pulls is None else float(np.abs(step).max()) / 1e3
+            calm = calm + 1 if as_good and gain <= tolerance else 0
             if calm and (slope <= _STATIONARY or calm > 3):
                 break
-            angle = min(max(angle + float(step[0]) / model.lever, self.window[0]), self.window[1])
-            shifts = shifts + step[1:]
+            angle, shifts = self._moved(angle, shifts, step)
         rows, facings, weights = zip(*self.tangents, strict=True) if self.tangents else ((), (), ())
         normals = np.array(facings, dtype=complex).conj()
         return Solution(*best, np.array(rows, dtype=np.intp), normals, np.array(weights), self.floor[:-1])
 
-    def _look(self, angle: float, shifts: Floats) -> tuple[float, float]:
-        """Evaluate every row. Gives the largest soft value, and the measure by which iterates are compared."""
+    def _moved(self, angle: float, shifts: Floats, step: Floats) -> tuple[float, Floats]:
+        turn = step.item(0) / self.model.lever
+        if self.model.floating and abs(turn) > 1e-9:
+            # The step is a turn about some point. Going round that point, not along the tangent, follows a valley.
+            shift = complex(step.item(1), step.item(2)) * cmath.rect(math.sin(turn / 2) / (turn / 2), turn / 2)
+            step[1], step[2] = shift.real, shift.imag
+        return min(max(angle + turn, self.window[0]), self.window[1]), shifts + step[1:]
+
+    def _look(self, angle: float, shifts: Floats) -> tuple[float, float, float]:
+        """Evaluate every row. Gives the largest soft value, that plus the pulls, and the largest hard value."""
         model = self.model
         self.terms = terms = terms_at(angle, shifts)
         offsets = model.offsets.dot(terms)
@@ -182,11 +194,9 @@ class _Descent:
         self.values = values = (self.facing * offsets).real - model.bound
         self.worst = int((values if self.hard is None else np.where(self.hard, -np.inf, values)).argmax())
         merit = value = values.item(self.worst)
-        if self.hard is not None:
-            merit += _PENALTY * max(float(values[self.hard].max()) - 2 * self.tolerance, 0.0)
         if model.pulls is not None:
             merit += float(np.linalg.norm(model.pulls @ terms)) / math.sqrt(len(model.pulls))
-        return value, merit
+        return value, merit, 0.0 if self.hard is None else float(values[self.hard].max())
 
     def _working_rows(self) -> Indexes | None:
         """Sorted: the rows nearest to being active, and those that were. None for all."""

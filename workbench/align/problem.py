@@ -12,14 +12,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from workbench.align.layout import R, summed_along_chains
+from workbench.align.layout import R, ordinary, summed_along_chains
 from workbench.align.minimax import SHIFTS, Model, Solution, Vectors
 from workbench.align.part import Options, Part, check_pivot, layout_of
 from workbench.align.result import Pose, Position
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.errors import InputError
 
 Rework = frozenset[int]
 
+_FINEST_READING = 1e-6  # In millimeters or inches. Noise below it can decide nothing that was measured.
+_ROUNDING = 1e-14  # Of a very wide region's size, where the part's noise does not cover it.
 _NORMALS = np.array([-1, -1j, 0, 1, 1j, 0])  # Of the three lower limits, then the three upper ones.
 _BENDS = np.array([0.0, 0, -1, 0, 0, 1])
 
@@ -59,7 +62,8 @@ def levers(forms: Vectors) -> Floats:
 
 
 def evaluate(forms: Vectors, state: State) -> Vectors:
-    return forms @ np.array((math.cos(state.angle), math.sin(state.angle), 1.0, state.shift))
+    values: Vectors = forms @ np.array((math.cos(state.angle), math.sin(state.angle), 1.0, state.shift))
+    return values
 
 
 class Problem:
@@ -79,28 +83,23 @@ class Problem:
         self.measured, self.offset = vectors(layout.measured[row]), vectors(layout.offset[row])
         self.hub, self.nominal = vectors(layout.hub[row]), vectors(layout.nominal[row])
         self.low, self.high, self.mirror = layout.low[row], layout.high[row], layout.mirror[row]
-        self.lobed: Flags = self.mirror.any(axis=1)
+        self.lobed: Flags = self.mirror[:, 0] | self.mirror[:, 1]
         self.bonus = layout.bonus[row] / 2
         self.allowance = self.bonus - options.guard
         if growth is not None:
             self.allowance[self.index(growth[0])] += growth[1]
 
-        two_sided = np.isfinite(self.low)
-        low = np.where(two_sided, self.low, -self.high)
-        self._half = np.ascontiguousarray(((self.high - low) / 2).T)
-        self._middle = np.ascontiguousarray((np.where(two_sided, low, 0) + np.where(two_sided, self.high, 0)).T / 2)
-        self._straight = bool(two_sided.any())
-        self.inradius = inradius = -self.errors(self.nominal - self.hub, slice(None))
+        self._low, self._high = np.ascontiguousarray(self.low.T), np.ascontiguousarray(self.high.T)
+        self._straight = bool(np.isfinite(self.low).any())
+        self.inradius = -self.errors(self.nominal - self.hub, slice(None))
         # A new hole has no bonus, so where the guard band fills the region, redrilling cannot help.
-        self.cost: Floats = np.where(inradius - options.guard >= -self.noise, layout.cost[row], np.inf)
+        self.cost: Floats = np.where(self.inradius - options.guard >= -self.noise, layout.cost[row], np.inf)
         self.pivot = None if options.pivot is None else self.index(options.pivot)
         if self.pivot is not None:
             self.cost[self.pivot] = np.inf
 
         self._set_motions()
-        sizes = np.sort((inradius + self.bonus)[inradius + self.bonus > 1e3 * self.noise])
-        self.scale = max(float(sizes[len(sizes) // 2]) if len(sizes) else 1e-4 * self.lever, 1e4 * self.noise)
-        self.lever = max(self.lever, self.scale)
+        self._set_scale()
         bounds = np.concatenate((-self.low, self.high), axis=1)
         self._row_point, kind = np.nonzero(np.isfinite(bounds))
         self._row_bound = bounds[self._row_point, kind]
@@ -113,7 +112,8 @@ class Problem:
         self.axes = [
             axis for axis, name in ((1 + 0j, "x"), (1j, "y")) if name not in options.lock and self.pivot is None
         ]
-        self.center = complex(self.measured.mean() if self.pivot is None else self.measured[self.pivot])
+        usual = ordinary(self.measured[:, None].view(float))
+        self.center = complex(self.measured[usual].mean() if self.pivot is None else self.measured[self.pivot])
         self.fixed_shift = 0j
         if self.pivot is not None:
             self.fixed_shift = complex(self.drawn(self.offset)[self.pivot])
@@ -124,7 +124,20 @@ class Problem:
         else:
             self.hook[referenced, 2] = self.measured[self.origin[referenced]]
         self.hook[:, 2] += self.hub
-        self.lever = float(np.sqrt(np.mean(levers(self.position) ** 2)))
+        self.lever = float(np.sqrt(np.mean(levers(self.position[usual]) ** 2)))
+
+    def _set_scale(self) -> None:
+        """`scale` is a typical tolerance, and `lever` a typical distance from the center."""
+        sizes = np.sort(self.inradius + self.bonus)
+        if self.noise > _FINEST_READING and 0 < (typical := sizes[len(sizes) // 2]) < 100 * self.noise:
+            raise InputError(
+                f"the coordinates are too large for tolerances of about {typical:g} to be judged. "
+                "Measure and dimension the part from an origin nearer to it."
+            )
+        sizes = sizes[sizes > 100 * self.noise]
+        scale = min(sizes[len(sizes) // 2], self.lever or math.inf) if len(sizes) else 1e-4 * self.lever
+        self.scale = max(float(scale), 1e4 * self.noise)
+        self.lever = max(self.lever, self.scale)
 
     def _centered(self, vector: complex) -> complex:
         """The part of `vector` along the axes on which the shift is counted at the center."""
@@ -153,13 +166,13 @@ class Problem:
 
     def errors(self, offsets: Vectors, points: Indexes | slice | int) -> Floats:
         """The errors of `points` (k,) at `offsets` (..., k) from their hubs, with no bonus and no guard band."""
-        middle, half = self._middle, self._half
-        errors: Floats = np.abs(offsets)
-        if not self._straight:
-            return errors - half[R][points]
-        errors = np.abs(errors - middle[R][points]) - half[R][points]
-        for band, reading in enumerate((offsets.real, offsets.imag)):
-            errors = np.maximum(errors, np.abs(reading - middle[band][points]) - half[band][points])
+        low, high = self._low, self._high
+        radii: Floats = np.abs(offsets)
+        errors: Floats = radii - high[R][points]
+        if self._straight:
+            errors = np.maximum(errors, low[R][points] - radii)
+            for band, reading in enumerate((offsets.real, offsets.imag)):
+                errors = np.maximum(errors, np.maximum(low[band][points] - reading, reading - high[band][points]))
         return errors
 
     def best_error(self, rework: Rework) -> float:
@@ -168,7 +181,8 @@ class Problem:
 
     def errors_at(self, state: State) -> Floats:
         """With no point redrilled."""
-        return self.errors(evaluate(self.position - self.hook, state), slice(None)) - self.allowance
+        errors: Floats = self.errors(evaluate(self.position - self.hook, state), slice(None)) - self.allowance
+        return errors
 
     def nominal_near(self, offsets: Vectors, points: Indexes | slice = slice(None)) -> Vectors:
         """The nominal positions of `points`, in the lobes nearer to `offsets` from their origins."""
@@ -193,12 +207,14 @@ class Problem:
             reach = np.maximum(self.high[:, R] + grow, 0.0)
             center = self.hub
             if self._straight:
-                middle, half = self._middle[:R], np.maximum(self._half[:R] + grow, 0.0)
+                low, high = self._low[:R], self._high[:R]
+                middle = np.add(low, high, out=np.zeros_like(low), where=np.isfinite(low)) / 2
+                half = np.maximum((high - low) / 2 + grow, 0.0)
                 nearest = np.maximum(np.abs(middle) - half, 0.0)
                 across = np.sqrt(np.maximum((reach - nearest[::-1]) * (reach + nearest[::-1]), 0.0))
                 boxed = np.hypot(*np.minimum(half, across + np.abs(middle)))
                 center = np.where(boxed < reach, middle[0] + 1j * middle[1], center)
-                reach = np.minimum(boxed, reach)
+                reach = np.minimum(boxed, reach) * (1 + _ROUNDING)
             center = self._along_chains(center)
             if self.options.anchor == "measured":
                 reach = reach + np.where(self.origin < 0, 0.0, np.abs(self.measured - center)[self.origin])
@@ -224,7 +240,9 @@ class Problem:
         offsets = self.offsets(point, ordered)
         soft = np.ones(len(rows), dtype=bool)
         normal, bend = self._row_normal[rows], self._row_bend[rows]
-        model = Model(offsets, normal, bend, bound, soft, point, self.lever, self.scale, self.noise)
+        model = Model(
+            offsets, normal, bend, bound, soft, point, self.lever, self.scale, self.noise, len(self.axes) == 2
+        )
         least = np.where(present, self.bonus * ~(stay | lenient) - self.allowance - self.inradius, -np.inf)
         return Case(stay, ordered, model, int(least.argmax()), float(least.max()))
 

@@ -9,6 +9,7 @@ An `InputError`'s place is the column of the part table that holds the bad value
 import math
 from dataclasses import dataclass
 from numbers import Real
+from typing import cast
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.limits import MAGNITUDE
@@ -17,11 +18,12 @@ from workbench.core.limits import MAGNITUDE
 def check_number(column: str, value: object, least: float = -MAGNITUDE) -> None:
     if type(value) is float and least <= value <= MAGNITUDE:
         return
-    if not isinstance(value, Real) or isinstance(value, bool) or not (value < math.inf and -value < math.inf):
+    number = cast(float, value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not abs(number) < math.inf:
         expected = "a finite number"
-    elif not (value <= MAGNITUDE and -value <= MAGNITUDE):
+    elif abs(number) > MAGNITUDE:
         expected = f"a number within ±{MAGNITUDE:g}"
-    elif value < least:
+    elif number < least:
         expected = f"a number of at least {least:g}"
     else:
         return

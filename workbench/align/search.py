@@ -1,6 +1,7 @@
 """The order of the searches: the best fit, the cheapest rework, then the widest margin among the cheapest."""
 
 import math
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,9 +11,11 @@ from workbench.align.certify import improve, margin_step
 from workbench.align.conflicts import conflict_among, trimmed
 from workbench.align.domain import enclose
 from workbench.align.ledger import NOTHING, Ledger
-from workbench.align.problem import Rework, State
-from workbench.align.start import repair, robust_pose
+from workbench.align.problem import Problem, Rework, State
+from workbench.align.start import least_squares, repair, robust_pose
 from workbench.align.tree import search_tree
+from workbench.align.watch import Watch
+from workbench.core.progress import SILENT
 
 Method = Literal["either", "tree", "cells"]
 
@@ -28,13 +31,21 @@ _SMALL_TIE_WORK = 10_000_000
 class Search:
     """Its attributes say what is established so far, so they hold whenever the watch stops it."""
 
-    def __init__(self, ledger: Ledger, method: Method = "either") -> None:
-        self.ledger, self.problem, self.watch, self.method = ledger, ledger.problem, ledger.watch, method
+    def __init__(self, problem: Problem, watch: Watch, method: Method = "either") -> None:
+        self.problem, self.watch, self.method = problem, watch, method
+        # Every result needs the least-squares fit and a best fit, so nothing stops these.
+        self.least_squares = least_squares(problem)
+        self.ledger = Ledger(problem, Watch(SILENT))
+        self.ledger.fit(NOTHING, self.least_squares)
+        watch.fits, self.ledger.watch = 1, watch
         self.margin_proven = False
         self.barred_conflict: frozenset[int] | None = None
-        self.guess: tuple[Rework, State] | None = None
 
-    def run(self, least_squares: State) -> None:
+    @cached_property
+    def robust_pose(self) -> State:
+        return robust_pose(self.problem, self.least_squares)
+
+    def run(self) -> None:
         ledger, problem = self.ledger, self.problem
         best_fit = improve(problem, ledger.case(NOTHING), ledger.fitted[NOTHING].solution, self.watch)
         ledger.record(NOTHING, best_fit.best)
@@ -45,27 +56,32 @@ class Search:
             return
         if best_fit.blamed is not None and error - margin_step(problem, error) > problem.noise:
             ledger.raise_lower(ledger.least_cost)
-        self._find_cheapest(least_squares)
+        self._find_cheapest()
         ledger.raise_lower(math.inf)
         if ledger.cheapest:
             complete = ledger.ties and ledger.doubt > ledger.limit
             self.margin_proven = self._rank() and ledger.proven and (complete or self._widen_margin())
 
-    def _find_cheapest(self, least_squares: State) -> None:
+    def _find_cheapest(self) -> None:
         ledger, problem = self.ledger, self.problem
         start, barred = ledger.fitted[NOTHING].state, np.isinf(problem.cost)
-        if (conflict := conflict_among(ledger, barred, start) if barred.any() else None) is not None:
+        conflict = conflict_among(ledger, barred, start) if barred.any() else None
+        if conflict is not None and barred[list(conflict)].all():
             self.barred_conflict = trimmed(ledger, conflict, start)
             return
-        if self.method == "tree" or (self.method == "either" and problem.count <= _SMALL_PART):
-            if self._climb_tree(start):
-                return
-        self.guess = repair(problem, robust_pose(problem, least_squares))
-        if math.isinf(problem.price(self.guess[0])):
-            allowed = frozenset(np.flatnonzero(~barred & ~problem.is_origin).tolist())
-            self.guess = repair(problem, ledger.fit(allowed, self.guess[1]).state)
-        ledger.dive(*self.guess)
-        self._search_cells()
+        small = self.method == "tree" or (self.method == "either" and problem.count <= _SMALL_PART)
+        if not (small and self._climb_tree(start)):
+            self.guess()
+            self._search_cells()
+
+    def guess(self) -> None:
+        """Find some set that saves the part, quickly and with no proof."""
+        ledger, problem = self.ledger, self.problem
+        rework, state = repair(problem, self.robust_pose)
+        if math.isinf(problem.price(rework)):
+            allowed = frozenset(np.flatnonzero(np.isfinite(problem.cost) & ~problem.is_origin).tolist())
+            rework, state = repair(problem, ledger.fit(allowed, state).state)
+        ledger.dive(rework, state)
 
     def _climb_tree(self, start: State) -> bool:
         """The tree, a level deeper each time, since a smaller budget confines the poses more. True if it decided."""
@@ -76,9 +92,8 @@ class Search:
             self._try_everything(budget, start)
             domain = enclose(problem, np.arange(problem.count), budget, 0.0, start.angle)
             work = math.inf if unlimited else last - self.watch.work
-            if domain is not None:
-                if not search_tree(ledger, {NOTHING: start}, domain, budget=budget, work=work, shown=True):
-                    return False
+            if domain and not search_tree(ledger, {NOTHING: start}, domain, budget=budget, work=work, shown=True):
+                return False
             if ledger.limit <= budget:
                 return True
         return False

@@ -36,7 +36,8 @@ def settle(problem: Problem, case: Case, solution: Solution, watch: Watch) -> St
         freedom.straighten()
     shifts = freedom.all_shifts()
     worst = case.model.values(terms_at(freedom.angle, shifts)).max(initial=-math.inf)
-    if not worst <= min(solution.value + problem.noise, max(solution.value, problem.noise / 2)):
+    # Rounding may not turn a fit that passes into one that fails.
+    if not worst <= min(solution.value + problem.noise, problem.noise if solution.value <= problem.noise else math.inf):
         return problem.state(case, solution)
     return problem.state_at(case, freedom.angle, shifts)
 
@@ -188,4 +189,4 @@ class _Freedom:
     def _fix(self, equations: Floats) -> None:
         change, free, self.turns = self._eliminated(equations)
         self.basis, self.shifts = self.basis @ change, self.shifts[free[SHIFTS:]]
-        self.model = replace(self.model, offsets=self.model.offsets @ change)
+        self.model = replace(self.model, offsets=self.model.offsets @ change, floating=False)

@@ -2,14 +2,25 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.align.minimax import Vectors
+from workbench.align.part import Options, Part
 from workbench.align.problem import Problem, Rework, State, evaluate
 from workbench.core.arrays import Floats
 
 _TRIES = 12  # Starting angles, for a part whose two-lobed regions leave its angle open.
+
+
+def prepare(part: Part, options: Options, growth: tuple[str, float] | None = None) -> Problem:
+    """The problem, with a pivot that has two lobes pinned in the one where the rest of the part puts it."""
+    problem = Problem(part, options, growth)
+    if problem.pivot is not None and problem.lobed.any() and problem.turns:
+        free = Problem(part, replace(options, pivot=None))
+        problem.fixed_shift = complex(_drawn_near(free, robust_pose(free, least_squares(free)))[problem.pivot])
+    return problem
 
 
 def least_squares(problem: Problem) -> State:

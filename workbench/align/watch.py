@@ -16,17 +16,20 @@ class Watch:
 
     def __init__(self, progress: Progress[Step], seconds: float = math.inf) -> None:
         self.progress = progress
-        self.deadline = time.monotonic() + seconds
+        self.allow(seconds)
         self.stopped: Stop | None = None
         self.work = 0.0
         self.fits = 0
         self.cells = 0
+
+    def allow(self, seconds: float) -> None:
+        self._deadline = time.monotonic() + seconds
 
     def spend(self, work: float) -> None:
         self.work += work
         if self.progress.cancelled:
             self.stopped = "cancelled"
             raise Stopped
-        if time.monotonic() >= self.deadline:
+        if time.monotonic() >= self._deadline:
             self.stopped = "time"
             raise Stopped
