@@ -56,7 +56,7 @@ class LotDrawing:
         factor = factor or self.suggested_factor
         run, lens = self._run, replace(self._lens, factor=factor)
         holes = [run.holes[index] for index in self.holes]
-        sizes = factor * half_widths(self._layout)[self._rows]
+        sizes = factor * (half_widths(self._layout) - self._layout.bonus / 2)[self._rows]
         reaches = np.maximum(_FAR * sizes, lens.room)
         step = 1 + sum(len(hole.parts) for hole in holes) // _MOST_DOTS
         near, far, means = [], [], []

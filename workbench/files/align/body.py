@@ -27,7 +27,7 @@ _TITLE_KEYS = {
     }.items()
     for phrase in phrases.split(",")
 }
-_PAIR = re.compile(r"(?:^|\t)#? *([^\t:=]{1,20}?) *[:=][ \t]*([^\t:=]+(?::[0-9][^\t]*)?)(?=\t|$)")
+_PAIR = re.compile(r"(?:^|\t)#? *([^\t:=]{1,20}?)[ \t]*[:=][ \t]*([^\t:=]+(?::[0-9][^\t]*)?)(?=\t|$)")
 _UNIT = re.compile(
     r"\b(?:units?\s*[:=]?|(?:dimensions|values|lengths)(?: are)? in)\s*(\w+)|[(\[](mm|in|inch)[)\]]", re.I
 )
@@ -73,6 +73,8 @@ class Body:
 def read_body(grid: Grid, headed: Headed) -> Body:
     """Headings may come again further down, and may then differ."""
     body = Body(notes=[(grid.lines[at], _joined(grid.rows[at])) for at in range(headed.top)])
+    if above := [str(line) for line, note in body.notes if len(_DECIMAL.findall(note)) > 1 and note[0] != "#"]:
+        body.warnings.append(f"Passed over, as above the headings: the numbers on line {listed(above, 6)}.")
     repeats = {_joined(row).casefold() for row in grid.rows[headed.top : headed.body]}
     start: int | None = headed.body
     while start is not None:

@@ -120,7 +120,9 @@ def heading_rows(rows: Rows) -> Iterator[tuple[int, int, list[str]]]:
                 upper, lower = (each[at] if at < len(each) else "" for each in (row, below))
                 over = upper or over  # A merged cell's text stands only in its first column.
                 both = f"{over} {lower}".strip()
-                joined.append(both if lower and (role_of(both) or not role_of(lower)) else lower or upper)
+                joined.append(
+                    both if lower and (role_of(both) not in (None, IGNORED) or not role_of(lower)) else lower or upper
+                )
             if sum(map(bool, map(role_of, joined))) > sum(map(bool, map(role_of, below))) or len(set(below)) < len(
                 below
             ):
@@ -208,7 +210,7 @@ def _give_subjects(guess: _Guess) -> None:
         if role in _GENERIC and subject and (role in repeated or repeated or subject in ("diameter", "tp", "reported")):
             if subject in ("tp", "reported", "position"):
                 roles[at] = {"measured": "reported", "tol": "position", "plus": "position"}.get(role, IGNORED)
-            elif role != "tol" or repeated or guess.having("tp", "position", "radius"):
+            elif role != "tol" or repeated or guess.having("diameter_nom", "tp", "position", "radius"):
                 roles[at] = subject + _GENERIC[role]
         elif role not in _GENERIC:
             head = (role or "").split("_")[0]

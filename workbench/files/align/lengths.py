@@ -71,8 +71,8 @@ def read_lengths(body: Body, reader: NumberReader, found: Found, angles: Iterabl
     one_for_all = len(set(by_cell.values())) == 1
     of_rows = [by_cell.get(cell) or (main if one_for_all else None) for cell in cells] or [None] * len(body.lines)
     unscaled = set(angles)
-    for role in values.keys() - set(_NO_LENGTHS):
-        for index in set(np.flatnonzero(~np.isnan(values[role])).tolist()) - unscaled:
+    for role in [role for role in values if role not in _NO_LENGTHS]:
+        for index in sorted(set(np.flatnonzero(~np.isnan(values[role])).tolist()) - unscaled):
             if (unit := units.get(role) or of_rows[index]) is None:
                 raise InputError(
                     f"line {body.lines[index]}: {body.headings[role]} names no unit, and others are in "

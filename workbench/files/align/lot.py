@@ -219,7 +219,7 @@ def _read_file(
         draft = with_value(draft, ("units",), units) if units else draft
         for key, value in options.items():
             draft = with_value(draft, ("options", key), value)
-        study = parse(draft) if part.study is None else AlignStudy(part.study.part, shared)
+        study = parse(draft) if part.study is None else replace(part.study, options=shared)
         check_pivot(study.options.pivot, [point.name for point in study.part.points])
         name = entry.label or (path.stem if alone else f"{path.stem}, part {entry.number}")
         return LotPart(path, entry.number, name, replace(part.opened, draft=draft), study)

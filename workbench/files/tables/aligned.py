@@ -10,7 +10,7 @@ from workbench.files.tables.numbers import looks_numeric
 _Span = tuple[int, int]
 _WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
-_NUMBERS_ONLY = re.compile(r"[-+0-9.,\s]*[0-9][.,]?\s*")
+_PLAIN = re.compile(r' *+[^ "]++( ++[-+0-9.,]++)[-+0-9., ]*+(?<=[0-9 ])')  # one word, and then only numbers
 _HEADING_LINES = 3  # A row of units or a feature's name may lie between the headings and the numbers.
 
 
@@ -52,6 +52,8 @@ def aligned_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
 
 def _without_graph(line: str) -> str:
     """Reports end a row with a bar graph, such as "---#-----", which has no heading."""
+    if line[-1].isdigit():
+        return line
     rest = line.rstrip().rstrip("-#<>|*+")
     return rest if rest.endswith(" ") and len(line.rstrip()) - len(rest) > 4 else line
 
@@ -65,7 +67,7 @@ def _spans(line: str) -> list[_Span]:
 
 
 def _is_data(line: str) -> bool:
-    if len(line) < 1000 and _NUMBERS_ONLY.fullmatch(line):
+    if (plain := _PLAIN.fullmatch(line)) and plain[1][-1].isdigit() and plain.end(1) + 2 < len(line.rstrip()):
         return True
     words = _words(line)
     count = sum(map(looks_numeric, words))
@@ -116,8 +118,13 @@ def _fits(columns: Sequence[_Span], sample: Sequence[str]) -> bool:
 def _widened(columns: Sequence[_Span], sample: Sequence[str]) -> list[_Span]:
     """Each column grown by the values that lie under it alone, so that a short value beside its heading is placed."""
     reach = list(columns)
-    for span in {span for line in sample for span in _spans(line)[:HEAD_ROWS]}:
+    spans = {span for line in sample for span in _spans(line)[:HEAD_ROWS]}
+    # Values past the last heading show that each heading stands at the left of its field.
+    from_the_left = len(columns) > 1 and any(start >= columns[-1][1] for start, _ in spans)
+    for span in spans:
         under = [index for index, column in enumerate(columns) if _overlap(span, column) > 0]
+        if not under and from_the_left:
+            under = [index for index, column in enumerate(columns) if column[1] <= span[0]][-1:]
         if len(under) == 1:
             start, end = reach[under[0]]
             reach[under[0]] = (min(start, span[0]), max(end, span[1]))
@@ -134,8 +141,11 @@ def _in_order(line: str, count: int) -> list[str] | None:
 
 def _cut(line: str, columns: Sequence[_Span]) -> list[str] | None:
     words = _words(line)
-    if len(words) == len(columns) and ("  " not in line.strip() or _NUMBERS_ONLY.fullmatch(line[:1000])):
-        return words
+    if len(words) == len(columns):
+        # The first number is no part of the name if it lies beyond the first column.
+        plain = _PLAIN.fullmatch(line)
+        if (plain and plain.end(1) > columns[1][0]) or "  " not in line.strip():
+            return words
     cells = _in_order(line, len(columns)) or _by_position(line, columns)
     # "Hole 1" with a blank cell has as many words as a full row, so words are counted only where none may be a name.
     if cells is None and len(words) == len(columns):

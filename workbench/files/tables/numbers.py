@@ -168,7 +168,7 @@ class NumberReader:
         if not _NOT_PLAIN[mark].search(text):
             plain = cells if mark == "." else text.replace(",", ".").split("\n")
             try:
-                values = np.array([float(cell) if cell else math.nan for cell in plain])
+                values = np.fromiter(map(float, [cell or "nan" for cell in plain] if "" in plain else plain), float)
                 if len(values) == len(cells) and not (np.abs(values) > limits.MAGNITUDE).any():
                     return values
             except ValueError:

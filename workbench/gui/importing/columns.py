@@ -1,5 +1,6 @@
 """The mapping dialog: the file above, with a role over each column, and below it the holes as they would be read."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -158,11 +159,15 @@ class MappingDialog(QDialog):
         self.name.setEnabled(mapping.has_headings)
         rows = self._table.head().rows[headed.body :]
         # Unknown headings over a column of X, Y, X, Y are a table of one row an axis.
-        axis_rows = sum(any(axis_of(cell) in ("X", "Y") for cell in row[:8]) for row in rows)
-        self.layout_box.setCurrentIndex(int(mapping.by_axis or 3 * axis_rows > len(rows)))
+        roles = headed.roles
+        letters = Counter(at for row in rows for at, cell in enumerate(row[: len(roles)]) if cell in tuple("XYZxyz"))
+        by_axis = mapping.by_axis or 3 * letters.total() > len(rows)
+        if by_axis and not mapping.by_axis:
+            roles[letters.most_common(1)[0][0]] = "axis"
+        self.layout_box.setCurrentIndex(int(by_axis))
         self.decimal.setCurrentIndex(self.decimal.findData(mapping.decimal or ""))
         self.lower_style.setCurrentIndex(self.lower_style.findData(mapping.lower or ""))
-        self._show_file(headed.roles)
+        self._show_file(roles)
 
     def _show_file(self, roles: Sequence[str]) -> None:
         head, labels, table = self._table.head(), list(self._headed.mapping.columns), self.file

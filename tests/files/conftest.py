@@ -1,0 +1,41 @@
+import pytest
+
+from workbench.core.errors import InputError
+from workbench.files.align.reading import Request, read_parts
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Write text or bytes to a file, and give its path."""
+
+    def save(content, name="part.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def read(saved):
+    """The only part in a file of this content."""
+
+    def only_part(content, **request):
+        (opened,) = read_parts(saved(content), Request(**request))
+        return opened
+
+    return only_part
+
+
+@pytest.fixture
+def refusal(saved):
+    """The error that a file of this content raises."""
+
+    def error_of(content, **request):
+        with pytest.raises(InputError) as caught:
+            read_parts(saved(content), Request(**request))
+        assert str(caught.value).count(": ") >= 1
+        return caught.value
+
+    return error_of
