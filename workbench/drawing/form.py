@@ -129,12 +129,20 @@ class FormDrawing:
         tolerance = limits[1] - limits[0] if limits else 0
         return max(width, min(tolerance, _LOOSE * width) if width else tolerance)
 
+    def _parallels_gap(self) -> float | None:
+        """The distance between the datum and the measured line, if both are shown and are to be parallel."""
+        if not len(self.evaluation.lines) == len(self.traces) == 2 or (self.evaluation.options.angle or 0) % 180:
+            return None
+        datum, measured = self.evaluation.lines
+        return abs(float(datum.deviations(np.array([measured.point]))[0]))
+
     def magnification(self) -> float:
         """The round factor at which no zone crowds its feature."""
         factors = []
         for index, trace in self.traces.items():
             length = float(np.ptp(self._drawn[index].span))
             room = 0.5 * min(length, 1) * trace.zone.probed_radius if isinstance(trace.zone, CircleZone) else length / 5
+            room = max(room, (self._parallels_gap() or 0) / 2)
             if self._height(index):
                 factors.append(magnification(self._height(index), room))
         return min(factors, default=1.0)
@@ -154,7 +162,7 @@ class FormDrawing:
         return np.concatenate([self._drawn[index].points, _spread(self.study.features[index].left_out)])
 
     def scene(self, factor: float | None) -> Scene:
-        options, shapes = self.evaluation.options, [*self._zones(factor), *self._points(factor)]
+        shapes = [*self._zones(factor), *self._points(factor)]
         notes = [] if factor is None else [f"Deviations ×{factor:,.0f}." if factor > 1 else "To scale."]
         if any(len(drawn.points) < drawn.count for drawn in self._drawn.values()):
             notes.append("Only the highest and lowest points of each short stretch are drawn.")
@@ -165,7 +173,7 @@ class FormDrawing:
         room = 0.15 * (top - bottom)  # for the labels
         if factor is not None:
             # Parallels stay parallel when stretched, and two short ones far apart would else be specks.
-            stretched = len(self.evaluation.lines) == len(self.traces) == 2 and not (options.angle or 0) % 180
+            stretched = self._parallels_gap() is not None
             notes += ["The axes' scales differ."] * stretched
             bounds = (left, bottom - room / 3, right, top + room / 3)
             return Scene(

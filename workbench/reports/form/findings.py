@@ -307,16 +307,16 @@ class Findings:
 
     def _figures(self) -> list[Block]:
         whole = FormDrawing(self.study, self.evaluation)
-        blocks: list[Block] = [Figure([whole.scene(whole.magnification())], 80)]
+        blocks: list[Block] = [Figure([whole.scene(whole.magnification())], 80 if self.evaluation.circles else 70)]
         if len(self.zones) == 1:
-            return [*blocks, Figure([whole.scene(None)], 46)]
+            return [*blocks, Figure([whole.scene(None)], 58)]
         order = (
             sorted(range(len(self.zones)), key=lambda i: -self.zones[i].width) if self.evaluation.circles else [0, 1]
         )
         singles = [whole.only(index) for index in order[:2]]
         scenes = [each.scene(each.magnification() if self.evaluation.circles else None) for each in singles]
         captions = [f"{self._name(index)}: {self._length(self.width(self.zones[index]))}" for index in order[:2]]
-        return [*blocks, Figure(scenes, 72 if self.evaluation.circles else 50, captions)]
+        return [*blocks, Figure(scenes, 72 if self.evaluation.circles else 62, captions)]
 
     def report(self) -> Report:
         heading = f"{characteristic(self.evaluation.options).capitalize()} report"
