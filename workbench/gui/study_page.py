@@ -23,6 +23,7 @@ from workbench.reports.blocks import Block, Heading, Paragraph, Report, Verdict
 from workbench.reports.stamp import Stamp, stamp_of
 
 _PATIENCE_MILLISECONDS = 150  # An answer that comes sooner replaces the last one with no flicker between.
+_MOST_ROOMY_TABS = 7  # More must stand closer, to fit a small screen.
 
 
 class StudyPage(Page):
@@ -40,6 +41,8 @@ class StudyPage(Page):
         self.options, self.title_block = FieldsPanel(document, plugin.options), FieldsPanel(document, TITLE_FIELDS)
         self.inputs.setTabVisible(self.inputs.addTab(self.options, "Options"), bool(plugin.options))
         self.inputs.addTab(self.title_block, "Title block")
+        if self.inputs.count() > _MOST_ROOMY_TABS:
+            self.inputs.tabBar().setStyleSheet("QTabBar::tab { padding: 6px 8px; }")
         self.view, self.details = plugin.view(document), BlocksView()
         self.outputs = QTabWidget(documentMode=True)
         self.outputs.addTab(self.view, "Drawing")
