@@ -15,17 +15,9 @@ from workbench.files.mechanism.result import analysis_data
 from workbench.files.mechanism.study import parse
 from workbench.files.section import Section
 from workbench.files.study import read_study
-from workbench.mechanism import Step, analyze
+from workbench.mechanism import Analysis, analyze
 from workbench.reports.blocks import Report
-from workbench.reports.mechanism.summary import summary
-
-_STAGES = {
-    "spaces": "Working out the configuration spaces",
-    "motion": "Driving the mechanism",
-    "zones": "Bounding the contact zones",
-    "box": "Testing the tolerance box",
-    "blame": "Finding the parameters to blame",
-}
+from workbench.reports.mechanism.summary import step_text, summary
 
 
 def _setting(text: str) -> tuple[str, float]:
@@ -61,8 +53,10 @@ def _with_settings(opened: Opened, settings: list[tuple[str, float]]) -> Opened:
     return replace(opened, draft=draft)
 
 
-def _describe(step: Step) -> str:
-    return f"{_STAGES[step.stage]}{f': {step.done:,} of {step.total:,}' if step.stage == 'box' else ''}. Ctrl+C stops."
+def _report(analysis: Analysis, units: str | None) -> Report:
+    from workbench.reports.mechanism.report import illustrated, report
+
+    return report(illustrated(analysis), units)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -75,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         return synthesis.run(args, opened)
     with blaming(args.file):
         study = parse(opened.draft)
-        with watched(_describe) as progress:
+        with watched(lambda step: f"{step_text(step)}. Ctrl+C stops.") as progress:
             analysis = analyze(study.mechanism, study.options, progress, workers=every_core())
     return deliver(
         args,
@@ -83,5 +77,5 @@ def run(args: argparse.Namespace) -> int:
         good=analysis.verdict == "works",
         payload=lambda: analysis_data(analysis),
         summary=lambda: summary(analysis, study.header.units),
-        report=lambda: Report("Mechanism study", summary(analysis, study.header.units)),
+        report=lambda: _report(analysis, study.header.units),
     )

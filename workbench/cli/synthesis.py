@@ -12,7 +12,7 @@ from workbench.files.draft import Opened
 from workbench.files.mechanism.study import parse
 from workbench.files.mechanism.synthesis import synthesis_data, synthesis_options, with_revision
 from workbench.files.section import Section
-from workbench.mechanism import SynthesisOptions, SynthesisStep, synthesize
+from workbench.mechanism import Synthesis, SynthesisOptions, SynthesisStep, synthesize
 from workbench.mechanism.synthesis.results import METHODS
 from workbench.reports.blocks import Report
 from workbench.reports.mechanism.synthesis import step_text, summary
@@ -54,6 +54,12 @@ def _describe(step: SynthesisStep) -> str:
     return f"{step_text(step)}. Ctrl+C stops."
 
 
+def _report(synthesis: Synthesis, units: str | None) -> Report:
+    from workbench.reports.mechanism.report import cure_of, cure_report
+
+    return cure_report(cure_of(synthesis), units)
+
+
 def run(args: argparse.Namespace, opened: Opened) -> int:
     check_output_names(args)
     for path in (args.out, args.report):
@@ -74,5 +80,5 @@ def run(args: argparse.Namespace, opened: Opened) -> int:
         good=synthesis.verdict == "works",
         payload=lambda: synthesis_data(synthesis),
         summary=lambda: summary(synthesis),
-        report=lambda: Report("Mechanism synthesis", summary(synthesis, everything=True)),
+        report=lambda: _report(synthesis, study.header.units),
     )

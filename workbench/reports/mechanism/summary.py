@@ -2,13 +2,24 @@
 
 from workbench.core.errors import quoted
 from workbench.core.figures import brief, counted, listed, with_unit
-from workbench.mechanism import Analysis, Failure, Limit, Part, Reading
+from workbench.mechanism import Analysis, Failure, Limit, Part, Reading, Step
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
 
 _MOST_FAILURES = 6
 _MOST_BLAMED = 5
 _MOST_CONTACTS = 3
 _KINDS = {"jam": "Jam", "limit": "Broken limit", "structure": "Changed structure"}
+_STAGES = {
+    "spaces": "Working out the configuration spaces",
+    "motion": "Driving the mechanism",
+    "zones": "Bounding the contact zones",
+    "box": "Testing the tolerance box",
+    "blame": "Finding the parameters to blame",
+}
+
+
+def step_text(step: Step) -> str:
+    return _STAGES[step.stage] + f": {step.done:,} of {step.total:,}" * (step.stage == "box")
 
 
 def set_values(analysis: Analysis) -> dict[str, float]:

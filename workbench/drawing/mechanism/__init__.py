@@ -1,0 +1,1 @@
+"""A mechanism, its configuration spaces and its synthesis, as shapes."""

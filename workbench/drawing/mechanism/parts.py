@@ -1,0 +1,162 @@
+"""The parts of one instance, drawn in any configuration."""
+
+import math
+from collections.abc import Iterable, Mapping
+from itertools import cycle, groupby
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from workbench.core.arrays import Floats
+from workbench.core.figures import decimals_for, figure, with_unit
+from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, joined
+from workbench.mechanism import Circle, Edge, Feature, Instance, Mechanism, Motion, Part
+
+Configuration = Mapping[str, float]
+
+_INKS = (Ink.ZONE, Ink.SECOND, Ink.THIRD, Ink.PLAIN)
+_ARC_STEP = 0.5  # Degrees. A chord then strays by 1e-5 of the radius, which is far less than any clearance.
+_SWEEP_SAMPLES = 48
+_SLIDES = {"slide-x": (1.0, 0.0), "slide-y": (0.0, 1.0)}
+
+
+def axis_title(part: Part, units: str | None) -> str:
+    if part.motion == "fixed":
+        return f"{part.name} (fixed)"
+    unit = "°" if part.turns else units
+    return f"{part.name} ({unit})" if unit else part.name
+
+
+def rings_of(region: BaseGeometry) -> Floats:
+    """Laid out for `Areas`: each hole winds against the ring around it."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(region)))
+    return joined(shapely.get_coordinates(ring) for ring in rings)
+
+
+def material(rings: Iterable[tuple[Floats, bool]]) -> BaseGeometry:
+    """What closed rings (n, 2) enclose, without those that are holes. An island in a hole is material again."""
+    polygons = [(shapely.make_valid(shapely.Polygon(xy), method="structure"), hole) for xy, hole in rings]
+    region: BaseGeometry = shapely.Polygon()
+    for hole, group in groupby(sorted(polygons, key=lambda each: -each[0].area), key=lambda each: each[1]):
+        together = shapely.union_all([polygon for polygon, _ in group])
+        region = region - together if hole else region | together
+    return region
+
+
+class Body:
+    """One part. It is kept as it lies at the value 0, from its origin."""
+
+    def __init__(self, instance: Instance, part: Part, ink: Ink) -> None:
+        self.part, self.ink = part, ink
+        self.origin = np.array(instance.origin(part.name))
+        edges = instance.edges(part.name, 0.0, _ARC_STEP)
+        self.edges = {(e.feature.loop, e.feature.copy, e.feature.index): e.points - self.origin for e in edges}
+        self.features = [edge.feature for edge in edges]
+        layers: dict[int, list[tuple[Floats, bool]]] = {}
+        for _, group in groupby(edges, key=self._ring):
+            ring = list(group)
+            xy = np.concatenate([edge.points[:-1] for edge in ring]) - self.origin
+            layers.setdefault(ring[0].layer, []).append((xy, ring[0].hole))
+        regions = [material(rings) for _, rings in sorted(layers.items())]
+        self.layers = [rings_of(region) for region in regions]
+        self.region = shapely.union_all(regions)
+        self.hull = shapely.get_coordinates(self.region.convex_hull)
+        self.size = float(np.ptp(self.hull, axis=0).max())
+        self._inside = shapely.get_coordinates(self.region.point_on_surface())
+
+    def _ring(self, edge: Edge) -> tuple[int, int]:
+        """A path goes on through its copies, and each copy of a circle is a ring of its own."""
+        loop = edge.feature.loop
+        return loop, edge.feature.copy if isinstance(self.part.loops[loop].shape, Circle) else 0
+
+    def moved(self, xy: Floats, value: float) -> Floats:
+        if not self.part.turns:
+            return xy + value * np.array(_SLIDES.get(self.part.motion, (0.0, 0.0)))
+        cos, sin = math.cos(math.radians(value)), math.sin(math.radians(value))
+        return xy @ np.array([(cos, sin), (-sin, cos)])
+
+    def placed(self, xy: Floats, value: float) -> Floats:
+        """Points (n, 2) of the part, in the frame."""
+        return self.moved(xy, value) + self.origin
+
+    def distance(self, x: float, y: float, value: float) -> float:
+        return float(self.region.distance(shapely.Point(self.moved(np.array([x, y]) - self.origin, -value))))
+
+    def value_between(self, start: tuple[float, float], end: tuple[float, float]) -> float:
+        """The change of value that carries a point of the part from `start` most nearly to `end`."""
+        if not self.part.turns:
+            return float(np.subtract(end, start) @ _SLIDES.get(self.part.motion, (0.0, 0.0)))
+        one, other = (complex(*(np.array(point) - self.origin)) for point in (start, end))
+        return float(np.angle(other * one.conjugate(), deg=True))
+
+    def text(self, value: float, units: str | None) -> str:
+        if self.part.turns:
+            return f"{figure(value, 2)}°"
+        return with_unit(figure(value, decimals_for(self.size, 4)), units)
+
+    def shapes(self, value: float) -> list[Shape]:
+        opacity = 0.1 if self.ink is Ink.PLAIN else 0.2
+        return [Areas(self.placed(xy, value), self.ink, opacity, legend=self.part.name) for xy in self.layers]
+
+    def joint(self, value: float) -> list[Shape]:
+        """How it moves: its pivot, or an arrow along its slide."""
+        if self.part.turns:
+            return [Markers(self.origin[None], "target", self.ink, 15)]
+        reach = self.size / 12
+        ends = (self.placed(self._inside, value + way * reach) for way in (-1, 1))
+        return [] if self.part.motion == "fixed" else [Arrows(next(ends), next(ends), self.ink, both=True)]
+
+
+class PartsDrawing:
+    def __init__(self, mechanism: Mechanism, instance: Instance, motion: Motion) -> None:
+        inks = cycle(_INKS)
+        self.bodies = {
+            part.name: Body(instance, part, Ink.FAINT if part.motion == "fixed" else next(inks))
+            for part in mechanism.parts
+        }
+        samples = np.unique(np.linspace(0, len(motion.drive) - 1, _SWEEP_SAMPLES).astype(int))
+        poses = [motion.configuration(sample) for sample in samples.tolist()] if len(motion.drive) else []
+        self.swept = self.bounds([{part.name: part.start for part in mechanism.parts}, *poses])
+        """All that the parts cover in their cycle, so that a view need not move while it plays."""
+
+    def bounds(self, configurations: Iterable[Configuration]) -> Bounds:
+        bodies = self.bodies.items()
+        hulls = [body.placed(body.hull, each[name]) for each in configurations for name, body in bodies]
+        return bounds_of(np.concatenate([*hulls, *(body.origin[None] for _, body in bodies if body.part.turns)]))
+
+    def points(self, feature: Feature, configuration: Configuration) -> Floats:
+        """An edge's polyline (n, 2) in the frame, or a vertex's one point."""
+        body = self.bodies[feature.part]
+        xy = body.edges[feature.loop, feature.copy, feature.index]
+        return body.placed(xy[:1] if feature.kind == "vertex" else xy, configuration[feature.part])
+
+    def lit(self, features: Iterable[Feature], configuration: Configuration, ink: Ink, legend: str = "") -> list[Shape]:
+        found = [self.points(feature, configuration) for feature in features]
+        edges, corners = (joined(xy for xy in found if (len(xy) > 1) == long) for long in (True, False))
+        return [Lines(edges, ink, 3, legend=legend), Markers(corners[::2], "dot", ink, 10)]
+
+    def touch_points(self, contacts: Iterable[tuple[Feature, Feature]], configuration: Configuration) -> Floats:
+        """Where each couple of features comes nearest. (n, 2)."""
+        found = [np.empty((0, 2))]
+        for couple in contacts:
+            ends = (self.points(feature, configuration) for feature in couple)
+            one, other = (shapely.LineString(xy) if len(xy) > 1 else shapely.Point(xy[0]) for xy in ends)
+            found.append(shapely.get_coordinates(shapely.shortest_line(one, other)).mean(axis=0, keepdims=True))
+        return np.concatenate(found)
+
+    def part_at(self, x: float, y: float, configuration: Configuration, reach: float) -> str | None:
+        """The moving part within `reach` of a place. Of several that lie there, the smallest."""
+        found = [
+            (body.distance(x, y, configuration[name]), body.region.area, name)
+            for name, body in self.bodies.items()
+            if body.part.motion != "fixed"
+        ]
+        distance, _, name = min(found)
+        return name if distance <= reach else None
+
+    def scene(self, configuration: Configuration, marks: Iterable[Shape] = (), note: str = "") -> Scene:
+        bodies = sorted(self.bodies.values(), key=lambda body: body.part.motion != "fixed")
+        shapes = [shape for body in bodies for shape in body.shapes(configuration[body.part.name])]
+        joints = [shape for body in bodies for shape in body.joint(configuration[body.part.name])]
+        return Scene([*shapes, *joints, *marks], note, self.swept)

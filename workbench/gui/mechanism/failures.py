@@ -1,0 +1,97 @@
+"""The list of failures, with the parameters to blame for the one that is picked."""
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QFrame, QGridLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from workbench.core.figures import counted
+from workbench.gui.controls import label, named
+from workbench.gui.theme import icon, plain_tip, tone_color
+from workbench.mechanism import Analysis, Failure
+from workbench.reports.mechanism.report import blame_table
+from workbench.reports.mechanism.summary import set_values
+
+_MOST_BLAMED = 4
+
+
+class FailuresPanel(QWidget):
+    picked = Signal(object)
+    """A failure, or None for the study's own instance."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        named(self, "sheet").setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+        self._analysis: Analysis | None = None
+        self.heading = label(role="notice")
+        self.heading.setStyleSheet("padding-left: 8px")
+        self.list = QListWidget(wordWrap=True, frameShape=QFrame.Shape.NoFrame)
+        self.list.setAccessibleName("Failures")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setStyleSheet("QListWidget::item { padding: 2px 4px; }")
+        self.list.setMinimumHeight(44)
+        self.list.currentRowChanged.connect(self._pick)
+        self.list.itemClicked.connect(self._pick_again)
+        self.blame = QWidget()
+        grid = QGridLayout(self.blame)
+        grid.setContentsMargins(10, 4, 10, 6)
+        grid.setVerticalSpacing(0)
+        self.cells = [[label(role="" if row else "muted") for _ in range(4)] for row in range(_MOST_BLAMED + 1)]
+        for row, line in enumerate(self.cells):
+            for column, cell in enumerate(line):
+                grid.addWidget(cell, row, column, Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.heading)
+        layout.addWidget(self.list, 1)
+        layout.addWidget(self.blame)
+
+    @property
+    def failure(self) -> Failure | None:
+        row = self.list.currentRow()
+        return self._analysis.failures[row - 1] if self._analysis and row > 0 else None
+
+    def show_failures(self, analysis: Analysis | None) -> None:
+        if analysis is self._analysis:
+            return
+        self._analysis = analysis
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            if analysis is not None:
+                self._fill(analysis)
+        self._show_blame()
+
+    def _fill(self, analysis: Analysis) -> None:
+        self.heading.setText(f"{counted(len(analysis.failures), 'way')} to fail. Click one to see it.")
+        own = "The instance that is set" if set_values(analysis) else "The nominal design"
+        works = all(failure.values != analysis.values for failure in analysis.failures)
+        lines = [(own + ", which works" * works, "good" if works else "neutral")]
+        for failure in analysis.failures:
+            often = f" ({counted(failure.count, 'instance')})" if analysis.box else ""
+            lines.append((failure.message + often, "bad"))
+        for text, tone in lines:
+            item = QListWidgetItem(icon(f"tone-{tone}", tone_color(tone).name()), text, self.list)
+            item.setToolTip(plain_tip(text))
+        self.list.setCurrentRow(0)
+
+    def _pick(self) -> None:
+        self._show_blame()
+        self.picked.emit(self.failure)
+
+    def _pick_again(self) -> None:
+        """A second click takes the parts back to where they fail."""
+        self.picked.emit(self.failure)
+
+    def _show_blame(self) -> None:
+        failure = self.failure
+        self.blame.setVisible(bool(failure and failure.blame))
+        if failure is None or self._analysis is None:
+            return
+        table = blame_table(self._analysis.mechanism, failure, _MOST_BLAMED)
+        texts = [table.headings, *table.rows]
+        for row, line in enumerate(self.cells):
+            for column, cell in enumerate(line):
+                cell.setVisible(row < len(texts))
+                text = texts[row][column] if row < len(texts) else ""
+                cell.setText(cell.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 150))

@@ -1,0 +1,98 @@
+"""What the window needs to know of a Mechanism study."""
+
+from dataclasses import replace
+
+from workbench.core.figures import counted
+from workbench.core.parallel import every_core
+from workbench.core.progress import Progress
+from workbench.files.draft import Draft, value_at
+from workbench.files.header import Header
+from workbench.files.mechanism.study import MATCHES, Study, parse
+from workbench.files.mechanism.synthesis import synthesis_options
+from workbench.gui.document import Document
+from workbench.gui.fields import Field
+from workbench.gui.mechanism.edits import part_names, starter
+from workbench.gui.mechanism.outlines import OutlinesTable
+from workbench.gui.mechanism.tables import DerivedTable, LimitsTable, PairsTable, ParametersTable, PartsTable
+from workbench.gui.mechanism.view import MechanismView
+from workbench.gui.plugin import StudyPlugin
+from workbench.mechanism import Step, SynthesisOptions, analyze
+from workbench.mechanism.synthesis.results import METHODS
+from workbench.reports.blocks import Report, Verdict
+from workbench.reports.mechanism import report as printed
+from workbench.reports.mechanism import summary, synthesis
+from workbench.reports.mechanism.report import Findings
+
+_USUAL = SynthesisOptions()
+
+
+class MechanismPlugin(StudyPlugin[Study, Findings]):
+    action = "Test"
+    tables = (ParametersTable(), DerivedTable(), PartsTable(), OutlinesTable(), PairsTable(), LimitsTable())
+    options = (
+        Field(("drive", "part"), "Driven part", "text", "Others move only when pushed or sprung.", choices=part_names),
+        Field(("drive", "through"), "Through", "list", "The stops that it is driven through, such as 0, 360, 0."),
+        Field(("drive", "step"), "Step", "number", "Between two samples. No blockage is too thin for it."),
+        Field(("drive", "release"), "Let go at", "list", "Stops at which springs may move the driven part.", "none"),
+        Field(
+            ("options", "zones"),
+            "Test the tolerances",
+            "flag",
+            "Bound the contact zones, and look for failures within the tolerances. Otherwise one instance is tested.",
+            "yes",
+        ),
+        Field(
+            ("test", "match"),
+            "Match",
+            "text",
+            "How an instance's free space must be like the nominal's. “strict” asks for the same curves in order.",
+            MATCHES[0],
+            MATCHES,
+        ),
+        Field(
+            ("options", "method"),
+            "Synthesis",
+            "text",
+            "“linear” solves for the least move. “greedy” is Kyung and Sacks's, and takes more iterations.",
+            METHODS[0],
+            METHODS,
+        ),
+        Field(("options", "max-iterations"), "Most iterations", default=str(_USUAL.max_iterations)),
+        Field(("options", "check"), "Final check", tip="Fresh instances that must work.", default=str(_USUAL.check)),
+        Field(("options", "seed"), "Seed", tip="The same seed gives the same synthesis.", default=str(_USUAL.seed)),
+    )
+
+    def blank(self) -> Draft:
+        return starter()
+
+    def parse(self, draft: Draft) -> Study:
+        """Unlike the command, the window tests the tolerances unless the study says not to."""
+        study = parse(draft)
+        synthesis_options(draft)
+        return replace(study, options=replace(study.options, zones=value_at(draft, ("options", "zones"), True)))
+
+    def solve(self, study: Study, progress: Progress[Step]) -> Findings:
+        return printed.illustrated(analyze(study.mechanism, study.options, progress, workers=every_core()), progress)
+
+    def describe(self, event: Step) -> str:
+        return f"{summary.step_text(event)}."
+
+    def invitation(self, study: Study | None) -> str:
+        if study is None:
+            return "Add two parts and their outlines, and pair them."
+        varied = sum(bool(each.minus or each.plus) for each in study.mechanism.parameters)
+        parts = f"{counted(len(study.mechanism.parts), 'part')} with {counted(varied, 'tolerance')}"
+        question = "they can jam it or break a limit" if varied and study.options.zones else "this instance works"
+        return f"{parts}. Click Test to learn whether {question}."
+
+    def verdict(self, study: Study, result: Findings, header: Header) -> Verdict:
+        analysis = result.analysis
+        if result.cure and analysis.verdict == "works" and not study.options.values:
+            return synthesis.verdict(result.cure.synthesis)
+        return summary.verdict(analysis)
+
+    def report(self, study: Study, result: Findings, header: Header) -> Report:
+        return printed.report(result, header.units)
+
+    def view(self, document: Document[Study, Findings]) -> MechanismView:
+        return MechanismView(document)

@@ -1,0 +1,124 @@
+"""The canvas on which the parts move, are pushed, and light up."""
+
+from collections.abc import Hashable, Iterable, Sequence
+
+import numpy as np
+
+from workbench.drawing.mechanism.exhibit import Exhibit
+from workbench.drawing.mechanism.parts import Configuration
+from workbench.drawing.shapes import Ink
+from workbench.gui.canvas import Canvas, Targets
+from workbench.gui.document import RowKey
+from workbench.mechanism import Circle, Expression, Failure, Feature, Mechanism
+
+_GRASP = 4  # Pixels. A thin part can be taken hold of from this far.
+_TARGET_STRIDE = 12  # Of an arc's points, every so many are enough to find it under the mouse.
+
+
+def _sources(mechanism: Mechanism) -> list[tuple[str, int, int, Sequence[Expression]]]:
+    """For each row of the Outlines table: its part, loop and vertex, and the expressions that place its edge."""
+    rows: list[tuple[str, int, int, Sequence[Expression]]] = []
+    for part in mechanism.parts:
+        for number, loop in enumerate(part.loops):
+            if isinstance(shape := loop.shape, Circle):
+                rows.append((part.name, number, 0, (*part.origin, *shape.center, shape.radius)))
+                continue
+            for index, (vertex, after) in enumerate(zip(shape, shape[1:] + shape[:1], strict=True)):
+                bend = [vertex.radius] if vertex.radius else []
+                rows.append((part.name, number, index, (*part.origin, *vertex.at, *after.at, *bend)))
+    return rows
+
+
+def _dependents(mechanism: Mechanism, names: set[str]) -> set[str]:
+    for name, expression in mechanism.derived:
+        if names.intersection(expression.names):
+            names = names | {name}
+    return names
+
+
+class Stage(Canvas):
+    """A target's key is an edge's row in the Outlines table. A drag's key is a part's name."""
+
+    def __init__(self) -> None:
+        super().__init__("The mechanism")
+        self._exhibit: Exhibit | None = None
+        self._configuration: Configuration = {}
+        self._rows: list[tuple[str, int, int, Sequence[Expression]]] = []
+        self._features: dict[RowKey, list[Feature]] = {}
+        self.lit: dict[str, Sequence[Feature]] = {}
+        """The features that are lit, by the reason."""
+        self.body_at = self._part_at
+        self.tip = lambda key: str(self._features[key][0]).replace("part", "Part", 1) if key in self._features else ""
+
+    def take(self, exhibit: Exhibit) -> None:
+        self._exhibit, self.lit, self._rows = exhibit, {}, _sources(exhibit.mechanism)
+        numbers = {row[:3]: number for number, row in enumerate(self._rows)}
+        self._features = {}
+        for feature in (each for body in exhibit.parts.bodies.values() for each in body.features):
+            self._features.setdefault(("outline", numbers[feature.part, feature.loop, feature.index]), []).append(
+                feature
+            )
+
+    def pose(self, configuration: Configuration, failure: Failure | None) -> None:
+        assert self._exhibit is not None
+        self._configuration = configuration
+        self.show_scene(self._exhibit.scene(configuration, failure))
+        self._light()
+
+    def aim(self) -> None:
+        """Make the edges targets where they now lie. It takes a while, so it waits until the parts are at rest."""
+        if self._exhibit is None:
+            return
+        keys: list[Hashable] = []
+        lines = []
+        for key, features in self._features.items():
+            for feature in features:
+                points = self._exhibit.parts.points(feature, self._configuration)
+                lines.append(np.vstack([points[:-1:_TARGET_STRIDE], points[-1:]]))
+                keys += [key] * (len(lines[-1]) - 1)
+        self.set_targets(
+            Targets(keys, *(np.concatenate([xy[rows] for xy in lines]) for rows in (slice(-1), slice(1, None))))
+        )
+
+    def light(self, reason: str, features: Sequence[Feature]) -> None:
+        self.lit[reason] = features
+        self._light()
+
+    def _light(self) -> None:
+        if self._exhibit is not None and self._configuration:
+            features = [feature for each in self.lit.values() for feature in each]
+            self.show_overlay("lit", self._exhibit.parts.lit(features, self._configuration, Ink.ACCENT))
+
+    def rows_of(self, selection: Iterable[RowKey], derived: Sequence[str]) -> list[RowKey]:
+        """The edges that rows of any table mean: a part's own, or those that a parameter moves."""
+        if self._exhibit is None:
+            return []
+        mechanism = self._exhibit.mechanism
+        chosen: dict[str, set[int]] = {}
+        for table, row in selection:
+            chosen.setdefault(table, set()).add(row)
+
+        def picked(table: str, names: Sequence[str]) -> set[str]:
+            return {name for row, name in enumerate(names) if row in chosen.get(table, ())}
+
+        names = _dependents(mechanism, picked("parameters", mechanism.names) | picked("derived", derived))
+        parts = picked("part", [part.name for part in mechanism.parts])
+        parts |= picked("limit", [limit.part for limit in mechanism.limits])
+        parts = parts.union(*(picked("pair", side) for side in zip(*mechanism.pairs, strict=True)))
+        return [
+            ("outline", row)
+            for row, (part, _, _, expressions) in enumerate(self._rows)
+            if row in chosen.get("outline", ())
+            or part in parts
+            or (names and any(names.intersection(each.names) for each in expressions))
+        ]
+
+    def features_of(self, rows: Iterable[RowKey]) -> list[Feature]:
+        return [feature for row in rows for feature in self._features[row]]
+
+    def _part_at(self, x: float, y: float) -> str | None:
+        if self._exhibit is None or not self._exhibit.movable:
+            return None
+        frame = self.plot.frame()
+        reach = _GRASP * (frame.bounds[2] - frame.bounds[0]) / max(frame.rect.width(), 1)
+        return self._exhibit.parts.part_at(x, y, self._configuration, reach)

@@ -1,0 +1,122 @@
+"""Synthesize: it runs in the background under a chart of its failures, and ends in a proposal."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialogButtonBox, QVBoxLayout, QWidget
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.parallel import every_core
+from workbench.core.progress import Progress
+from workbench.drawing.mechanism.charts import iterations_scene
+from workbench.files.mechanism.study import Study
+from workbench.files.mechanism.synthesis import synthesis_options, with_revision
+from workbench.gui.canvas import Canvas
+from workbench.gui.controls import label
+from workbench.gui.dialogs import Proposal, ask_to_save, attempt, show_error
+from workbench.gui.document import Document
+from workbench.gui.jobs import Job
+from workbench.gui.settings import setting
+from workbench.mechanism import Iteration, Mechanism, SynthesisOptions, SynthesisStep, synthesize
+from workbench.reports.mechanism.report import Cure, Findings, cure_blocks, cure_of, cure_report
+from workbench.reports.mechanism.synthesis import step_text
+from workbench.reports.printing import write_pdf
+from workbench.reports.stamp import stamp_of
+
+
+def _work(mechanism: Mechanism, options: SynthesisOptions, progress: Progress[Any]) -> Cure | None:
+    """None after a cancel."""
+    cure = cure_of(synthesize(mechanism, options, progress, workers=every_core()), progress)
+    return None if progress.cancelled else cure
+
+
+class Synthesizer(QWidget):
+    running_changed = Signal()
+
+    def __init__(self, document: Document[Study, Findings]) -> None:
+        super().__init__()
+        self._document = document
+        self.running = False
+        self.iterations: tuple[Iteration, ...] = ()
+        self._applied: Cure | None = None
+        self.chart = Canvas("Failures by iteration")
+        heading = label("Failures by iteration", "notice")
+        heading.setStyleSheet("padding-left: 8px")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(heading)
+        layout.addWidget(self.chart, 1)
+        document.state_changed.connect(self._notice_end)
+        document.answered.connect(self._tell_of_cure)
+
+    def start(self) -> None:
+        document = self._document
+        if document.study is None or document.problems or not document.study_is_current or self.running:
+            return
+        work = partial(_work, document.study.mechanism, synthesis_options(document.draft))
+        job = Job(work, self._propose, self._refuse, self._hear)
+        document.run_errand("Synthesizing.", job, lambda step: f"{step_text(step)}.")
+        self._plot(())
+        self._set_running(True)
+
+    def _set_running(self, running: bool) -> None:
+        self.running = running
+        self.running_changed.emit()
+
+    def _notice_end(self) -> None:
+        """An edit abandons the job, which then says nothing more."""
+        if self.running and not self._document.busy:
+            self._set_running(False)
+
+    def _hear(self, steps: list[SynthesisStep]) -> None:
+        if steps[-1].iterations != self.iterations:
+            self._plot(steps[-1].iterations)
+
+    def _plot(self, iterations: tuple[Iteration, ...]) -> None:
+        self.iterations = iterations
+        self.chart.show_scene(iterations_scene(iterations))
+        self.chart.zoom_to_fit()
+
+    def _refuse(self, error: WorkbenchError) -> None:
+        self._set_running(False)
+        show_error(self, error)
+
+    def _propose(self, cure: Cure | None) -> None:
+        self._set_running(False)
+        if cure is None:
+            return
+        result = cure.synthesis
+        changes = result.verdict == "works" and result.outcome != "unchanged"
+        dialog = Proposal(self, "Synthesis", cure_blocks(cure, self._document.header.units), applicable=changes)
+        save = dialog.buttons.addButton("Save as PDF…", QDialogButtonBox.ButtonRole.ActionRole)
+        save.clicked.connect(partial(self._save, dialog, cure))
+        dialog.accepted.connect(partial(self._apply, cure))
+        dialog.finished.connect(dialog.deleteLater)
+        if result.outcome == "unchanged":  # There is nothing to apply, but the report should tell of its check.
+            self._applied = cure
+            self._tell_of_cure()
+        dialog.open()
+
+    def _save(self, dialog: Proposal, cure: Cure, *_: object) -> None:
+        document = self._document
+        report, stamp = (
+            cure_report(cure, document.header.units),
+            stamp_of(document.opened, edited=document.differs_from_source),
+        )
+        if path := ask_to_save(
+            dialog, "Save the report", ["PDF (*.pdf)"], f"{document.name.removesuffix('.toml')} synthesis"
+        ):
+            attempt(dialog, lambda: write_pdf(path, report, stamp, setting("paper") or None))
+
+    def _apply(self, cure: Cure) -> None:
+        self._applied = cure
+        self._document.edit("Synthesize", with_revision(self._document.draft, cure.synthesis), solve=True)
+
+    def _tell_of_cure(self) -> None:
+        """A result for the very mechanism that a synthesis gave carries that synthesis into the verdict and report."""
+        solved, cure = self._document.current, self._applied
+        if solved and cure and solved.result.cure is not cure and solved.study.mechanism == cure.synthesis.after:
+            self._document.revise_result(replace(solved.result, cure=cure))
