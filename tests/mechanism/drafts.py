@@ -1,6 +1,7 @@
 """Small mechanisms written as drafts, and seeded random pairs."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def study(*parts, through=(0, 1), step=1, release=None, pairs=None, **keys):
         "format": 1,
         "kind": "mechanism",
         "part": list(parts),
-        "pair": [{"parts": list(pair)} for pair in pairs or zip(names, names[1:], strict=False)],
+        "pair": [{"parts": list(pair)} for pair in pairs or pairwise(names)],
         "drive": {"part": driver, "through": list(through), "step": step, **({"release": release} if release else {})},
         **keys,
     }

@@ -1,5 +1,7 @@
 """Shapely's view of a pair, on polygons that share no code with the engine."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 from shapely import affinity
@@ -54,7 +56,7 @@ def assert_curves_agree(draft, space, random, points=60, lines=4, samples=40):
     for _ in range(lines):
         line = np.linspace(*random.uniform(axes[:, 0], axes[:, 1], (2, 2)), samples)
         states = [(point, witness.apart(*point)) for point in line if not witness.touches(*point)]
-        for (start, was_free), (end, is_free) in zip(states, states[1:], strict=False):
+        for (start, was_free), (end, is_free) in pairwise(states):
             if was_free != is_free:
                 changes += 1
                 assert len(tree.query(shapely.LineString([start, end]), "dwithin", 1e-6)), (start, end)
@@ -63,7 +65,7 @@ def assert_curves_agree(draft, space, random, points=60, lines=4, samples=40):
 
 def assert_curves_join(space, within=1e-3):
     """Each curve begins where the one before it in its component ends, if need be across the wrap."""
-    for one, other in zip(space.curves, space.curves[1:], strict=False):
+    for one, other in pairwise(space.curves):
         if one.component == other.component:
             gap = np.abs(other.points[0] - one.points[-1])
             assert np.minimum(gap, np.abs(gap - 360)).max() < within, (one.features, one.points[-1], other.points[0])

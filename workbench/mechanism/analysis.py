@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, Progress
-from workbench.mechanism.bench import Bench
+from workbench.mechanism.bench import Bench, Trial
 from workbench.mechanism.blame import explained
 from workbench.mechanism.box import BoxSearch, Candidates, candidates_of, mode_of
 from workbench.mechanism.chart import Chart, free_rings
@@ -64,7 +64,8 @@ class _Stages:
                 progress.report(Step("zones", done, len(charts)))
                 chart.add_zones(low, high)
             self.result = replace(self.result, spaces=tuple(chart.space() for chart in charts))
-            self._search(BoxSearch(bench, low, high, progress), instance, candidates_of(charts, low, high), workers)
+            found = candidates_of(charts, trial.run.motion, low, high)
+            self._search(BoxSearch(bench, low, high, progress), instance, found, workers)
         progress.report(Step("blame"))
         groups = groupby(self.result.failures, key=lambda failure: failure.values)
         failures = tuple(each for _, group in groups for each in explained(bench, list(group), progress))
@@ -87,9 +88,8 @@ def _box(mechanism: Mechanism, held: Mapping[str, float]) -> tuple[Floats, Float
     return np.where(is_held, values, low), np.where(is_held, values, high)
 
 
-def _charts(bench: Bench, instance: Instance, zones: bool) -> list[Chart]:
-    start = bench.start_of(bench.trial(instance))
-    charts = [Chart(instance, pair, start) for pair in bench.rig.pairs]
+def _charts(bench: Bench, trial: Trial, zones: bool) -> list[Chart]:
+    charts = [Chart(trial.instance, pair, bench.start_of(trial)) for pair in bench.rig.pairs]
     for chart in charts if zones else ():
         chart.add_zones(*bench.mechanism.box)
     return charts
@@ -106,7 +106,7 @@ def spaces(
     After a cancel there are none.
     """
     try:
-        return tuple(chart.space() for chart in _charts(bench, bench.instance(values, progress), zones))
+        return tuple(chart.space() for chart in _charts(bench, bench.trial(bench.instance(values, progress)), zones))
     except CancelledError:
         return ()
 
@@ -114,7 +114,8 @@ def spaces(
 def candidates(bench: Bench, most: int = MOST_CANDIDATES, progress: Progress[Step] = SILENT) -> Candidates:
     """The candidates of the bench's tolerance box. After a cancel there are none."""
     try:
-        return candidates_of(_charts(bench, bench.instance(None, progress), zones=True), *bench.mechanism.box, most)
+        trial = bench.trial(bench.instance(None, progress), stepped=True)
+        return candidates_of(_charts(bench, trial, zones=True), trial.run.motion, *bench.mechanism.box, most)
     except CancelledError:
         return Candidates((), np.empty((0, len(bench.mechanism.parameters))), complete=False)
 

@@ -69,7 +69,7 @@ def _shares(bench: Bench, values: Floats, gradient: Floats) -> Floats:
 
 
 def _cures(bench: Bench, values: Floats, progress: Progress[Any]) -> Floats:
-    """1 for each parameter that the change of structure needs: put the others back to nominal, and it is still there."""
+    """1 for each parameter that the change of structure needs: with the others nominal, it is still there."""
     nominal, needed = bench.mechanism.nominal, values.copy()
     for index in np.flatnonzero(values != nominal):
         tried = np.where(np.arange(len(values)) == index, nominal, needed)

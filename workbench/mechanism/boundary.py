@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -96,12 +97,13 @@ class _Tracer:
         ]
 
 
-def components(cells: Cells, region: int | None = None) -> list[Component]:
-    """The components that bound every free region, or only `region`."""
+def components(cells: Cells, check: Callable[[], None], region: int | None = None) -> list[Component]:
+    """The components that bound every free region, or only `region`. `check` is called often."""
     tracer, found = _Tracer(cells), []
     seen: set[tuple[int, int]] = set()
     for cell, own in enumerate(cells.regions.tolist()):
         if region is None or own == region:
+            check()
             loops = tracer.rings(cell) if tracer.whole[cell] else [tracer.loop(cell, way, seen) for way in (0, 1)]
             for loop in filter(None, loops):
                 found += _between_stops(own, loop)

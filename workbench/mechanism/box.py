@@ -13,7 +13,7 @@ from workbench.core.progress import Progress
 from workbench.mechanism.bench import Bench
 from workbench.mechanism.chart import Chart
 from workbench.mechanism.instance import CancelledError, Instance
-from workbench.mechanism.results import BoxTest, Failure, Margin, Reading, Step
+from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Reading, Step
 from workbench.mechanism.unions import MOST_CANDIDATES, merged, unions
 
 _SEEDED_CORNERS = 100
@@ -36,9 +36,11 @@ class Candidates:
     complete: bool
 
 
-def candidates_of(charts: Sequence[Chart], low: Floats, high: Floats, most: int = MOST_CANDIDATES) -> Candidates:
+def candidates_of(
+    charts: Sequence[Chart], motion: Motion, low: Floats, high: Floats, most: int = MOST_CANDIDATES
+) -> Candidates:
     """The charts must have their zones."""
-    maximal = tuple(merged(chart.maximal_points(), high - low) for chart in charts)
+    maximal = tuple(merged(chart.maximal_points(motion, low, high), high - low) for chart in charts)
     points, complete = unions(maximal, high - low, most)
     points = merged(np.where(np.isnan(points), charts[0].instance.values, points), high - low)
     return Candidates(maximal, points, complete)

@@ -6,7 +6,7 @@ bounds a cell that is free or blocked as a whole, and one test of overlap tells 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.mechanism.contact import Equations, Mount, possible_contacts
 from workbench.mechanism.crossings import batches, find_crossings, spread
-from workbench.mechanism.outline import Outline, Points
+from workbench.mechanism.outline import Layout, Outline, Points
 from workbench.mechanism.overlap import BATCH, overlapping
 from workbench.mechanism.pieces import Pieces, find_pieces
 from workbench.mechanism.precision import COINCIDENT, ODD_SHARE, SAME_EVENT, TOUCH
@@ -138,7 +138,40 @@ def relative_pose(holder: Mount, a: Floats, mover: Mount, b: Floats) -> tuple[Po
 
 def free_cells(one: Outline, holder: Mount, other: Outline, mover: Mount, check: Callable[[], None]) -> Cells:
     """All of a pair's free space. `check` is called often, and may raise to stop the work."""
-    pieces, walls = find_pieces(Equations(holder, mover, possible_contacts(one, holder, other, mover)))
+    equations = Equations(holder, mover, possible_contacts(one, holder, other, mover))
+    if holder.wraps and one.layout.symmetry > 1:  # One tooth of a wheel tells what all its teeth do.
+        period = replace(holder, high=holder.low + math.tau / one.layout.symmetry, wraps=False)
+        whole = _tiled(_free_cells(replace(equations, holder=period), one, other, check), equations, one.layout)
+        if whole is not None:
+            return whole
+    return _free_cells(equations, one, other, check)
+
+
+def _tiled(cells: Cells, equations: Equations, layout: Layout) -> Cells | None:
+    """The cells of one period, repeated round the turn. None if rounding has told the copies' contacts apart."""
+    count, each, pieces = layout.symmetry, equations.contacts, cells.pieces
+    used, bounds = np.unique(np.concatenate([[STOP], cells.floor, cells.ceiling]), return_inverse=True)
+    used, bounds = used[1:], bounds[1:].reshape(2, -1) - 1
+    periods = np.arange(count)[:, None]
+    width = each.feature_b.max(initial=0) + 1
+    keys = each.feature_a * width + each.feature_b  # In order, as the contacts were listed.
+    wanted = layout.successors(each.feature_a[pieces.contact[used]], periods) * width
+    wanted = (wanted + each.feature_b[pieces.contact[used]]).ravel()
+    if not np.isin(wanted, keys).all():
+        return None
+    offsets = periods * (math.tau / count)
+    side, lean, reference = (np.tile(column[used], count) for column in (pieces.side, pieces.lean, pieces.reference))
+    left, right = ((column[used] + offsets).ravel() for column in (pieces.left, pieces.right))
+    tiled = Pieces(equations, np.searchsorted(keys, wanted), side, lean, left, right, reference)
+    events = np.append(cells.events[:-1] + offsets, equations.holder.high)
+    first, last = ((column + periods * (len(cells.events) - 1)).ravel() for column in (cells.first, cells.last))
+    floor, ceiling = (np.where(column == STOP, STOP, column + periods * len(used)).ravel() for column in bounds)
+    return Cells(tiled, events, first, last, floor, ceiling, np.tile(cells.lift, count))
+
+
+def _free_cells(equations: Equations, one: Outline, other: Outline, check: Callable[[], None]) -> Cells:
+    holder, mover = equations.holder, equations.mover
+    pieces, walls = find_pieces(equations, check)
     ends = np.array([holder.low, holder.high])
     values = np.concatenate([pieces.left, pieces.right, walls, find_crossings(pieces, check), ends])
     order = np.argsort(values)

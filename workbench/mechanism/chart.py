@@ -11,8 +11,9 @@ from workbench.mechanism.boundary import Stretch, components
 from workbench.mechanism.cells import STOP
 from workbench.mechanism.curves import polylines, runs
 from workbench.mechanism.instance import Instance
+from workbench.mechanism.misses import near_misses
 from workbench.mechanism.precision import TOUCH
-from workbench.mechanism.results import Curve, Space, Zone
+from workbench.mechanism.results import Curve, Motion, Space, Zone
 from workbench.mechanism.rig import Pair
 from workbench.mechanism.zones import Bands, bands, distinct_rows, overlaps
 
@@ -23,9 +24,11 @@ class Chart:
     def __init__(self, instance: Instance, pair: Pair, start: Sequence[float]) -> None:
         self.instance, self.pair = instance, pair
         cells, region = instance.cells(*pair), instance.region(pair, start)
-        found = sorted(components(cells), key=lambda component: component.region != region)
+        found = sorted(components(cells, instance.check), key=lambda component: component.region != region)
         self.components = sum(component.region == region for component in found)
-        chains = [(number, run) for number, chain in enumerate(runs(cells.pieces, found)) for run in chain]
+        chains = [
+            (number, run) for number, chain in enumerate(runs(cells.pieces, found, instance.check)) for run in chain
+        ]
         lines = iter(polylines(cells.pieces, [stretch for _, run in chains for stretch in run.stretches]))
         curves = [np.concatenate([next(lines)[bool(at) :] for at in range(len(run.stretches))]) for _, run in chains]
         if pair[0] in instance.rig.fixed:
@@ -43,11 +46,12 @@ class Chart:
     def add_zones(self, low: Floats, high: Floats) -> None:
         self._bands = bands(self.instance, self.pair, self.features, self.points, low, high)
 
-    def maximal_points(self) -> Floats:
-        """The different values that bound the zones of reachable curves, with NaN where a parameter is free."""
+    def maximal_points(self, motion: Motion, low: Floats, high: Floats) -> Floats:
+        """The values that bound the reachable curves' zones or close a near miss, with NaN for a free parameter."""
         assert self._bands is not None
         values = np.where(self._bands.moves, self._bands.values, np.nan)[:, : self._reachable]
-        return distinct_rows(np.concatenate(values))[0]
+        misses = near_misses(self.instance, self.pair, motion, self.features[:, : self._reachable], low, high)
+        return distinct_rows(np.concatenate([*values, misses]))[0]
 
     def space(self) -> Space:
         rig, pair = self.instance.rig, self.pair
@@ -55,20 +59,19 @@ class Chart:
         one, other = (rig.mechanism.parts[part] for part in order)
         low, high = _outward(self.instance, pair, np.array([rig.axes[part] for part in pair]).T, clip=True).tolist()
         space = Space((one.name, other.name), ((low[0], high[0]), (low[1], high[1])), self.components, ())
-        space = replace(space, curves=tuple(self._curve(number, rows) for number, rows in self._curves))
+        points = _outward(self.instance, pair, self.points, clip=True)
+        space = replace(space, curves=tuple(self._curve(number, points, rows) for number, rows in self._curves))
         if self._bands is None:
             return space
-        chords = np.setdiff1d(np.arange(self._reachable), [rows.stop - 1 for _, rows in self._curves])
-        return replace(
-            space, overlaps=tuple(_outward(self.instance, pair, ring) for ring in overlaps(self._bands, chords))
-        )
+        rings = overlaps(self._bands, [rows for number, rows in self._curves if number < self.components])
+        return replace(space, overlaps=tuple(_outward(self.instance, pair, ring) for ring in rings))
 
-    def _curve(self, component: int, rows: slice) -> Curve:
+    def _curve(self, component: int, points: Floats, rows: slice) -> Curve:
         instance, pair = self.instance, self.pair
+        instance.check()
         listed = instance.rig.listed(pair)
         way = slice(None, None, 1 if listed else -1)  # Exchanging the axes is a mirroring.
         features = instance.rig.features(pair, *self.features[:, rows.start].tolist())
-        points = _outward(instance, pair, self.points[rows][way], clip=True)
         zone = None
         if self._bands is not None:
             across, up = self._bands.normal[rows].mean(axis=0)[way]
@@ -76,7 +79,7 @@ class Chart:
             low, high = (_outward(instance, pair, self._bands.points[side, rows][way]) for side in sides)
             low_values, high_values = (self._bands.values[side, rows][way] for side in sides)
             zone = Zone(low, high, low_values, high_values, ~self._bands.moves[rows].any(axis=0))
-        return Curve(features, component, component < self.components, points, zone)
+        return Curve(features, component, component < self.components, points[rows][way], zone)
 
 
 def _outward(instance: Instance, pair: Pair, points: Floats, clip: bool = False) -> Floats:

@@ -7,7 +7,7 @@ no radius, two features touch when two centers are a `distance` apart, or a cent
 import cmath
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -85,6 +85,9 @@ class Contacts:
     def __len__(self) -> int:
         return len(self.kind)
 
+    def __getitem__(self, rows: slice) -> "Contacts":
+        return Contacts(*(getattr(self, field.name)[rows] for field in fields(self)))
+
     def swapped(self) -> "Contacts":
         kind = np.array([ARCS, HOLDER_LINE, MOVER_LINE])[self.kind]
         side_a = self.feature_a, self.point_a, self.normal_a, self.half_a
@@ -92,8 +95,10 @@ class Contacts:
         return Contacts(kind, self.sense, self.distance, *side_b, *side_a)
 
 
-def possible_contacts(one: Outline, holder: Mount, other: Outline, mover: Mount) -> Contacts:
-    """Every couple of features that could touch without overlap, and whose paths come near enough."""
+def possible_contacts(
+    one: Outline, holder: Mount, other: Outline, mover: Mount, within: float = SAME_EVENT
+) -> Contacts:
+    """Every couple of features that could touch without overlap, and whose paths come `within` reach."""
     a, b = one.features, other.features
     first, second = np.flatnonzero(a.usable)[:, None], np.flatnonzero(b.usable)[None, :]
     radius_a, radius_b = a.radius[first], b.radius[second]
@@ -108,7 +113,7 @@ def possible_contacts(one: Outline, holder: Mount, other: Outline, mover: Mount)
     fits &= np.tile(one.layout.layer, 2)[first] == np.tile(other.layout.layer, 2)[second]
     (center_a, reach_a), (center_b, reach_b) = _feature_bounds(one), _feature_bounds(other)
     apart = _paths_apart(holder, center_a[first], mover, center_b[second])
-    rows, columns = np.nonzero(fits & (apart <= reach_a[first] + reach_b[second] + SAME_EVENT))
+    rows, columns = np.nonzero(fits & (apart <= reach_a[first] + reach_b[second] + within))
     return Contacts.of(a, first[rows, 0], b, second[0, columns])
 
 

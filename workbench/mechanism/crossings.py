@@ -9,7 +9,8 @@ from workbench.mechanism.overlap import BATCH
 from workbench.mechanism.pieces import Pieces
 from workbench.mechanism.precision import COINCIDENT, NOISE
 
-_COARSE = np.linspace(0, 1, 5)
+# Uneven, so that a symmetric design does not put a crossing on a sample.
+_COARSE = np.array([0, 0.23, 0.48, 0.74, 1])
 # Crowded toward the ends, where curves turn upright and where they meet their neighbours.
 _FINE = np.concatenate([[0, 1e-6, 1e-3], (1 - np.cos(np.linspace(0, np.pi, 13)[1:-1])) / 2, [1 - 1e-3, 1 - 1e-6, 1]])
 _ZOOM = np.linspace(0, 1, 11)
@@ -63,7 +64,7 @@ def _crossings(pieces: Pieces, couples: Indexes) -> Floats:
     # Monotone pieces stay within the box of their ends, which rules most stretches out for certain.
     a, b = _sample(pieces, couples, left, right, _COARSE)
     low, high = np.minimum(b[..., 1:], b[..., :-1]), np.maximum(b[..., 1:], b[..., :-1])
-    doubtful = (low[0] < high[1]) & (low[1] < high[0])
+    doubtful = (low[0] <= high[1] + NOISE) & (low[1] <= high[0] + NOISE)
     rows = np.flatnonzero(doubtful.any(axis=1))
     couples, doubtful = couples[:, rows], doubtful[rows]
     left, right = a[rows, doubtful.argmax(axis=1)], a[rows, -1 - doubtful[:, ::-1].argmax(axis=1)]

@@ -1,7 +1,7 @@
 """Components as polylines on the true curves, each with its two features."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -28,16 +28,17 @@ class Run:
     stretches: list[Stretch]
 
 
-def runs(pieces: Pieces, components: Sequence[Component]) -> list[list[Run]]:
+def runs(pieces: Pieces, components: Sequence[Component], check: Callable[[], None]) -> list[list[Run]]:
     """Each component's curves, in order."""
     has_walls = any(stretch.piece == WALL for component in components for stretch in component.stretches)
     # Seen from the other part, a wall is a level piece.
-    level = find_pieces(pieces.equations.swapped())[0] if has_walls else pieces
+    level = find_pieces(pieces.equations.swapped(), check)[0] if has_walls else pieces
     contacts = pieces.contact.tolist()
     found = []
     for component in components:
         chain: list[Run] = []
         for whole in component.stretches:
+            check()
             for contact, stretch in _wall(level, whole) if whole.piece == WALL else [(contacts[whole.piece], whole)]:
                 stretch = _unlifted(pieces, stretch)
                 if chain and chain[-1].contact == contact and _joins(chain[-1].stretches[-1], stretch):

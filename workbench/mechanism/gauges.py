@@ -20,7 +20,7 @@ Quantity = Literal["value", "deviation", "slope_deviation"]
 
 @dataclass(frozen=True)
 class Gauge:
-    """One quantity of limit number `limit`, `seen` at `samples`. It must lie from `low` to `high`, give or take `slack`.
+    """One quantity of limit number `limit`, `seen` at `samples`. It must be `low` to `high`, within `slack`.
 
     A deviation has a sign here, positive above the nominal path, so that it is smooth in the parameters.
     """
@@ -110,7 +110,8 @@ def complaint(rig: Rig, gauge: Gauge, bound: str, row: int, at: float) -> str:
     most = (gauge.low if bound == "min" else gauge.high) or 0.0
     if gauge.quantity == "value":
         side = "below its least" if bound == "min" else "above its greatest"
-        return f"{where}, {quoted(part.name)} is at {amount(part, seen, most)}, {side} allowed value, {amount(part, most)}."
+        found, allowed = amount(part, seen, most), amount(part, most)
+        return f"{where}, {quoted(part.name)} is at {found}, {side} allowed value, {allowed}."
     if gauge.quantity == "deviation":
         off, allowed = amount(part, abs(seen), most), amount(part, most)
         return f"{where}, {quoted(part.name)} is {off} from its nominal path, and {allowed} is allowed."

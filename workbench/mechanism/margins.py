@@ -6,6 +6,7 @@ from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.cells import STOP
 from workbench.mechanism.instance import Instance
 from workbench.mechanism.linkage import Trail
+from workbench.mechanism.outline import dot, turned
 from workbench.mechanism.precision import SHRINK
 from workbench.mechanism.results import Margin
 from workbench.mechanism.rig import Pair
@@ -13,6 +14,8 @@ from workbench.mechanism.rig import Pair
 _SHARES = np.linspace(0, 1, 17)
 # A parameter that does less than this share of the largest effect on a margin does not tell margins apart.
 _SLIGHT = 0.02
+# A curve is upright if its normal is within this many radians of level.
+_UPRIGHT = 0.1
 
 
 def clearances(instance: Instance, trail: Trail) -> list[Margin]:
@@ -34,17 +37,21 @@ def _along(instance: Instance, pair: Pair, cell: Indexes, left: Floats, right: F
     cell = np.repeat(cell[walled], len(_SHARES))
     low, high = cells.interval(cell, a)
     equations, widening, softness = cells.pieces.equations, np.zeros((len(a), len(instance.values))), np.zeros(len(a))
-    for piece, b in ((cells.floor[cell], low), (cells.ceiling[cell], high)):
+    normals = np.array([[1j], [-1j]]).repeat(len(a), axis=1)
+    for normal, piece, b in zip(normals, (cells.floor[cell], cells.ceiling[cell]), (low, high), strict=True):
         rows = np.flatnonzero(piece != STOP)
         contact = cells.pieces.contact[piece[rows]]
         features = np.stack([equations.contacts.feature_a[contact], equations.contacts.feature_b[contact]])
         # How far the mover gives for a gap opened at this side.
-        give = 1 / np.maximum(np.abs(equations.touch(contact, a[rows], b[rows]).rate_b), SHRINK)
+        touch = equations.touch(contact, a[rows], b[rows])
+        give = 1 / np.maximum(np.abs(touch.rate_b), SHRINK)
+        normal[rows] = turned(np.arctan2(touch.rate_b / rig.weights[pair[1]], touch.rate_a / rig.weights[pair[0]]))
         widening[rows] += give[:, None] * rig.gap_gradients(pair, features, a[rows], b[rows], instance.values)
         softness[rows] += give
     # The width as a length: taking half of it from each side closes the channel.
     table: Floats = np.column_stack([np.maximum(high - low, 0), widening]) * (2 * rig.size / softness)[:, None]
-    return table
+    # Beside an upright curve, a width along b says nothing, unless the other curve stands upright to face it.
+    return table[(np.abs(normals.imag).min(axis=0) > _UPRIGHT) | (dot(*normals) < _UPRIGHT**2 - 1)]
 
 
 def tightest(instance: Instance, values: Floats, gradients: Floats, most: int = 40) -> list[int]:

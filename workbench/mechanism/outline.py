@@ -69,6 +69,9 @@ class Layout:
         self.spin = turned(np.array([math.tau * copy / part.loops[loop].repeat for loop, copy, _ in self._edges]))
         # Material lies to the left of a solid's edges, and to the right of a hole's.
         self.sense = np.where(self.hole, -1.0, 1.0)
+        self.loop = np.array([loop for loop, _, _ in self._edges], dtype=np.intp)
+        # How often the whole part repeats in a turn.
+        self.symmetry = math.gcd(*(loop.repeat for loop in part.loops))
 
     def __len__(self) -> int:
         return len(self._edges)
@@ -79,6 +82,18 @@ class Layout:
         shape, name = self.part.loops[loop].shape, self.part.loops[loop].name
         edge = name if isinstance(shape, Circle) else shape[index].name
         return Feature(self.part.name, loop, copy, index, "edge" if number < len(self) else "vertex", name, edge)
+
+    def first_copy(self, features: Indexes) -> tuple[Indexes, Floats]:
+        """The feature that each is a copy of, and the angle by which it was turned."""
+        edge = features % len(self)
+        first: Indexes = np.unique(self.source, return_index=True)[1][self.source[edge]]
+        return features - edge + first, np.angle(self.spin[edge])
+
+    def successors(self, features: Indexes, periods: Indexes) -> Indexes:
+        """The feature that takes the place of each when the part turns on by so many `periods` of its symmetry."""
+        edge = features % len(self)
+        start, count = np.searchsorted(self.loop, self.loop[edge]), np.bincount(self.loop)[self.loop[edge]]
+        return features - edge + start + (edge - start - periods * (count // self.symmetry)) % count
 
     def numbers(self, known: Mapping[str, Value], batch: tuple[int, ...] = ()) -> tuple[Points, Points, Floats]:
         """The origin (...), and each edge's start and radius (..., edges). A circle starts at its center."""

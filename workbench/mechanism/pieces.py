@@ -1,6 +1,7 @@
 """The stretches of each contact curve that lie on both its features. Every end is found in closed form."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from workbench.mechanism.precision import NOISE, ODD_SHARE, SAME_EVENT, TOUCH
 
 _SIDES = np.array([1.0, -1.0])
 _PAIR = _SIDES[:, None]
+# Contacts are taken this many at a time, which bounds the memory and the wait for a cancel.
+_CONTACTS = 4_000
 
 
 @dataclass(frozen=True)
@@ -101,12 +104,23 @@ def _folds(equations: Equations) -> Floats:
     return _stationary(equations, kind, between, between, each.point_a, each.normal_a, distance)
 
 
-def find_pieces(equations: Equations) -> tuple[Pieces, Floats]:
-    """The pieces, and the values of a at which a curve may stand upright: a wall, which is no function of a."""
+def find_pieces(equations: Equations, check: Callable[[], None]) -> tuple[Pieces, Floats]:
+    """The pieces, and the values of a at which a curve may stand upright: a wall, which is no function of a.
+
+    `check` is called between batches.
+    """
+    contacts, columns, walls = [np.empty(0, dtype=np.intp)], [np.empty((5, 0))], [np.empty(0)]
+    for start in range(0, len(equations.contacts), _CONTACTS):
+        check()
+        some, upright = _pieces(replace(equations, contacts=equations.contacts[start : start + _CONTACTS]))
+        contacts.append(start + some.contact)
+        columns.append(np.stack([some.side, some.lean, some.left, some.right, some.reference]))
+        walls.append(upright)
+    return Pieces(equations, np.concatenate(contacts), *np.concatenate(columns, axis=1)), np.concatenate(walls)
+
+
+def _pieces(equations: Equations) -> tuple[Pieces, Floats]:
     holder, mover, count = equations.holder, equations.mover, len(equations.contacts)
-    if not count:
-        nothing = np.empty(0)
-        return Pieces(equations, np.empty(0, dtype=np.intp), nothing, nothing, nothing, nothing, nothing), nothing
     rows, swapped = np.arange(count), equations.swapped()
     levels = np.linspace(mover.low, mover.high, 3 if mover.turns else 2)
     at_levels, found = swapped.root(rows, _SIDES[:, None, None], levels[:, None])

@@ -23,11 +23,11 @@ class Structure:
     @classmethod
     def of(cls, instance: Instance, pair: Pair, start: Sequence[float]) -> "Structure":
         cells, region = instance.cells(*pair), instance.region(pair, start)
-        found = [] if region is None else components(cells, region)
+        found = [] if region is None else components(cells, instance.check, region)
         cycles = []
         if instance.rig.mechanism.match == "strict":
             each = cells.pieces.equations.contacts
-            for component, chain in zip(found, runs(cells.pieces, found), strict=True):
+            for component, chain in zip(found, runs(cells.pieces, found, instance.check), strict=True):
                 couples = [(int(each.feature_a[run.contact]), int(each.feature_b[run.contact])) for run in chain]
                 cycles.append(_canonical(couples, closed=component.winding is not None))
         return cls(Counter(component.winding for component in found), Counter(cycles))

@@ -1,0 +1,84 @@
+import tomllib
+
+import pytest
+
+from tests.conftest import ROOT
+
+JAMMING = ["--set", "centers=79.98", "--set", "lock_radius=46.02", "--set", "seat_radius=46.02"]
+GENEVA, CAM = (ROOT / "samples" / "mechanism" / f"{name}.toml" for name in ("geneva", "cam_follower_lever"))
+
+
+@pytest.mark.parametrize("file", sorted(GENEVA.parent.glob("*.toml")), ids=lambda file: file.stem)
+def test_every_sample_works_at_nominal_and_says_that_no_more_was_tested(command, file):
+    finished = command("mechanism", file)
+    assert (finished.status, finished.err) == (0, "")
+    assert finished.out.startswith("WORKS: The nominal design")
+    assert "not its tolerances" in finished.out
+
+
+def test_the_json_has_the_documented_shape(command):
+    data = command("mechanism", GENEVA, "--json").json
+    assert (data["verdict"], data["failures"]) == ("works", [])
+    assert (data["motion"]["driver"][:2], data["motion"]["wheel"][:2]) == ([180, 179.5], [45, 45])
+    (pair,) = data["pairs"]
+    assert (pair["parts"], pair["components"]) == (["driver", "wheel"], 2)
+    features = [curve["features"] for curve in pair["curves"] if curve["reachable"]]
+    assert [{"loop": "pin", "copy": 0, "edge": "pin"}, {"loop": "star", "copy": 2, "vertex": 4}] in features
+    assert set(pair["curves"][0]) == {"features", "component", "reachable", "points"}
+
+
+def test_a_jamming_instance_exits_with_1_and_names_what_to_blame(command):
+    finished = command("mechanism", GENEVA, *JAMMING)
+    assert finished.status == 1
+    assert all(words in finished.out for words in ("FAILS: This instance jams.", '"locking arc"', "centers = 79.98"))
+    failure = command("mechanism", GENEVA, *JAMMING, "--json").json["failures"][0]
+    assert (failure["kind"], failure["at"]) == ("jam", 180)
+
+
+def test_the_geneva_box_jams(command):
+    finished = command("mechanism", GENEVA, "--zones", "--json")
+    data = finished.json
+    assert (finished.status, data["verdict"], data["failures"][0]["kind"]) == (1, "fails", "jam")
+    settings = [f"--set={name}={value!r}" for name, value in data["failures"][0]["values"].items()]
+    assert command("mechanism", GENEVA, *settings, "--json").json["failures"][0]["kind"] == "jam"
+    for curve in data["pairs"][0]["curves"]:
+        assert len(curve["zone"]["low"]) == len(curve["zone"]["high"]) == len(curve["points"])
+        assert {*curve["zone"]["low_values"], *curve["zone"]["free"]} == set(data["values"])
+
+
+def test_a_box_that_works_is_not_called_a_guarantee(command):
+    finished = command("mechanism", CAM, "--zones", "--set", "r=1", "--set", "m=1")
+    assert finished.status == 0
+    assert "No failure was found in" in finished.out
+    assert "not a guarantee" in finished.out
+
+
+def test_out_saves_the_options_and_the_saved_study_gives_the_same_answer(command, tmp_path):
+    saved = tmp_path / "saved.toml"
+    first = command("mechanism", CAM, "--set", "r=1.05", "--zones", "--out", saved)
+    assert tomllib.loads(saved.read_text(encoding="utf-8"))["options"] == {"zones": True, "set": {"r": 1.05}}
+    assert command("mechanism", saved).out == first.out
+    assert "What was tested" not in command("mechanism", saved, "--no-zones").out
+
+
+def test_the_report_holds_the_verdict(command, tmp_path):
+    from pypdf import PdfReader
+
+    assert command("mechanism", GENEVA, *JAMMING, "--report", tmp_path / "out.pdf").status == 1
+    assert "jams" in PdfReader(tmp_path / "out.pdf").pages[0].extract_text()
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--set", "center=80"], 'The nearest is "centers"'),
+        (["--set", "centers"], "NAME=VALUE"),
+        (["--set", "centers=nan"], "finite"),
+        (["--set", "centers=80", "--set", "centers=81"], "two values"),
+        (["--set", "relief_radius=20"], 'geneva.toml: with the values that are set: part "driver"'),
+    ],
+)
+def test_a_bad_setting_exits_with_2(command, flags, words):
+    finished = command("mechanism", GENEVA, *flags)
+    assert (finished.status, finished.out) == (2, "")
+    assert words in finished.err
