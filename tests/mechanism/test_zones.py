@@ -164,6 +164,14 @@ def test_a_jam_at_one_corner_of_thousands_is_found_though_the_nominal_has_no_suc
     assert analyzed(stack(0.0121), zones=True).verdict == "works"
 
 
+def test_the_room_before_a_stop_at_the_end_of_a_chain_is_a_margin():
+    draft = with_value(with_value(sample("cam_follower_lever"), ("limit",), []), ("part", 2, "range"), [-30, 10.5])
+    draft = with_value(draft, ("part", 2, "start"), 8)
+    (margin,) = (each for each in Bench(model(draft)).margins() if each.gradient[0] and each.gradient[2])
+    degrees = (10.5 - np.degrees(np.arcsin(0.1))) / margin.value
+    np.testing.assert_allclose(margin.gradient * degrees, np.degrees([-1, -1, -1, 0.1, 0, 1]) / 0.99**0.5, atol=0.01)
+
+
 def test_set_parameters_are_held_while_the_box_is_tested():
     analysis = analyzed(sample("cam_follower_lever"), zones=True, r=1, m=1)
     assert analysis.verdict == "works"

@@ -1,7 +1,7 @@
 """Tests instances of one mechanism against its nominal."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from workbench.core.progress import SILENT, Progress
 from workbench.mechanism.cells import relative_pose
 from workbench.mechanism.gauges import Gauge, amount, complaint, gauges
 from workbench.mechanism.instance import Instance
-from workbench.mechanism.margins import clearances, tightest
+from workbench.mechanism.margins import clearances, headroom, tightest
 from workbench.mechanism.model import Mechanism
 from workbench.mechanism.overlap import crossing_edges
 from workbench.mechanism.results import Failure, Margin, Motion, Reading
@@ -26,6 +26,8 @@ from workbench.mechanism.structure import Structure
 # its points is from the nominal's. A free place farther off is another way of assembling it.
 _NEAR = 0.05
 _MARGINS_A_BOUND = 8
+# A stop that stays this many part sizes away is not worth a margin.
+_ROOMY = 0.25
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Trial:
     start: list[float] | None
     run: Run
     gauges: list[Gauge]
+
+    @property
+    def seen(self) -> list[Floats]:
+        return [gauge.seen for gauge in self.gauges]
 
     @property
     def readings(self) -> tuple[Reading, ...]:
@@ -95,8 +101,8 @@ class Bench:
     def margins(self, values: Floats | Mapping[str, float] | None = None) -> tuple[Margin, ...]:
         """The tightest clearances along the motion and the limits' slacks, as far as the instance gets.
 
-        With limits it takes a cycle for each parameter. Where parts do not go together or cannot be made, it is empty:
-        ask again nearer to an instance that works.
+        With limits or near stops it takes a cycle for each parameter. Where parts do not go together or cannot be
+        made, it is empty: ask again nearer to an instance that works.
         """
         try:
             return self.margins_of(self.trial(self.instance(values)))
@@ -179,27 +185,32 @@ class Bench:
 
     def margins_of(self, trial: Trial) -> tuple[Margin, ...]:
         found = clearances(trial.instance, trial.run.trail)
-        for gauge, slopes in zip(trial.gauges, self.gauge_gradients(trial), strict=True):
+        room = headroom(self.rig, trial.run)
+        tight = np.flatnonzero(room < _ROOMY * self.rig.size)
+        if not (trial.gauges or len(tight)):
+            return tuple(found)
+        *slopes, room_slopes = self.gradients(trial, lambda each: [*each.seen, headroom(self.rig, each.run)[tight]])
+        found += [Margin("jam", float(value), slope) for value, slope in zip(room[tight], room_slopes, strict=True)]
+        for gauge, slope in zip(trial.gauges, slopes, strict=True):
             for bound, sign, margin in gauge.margins():
-                rows = tightest(trial.instance, margin, sign * slopes, _MARGINS_A_BOUND)
-                found += [Margin("limit", float(margin[row]), sign * slopes[row], gauge.limit, bound) for row in rows]
+                rows = tightest(trial.instance, margin, sign * slope, _MARGINS_A_BOUND)
+                found += [Margin("limit", float(margin[row]), sign * slope[row], gauge.limit, bound) for row in rows]
         return tuple(found)
 
-    def gauge_gradients(self, trial: Trial) -> Sequence[Floats]:
-        """How what each gauge sees changes with each parameter, (samples, parameters), by finite differences."""
-        values, steps = trial.instance.values, self.rig.steps()
-        gradients = [np.zeros((len(gauge.seen), len(values))) for gauge in trial.gauges]
-        for index in np.flatnonzero(steps) if gradients else ():
+    def gradients(self, trial: Trial, observe: Callable[[Trial], list[Floats]]) -> list[Floats]:
+        """How each array observed of a cycle changes with each parameter, by differences. (items, parameters)."""
+        values, steps, before = trial.instance.values, self.rig.steps(), observe(trial)
+        gradients = [np.zeros((len(each), len(values))) for each in before]
+        for index in np.flatnonzero(steps):
             # Toward the nominal first, since the other way may jam.
             for step in np.array([1, -1]) * math.copysign(steps[index], self.mechanism.nominal[index] - values[index]):
-                moved = values + step * (np.arange(len(values)) == index)
                 try:
-                    after = self.trial(trial.instance.varied(moved)).gauges
+                    other = self.trial(trial.instance.varied(values + step * (np.arange(len(values)) == index)))
                 except InputError:
                     continue
-                if [len(gauge.seen) for gauge in after] == [len(gauge.seen) for gauge in trial.gauges]:
-                    for gradient, old, new in zip(gradients, trial.gauges, after, strict=True):
-                        gradient[:, index] = (new.seen - old.seen) / step
+                if other.start and other.run.reached == trial.run.reached:
+                    for gradient, old, new in zip(gradients, before, observe(other), strict=True):
+                        gradient[:, index] = np.nan_to_num((new - old) / step, posinf=0)
                     break
         return gradients
 

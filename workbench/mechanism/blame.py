@@ -23,8 +23,8 @@ def explained(bench: Bench, failures: Sequence[Failure], progress: Progress[Any]
         trial = bench.trial(bench.instance(values, progress))
     except InputError:
         return [replace(each, blame=_ranked(bench, _cures(bench, values, progress))) for each in failures]
-    slopes = bench.gauge_gradients(trial) if any(each.kind == "limit" for each in failures) else []
-    found = []
+    slopes = bench.gradients(trial, lambda each: each.seen) if any(each.kind == "limit" for each in failures) else []
+    found: list[Failure] = []
     for failure in failures:
         if failure.kind == "jam":
             shares = _shares(bench, values, _opening(bench, trial, failure))

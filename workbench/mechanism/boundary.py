@@ -59,7 +59,7 @@ class _Tracer:
             middles = (low[way] + high[way]).tolist()
             for beyond in table.values():
                 if len(beyond) > 1:
-                    beyond.sort(key=lambda link, middles=middles: middles[link[0]] + 2 * link[1])
+                    beyond[:] = [link for _, link in sorted((middles[link[0]] + 2 * link[1], link) for link in beyond)]
 
     def follow(self, cell: int, way: int) -> tuple[int, int, float]:
         """The cell and way of the side that comes next, and the shift of its heights."""

@@ -51,7 +51,7 @@ class Chart:
         assert self._bands is not None
         values = np.where(self._bands.moves, self._bands.values, np.nan)[:, : self._reachable]
         misses = near_misses(self.instance, self.pair, motion, self.features[:, : self._reachable], low, high)
-        return distinct_rows(np.concatenate([*values, misses]))[0]
+        return distinct_rows(np.concatenate([misses, *values]))[0]
 
     def space(self) -> Space:
         rig, pair = self.instance.rig, self.pair
@@ -78,7 +78,7 @@ class Chart:
             sides = (0, 1) if (up if abs(up) > TOUCH else across) > 0 else (1, 0)
             low, high = (_outward(instance, pair, self._bands.points[side, rows][way]) for side in sides)
             low_values, high_values = (self._bands.values[side, rows][way] for side in sides)
-            zone = Zone(low, high, low_values, high_values, ~self._bands.moves[rows].any(axis=0))
+            zone = Zone(low, high, low_values, high_values, np.count_nonzero(self._bands.moves[rows], axis=0) == 0)
         return Curve(features, component, component < self.components, points[rows][way], zone)
 
 

@@ -127,7 +127,7 @@ def _paths_apart(holder: Mount, point_a: Points, mover: Mount, point_b: Points) 
     between = mover.origin - holder.origin
     if holder.turns and mover.turns:
         span, near, far = abs(between), np.abs(point_a), np.abs(point_b)
-        return np.maximum(span - near - far, np.abs(near - far) - span)
+        return np.asarray(np.maximum(span - near - far, np.abs(near - far) - span))
     if holder.turns:
         return np.abs(cross(mover.direction, between + point_b)) - np.abs(point_a)
     if mover.turns:

@@ -44,6 +44,8 @@ class Linkage:
         self._sprung = [part for part, spring in enumerate(springs) if spring]
         # By holder, mover and cell: the stretch of it that the drive's force went through.
         self.trail: Trail = {}
+        # For each part, the least room that the drive's force left it before its lower and its upper stop.
+        self.headroom = [[math.inf, math.inf] for _ in values]
         self.runaway: int | None = None
 
     def drive(self, part: int, target: float) -> bool:
@@ -177,6 +179,9 @@ class Linkage:
         return inner, to
 
     def _record(self, part: int, start: float, berths: list[tuple[int, Berth]]) -> None:
+        if self.values[part] != start:
+            side = int(self.values[part] > start)
+            self.headroom[part][side] = min(self.headroom[part][side], abs(self.stops[part][side] - self.values[part]))
         for other, berth in berths:
             ends = start - berth.shift, self.values[part] - berth.shift
             known = self.trail.get((part, other, berth.cell), ends)

@@ -9,7 +9,8 @@ from workbench.mechanism.linkage import Trail
 from workbench.mechanism.outline import dot, turned
 from workbench.mechanism.precision import SHRINK
 from workbench.mechanism.results import Margin
-from workbench.mechanism.rig import Pair
+from workbench.mechanism.rig import Pair, Rig
+from workbench.mechanism.simulation import Run
 
 _SHARES = np.linspace(0, 1, 17)
 # A parameter that does less than this share of the largest effect on a margin does not tell margins apart.
@@ -27,6 +28,14 @@ def clearances(instance: Instance, trail: Trail) -> list[Margin]:
     table = np.concatenate(found)
     values, gradients = table[:, 0], table[:, 1:]
     return [Margin("jam", float(values[row]), gradients[row]) for row in tightest(instance, values, gradients)]
+
+
+def headroom(rig: Rig, run: Run) -> Floats:
+    """How near the drive pushed each part to its lower and upper stop, as a length. Infinite where that is no risk."""
+    room = np.array(run.headroom, dtype=float).reshape(-1, 2)
+    if len(room) and not set(rig.touching[rig.driver]) & set(rig.fixed):
+        room[rig.driver] = np.inf  # No parameter moves its range, or its stops.
+    return np.ravel(room * np.array(rig.weights)[: len(room), None] * rig.size)
 
 
 def _along(instance: Instance, pair: Pair, cell: Indexes, left: Floats, right: Floats) -> Floats:
@@ -51,7 +60,7 @@ def _along(instance: Instance, pair: Pair, cell: Indexes, left: Floats, right: F
     # The width as a length: taking half of it from each side closes the channel.
     table: Floats = np.column_stack([np.maximum(high - low, 0), widening]) * (2 * rig.size / softness)[:, None]
     # Beside an upright curve, a width along b says nothing, unless the other curve stands upright to face it.
-    return table[(np.abs(normals.imag).min(axis=0) > _UPRIGHT) | (dot(*normals) < _UPRIGHT**2 - 1)]
+    return table[np.flatnonzero((np.abs(normals.imag).min(axis=0) > _UPRIGHT) | (dot(*normals) < _UPRIGHT**2 - 1))]
 
 
 def tightest(instance: Instance, values: Floats, gradients: Floats, most: int = 40) -> list[int]:

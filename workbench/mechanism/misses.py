@@ -52,8 +52,8 @@ def near_misses(instance: Instance, pair: Pair, motion: Motion, known: Indexes, 
     features = np.stack([contacts.feature_a[rows], contacts.feature_b[rows]])
     gradients = rig.gap_gradients(pair, features, a, b, instance.values)
     effects = np.abs(gradients) * (high - low)
-    closing = np.where(effects > SHRINK, np.where(gradients > 0, low, high), np.nan)
-    return closing[(apart < effects.sum(axis=1) + spacing) & (effects > SHRINK).any(axis=1)]
+    closing: Floats = np.where(effects > SHRINK, np.where(gradients > 0, low, high), np.nan)
+    return closing[np.flatnonzero((apart < effects.sum(axis=1) + spacing) & (effects > SHRINK).any(axis=1))]
 
 
 def _wander(instance: Instance, part: int, low: Floats, high: Floats) -> float:

@@ -42,7 +42,7 @@ class Layout:
         self.part = part
         self.sources: list[tuple[Expression, Expression, Expression | None]] = []
         self._edges: list[tuple[int, int, int]] = []
-        rows = []
+        rows: list[tuple[int, ...]] = []
         rings = 0
         for number, loop in enumerate(part.loops):
             first, base, shape = len(rows), len(self.sources), loop.shape
@@ -93,7 +93,7 @@ class Layout:
         """The feature that takes the place of each when the part turns on by so many `periods` of its symmetry."""
         edge = features % len(self)
         start, count = np.searchsorted(self.loop, self.loop[edge]), np.bincount(self.loop)[self.loop[edge]]
-        return features - edge + start + (edge - start - periods * (count // self.symmetry)) % count
+        return np.asarray(features - edge + start + (edge - start - periods * (count // self.symmetry)) % count)
 
     def numbers(self, known: Mapping[str, Value], batch: tuple[int, ...] = ()) -> tuple[Points, Points, Floats]:
         """The origin (...), and each edge's start and radius (..., edges). A circle starts at its center."""

@@ -60,7 +60,7 @@ def enclosures(outline: Outline) -> Floats:
     """1 where the ring of a row lies inside the ring of a column, on the same layer. (rings, rings)."""
     first = outline.layout.ring_start
     layer = outline.layout.layer[first]
-    inside = windings(outline, outline.middle[first]) * (layer[:, None] == layer)
+    inside: Floats = windings(outline, outline.middle[first]) * (layer[:, None] == layer)
     np.fill_diagonal(inside, 0)
     return inside
 

@@ -47,13 +47,18 @@ class Pieces:
         return self.equations.holder.near(a, (self.left[piece] + self.right[piece]) / 2)
 
 
-def _stationary(equations: Equations, kind: Indexes, *geometry: Points | Floats) -> Floats:
+def _stationary(
+    equations: Equations,
+    kind: Indexes,
+    held: Points,
+    held_normal: Points,
+    point: Points,
+    normal: Points,
+    distance: Floats,
+) -> Floats:
     """The holder's values at which its features touch still ones, (2 × rows, contacts), or NaN."""
-    held, held_normal, point, normal, distance = geometry
     sides = _SIDES[:, None, None]
-    values, found = solve(
-        equations.holder, kind, held + 0j, held_normal + 0j, point + 0j, normal + 0j, distance.real, sides
-    )
+    values, found = solve(equations.holder, kind, held, held_normal, point, normal, distance, sides)
     return np.where(found, values, np.nan).reshape(-1, len(equations.contacts))
 
 

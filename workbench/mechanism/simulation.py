@@ -1,6 +1,7 @@
 """One cycle of the drive."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -57,12 +58,13 @@ class Schedule:
 class Run:
     """A cycle. The first `reached` samples are the schedule's. `stuck` is where it ended early, in the engine's units.
 
-    `runaway` is a sprung part that met nothing.
+    `trail` and `headroom` are the linkage's. `runaway` is a sprung part that met nothing.
     """
 
     motion: Motion
     reached: int
     trail: Trail
+    headroom: Sequence[Sequence[float]]
     stuck: list[float] | None = None
     runaway: int | None = None
 
@@ -71,7 +73,7 @@ def simulate(instance: Instance, start: list[float] | None, schedule: Schedule) 
     """Drive from the free configuration `start`. If there is none, the run is empty."""
     rig = instance.rig
     if start is None:
-        return Run(_motion(instance, schedule, []), 0, {})
+        return Run(_motion(instance, schedule, []), 0, {}, ())
     linkage, driver = instance.linkage(start), rig.driver
     linkage.settle(driver)
     rows: list[list[float]] = []
@@ -86,9 +88,16 @@ def simulate(instance: Instance, start: list[float] | None, schedule: Schedule) 
         runaway = _runaway(instance, linkage)
         if not arrived or runaway is not None:
             last = [] if runaway is not None or rows[-1:] == [linkage.values] else [linkage.values]
-            return Run(_motion(instance, schedule, rows, *last), index, linkage.trail, linkage.values, runaway)
+            return Run(
+                _motion(instance, schedule, rows, *last),
+                index,
+                linkage.trail,
+                linkage.headroom,
+                linkage.values,
+                runaway,
+            )
         rows.append(list(linkage.values))
-    return Run(_motion(instance, schedule, rows), len(rows), linkage.trail)
+    return Run(_motion(instance, schedule, rows), len(rows), linkage.trail, linkage.headroom)
 
 
 def _runaway(instance: Instance, linkage: Linkage) -> int | None:

@@ -22,7 +22,7 @@ def check_shapes(mechanism: Mechanism, values: Floats) -> None:
     """Raise an `InputError` if, with these parameter values, an outline is no outline."""
     known = mechanism.known(values)
     for name, expression in mechanism.derived:
-        if not abs(known[name]) <= limits.MAGNITUDE:
+        if not np.abs(known[name]) <= limits.MAGNITUDE:
             raise InputError(f"derived: {name} is {quoted(expression.text)}, {_NO_VALUE}", ("derived", name))
     for index, part in enumerate(mechanism.parts):
         try:
@@ -59,7 +59,7 @@ def _check_numbers(layout: Layout, known: Mapping[str, Value], outline: Outline)
     if not abs(origin) <= limits.MAGNITUDE:
         texts = ", ".join(each.text for each in layout.part.origin)
         raise InputError(f"part {quoted(layout.part.name)}: origin is [{texts}], {_NO_VALUE}", ("origin",))
-    for edge in np.flatnonzero(~(np.abs(start) + np.abs(radius) <= limits.MAGNITUDE)):
+    for edge in np.flatnonzero(~(np.abs(start) + np.abs(radius) <= limits.MAGNITUDE)).tolist():
         x, y, curve = layout.sources[layout.source[edge]]
         if curve and abs(start[edge]) <= limits.MAGNITUDE:
             raise _error(layout, edge, f"radius is {quoted(curve.text)}, {_NO_VALUE}", "radius")
@@ -67,11 +67,11 @@ def _check_numbers(layout: Layout, known: Mapping[str, Value], outline: Outline)
         raise _error(layout, edge, f"{key} is [{x.text}, {y.text}], {_NO_VALUE}", key)
     chord = np.abs(start[layout.after] - start)
     reach = float(np.where(layout.circle, radius, chord).max())
-    for edge in np.flatnonzero(layout.circle & (radius <= TOUCH * abs(reach))):
+    for edge in np.flatnonzero(layout.circle & (radius <= TOUCH * abs(reach))).tolist():
         raise _error(layout, edge, f"radius is {brief(radius[edge])}, and a length above 0 was expected.", "radius")
-    for edge in np.flatnonzero(~layout.circle & (chord <= TOUCH * reach)):
+    for edge in np.flatnonzero(~layout.circle & (chord <= TOUCH * reach)).tolist():
         raise _error(layout, edge, "it has no length, for the next vertex is at the same place.", "at")
-    for edge in np.flatnonzero(~layout.circle & np.isnan(outline.sweep)):
+    for edge in np.flatnonzero(~layout.circle & np.isnan(outline.sweep)).tolist():
         least = chord[edge] / 2
         found, needed = brief(radius[edge], 6, [least, -least]), brief(least, 6, [abs(radius[edge])])
         message = f"no arc of radius {found} joins its ends. A radius of at least {needed} was expected."
@@ -104,7 +104,7 @@ def _check_crossings(outline: Outline, reach: float) -> None:
         raise _error(layout, hole, f"the hole crosses {_brief(layout, rest)}. {advice}")
     after = layout.after
     back = edges.line & edges.line[after] & (np.abs(edges.normal + edges.normal[after]) < TOUCH)
-    for edge in np.flatnonzero(back):
+    for edge in np.flatnonzero(back).tolist():
         raise _error(layout, edge, f"the loop crosses itself, where {_brief(layout, after[edge])} runs back along it.")
 
 

@@ -128,7 +128,7 @@ class _Climb:
             active = active[stride[active] >= _SHORTEST_STRIDE]
 
     def _points(self, climbers: Indexes | slice, reach: Floats) -> Floats:
-        return self.start[climbers] + reach[:, None] * self.direction[climbers]
+        return np.asarray(self.start[climbers] + reach[:, None] * self.direction[climbers])
 
     def _best_values(self, climbers: Indexes, span: float) -> tuple[Floats, Flags]:
         """Each parameter's best value while the others stay, and whether it has any effect. (climbers, parameters)."""
