@@ -7,7 +7,7 @@ set-up of its arrays left out on both sides.
 The baselines are SciPy's SLSQP with analytic derivatives; the tree of Bandler and others over that SLSQP, which
 branches on the active points and their origins; and a big-M model in `scipy.optimize.milp`, with one binary a hole,
 the turn taken as small and each circle as a 16-gon. The baselines run once where they take seconds, and are stopped
-after 30 s. Memory is the peak of a fresh process, with Python, NumPy and the part itself.
+after 20 s. Memory is the peak of a fresh process, with Python, NumPy and the part itself.
 """
 
 import math
@@ -27,7 +27,7 @@ from workbench.align.problem import Problem
 from workbench.align.watch import Watch
 from workbench.core.progress import SILENT
 
-PATIENCE = 30.0
+PATIENCE = 20.0
 
 
 def paper_tree(part, seconds=PATIENCE):

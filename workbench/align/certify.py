@@ -15,13 +15,16 @@ import numpy as np
 
 from workbench.align.domain import Domain, enclose
 from workbench.align.layout import R
-from workbench.align.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Window, descend, terms_at
+from workbench.align.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Window, circling, descend, terms_at
 from workbench.align.problem import Case, Problem, State, levers
 from workbench.align.watch import Watch
 
-# The best margin is proven to this share of a typical tolerance. Whether a set saves the part is proven exactly.
+# The widest margin is proven to this share of a typical tolerance. Whether a set saves the part is proven exactly.
 MARGIN_RESOLUTION = 1e-3
-_MOST_PIECES = 600
+_MOST_PIECES = 2000
+# A finer proof is tried first. It costs little more, except where a fit can slide along round bounds.
+_FINE_RESOLUTION = 1e-7
+_FINE_PIECES = 60
 _WIDEST_ARC = math.pi / 2
 
 
@@ -40,13 +43,21 @@ def fit(problem: Problem, case: Case, start: State, watch: Watch) -> Solution:
     return descend(case.model, start.angle, problem.shifts(case, start), watch, window)
 
 
-def examine(problem: Problem, case: Case, known: Solution, domain: Domain, level: float, watch: Watch) -> Finding:
+def examine(
+    problem: Problem,
+    case: Case,
+    known: Solution,
+    domain: Domain,
+    level: float,
+    watch: Watch,
+    pieces: int = _MOST_PIECES,
+) -> Finding:
     """Find a fit with no error above `level`, or prove that `domain` holds none. `known` is any local fit."""
     if known.value <= level + problem.noise:
         return Finding(known, True)
     if case.least > level + problem.noise:
         return Finding(known, False, frozenset((case.tightest,)))
-    finding = _Proof(problem, case, domain, level, watch).run(known)
+    finding = _Proof(problem, case, domain, level, watch).run(known, pieces)
     if not finding.fits and finding.blamed is None:
         # A reading that is wild enough to defeat the fits is plain from distances alone.
         active = np.unique(case.model.point[known.rows])
@@ -56,23 +67,28 @@ def examine(problem: Problem, case: Case, known: Solution, domain: Domain, level
     return finding
 
 
-def margin_step(problem: Problem, value: float) -> float:
-    return MARGIN_RESOLUTION * (problem.scale + max(value, 0.0))
+def margin_step(problem: Problem, value: float, resolution: float = MARGIN_RESOLUTION) -> float:
+    """How much lower than `value` an error must be to count as lower."""
+    return max(resolution * (problem.scale + max(value, 0.0)), 10 * problem.noise)
 
 
 def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling: float = math.inf) -> Finding:
     """The lowest fit over all poses, if it is below `ceiling`. `blamed` is None if that is not proven."""
     staying = np.flatnonzero(case.stay)
+    resolution, pieces = _FINE_RESOLUTION, _FINE_PIECES
     while known.value > -math.inf:
         value = min(known.value, ceiling)
-        level = value - margin_step(problem, value)
+        level = value - margin_step(problem, value, resolution)
         domain = enclose(problem, staying, 0.0, level, known.angle) if level >= case.least else None
         if domain is None:
             break
-        finding = examine(problem, case, known, domain, level, watch)
-        if not finding.fits:
-            return finding
+        finding = examine(problem, case, known, domain, level, watch, pieces)
         known = finding.best
+        if finding.fits:
+            continue
+        if finding.blamed is not None or resolution == MARGIN_RESOLUTION:
+            return finding
+        resolution, pieces = MARGIN_RESOLUTION, _MOST_PIECES
     return Finding(known, False, frozenset())
 
 
@@ -109,7 +125,7 @@ class _Proof:
         self.middle, self.half = np.array(middle), np.array(half)
         self.blamed: set[int] = set()
 
-    def run(self, best: Solution) -> Finding:
+    def run(self, best: Solution, most: int) -> Finding:
         window = self.domain.window
         best = replace(best, angle=_nearest_turn(best.angle, sum(window) / 2))
         first = _Piece(window, {}, best)
@@ -117,7 +133,7 @@ class _Proof:
         if pieces is None:
             pieces = [first]
         given_up = False
-        for _ in range(_MOST_PIECES):
+        for _ in range(most):
             if not pieces:
                 return Finding(best, False, None if given_up else frozenset(self.blamed))
             piece = pieces.pop()
@@ -156,7 +172,7 @@ class _Proof:
         sags: list[tuple[float, int, list[Window]]] = []
         for row, normal, weight in zip(solution.rows.tolist(), solution.normals, solution.weights, strict=True):
             if self.model.bend[row] < 0 and row not in piece.arcs:
-                arcs = self._arcs(row, piece.window)
+                arcs = [] if self._always_broken(row) else self._arcs(row, piece.window)
                 if not arcs:
                     self.blamed.add(int(self.model.point[row]))
                     return []
@@ -196,6 +212,12 @@ class _Proof:
             smaller += pairwise(ends)
         self.blamed.add(int(self.model.point[row]))
         return [_Piece(piece.window, {**piece.arcs, row: arc}, solution) for arc in smaller]
+
+    def _always_broken(self, row: int) -> bool:
+        """A point's distance from an origin that stays is the same at every pose."""
+        offsets = self.model.offsets[row : row + 1]
+        too_near = -abs(offsets[0, 0]) - self.model.bound[row] > self.level + self.problem.noise
+        return bool(too_near and circling(offsets, self.problem.noise / 4)[0])
 
     def _growth(self, row: int) -> float:
         """How far the bounds of an inner row's region are moved outward at the level."""

@@ -87,6 +87,13 @@ def terms_at(angle: float, shifts: Floats) -> Floats:
     return np.concatenate(((math.cos(angle), math.sin(angle), 1.0), shifts))
 
 
+def circling(offsets: Vectors, noise: float) -> Flags:
+    """Which of `offsets` (k, terms) only turn with the part, and so keep their length."""
+    others = np.abs(offsets[:, 2:]).sum(axis=1) + np.abs(offsets[:, 1] - 1j * offsets[:, 0])
+    turning: Flags = others <= noise
+    return turning
+
+
 def descend(
     model: Model, angle: float, shifts: Floats, watch: Watch, window: Window = ANY_ANGLE, level: float | None = None
 ) -> Solution:
@@ -238,12 +245,14 @@ class _Descent:
     def _objective(self, sideways: Floats, scale: float, damping: float) -> tuple[Floats, Floats]:
         """The step's curvature and slope. `sideways` holds the active rows' offsets across their normals."""
         model, terms, rates = self.model, self.terms, self.rates[:-1, :-1]
-        bends = [
-            weight * scale / length
-            if model.bend.item(row) > 0 and (length := self.lengths.item(row)) > _APEX * scale
-            else 0.0
-            for row, weight in self.active.items()
-        ]
+        # An inner bound curves the other way. That counts only against the outer bound of the same ring.
+        inner = {model.point.item(row): weight for row, weight in self.active.items() if model.bend.item(row) < 0}
+        bends = []
+        for row, weight in self.active.items():
+            length = self.lengths.item(row)
+            curved = model.bend.item(row) > 0 and length > _APEX * scale
+            net = weight - inner.get(model.point.item(row), 0.0) if inner and curved else weight
+            bends.append(max(net, 0.0) * scale / length if curved else 0.0)
         sideways = sideways.dot(rates)
         hessian = (sideways.T * bends).dot(sideways) + damping * self.ridge
         swing = -(self.floor.item(0) * terms.item(0) + self.floor.item(1) * terms.item(1))

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.align.ledger import ACTIVE
-from workbench.align.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Vectors, descend, terms_at
+from workbench.align.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Vectors, circling, descend, terms_at
 from workbench.align.problem import Case, Problem, State, evaluate
 from workbench.align.watch import Watch
 from workbench.core.arrays import Flags, Floats
@@ -92,6 +92,7 @@ class _Freedom:
                 bend=np.append(model.bend, 0),
                 bound=np.append(model.bound, 0),
                 soft=np.append(model.soft, True),
+                point=np.append(model.point, -1),
                 pulls=pulls,
             )
         )
@@ -120,8 +121,7 @@ class _Freedom:
         changes = model.offsets.copy()
         straight = model.bend == 0
         changes[straight] = (model.normal[straight, None].conj() * changes[straight]).real
-        circling = ~straight & (np.abs(changes[:, 2]) + np.abs(changes[:, 1] - 1j * changes[:, 0]) <= model.noise)
-        changes[circling, :2] = 0
+        changes[~straight & circling(changes, model.noise)] = 0
         return ~self._moving(changes)
 
     def _keep(self, rows: Flags) -> None:
