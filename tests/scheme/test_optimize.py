@@ -82,6 +82,9 @@ def test_the_new_scheme_is_valid_no_worse_and_costs_what_the_search_found(seed, 
     assert len(result.after.scheme.roots) == len(scheme.roots)
     again = optimize(result.after.scheme, Options(model, samples=0))
     assert again.before.cost == result.after.cost
+    assert result.proven
+    # Only a segment that has become a root, and so exact, can open new graphs.
+    assert not again.changed or set(result.after.scheme.roots) & scheme.segments.keys() - set(scheme.roots)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -163,6 +166,31 @@ def test_a_search_that_runs_out_of_effort_claims_no_proof(monkeypatch):
             result = optimize(scheme, QUICK)
         assert not result.proven
         assert result.after.cost <= result.before.cost
+
+
+def test_swapping_steps_mends_a_miss_of_the_dynamic_program(monkeypatch):
+    """B's smaller zone is long in x, and C, which matters, is measured from B with its own zone long in y."""
+
+    def box(reference, wide, tall):
+        return (Dimension("dx", reference, wide, wide), Dimension("dy", reference, tall, tall))
+
+    ways = (
+        Dependency("B", box("A", 1, 0.01)),
+        Dependency("B", box("A", 0.2, 0.2), True),
+        Dependency("C", box("B", 0.01, 1)),
+    )
+    monkeypatch.setattr(roots, "PROOF_EFFORT", 0)
+    result = optimize(
+        Scheme({"A": (0, 0), "B": (50, 0), "C": (90, 0)}, {}, ("A",), ways), replace(QUICK, keep_roots=True)
+    )
+    assert result.program_cost == pytest.approx(0.04 + 4 * 1.01**2)
+    assert result.after.cost == pytest.approx(0.16 + 4 * 0.21 * 1.2)
+
+
+def test_a_long_chain_is_rooted_in_its_middle_without_trying_every_root(monkeypatch):
+    monkeypatch.setattr(roots, "PROGRAM_EFFORT", 100_000)
+    result = optimize(chain(301), QUICK)
+    assert (result.after.scheme.roots, result.proven) == (("P150",), False)
 
 
 def test_a_cancelled_search_returns_the_best_so_far():

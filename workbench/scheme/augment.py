@@ -43,14 +43,16 @@ class AugmentedGraph:
                 self._invert_point(step)
             else:
                 self._invert_segment(step)
-        rooted = [root for root in scheme.roots if root in scheme.segments]
+        # A root that gives way stays exact only if no spare shapes it, or every change of root would gain by that.
+        rooted = [root for root in scheme.roots if root in scheme.segments and not self._shapes[root]]
+        for name in rooted:
+            self._lengths[name] = self._lengths[name] or [EXACT_LENGTH]
         for name in scheme.segments:
-            lengths = dict.fromkeys(self._lengths[name] + [EXACT_LENGTH] * (name in rooted))
-            turned = [(angle, length) for angle in self._angles[name] for length in lengths]
+            turned = [(angle, length) for angle in self._angles[name] for length in self._lengths[name]]
             self._combine(name, [*self._shapes[name], *turned])
         free = len(self._found)
         for name in rooted:
-            self._combine(name, [(EXACT_DIRECTION, EXACT_LENGTH)])
+            self._combine(name, [(EXACT_DIRECTION, length) for length in self._lengths[name]])
         self.steps = list(self._found.values())
         self.rigid = frozenset(range(free, len(self.steps)))
 

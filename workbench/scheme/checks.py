@@ -5,10 +5,11 @@ from typing import get_args
 from workbench.core import limits
 from workbench.core.errors import InputError, Place, nearest_hint, quoted
 from workbench.core.figures import listed
-from workbench.scheme.model import ROUNDING, Dimension, Distribution, Model, Options, Requirement, Scheme, Type
+from workbench.scheme.model import Dimension, Distribution, Model, Options, Requirement, Scheme, Type
 
 _FROM_POINT: tuple[Type, ...] = ("dx", "dy", "distance", "bearing")
 _FROM_LINE: tuple[Type, ...] = ("across", "along")
+_COINCIDENT = 1e-13  # of a coordinate: points this close are told apart by their last few digits only
 MOST_SAMPLES = 10_000_000  # More would take hours, and resolve a reject rate finer than any real distribution is known.
 
 
@@ -161,4 +162,4 @@ def _check_size(label: str, value: float, place: Place) -> None:
 
 def coincide(scheme: Scheme, first: str, second: str) -> bool:
     one, other = complex(*scheme.points[first]), complex(*scheme.points[second])
-    return abs(one - other) <= max(ROUNDING**1.5 * abs(one), 1 / limits.MAGNITUDE)
+    return abs(one - other) <= max(_COINCIDENT * abs(one), 1 / limits.MAGNITUDE)

@@ -14,7 +14,7 @@ from workbench.scheme.checks import check_options, check_parts
 from workbench.scheme.model import Dependency, Dimension, Options, Scheme, Stage
 from workbench.scheme.plan import Claims, plan, spare_steps
 from workbench.scheme.roots import RootChoice
-from workbench.scheme.search import Roots, Search
+from workbench.scheme.search import Found, Roots, Search
 from workbench.scheme.steps import Step
 
 
@@ -55,6 +55,7 @@ def optimize(scheme: Scheme, options: Options = DEFAULTS, progress: Progress[Sta
         choice = RootChoice(given, graph, search, size, segments, before.cost if before else math.inf)
         choice.program(progress)
         program_cost = choice.best.cost if choice.best else before.cost if before else None
+        choice.polish(before and Found(before.cost, given.roots, tuple(range(len(in_force)))))
         proven = choice.prove(progress) and not progress.cancelled
         if choice.best:
             chosen = [graph.steps[index] for index in choice.best.steps or ()]

@@ -86,8 +86,20 @@ class _Stack:
         parts = self.effects**2 if by_rss else abs(self.effects)
         contributors = causes.contributors(self.columns, parts / (parts.sum() or 1))
         holds = margin >= 0 and exact is not None
-        verdict = judged, margin, self.slack, holds
-        return StackUp(self.requirement, self.nominal, *ranges, exact, *verdict, samples, self.rejects, contributors)
+        return StackUp(
+            self.requirement,
+            self.nominal,
+            ranges[0],
+            ranges[1],
+            exact,
+            judged,
+            margin,
+            self.slack,
+            holds,
+            samples,
+            self.rejects,
+            contributors,
+        )
 
 
 def stack_ups(

@@ -12,8 +12,10 @@ from workbench.scheme.model import ROUNDING, Scheme, Stage
 from workbench.scheme.search import Found, Roots, Search
 
 # In the units of `Search.effort`.
-PROGRAM_EFFORT = 4_500_000
-PROOF_EFFORT = 1_500_000
+PROGRAM_EFFORT = 3_600_000
+POLISH_EFFORT = 800_000
+PROOF_EFFORT = 1_000_000
+_USUAL_POINTS = 250  # A larger scheme is allowed more effort, up to five times as much.
 
 
 class RootChoice:
@@ -37,14 +39,17 @@ class RootChoice:
         self._open: list[tuple[float, Roots]] = []
         self.best: Found | None = None
         self.tried = 0
+        self._scale = min(max(len(scheme.points) / _USUAL_POINTS, 1), 5)
         self.all_tried = False
 
     def program(self, progress: Progress[Stage]) -> None:
         """Run the dynamic program for each set of roots, starting next to the best so far."""
-        limit = self._search.effort + PROGRAM_EFFORT
+        allowed = PROGRAM_EFFORT * self._scale
+        limit = self._search.effort + allowed
         unseen = self._all_sets()
         queue: list[tuple[float, int, Roots]] = [(0.0, 0, self._scheme.roots)] if self._scheme.roots else []
-        seen, ticket = {frozenset(self._scheme.roots)}, count(1)
+        queue += [(0.0, 1, roots) for roots in self._central_sets()]
+        seen, ticket = {frozenset(roots) for _, _, roots in queue}, count(2)
         while not progress.cancelled:
             roots = heapq.heappop(queue)[2] if queue else next((s for s in unseen if frozenset(s) not in seen), None)
             if roots is None:
@@ -58,7 +63,15 @@ class RootChoice:
                 if frozenset(near) not in seen:
                     seen.add(frozenset(near))
                     heapq.heappush(queue, (cost, next(ticket), near))
-            self._report(progress, Stage("roots", 1 - max(limit - self._search.effort, 0) / PROGRAM_EFFORT))
+            self._report(progress, Stage("roots", 1 - max(limit - self._search.effort, 0) / allowed))
+
+    def polish(self, given: Found | None) -> None:
+        """Improve the best graph step by step, or the one `given` if the dynamic program found none better."""
+        if start := self.best or given:
+            limit = self._search.effort + POLISH_EFFORT * self._scale
+            found = self._search.polish(start, self._search.usable(start.roots) or [], limit)
+            if found.cost < self._bound:
+                self._keep(found)
 
     def prove(self, progress: Progress[Stage]) -> bool:
         """Try every graph for each set of roots that left a choice. True if no scheme can be better than the best."""
@@ -96,6 +109,23 @@ class RootChoice:
 
     def _all_sets(self) -> Iterator[Roots]:
         return filter(self._allowed, combinations(self._features, self._size) if self._size else ())
+
+    def _central_sets(self) -> list[Roots]:
+        """A start in the weighted middle of the graph, to which a large scheme has no time to walk step by step."""
+        if len(self._features) <= _USUAL_POINTS or not self._size:
+            return []
+        first = self._scheme.ends((self._scheme.roots or self._features)[0])[0]
+        parents, order = {first: first}, [first]
+        for name in order:
+            fresh = [near for near in self._near[name] if near not in parents]
+            parents |= dict.fromkeys(fresh, name)
+            order += fresh
+        below = {name: self._scheme.weight(name) for name in order}
+        for name in order[:0:-1]:
+            below[parents[name]] += below[name]
+        middle = next(name for name in reversed(order) if 2 * below[name] >= below[first])
+        roots = (middle, *(self._scheme.roots or self._features)[1 : self._size])
+        return [roots] if self._allowed(roots) and set(roots) != set(self._scheme.roots) else []
 
     def _sets_near(self, roots: Roots) -> Iterator[Roots]:
         for index, root in enumerate(roots if self._size else ()):

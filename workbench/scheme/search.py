@@ -11,7 +11,7 @@ from workbench.core.limits import MAGNITUDE
 from workbench.core.progress import Progress
 from workbench.scheme.analysis import links_of
 from workbench.scheme.augment import AugmentedGraph
-from workbench.scheme.model import Model, Scheme, Stage, positions
+from workbench.scheme.model import ROUNDING, Model, Scheme, Stage, positions
 from workbench.scheme.spread import EXACT, Spread, area_of
 from workbench.scheme.zones import hull_area
 
@@ -131,6 +131,23 @@ class Search:
             if cost >= bound:
                 return Found(cost * (len(self._bit) / len(placed)) ** 2, roots, None)
         return Found(cost, roots, tuple(chosen))
+
+    def polish(self, found: Found, usable: Sequence[int], effort: float) -> Found:
+        """Swap one step at a time while that lowers the cost, which mends much of what the dynamic program misses."""
+        improved = True
+        while improved:
+            improved = False
+            for index in usable:
+                if self.effort > effort or self._progress.cancelled:
+                    return found
+                chosen = found.steps or ()
+                self.effort += len(chosen) // 8
+                swapped = [each for each in chosen if self._places[each] != self._places[index]]
+                if len(swapped) < len(chosen) and index not in chosen:
+                    bound = found.cost * (1 - ROUNDING)
+                    if (other := self.program(found.roots, [*swapped, index], bound)).steps is not None:
+                        found, improved = other, True
+        return found
 
     def exhaust(self, roots: Roots, usable: Sequence[int], bound: float, effort: float) -> tuple[Found | None, bool]:
         """The best graph that costs less than `bound`, if any, and whether all were tried before `effort` was reached.

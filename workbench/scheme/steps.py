@@ -128,7 +128,7 @@ def turned_to(end: str, row: Row) -> Row:
 def _own_reference(scheme: Scheme, places: tuple[str, ...], rows: Sequence[Row]) -> str | None:
     for row in rows:
         reference = row.dimension.reference
-        if reference in scheme.segments and any(end in places for end in scheme.segments[reference]):
+        if any(end in places for end in scheme.segments.get(reference or "", ())):
             return reference
     return None
 

@@ -53,7 +53,8 @@ def suited_factor(*analyses: Analysis) -> float:
 
 def magnified(scheme: Scheme, point: str, xy: Floats, factor: float) -> Floats:
     nominal = np.array(scheme.points[point])
-    return nominal + (xy - nominal) * factor
+    enlarged: Floats = nominal + (xy - nominal) * factor
+    return enlarged
 
 
 class PartDrawing:
@@ -98,7 +99,7 @@ class PartDrawing:
 
     def xy(self, points: Iterable[complex] | Plane) -> Floats:
         """Places on the sheet in the part's coordinates."""
-        return pairs(self._corner + self.pixel * np.array(list(points), dtype=complex))
+        return pairs(np.array([self._corner + self.pixel * point for point in points], dtype=complex))
 
     def scene(self, *, samples: bool = False) -> Scene:
         scheme, analysis = self.scheme, self.analysis

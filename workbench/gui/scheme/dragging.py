@@ -82,7 +82,7 @@ class Dragger(QObject):
     def _grips(self, shown: Shown, step: Step, factor: float) -> list[tuple[str, Handle]]:
         """Each grip with its point. Only a box of some size has grips at its corners."""
         given = [index for index, row in enumerate(step.rows) if row.origin]
-        held = [((index, sign),) for index in given for sign in (1, -1)]
+        held: list[tuple[tuple[int, int], ...]] = [((index, sign),) for index in given for sign in (1, -1)]
         roomy = (abs(step.moves[0]) * step.halves * factor > _GRIP_CLEARANCE / 2 * self._pixel()).all()
         if len(given) == len(step.rows) == 2 and roomy:
             held += [((0, one), (1, other)) for one, other in product((1, -1), repeat=2)]

@@ -100,10 +100,8 @@ def sampling_text(analysis: Analysis, units: str | None) -> str:
     if sampling.doubtful:
         worst = sampling.doubtful[0]
         model = "First order is not good enough" if analysis.options.model == "lpgum" else "The cascade is too small"
-        escape = length(sampling.escapes[worst], units)
-        return (
-            f"{model} for {listed(sampling.doubtful, 4)}: exact parts fall up to {escape} outside the zone of {worst}."
-        )
+        far = length(sampling.escapes[worst], units)
+        return f"{model} for {listed(sampling.doubtful, 4)}: exact parts fall up to {far} outside the zone of {worst}."
     escape = max(sampling.escapes.values())
     if escape <= 1e-9 * max(analysis.zones[name].reach for name in analysis.scheme.points) or escape < 1e-12:
         return f"All {parts} fall inside the zones."
