@@ -5,7 +5,7 @@ the worst corner. Where none does, corners of a larger box fail first, and their
 """
 
 from collections.abc import Callable, Sequence
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _CORNER_SHARE = 0.7
 _CLIMBERS = (8, 4, 2)
 _MARGINS_A_CLIMBER = 10
 _SCOUTS = 100
-_SCOUT_STRETCH = 2.0
+_NEAREST_SCOUT = 1.5
 # A clearance below this share of its swing is the tip of a wedge of free space, which every instance has.
 _NO_CLEARANCE = 1e-6
 
@@ -90,9 +90,12 @@ def _scouted(
         for margin, _ in _telling(margins, box)
     ]
     known = [*cuts, *foretold]
-    scouts = distinct(box.corner(random.choice([-1.0, 1.0], (20 * _SCOUTS, len(box))), _SCOUT_STRETCH))
-    scouts = [scout for scout in scouts if all(cut.excess(box, scout) <= 0 for cut in known)][:_SCOUTS]
-    failed = [failures[0] for failures in trials.failing(scouts)]
+    # Of n like effects, the worst corner has n and a random one about the root of n: so the larger box grows with that.
+    stretches = random.uniform(_NEAREST_SCOUT, max(2, np.sqrt(np.count_nonzero(box.width))), 20 * _SCOUTS)
+    scouts = [box.corner(random.choice([-1.0, 1.0], len(box)), stretch) for stretch in stretches]
+    unforetold = (row for row, scout in enumerate(scouts) if all(cut.excess(box, scout) <= 0 for cut in known))
+    nearest_first = sorted(islice(unforetold, _SCOUTS), key=lambda row: stretches[row])
+    failed = [failures[0] for failures in trials.failing([scouts[row] for row in nearest_first])]
     return [box.corner(cut.normal) for cut in cuts_for(trials, box, failed, batches=2)]
 
 

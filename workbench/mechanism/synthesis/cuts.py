@@ -122,18 +122,22 @@ def _measured(
     def fails(base: Floats, share: float) -> bool:
         return any(_kind(each) == _kind(failure) for each in probe.failures(base + share * way))
 
-    scale = float(np.abs(way / box.unit).max())
+    # Where the way only grazes the boundary, a nudge shifts the crossing out of reach, and a smaller one is tried.
+    nudges = _NUDGE * float(np.abs(way / box.unit).max()) * np.array([1, 1 / 8, 1 / 64])
     # A symmetric design fails in two ways at once, and a little to one side in only one of them.
-    base = point + scale * box.width * random.uniform(-5 * _NUDGE, 5 * _NUDGE, len(box))
+    aside = box.width * random.uniform(-5, 5, len(box))
     normal = np.zeros(len(box))
-    if (share := _crossing(partial(fails, base), 0.0)) is not None:
-        base = base + share * way
+    for first, nudge in enumerate(nudges):
+        if (share := _crossing(partial(fails, point + nudge * aside), 0.0)) is None:
+            continue
+        base = point + nudge * aside + share * way
         for index in np.flatnonzero((box.width > 0) | box.movable):
-            for step in np.array([1, -1]) * _NUDGE * scale * box.unit[index]:
+            for step in np.outer(nudges[first:], [1, -1]).ravel() * box.unit[index]:
                 nudged = base + step * (np.arange(len(box)) == index)
                 if (shift := _crossing(partial(fails, nudged), _SHIFT_PRECISION)) is not None:
                     normal[index] = -shift / step if abs(shift) > 2 * _FINE else 0.0
                     break
+        break
     # Every shift is along the way, so together they must account for it. If not, the boundary is no plane here.
     return effective(normal, box) if 0.5 < normal @ way < 2 else way / box.unit**2
 

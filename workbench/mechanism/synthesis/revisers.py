@@ -39,6 +39,10 @@ def _stray(trials: Trials, revised: Box) -> Failure | None:
     return next((failure for failure in failures if not is_deviation(failure)), None)
 
 
+def _least_task(cuts: Sequence[Cut], _: Probe, first: Box) -> Box | None:
+    return least_revision(first, cuts)
+
+
 class Linear:
     """Turns failures into cuts, and solves for the least revision of the first box that clears them all."""
 
@@ -59,12 +63,16 @@ class Linear:
 
     def _solved(self, trials: Trials, box: Box) -> Box | None:
         for _ in range(_STRAY_NOMINALS if self._revisions <= _MOVING_REVISIONS else 0):
-            if (revised := least_revision(self._first, self.cuts)) is None:
+            if (revised := self._least(trials, self._first)) is None:
                 break
             if (failure := _stray(trials, revised)) is None:
                 return revised
             self.cuts += cuts_for(trials, box, [failure])
-        return least_revision(replace(self._first, nominal=box.nominal, least=box.nominal, most=box.nominal), self.cuts)
+        return self._least(trials, replace(self._first, nominal=box.nominal, least=box.nominal, most=box.nominal))
+
+    def _least(self, trials: Trials, first: Box) -> Box | None:
+        # The solver cannot be interrupted, but a worker that runs it can be ended.
+        return trials.each(partial(_least_task, self.cuts), [first])[0]
 
     def polish(self, trials: Trials, box: Box) -> Box | None:
         """A better box than a revised one whose candidates work, if there is one.
