@@ -65,12 +65,15 @@ class Exhibit:
     def scene(self, configuration: Configuration, failure: Failure | None = None) -> Scene:
         """The parts with their points of contact, or with what holds them in a `failure`."""
         marks: list[Shape] = []
-        if failure is not None:
-            features = [feature for couple in failure.contacts for feature in couple]
-            marks += self.parts.lit(features, configuration, Ink.BAD)
-            if failure.kind != "structure":
+        if failure is not None and failure.limit is not None:
+            limited = self.parts.bodies[self.mechanism.limits[failure.limit].part]
+            marks += self.parts.lit(limited.features, configuration, Ink.BAD, _FAULTS["limit"])
+        if failure is not None and failure.limit is None:
+            jam, features = failure.kind == "jam", [feature for couple in failure.contacts for feature in couple]
+            marks += self.parts.lit(features, configuration, Ink.BAD, "" if jam else _FAULTS["structure"])
+            if jam:
                 points = self.parts.touch_points(failure.contacts, configuration)
-                marks.append(Markers(points, "ring", Ink.BAD, 20, _FAULTS["jam"] if failure.kind == "jam" else ""))
+                marks.append(Markers(points, "ring", Ink.BAD, 20, _FAULTS["jam"]))
         elif self.movable:
             points = self.parts.touch_points(self.instance.touching(configuration), configuration)
             # Never empty, or the legend would come and go while the mechanism plays.
@@ -82,7 +85,7 @@ def failure_marks(drawing: SpaceDrawing, failure: Failure) -> list[Shape]:
     """Where a failure lies in a configuration space, if it has a place."""
     if failure.at is None:
         return []
-    return [Markers(drawing.place(failure.configuration)[None], "cross", Ink.BAD, 13, _FAULTS[failure.kind])]
+    return [Markers(drawing.place(failure.configuration)[None], "cross", Ink.BAD, 20, _FAULTS[failure.kind])]
 
 
 def _filmed(mechanism: Mechanism) -> Mechanism:

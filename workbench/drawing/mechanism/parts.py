@@ -93,7 +93,7 @@ class Body:
     def text(self, value: float, units: str | None) -> str:
         if self.part.turns:
             return f"{figure(value, 2)}°"
-        return with_unit(figure(value, decimals_for(self.size, 4)), units)
+        return with_unit(figure(value, decimals_for(self.size, 5)), units)
 
     def shapes(self, value: float) -> list[Shape]:
         opacity = 0.1 if self.ink is Ink.PLAIN else 0.2
@@ -134,7 +134,7 @@ class PartsDrawing:
     def lit(self, features: Iterable[Feature], configuration: Configuration, ink: Ink, legend: str = "") -> list[Shape]:
         found = [self.points(feature, configuration) for feature in features]
         edges, corners = (joined(xy for xy in found if (len(xy) > 1) == long) for long in (True, False))
-        return [Lines(edges, ink, 3, legend=legend), Markers(corners[::2], "dot", ink, 10)]
+        return [Lines(edges, ink, 2.5, legend=legend), Markers(corners[::2], "dot", ink, 8)]
 
     def touch_points(self, contacts: Iterable[tuple[Feature, Feature]], configuration: Configuration) -> Floats:
         """Where each couple of features comes nearest. (n, 2)."""

@@ -137,12 +137,14 @@ class SpaceDrawing:
         ]
 
     def scene(self, units: str | None, zones: "SpaceDrawing | None" = None, marks: Sequence[Shape] = ()) -> Scene:
-        """With the zones of the same pair in `zones`, which may be another instance's."""
+        """With the zones of the same pair in `zones`, which may be another instance's, and are then fainter."""
         reachable, other = (
             joined(self.line(curve.points) for curve in self.space.curves if curve.reachable == wanted)
             for wanted in (True, False)
         )
         areas, rings = (zones.zones[:-1], zones.zones[-1:]) if zones else ([], [])
+        if zones is not self:
+            areas = [replace(each, opacity=each.opacity / 2) for each in areas if isinstance(each, Areas)]
         shapes = [
             Areas(self.blocked, Ink.FAINT, 0.27, outline=False, legend="Blocked"),
             Lines(self._frame, Ink.FAINT, 0.6),

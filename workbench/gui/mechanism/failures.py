@@ -1,16 +1,29 @@
 """The list of failures, with the parameters to blame for the one that is picked."""
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from workbench.core.figures import counted
+from workbench.core.figures import counted, listed
 from workbench.gui.controls import label, named
 from workbench.gui.theme import icon, plain_tip, tone_color
-from workbench.mechanism import Analysis, Failure
+from workbench.mechanism import Analysis, Failure, Feature
 from workbench.reports.mechanism.report import blame_table
 from workbench.reports.mechanism.summary import set_values
 
 _MOST_BLAMED = 4
+
+
+def _name(feature: Feature) -> str:
+    name = feature.edge_name or feature.loop_name or feature.part
+    return f"{name}'s corner" if feature.kind == "vertex" else name
+
+
+def _where(failure: Failure) -> str:
+    """What tells apart jams that are worded alike, as all at the start are."""
+    if failure.kind != "jam" or not failure.contacts:
+        return ""
+    couples = dict.fromkeys(f"{_name(one)} on {_name(other)}" for one, other in failure.contacts)
+    return f" Held by {listed(list(couples), 3)}."
 
 
 class FailuresPanel(QWidget):
@@ -30,9 +43,10 @@ class FailuresPanel(QWidget):
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.list.setStyleSheet("QListWidget::item { padding: 2px 4px; }")
         self.list.setMinimumHeight(44)
+        self.list.setIconSize(QSize(16, 16))
         self.list.currentRowChanged.connect(self._pick)
         self.list.itemClicked.connect(self._pick_again)
-        self.blame = QWidget()
+        self.blame = QWidget(autoFillBackground=True)  # In the window's color, which sets it off from the list.
         grid = QGridLayout(self.blame)
         grid.setContentsMargins(10, 4, 10, 6)
         grid.setVerticalSpacing(0)
@@ -69,7 +83,7 @@ class FailuresPanel(QWidget):
         lines = [(own + ", which works" * works, "good" if works else "neutral")]
         for failure in analysis.failures:
             often = f" ({counted(failure.count, 'instance')})" if analysis.box else ""
-            lines.append((failure.message + often, "bad"))
+            lines.append((failure.message + _where(failure) + often, "bad"))
         for text, tone in lines:
             item = QListWidgetItem(icon(f"tone-{tone}", tone_color(tone).name()), text, self.list)
             item.setToolTip(plain_tip(text))

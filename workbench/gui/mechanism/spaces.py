@@ -1,5 +1,6 @@
 """The pairs' configuration spaces, one above another, each with a marker for the present configuration."""
 
+import textwrap
 from collections.abc import Hashable, Sequence
 from functools import partial
 
@@ -19,6 +20,7 @@ from workbench.mechanism import Curve, Failure
 
 MOST_AT_ONCE = 3  # More would be too low to read on a small screen.
 _MOST_NAMED = 8
+_TIP_WIDTH = 36  # Characters. A wider tip would cover the features that it lights.
 
 
 class SpaceCanvas(Canvas):
@@ -71,7 +73,7 @@ class SpaceCanvas(Canvas):
         if key.zone is not None:
             moving = [name for name, free in zip(self.names, key.zone.free, strict=True) if not free]
             lines.append(f"Its zone comes from {listed(moving, _MOST_NAMED)}." if moving else "No tolerance moves it.")
-        return "\n".join(lines)
+        return "\n".join(textwrap.fill(line, _TIP_WIDTH, subsequent_indent="    ") for line in lines)
 
 
 class SpacesPanel(QWidget):
@@ -93,7 +95,7 @@ class SpacesPanel(QWidget):
         self.notice = label(role="muted", wrap=True)
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.notice.setMargin(24)
-        layout = QVBoxLayout(self)
+        layout = self._layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.notice, 1)
@@ -127,6 +129,7 @@ class SpacesPanel(QWidget):
             canvas.take(shown.spaces[pair], own.spaces[pair], own.mechanism.names, zones=zones)
         for canvas in self._pool:
             canvas.setVisible(canvas in self.canvases)
+            self._layout.setStretchFactor(canvas, 6 if canvas in self.canvases[-1:] else 5)  # The last has the legend.
         self.notice.setText(shown.trouble[:1].upper() + shown.trouble[1:])
         self.notice.setVisible(not pairs)
 

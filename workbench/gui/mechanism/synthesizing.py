@@ -38,7 +38,7 @@ class Synthesizer(QWidget):
     def __init__(self, document: Document[Study, Findings]) -> None:
         super().__init__()
         self._document = document
-        self.running = False
+        self.running = self._wanted = False
         self.iterations: tuple[Iteration, ...] = ()
         self._applied: Cure | None = None
         self.chart = Canvas("Failures by iteration")
@@ -50,11 +50,21 @@ class Synthesizer(QWidget):
         layout.addWidget(heading)
         layout.addWidget(self.chart, 1)
         document.state_changed.connect(self._notice_end)
+        document.parsed.connect(self._start_when_read)
         document.answered.connect(self._tell_of_cure)
 
     def start(self) -> None:
+        if (typing := self.window().focusWidget()) is not None and typing.inherits("QLineEdit"):
+            typing.clearFocus()  # That takes in what is being typed.
+        self._wanted = True
+        self._start_when_read()
+
+    def _start_when_read(self) -> None:
         document = self._document
-        if document.study is None or document.problems or not document.study_is_current or self.running:
+        if not (self._wanted and (document.problems or document.study_is_current)):
+            return
+        self._wanted = False
+        if document.study is None or document.problems or self.running:
             return
         work = partial(_work, document.study.mechanism, synthesis_options(document.draft))
         job = Job(work, self._propose, self._refuse, self._hear)

@@ -143,6 +143,10 @@ class ParametersTable(_NamedTable):
         draft = with_value(super().with_rows(draft, rows), ("options", "set"), held or None)
         return draft if draft.get("options") else with_value(draft, ("options",), None)
 
+    def is_live(self, row: Row, key: str) -> bool:
+        """A constant never moves."""
+        return key not in ("fixed", "low", "high") or any(each in row for each in ("tolerance", "minus", "plus"))
+
     def with_cell(self, row: Row, key: str, value: Any) -> Row:
         """A tolerance is given one way or the other, so typing one kind replaces the other."""
         if value is not None and key == "tolerance":

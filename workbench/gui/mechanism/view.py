@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QStackedWidget
 
 from workbench.core.arrays import Floats
@@ -121,6 +122,10 @@ class MechanismView(StudyView):
         self._rest.stop()
         self._drawer.shut_down()
         self._failer.shut_down()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.film.pause()
+        super().hideEvent(event)
 
     def _import(self) -> None:
         from workbench.gui.mechanism.importing import import_outline
