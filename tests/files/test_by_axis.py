@@ -39,6 +39,10 @@ LAYOUTS = {
     + "".join(",".join(map(str, row)) + "\n" for row in sorted(VALUES, key=lambda row: row[1], reverse=True)),
     "aligned": written("{first:<9}{axis:<4}{nom:>9}{meas:>9}{up:>7}", "Feature  Axis  Nominal   Actual   +Tol\n"),
     "aligned, name above": written("{axis:<4}{nom:>9}{meas:>9}{up:>7}", "Axis  Nominal   Actual   +Tol\n", "{name}\n"),
+    "axis with no heading": written(
+        "{axis:<8}{nom:>9}{meas:>9}{up:>7}", f"{'NOM':>17}{'ACT':>9}{'+TOL':>7}\n", "{name}\n"
+    ),
+    "german": written("{name};{axis};{nom};{meas};{up};", "Element;Merkmal;Soll;Ist;OTol;UTol\n").replace(".", ","),
     "in YZ": written("{name},{axis},{nom},{meas},{up},").replace(",Y,", ",Z,").replace(",X,", ",Y,"),
 }
 
@@ -104,6 +108,15 @@ def test_the_other_rows_tell_whether_lower_tolerances_are_signed(read):
         size_limits(read, "Lower Tol", 0, 0.1)
     assert size_limits(read, "Lower Tol", 0, 0.1, lower="signed") == (8.1, 8.2)
     assert size_limits(read, "Lower Tol", 0, 0.1, lower="magnitude") == (7.9, 8.2)
+
+
+def test_the_reported_position_shows_which_coordinate_is_the_depth(read):
+    content = "".join(f"{n},X,{n},{n}.03,,\n{n},Y,1,1.04,,\n{n},Z,{n},{n}.2,,\n{n},TP,0,0.1,0.2,\n" for n in (1, 5))
+    opened = read(HEADINGS + content)
+    assert ([(row["x"], row["y"]) for row in opened.draft["row"]], opened.warnings) == (
+        [(1.03, 1.04), (5.03, 1.04)],
+        (),
+    )
 
 
 def test_polar_coordinates(read):

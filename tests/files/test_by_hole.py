@@ -31,6 +31,8 @@ VARIANTS = {
     "repeated headings": CLEAN.replace("\nB", f"\n{HEADINGS}\nB"),
     "comments": "# by hand, 1.5 and 2.5\n" + CLEAN.replace("\nB", "\n# B was 60.1, 10.2 at first\nB"),
     "summary": CLEAN + "Mean,376.67,13.5\n",
+    "full summary": CLEAN + "Total,1130,40.5,1130,40.5,0.45\nMean,376.67,13.5,376.67,13.5,0.15\n",
+    "names with no heading": CLEAN.removeprefix("point"),
     "spaces": CLEAN.replace(",", " "),
     "aligned": "\n".join("".join(f"{cell:>10}" for cell in row) for row in LINES),
     "markdown": "\n".join(f"| {' | '.join(row)} |" for row in [LINES[0], ["---"] * 6, *LINES[1:]]),
@@ -79,6 +81,7 @@ def test_bad_input_names_the_files_own_line(refusal, content, message):
     ("content", "message"),
     [
         (BODY, "no headings"),
+        ("point,x,,y,x_nom,y_nom,position\nA,1,2,1,2,0.1,0.1\n", "column 3 has numbers and no heading"),
         ("a,b,c,d,e,f\n" + BODY, "no two columns"),
         (CLEAN.replace("y_nom", "x_nom"), "both stand for"),
         (CLEAN.replace("position", "position,orign"), 'The nearest is "origin"'),
@@ -161,7 +164,7 @@ def test_units_come_from_headings_titles_and_cells(read, content, units):
 def test_other_planes_are_seen_along_their_axis(read, first, second):
     opened = read(f"point,{first},{second},{first}_nom,{second}_nom,position\n{BODY}")
     assert opened.draft["row"] == ROWS
-    assert f"seen in {first}{second}".upper() in opened.warnings[0].upper()
+    assert f"is {first}{second}".upper() in opened.warnings[0].upper()
 
 
 def test_directions_group_the_holes(read):
@@ -185,6 +188,11 @@ def test_directions_group_the_holes(read):
 def test_what_is_dropped_or_assumed_is_said(read, content, warning):
     (only,) = read(content).warnings
     assert warning in only
+
+
+def test_whole_numbers_that_were_written_with_a_point(read):
+    rows = read("point,origin,x,y,x_nom,y_nom,radius\n1.0,0.0,0,0,0,0,1\n2.0,1.0,5,0,5,0,1\n").draft["row"]
+    assert [(row["point"], row["origin"]) for row in rows] == [("1", "0"), ("2", "1")]
 
 
 def test_names_stay_text(read):

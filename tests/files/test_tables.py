@@ -74,6 +74,12 @@ def test_values_to_the_right_of_their_headings():
     assert cells(text)[1:] == [["X", "10.5", "", "10.25"], ["TP", "", "0.1", "0.04"]]
 
 
+def test_blank_cells_are_never_closed_up():
+    astray = "A  -0.5                    7.0"
+    assert cells(f"AX      NOMINAL      +TOL      MEAS\n{astray}\n")[1] == [astray]
+    assert cells("point  x      y\nHole 3 12.345     \nA      -0.5   7.0\n")[1] == ["Hole 3", "12.345", ""]
+
+
 @given(st.data())
 def test_an_aligned_table_is_read_as_written_or_not_cut_at_all(data):
     headings = ["point", "X nom", "x", "y_min", "Y [mm]"]

@@ -16,6 +16,8 @@ from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress
 
+__all__ = ["HoleScatter", "Lot", "align_lot"]
+
 FEWEST_FOR_CAPABILITY = 5  # parts
 CAPABILITY_METHOD = (
     "Ppk is by the worst-direction method: the mean margin to the bound of the zone, with each part's own bonus, over "

@@ -118,7 +118,7 @@ def _section(
     for at in range(start, len(grid.rows)):
         row, line = grid.rows[at], grid.lines[at]
         usual = len(row) == width and row[first][-1:].isdigit() and row[last][-1:].isdigit() and row[first] < ":"
-        if not usual or row[0][:1] == "#" or (row[0][-1:] > "9" and len(row[0]) > 2 and _SUMMARY.fullmatch(row[0])):
+        if not usual or (not row[0][-1:].isdigit() and _is_summary(row)) or row[0][:1] == "#":
             text, whole = _joined(row), row
             row = [*row[:width], *[""] * (width - len(row))]
             filled = [row[each] for each in numeric if not is_blank(row[each])]
@@ -127,7 +127,7 @@ def _section(
                 continue
             if not numbers and names_measurements(whole):
                 return rows, lines, at
-            if _SUMMARY.fullmatch(text.partition("\t")[0]) and len(filled) < len(numeric):
+            if _is_summary(row) and (len(filled) < len(numeric) or all(map(_is_summary, grid.rows[at + 1 : at + 2]))):
                 body.warnings.append(f"Line {line} was passed over, as a summary.")
                 continue
             remark = text.startswith(("# ", "//")) and (not numbers or not row[0][1:].strip().isdecimal())
@@ -142,6 +142,10 @@ def _section(
         rows.append(row)
         lines.append(line)
     return rows, lines, None
+
+
+def _is_summary(row: Sequence[str]) -> bool:
+    return _SUMMARY.fullmatch(next(filter(None, row), "")) is not None
 
 
 def title_of(note: str) -> dict[str, str]:

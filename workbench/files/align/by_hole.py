@@ -1,6 +1,7 @@
 """Tables of one row a hole."""
 
 import math
+import re
 from bisect import bisect
 from typing import Any
 
@@ -17,6 +18,7 @@ from workbench.files.align.roles import TEXT_ROLES
 from workbench.files.tables import NumberReader
 from workbench.files.tables.numbers import exact_sum
 
+_WHOLE = re.compile(r"(?:[0-9]+[.,]0)?")
 _SUBJECTS = (*AXES, "diameter")
 _WORKING = {f"{subject}_{end}" for subject in _SUBJECTS for end in ("dev", "plus", "minus", "tol")}
 _WORKING |= {"plus", "minus", "tol", "diameter_nom", "i", "j", "k", "serial", "part", "units"}
@@ -34,6 +36,8 @@ def read_by_hole(body: Body, reader: NumberReader, request: Request) -> Found:
             continue
         if role in TEXT_ROLES:
             cells = body.columns[role]
+            if all(map(_WHOLE.fullmatch, cells)):  # A program that took the column for numbers wrote 7 as 7.0.
+                cells = [cell[:-2] for cell in cells]
             spelled = {} if role == "point" else {cell: word_cell(role, cell) for cell in set(cells)}
             columns[role] = [spelled[cell] for cell in cells] if spelled else cells
             gaps = [index for index, cell in enumerate(columns[role]) if not cell]

@@ -169,6 +169,12 @@ class _Guess:
 def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> Headed:
     rows = [row for row in rows[:60] if any(map(looks_numeric, row))]
     guess = _Guess(headings, rows, [role_of(heading) if heading else None for heading in headings])
+    _settle_unheaded(guess)
+    if any(heading_of(heading).key in ("otol", "o tol") for heading in headings):  # Then U is German for lower.
+        keys = [heading_of(heading).key for heading in headings]
+        guess.roles = [
+            "minus" if key in ("utol", "u tol") else role for key, role in zip(keys, guess.roles, strict=True)
+        ]
     by_axis = len({role[0] for role in guess.roles if role in ("x", "y", "z", "x_dev", "y_dev", "z_dev")}) < 2
     by_axis = by_axis and bool(guess.having("measured", "deviation"))
     if not by_axis:
@@ -193,6 +199,16 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
     # Calypso signs its lower tolerances.
     mapping = ColumnMapping(dict(zip(labels, roles, strict=True)), lower="signed" if "idsymbol" in headings else None)
     return Headed(top, body, headings, mapping, tuple(guess.warnings), mapping.fault() or guess.doubt, guessed=True)
+
+
+def _settle_unheaded(guess: _Guess) -> None:
+    headed = [at for at, heading in enumerate(guess.headings) if heading]
+    for at in range(headed[-1] if headed else 0):
+        if not guess.headings[at] and guess.cells(at):
+            if at < headed[0] and not guess.having("point"):
+                guess.roles[at] = "point"
+            elif at > headed[0] and guess.numbers(at):  # The cells may have slipped from under their headings.
+                guess.doubt = f"column {at + 1} has numbers and no heading."
 
 
 def _give_subjects(guess: _Guess) -> None:

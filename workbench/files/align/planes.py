@@ -19,7 +19,17 @@ _ENDINGS = ("", "_nom", "_min", "_max")
 
 
 def likeliest_axis(found: Found, rows: Sequence[dict[str, Any]]) -> str:
-    """For holes with three coordinates and no direction: the axis on which they all have one nominal."""
+    """For holes with three coordinates and no direction: the axis that bears out the positions that the file
+    reports, or else the one on which they all have the same nominal."""
+    told = [row for row in rows if all(key in row for key in ("reported", *AXES, "x_nom", "y_nom", "z_nom"))]
+
+    def misfit(axis: str) -> float:
+        across = ([row[each] - row[f"{each}_nom"] for each in SEEN_IN[axis]] for row in told)
+        return sum(abs(2 * math.hypot(*away) - row["reported"]) for away, row in zip(across, told, strict=True))
+
+    best, second, _ = sorted(AXES, key=misfit)
+    if misfit(best) < misfit(second) / 4:
+        return best
     level = [axis for axis in "zxy" if len({row.get(f"{axis}_nom", row.get(axis)) for row in rows}) == 1]
     if level[:1] != ["z"]:
         axis = level[0] if len(level) == 1 else "z"
@@ -69,9 +79,9 @@ def flatten(found: Found, directions: Floats, request: Request) -> None:
     if np.abs(axis).max() == 1 and (np.abs(directions[members]) == np.abs(axis)).all():
         found.rows = [seen_along(row, _nearest(axis)) for row in found.rows]
         if plane != "XY":
-            found.warnings.append(f"The {words[chosen]} are seen in {plane}: x is {plane[0]}, and y is {plane[1]}.")
+            found.warnings.append(f"The view of the {words[chosen]} is {plane}: x is {plane[0]}, and y is {plane[1]}.")
     else:
-        found.warnings.append(f"The {words[chosen]} are seen across their axis, in a plane tilted from {plane}.")
+        found.warnings.append(f"The view of the {words[chosen]} is down that axis, tilted from {plane}.")
         found.rows = [_projected(found, at, own, axis) for at, own in enumerate(directions[members])]
 
 

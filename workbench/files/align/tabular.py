@@ -7,7 +7,7 @@ from functools import partial
 from workbench.core import limits
 from workbench.core.errors import quoted
 from workbench.core.figures import listed
-from workbench.files.align.body import Body, parts_of, read_body
+from workbench.files.align.body import Body, parts_of, read_body, title_of
 from workbench.files.align.by_axis import name_rows, read_by_axis
 from workbench.files.align.by_hole import read_by_hole
 from workbench.files.align.guessing import find_columns
@@ -16,7 +16,6 @@ from workbench.files.align.mapping import ColumnMapping
 from workbench.files.align.request import Found, Request, UnknownColumns
 from workbench.files.tables import Grid, NumberReader, Sheet, looks_numeric
 from workbench.files.tables.grid import HEAD_ROWS
-from workbench.files.tables.text import TextSheet
 
 Pending = tuple[dict[str, str], Callable[[], Found]]
 """A part's title block, and what reads it. A bad row then spoils only its own part."""
@@ -35,10 +34,13 @@ def parts_in_sheet(
         raise UnknownColumns(f"{headed.doubt}{seen} Map the columns in the window, or give --mapping.")
     mapping = headed.mapping
     request = replace(request, decimal=request.decimal or mapping.decimal, lower=request.lower or mapping.lower)
-    one_part = not mapping.by_axis and {"serial", "part"}.isdisjoint(headed.roles) and headed.top == 0
-    if one_part and isinstance(sheet, TextSheet) and sheet.text.count("\n") > _MOST_ROWS:
-        limits.check_count(sheet.text.count("\n"), limits.HOLES, "holes")
-    grid = head if len(head.rows) < HEAD_ROWS else sheet.grid(_MOST_ROWS)
+    above = {key for row in head.rows[: headed.top] for key in title_of("\t".join(filter(None, row)))}
+    if len(head.rows) < HEAD_ROWS:
+        grid = head
+    elif mapping.by_axis or {"serial", "part"} & {*headed.roles, *above}:
+        grid = sheet.grid(_MOST_ROWS)
+    else:
+        grid = sheet.grid(limits.HOLES, "holes", spare=limits.HOLES // 5)  # A printed report repeats its headings.
     body = read_body(grid, headed)
     body.warnings[:0] = [*sheet.warnings, *headed.warnings]
     if sheet.ends_mid_line and _looks_cut_off(grid):

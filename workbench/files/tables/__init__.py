@@ -4,7 +4,7 @@
     head = sheet.head()                              # a Grid of the first rows, in which to find the headings
     heading_of("Nom X [mm]")                         # words ("nom", "x") and unit "mm"
     read_columns(sheet, head.lines[1], [1, 2], [0])  # whole columns as arrays, from that line on
-    sheet.grid(most_rows)                            # or every cell as text, for a `NumberReader`
+    sheet.grid(most)                                 # or every cell as text, for a `NumberReader`
 
 Messages name the line and leave the file's name to the caller (`blaming`).
 """

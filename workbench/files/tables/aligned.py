@@ -29,14 +29,10 @@ def aligned_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
             continue
         first = list(islice(run, HEAD_ROWS))
         sample = [line for _, line in first]
-        fitting = [(_columns(line, sample), index) for index, (_, line) in enumerate(above)]
-        fitting = [(spans, index) for spans, index in fitting if _fits(spans, sample)]
-        spans, at = max(fitting, key=lambda pair: (len(pair[0]), pair[1]), default=([], len(above)))
-        if len(spans) < len(columns) and _fits(columns, sample) and not _PHRASE.findall(above[at - 1][1])[2:]:
-            spans, at = columns, len(above)  # A feature's name, under headings that still hold.
+        spans, at = _headings([line for _, line in above], columns, sample)
         for index, (number, line) in enumerate(above):
             if index == at:
-                yield number, [line[start:end] for start, end in spans]
+                yield number, [line[start:end].strip() for start, end in spans]
             else:
                 yield number, (index > at and _by_position(line, spans)) or _PHRASE.findall(line)
         above = []
@@ -48,6 +44,21 @@ def aligned_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
             yield number, _cut(line, reach) or ([line.strip()] if headed else _words(line))
     for number, line in above:
         yield number, _PHRASE.findall(line)
+
+
+def _headings(above: Sequence[str], before: list[_Span], sample: Sequence[str]) -> tuple[list[_Span], int]:
+    """The columns of `sample`, and which line of `above` heads them, which is past the end if none does."""
+    each = [(_with_unheaded(_columns(line, sample), sample), index) for index, line in enumerate(above)]
+    fitting = [(spans, index) for spans, index in each if _fits(spans, sample)]
+    spans, at = max(fitting, key=lambda pair: (len(pair[0]), pair[1]), default=([], len(above)))
+    if len(spans) < len(before) and _fits(before, sample) and not (spans and _PHRASE.findall(above[at])[2:]):
+        return before, len(above)  # A feature's name, under headings that still hold.
+    # Headings that the values do not line up with still count: cutting by words would close up the blank cells.
+    for index in () if spans else reversed(range(len(above))):
+        phrases = [phrase.span() for phrase in _PHRASE.finditer(above[index])]
+        if len(phrases) > 2 and not set(":=") & set(above[index]):
+            return phrases, index
+    return spans, at
 
 
 def _without_graph(line: str) -> str:
@@ -108,6 +119,15 @@ def _columns(heading: str, sample: Sequence[str]) -> list[_Span]:
     return columns
 
 
+def _with_unheaded(columns: list[_Span], sample: Sequence[str]) -> list[_Span]:
+    """The column of names or axes often has no heading."""
+    if not columns:
+        return []
+    starts = [spans for line in sample if len(spans := _spans(line)) > 1 and spans[0][1] < columns[0][0]]
+    first = [spans[0] for spans in starts if spans[1][0] - spans[0][1] > 1 and _overlap(spans[1], columns[0]) > 0]
+    return [(min(first)[0], max(end for _, end in first)), *columns] if first else columns
+
+
 def _fits(columns: Sequence[_Span], sample: Sequence[str]) -> bool:
     if len(columns) < 2:
         return False
@@ -144,8 +164,11 @@ def _cut(line: str, columns: Sequence[_Span]) -> list[str] | None:
     if len(words) == len(columns):
         # The first number is no part of the name if it lies beyond the first column.
         plain = _PLAIN.fullmatch(line)
-        if (plain and plain.end(1) > columns[1][0]) or "  " not in line.strip():
+        if plain and plain.end(1) > columns[1][0]:
             return words
+        if "  " not in line.strip():
+            padded = line.endswith("  ") and not looks_numeric(words[0])
+            return (_by_position(line, columns) if padded else None) or words
     cells = _in_order(line, len(columns)) or _by_position(line, columns)
     # "Hole 1" with a blank cell has as many words as a full row, so words are counted only where none may be a name.
     if cells is None and len(words) == len(columns):

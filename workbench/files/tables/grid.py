@@ -51,15 +51,16 @@ class Sheet(ABC):
         first = list(islice(self.rows(), count))
         return Grid([cells for _, cells in first], [line for line, _ in first], self.delimiter)
 
-    def grid(self, most_rows: int) -> Grid:
+    def grid(self, most: int, things: str = "rows", spare: int = 0) -> Grid:
+        """Every row. A table of more than `most` `things`, and `spare` rows of other kinds, is refused."""
         rows, lines, count = [], [], 0
         for line, cells in self.rows():
             rows.append(cells)
             lines.append(line)
             count += len(cells)
-            if count > MOST_CELLS or len(rows) > most_rows:
+            if count > MOST_CELLS or len(rows) > most + spare:
                 limits.check_count(count, MOST_CELLS, "cells")
-                limits.check_count(len(rows), most_rows, "rows")
+                limits.check_count(len(rows), most, things)
         return Grid(rows, lines, self.delimiter)
 
 

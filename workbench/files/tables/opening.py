@@ -33,7 +33,7 @@ def open_sheets(content: bytes, sheet: str | None = None, encoding: str | None =
         sheets = [TextSheet(text, warnings=warnings)]
     sheets = [each for each in sheets if each.head(1).rows]
     if not sheets:
-        raise InputError("the table is empty.")
+        raise InputError("the file is empty.")
     return sheets
 
 

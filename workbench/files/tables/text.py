@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from workbench.core import limits
 from workbench.core.errors import InputError
 from workbench.files.tables.aligned import aligned_rows
 from workbench.files.tables.grid import HEAD_ROWS, MOST_COLUMNS, Row, Sheet
@@ -14,11 +15,13 @@ _DELIMITERS = "\t;|, "  # In order of preference. A space stands for any run of 
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?[;,]*\n', re.IGNORECASE)  # Excel's hint
 _GUARDED = re.compile(r"'+[=+\-@]")  # as a spreadsheet's formula is disarmed
 _BATCH = 1 << 20  # characters
+_MOST_LINES = 2 * limits.PROBE_POINTS + 1000  # with a blank line after each row
 _LONGEST_LINE = 8 * MOST_COLUMNS
 
 
 class TextSheet(Sheet):
     def __init__(self, text: str, delimiter: str | None = None, warnings: tuple[str, ...] = ()) -> None:
+        limits.check_count(text.count("\n"), _MOST_LINES, "lines")
         if declared := _DECLARED.match(text):
             text, delimiter = text[declared.end() - 1 :], declared[1]
         self.text, self.warnings = text, warnings
