@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from tests.conftest import ROOT
+from tests.synthesis.rig import Body
 from workbench.core.errors import InputError
 from workbench.files.mechanism.study import parse
 from workbench.files.study import read_study
@@ -126,20 +127,34 @@ def _on_grid(random, x, y, size, **keys):
     ][random.integers(6)]
 
 
-def random_pair(seed, motions, on_grid=False):
-    """A sound pair with these motions. Some have holes, layers, repeats, several loops or ranges."""
+def random_pair(seed, motions, on_grid=False, notched=False):
+    """A sound pair with these motions. Some have holes, layers, repeats, several loops or ranges.
+
+    If `notched`, each part has more holes, anywhere, so that most cut into its outline.
+    """
     random = np.random.default_rng(seed)
     while True:
-        parts = [_random_part(random, name, motion, on_grid) for name, motion in zip("ab", motions, strict=True)]
+        parts = [
+            _random_part(random, name, motion, on_grid, notched) for name, motion in zip("ab", motions, strict=True)
+        ]
         draft = study(*parts)
         try:
             model(draft)
         except InputError:
             continue
-        return draft
+        if not any(map(_has_island, parts)):  # Shapely's side takes every hole from every solid.
+            return draft
 
 
-def _random_part(random, name, motion, on_grid):
+def _has_island(drawn):
+    def region(loop):
+        return next(iter(Body({**drawn, "loop": [{**loop, "hole": False}]}, float, 1e-3).layers.values()))
+
+    holes = [region(loop).buffer(0.01) for loop in drawn["loop"] if loop.get("hole")]
+    return any(hole.covers(region(loop)) for hole in holes for loop in drawn["loop"] if not loop.get("hole"))
+
+
+def _random_part(random, name, motion, on_grid, notched):
     shape, style = _on_grid if on_grid else _blob, random.random()
     loops = [shape(random, *random.uniform(-1.5, 1.5, 2).tolist(), 2.5)]
     if style < 0.25:
@@ -148,6 +163,10 @@ def _random_part(random, name, motion, on_grid):
         loops = [circle(0, 0, 9), shape(random, *random.uniform(-1, 1, 2).tolist(), 5, hole=True)]
     elif style < 0.6:
         loops = [path((2, -1), (3, 0, 2) if on_grid else (3.3, -0.2), (2, 1), repeat=4 if on_grid else 5)]
+    if notched:
+        loops += [
+            shape(random, *random.uniform(-3, 3, 2).tolist(), 1.6, hole=True) for _ in range(random.integers(1, 3))
+        ]
     origin = random.uniform(-2.2, 2.2, 2)
     keys = {}
     if motion != "fixed" and random.random() < 0.4:

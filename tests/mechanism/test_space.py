@@ -20,6 +20,7 @@ from tests.mechanism.drafts import (
     random_pair,
     sample,
     study,
+    toleranced,
 )
 from tests.mechanism.witness import Witness, assert_curves_agree, assert_curves_join
 from workbench.core.errors import InputError
@@ -248,6 +249,38 @@ def test_an_island_in_a_hole_is_material_again():
     ring = part("b", "fixed", circle(0, 0, 9), circle(0, 0, 7, hole=True), circle(0, 0, 3))
     intervals = free(study(part("a", "slide-x", circle(0, 0, 1), start=5, range=[-8, 8]), ring), 0, "b", "a")
     np.testing.assert_allclose(intervals, [[-6, -4], [4, 6]], atol=1e-7)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 5, 6, 7, 8, 9, 10, 11, 13, 14])
+def test_shapely_agrees_where_holes_cut_into_the_outlines(seed):
+    draft = random_pair(seed + 15, MOTIONS[seed], notched=True)
+    space = space_of(draft)
+    assert_curves_agree(draft, space, np.random.default_rng(seed), points=40, lines=2, samples=25)
+    assert_curves_join(space)
+
+
+@pytest.mark.parametrize("top", [0, 1])
+def test_a_notch_may_be_drawn_as_a_hole_and_follows_its_parameters(top):
+    plate = part("a", "slide-x", block(-5, -2, 5, 0), block("-w", -1, "w", top, hole=True, name="notch"))
+    ball = part("b", "slide-y", circle(0, 0, 1), start=2, range=[0, 3], spring=-1)
+    analysis = analyzed(study(plate, ball, through=(0, 1), step=0.5, parameters=toleranced(w=(0.6, 0.1))), zones=True)
+    np.testing.assert_allclose(analysis.motion.values["b"], [0.8, math.sqrt(0.99), 1], atol=1e-7)
+    corners = [curve for curve in analysis.spaces[0].curves if curve.features[0].loop_name == "notch"]
+    assert len(corners) == 2
+    for curve in corners:
+        np.testing.assert_allclose(
+            np.hypot(np.abs(curve.zone.high[:, 0]) - curve.zone.high_values[:, 0], curve.zone.high[:, 1]), 1, atol=1e-7
+        )
+    assert {0.5, 0.7} <= set(
+        np.round(np.concatenate([corners[0].zone.low_values, corners[0].zone.high_values])[:, 0], 9)
+    )
+
+
+def test_a_hole_that_breaks_through_only_in_an_instance_fails_it():
+    plate = part("a", "rotate", circle(0, 0, 2, name="rim"), circle(1, 0, "r", hole=True))
+    bench = Bench(model(study(plate, part("b", "fixed", circle(9, 0, 1)), parameters=toleranced(r=(0.95, 0.1)))))
+    assert bench.test({"r": 0.99}) == ()
+    assert 'loop "rim": holes cut the outline otherwise' in bench.test({"r": 1.01})[0].message
 
 
 def test_forty_slots_index_by_nine_degrees():

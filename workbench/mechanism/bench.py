@@ -226,5 +226,5 @@ def _always_overlapping(instance: Instance, pair: Pair) -> InputError:
     return InputError(
         f"parts {quoted(features[0].part)} and {quoted(features[1].part)} overlap wherever they are moved. "
         f"At the start, {features[0]} {how} {features[1]}.",
-        ("part", pair[1], *place_of(other.layout, edges[1])),
+        ("part", pair[1], *place_of(other.layout.feature(edges[1]), other.layout.part)),
     )

@@ -60,9 +60,10 @@ class Instance:
                     self._passages[pair] = passage
 
     def edges(self, part: str, value: float, step: float = 2.0) -> tuple[Edge, ...]:
-        """A part's edges in the frame when it is at `value`, loop by loop, with points `step` degrees apart on arcs."""
+        """A part's edges as drawn, loop by loop, in the frame when it is at `value`. Arcs go by `step` degrees."""
         index = self.rig.mechanism.index(part)
-        outline, mount = self.outlines[index], self.mounts[index]
+        outline = self.rig.layouts[index].drawn.outline(self.rig.mechanism.known(self.values), self.rig.size)
+        mount = self.mounts[index]
         turn, shift = mount.pose(np.asarray(value / self.rig.units[index]))
         layout, edges = outline.layout, []
         for edge in range(len(layout)):

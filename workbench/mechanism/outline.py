@@ -61,20 +61,26 @@ class Layout:
                     self._edges.append((number, copy, index))
             rings += loop.repeat if circle else 1
         columns = np.array(rows, dtype=np.intp).T
-        # A ring is one closed boundary: a path with all its copies, or one copy of a circle.
-        self.source, self.after, self.ring, self.layer = columns[:4]
-        self.circle, self.arc, self.large, self.hole = columns[4:].astype(bool)
-        self.before: Indexes = np.argsort(self.after)
-        self.ring_start: Indexes = np.flatnonzero(np.diff(self.ring, prepend=-1))
+        self.source, self.layer = columns[0], columns[3]
+        self.circle, self.arc, self.large, hole = columns[4:].astype(bool)
+        self._link(columns[1], columns[2], hole)
+        # The edges as the study draws them: these, unless holes cut into them.
+        self.drawn: Layout = self
         self.spin = turned(np.array([math.tau * copy / part.loops[loop].repeat for loop, copy, _ in self._edges]))
-        # Material lies to the left of a solid's edges, and to the right of a hole's.
-        self.sense = np.where(self.hole, -1.0, 1.0)
         self.loop = np.array([loop for loop, _, _ in self._edges], dtype=np.intp)
         # How often the whole part repeats in a turn.
         self.symmetry = math.gcd(*(loop.repeat for loop in part.loops))
 
+    def _link(self, after: Indexes, ring: Indexes, hole: Flags) -> None:
+        """A ring is one closed boundary, run counterclockwise: a path with all its copies, or one copy of a circle."""
+        self.after, self.ring, self.hole = after, ring, hole
+        self.before: Indexes = np.argsort(after)
+        self.ring_start: Indexes = np.flatnonzero(np.diff(ring, prepend=-1))
+        # Material lies to the left of a solid's edges, and to the right of a hole's.
+        self.sense = np.where(hole, -1.0, 1.0)
+
     def __len__(self) -> int:
-        return len(self._edges)
+        return len(self.after)
 
     def feature(self, number: int) -> Feature:
         """Features are numbered with all the edges first, and then the vertex that each leaves."""
@@ -197,7 +203,7 @@ class Outline:
         convex = (turn > SAME_EVENT / 4) & ~layout.circle
         return Features(line, point, normal, radius, half, np.concatenate([np.ones_like(convex), convex], axis=-1))
 
-    def shrunk(self, depth: float) -> "Outline":
+    def shrunk(self, depth: float | Floats) -> "Outline":
         """The outline drawn into the material by a tiny `depth`. Edges are laid anew, so that they still join."""
         layout = self.layout
         arriving, leaving = self._corner_normals()
@@ -205,7 +211,7 @@ class Outline:
         start = np.where(layout.circle, self.start, self.start - depth * miter)
         chord = self.end - self.start
         middle = self.start + chord / 2 * (1 - 1j * np.tan(self.sweep / 4)) - depth * self.edges.normal
-        sweep = 2 * np.angle((start[layout.after] - middle) * np.conj(middle - start))
+        sweep = 2 * np.angle((start[..., layout.after] - middle) * np.conj(middle - start))
         sweep = np.where(layout.arc & ~layout.circle, sweep, 0.0)
         return Outline(layout, self.origin, start, sweep, self.circle_radius - depth * layout.sense)
 

@@ -19,10 +19,10 @@ def meetings(
 
     Returns two points for each couple, (2, couples), in the first outline's frame, and whether each is on both edges.
     """
-    a, b = one.edges, other.edges
+    a, b, i, j = one.edges, other.edges, (..., first), (..., second)
     sides = (
-        (a.line[first], a.point[first], a.normal[first], a.radius[first], a.half[first]),
-        (b.line[second], shift + turn * b.point[second], turn * b.normal[second], b.radius[second], b.half[second]),
+        (a.line[first], a.point[i], a.normal[i], a.radius[i], a.half[i]),
+        (b.line[second], shift + turn * b.point[j], turn * b.normal[j], b.radius[j], b.half[j]),
     )
     (line_a, point_a, normal_a, radius_a, _), (line_b, point_b, normal_b, radius_b, _) = sides
     with np.errstate(all="ignore"):
@@ -34,7 +34,7 @@ def meetings(
         along = 1j * np.where(line_a, normal_a, np.where(line_b, normal_b, toward))
         center, radius = np.where(line_a, point_b, point_a), np.where(line_a, radius_b, radius_a)
         aside = cross(along, center - foot)
-        reach = np.sqrt((radius - aside) * (radius + aside)) * np.array([[1.0], [-1.0]])
+        reach = np.multiply.outer([1.0, -1.0], np.sqrt((radius - aside) * (radius + aside)))
         straight = dot(point_b - foot, normal_b) / dot(along, normal_b)
         points = foot + along * np.where(line_a & line_b, straight, dot(center - foot, along) + reach)
         found = np.isfinite(points)
@@ -69,6 +69,8 @@ def _ring_weights(outline: Outline) -> Floats:
     """Weights that add up to more than 0 over the rings round a point of material: a hole cancels all around it."""
     hole = outline.layout.hole[outline.layout.ring_start]
     weights = np.where(hole, 0.0, 1.0)
+    if outline.layout.drawn is not outline.layout:  # Each solid was cut by itself, and has holes of its own.
+        return weights - hole
     if hole.any():
         inside = enclosures(outline)
         for ring in np.argsort(inside.sum(axis=1)):

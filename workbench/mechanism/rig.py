@@ -7,7 +7,7 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.contact import Contacts, Equations, Mount, Touch
 from workbench.mechanism.model import Feature, Mechanism, Part
-from workbench.mechanism.outline import Layout, Points
+from workbench.mechanism.outline import Points
 from workbench.mechanism.overlap import BATCH
 from workbench.mechanism.results import Configuration
 from workbench.mechanism.soundness import check_shapes
@@ -23,9 +23,8 @@ class Rig:
     """Parts are numbered as in the mechanism. A part's value times its `unit` is the value in degrees or lengths."""
 
     def __init__(self, mechanism: Mechanism) -> None:
-        check_shapes(mechanism, mechanism.nominal)
         self.mechanism, parts = mechanism, mechanism.parts
-        self.layouts = [Layout(part) for part in parts]
+        self.layouts = check_shapes(mechanism, mechanism.nominal)
         self.driver = mechanism.index(mechanism.drive.part)
         known = mechanism.known(mechanism.nominal)
         outlines = [layout.outline(known) for layout in self.layouts]

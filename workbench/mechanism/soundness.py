@@ -1,5 +1,6 @@
 """Checks that every part can be made. Each complaint names the part and the edge."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,49 +9,81 @@ from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, Place, quoted
 from workbench.core.figures import brief
+from workbench.mechanism.cutting import GRAZING, CutLayout, Ring, hole_crossings, trace, with_holes_grown
 from workbench.mechanism.expression import Value
-from workbench.mechanism.model import Mechanism
+from workbench.mechanism.model import Circle, Feature, Mechanism, Part
 from workbench.mechanism.outline import Layout, Outline, cross
-from workbench.mechanism.overlap import crossing_edges, enclosures, meetings
+from workbench.mechanism.overlap import crossing_edges, meetings
 from workbench.mechanism.precision import TOUCH
 
 # Edges that join smoothly seem to meet again this near their joint, as a share of the part's size.
 _JOINT = 1e-4
+_NO_VALUE = "which has no usable value. Look for the root of a negative number, or a division by zero."
 
 
-def check_shapes(mechanism: Mechanism, values: Floats) -> None:
-    """Raise an `InputError` if, with these parameter values, an outline is no outline."""
-    known = mechanism.known(values)
+def check_shapes(mechanism: Mechanism, values: Floats) -> list[Layout]:
+    """Each part's edges with these parameter values. Raises an `InputError` if an outline is no outline."""
+    known, layouts = mechanism.known(values), []
     for name, expression in mechanism.derived:
         if not np.abs(known[name]) <= limits.MAGNITUDE:
             raise InputError(f"derived: {name} is {quoted(expression.text)}, {_NO_VALUE}", ("derived", name))
     for index, part in enumerate(mechanism.parts):
+        drawn = Layout(part)
         try:
-            sound_outline(Layout(part), known)
+            _, reach, rings = _checked(drawn, known, 1.0)
+            layouts.append(_without_fins(CutLayout(drawn, rings, reach).outline(known)).layout if rings else drawn)
         except InputError as error:
             raise error.within("", "part", index) from None
+    return layouts
 
 
-_NO_VALUE = "which has no usable value. Look for the root of a negative number, or a division by zero."
-
-
-def place_of(layout: Layout, edge: int) -> Place:
-    """Where an edge is written, below its part."""
-    feature = layout.feature(edge)
-    return ("loop", feature.loop, "circle") if layout.circle[edge] else ("loop", feature.loop, "path", feature.index)
+def place_of(feature: Feature, part: Part) -> Place:
+    """Where a feature is written, below its part."""
+    circle = isinstance(part.loops[feature.loop].shape, Circle)
+    return ("loop", feature.loop, "circle") if circle else ("loop", feature.loop, "path", feature.index)
 
 
 def _error(layout: Layout, edge: int, message: str, *keys: str) -> InputError:
-    return InputError(f"{layout.feature(edge)}: {message}", (*place_of(layout, edge), *keys))
+    feature = layout.feature(edge)
+    return InputError(f"{feature}: {message}", (*place_of(feature, layout.part), *keys))
 
 
-def sound_outline(layout: Layout, known: Mapping[str, Value], size: float = 1.0) -> Outline:
-    """The part's outline in units of `size`, once it has passed every check."""
-    outline = layout.outline(known, size)
-    reach = _check_numbers(layout, known, outline) / size
-    _check_crossings(outline, reach)
-    _check_rings(outline)
+def sound_outline(layout: Layout, known: Mapping[str, Value], size: float) -> Outline:
+    """The part's outline in units of `size`, once it has passed every check, and its holes cut as the nominal's do."""
+    outline, _, rings = _checked(layout.drawn, known, size)
+    expected = layout.rings if isinstance(layout, CutLayout) else ()
+    if rings != expected:
+        own, nominal = ({each.start for ring in cut for each in ring.remnants} for cut in (rings, expected))
+        edge = max((corner[:2] for corner in own ^ nominal), key=lambda edges: edges[1], default=(0, 0))[0]
+        raise _error(layout.drawn, edge, "holes cut the outline otherwise here than they do in the nominal part.")
+    return _without_fins(layout.outline(known, size)) if rings else outline
+
+
+def _without_fins(outline: Outline) -> Outline:
+    """A hole that runs out to a cusp along an edge can leave material of no thickness, which would stop other parts."""
+    layout, edges = outline.layout, outline.edges
+    sharp = outline.features.half[len(layout) :] > math.pi / 2 - TOUCH
+    for edge in np.flatnonzero(sharp & edges.line & edges.line[layout.before]).tolist():
+        raise _error(layout, edge, GRAZING)
     return outline
+
+
+def _checked(drawn: Layout, known: Mapping[str, Value], size: float) -> tuple[Outline, float, tuple[Ring, ...]]:
+    """The drawn outline, its scale, and if a hole crosses another loop the rings that are left."""
+    outline = drawn.outline(known, size)
+    reach = _check_numbers(drawn, known, outline) / size
+    _check_crossings(outline, reach)
+    _check_turning(outline)
+    if not drawn.hole.any():
+        return outline, reach, ()
+    grown = with_holes_grown(outline, reach)
+    crossings = hole_crossings(grown)
+    rings = trace(grown, crossings, reach)
+    cutting = drawn.ring[[each.source for ring in rings for each in ring.remnants]]
+    for ring, edge in enumerate(drawn.ring_start.tolist()):
+        if drawn.hole[edge] and ring not in cutting:
+            raise _error(drawn, edge, "the hole lies in no material of its layer, or has no edge of its own there.")
+    return outline, reach, rings if crossings else ()
 
 
 def _check_numbers(layout: Layout, known: Mapping[str, Value], outline: Outline) -> float:
@@ -80,12 +113,11 @@ def _check_numbers(layout: Layout, known: Mapping[str, Value], outline: Outline)
 
 
 def _check_crossings(outline: Outline, reach: float) -> None:
-    """No path crosses itself, and no hole crosses another loop. Solids may overlap: the part is their union."""
+    """No path crosses itself. Different loops may: the part is the union of its solids, less its holes."""
     layout = outline.layout
     still = np.ones(1, dtype=complex)
     _, first, second = crossing_edges(outline, outline, still, 0 * still)
-    same = layout.ring[first] == layout.ring[second]
-    matter = (first < second) & (same | layout.hole[first] | layout.hole[second])
+    matter = (first < second) & (layout.ring[first] == layout.ring[second])
     first, second = first[matter], second[matter]
     points, found = meetings(outline, first, outline, second, still, 0 * still)
     for one, other in ((first, second), (second, first)):
@@ -96,12 +128,7 @@ def _check_crossings(outline: Outline, reach: float) -> None:
     one_line = np.abs(cross(edges.normal[first], edges.normal[second])) < TOUCH
     found &= ~np.where(edges.line[first], edges.line[second] & one_line, ~edges.line[second] & one_circle)
     for at in np.flatnonzero(found.any(axis=0)):
-        one, other = first[at], second[at]
-        if layout.ring[one] == layout.ring[other]:
-            raise _error(layout, one, f"the loop crosses itself, where this edge meets {_brief(layout, other)}.")
-        hole, rest = (other, one) if layout.hole[other] else (one, other)
-        advice = "A hole lies wholly inside its part: draw a notch as edges of the outline."
-        raise _error(layout, hole, f"the hole crosses {_brief(layout, rest)}. {advice}")
+        raise _error(layout, first[at], f"the loop crosses itself, where this edge meets {_brief(layout, second[at])}.")
     after = layout.after
     back = edges.line & edges.line[after] & (np.abs(edges.normal + edges.normal[after]) < TOUCH)
     for edge in np.flatnonzero(back).tolist():
@@ -112,17 +139,10 @@ def _brief(layout: Layout, edge: int) -> str:
     return str(layout.feature(edge)).removeprefix(f"part {quoted(layout.part.name)}, ")
 
 
-def _check_rings(outline: Outline) -> None:
+def _check_turning(outline: Outline) -> None:
     layout, sweep = outline.layout, outline.sweep
     start = outline.start - outline.start[layout.ring_start][layout.ring]
     doubled = cross(start, start[layout.after]) + outline.edges.radius**2 * (sweep - np.sin(sweep))
     areas = np.add.reduceat(np.where(layout.circle, 1.0, doubled), layout.ring_start)
     for edge in layout.ring_start[areas <= 0]:
         raise _error(layout, edge, "the path that starts here runs clockwise, and counterclockwise was expected.")
-    hole = layout.hole[layout.ring_start]
-    if hole.any():
-        inside = enclosures(outline)
-        depth = inside.sum(axis=1)
-        for ring in np.flatnonzero(hole):
-            if not depth[ring] or hole[np.argmax(inside[ring] * (depth + 1))]:
-                raise _error(layout, layout.ring_start[ring], "the hole lies in no material of its layer.")
