@@ -268,9 +268,8 @@ def test_a_notch_may_be_drawn_as_a_hole_and_follows_its_parameters(top):
     corners = [curve for curve in analysis.spaces[0].curves if curve.features[0].loop_name == "notch"]
     assert len(corners) == 2
     for curve in corners:
-        np.testing.assert_allclose(
-            np.hypot(np.abs(curve.zone.high[:, 0]) - curve.zone.high_values[:, 0], curve.zone.high[:, 1]), 1, atol=1e-7
-        )
+        (a, b), corner = curve.zone.high.T, np.sign(curve.points[:, 0].mean()) * curve.zone.high_values[:, 0]
+        np.testing.assert_allclose(np.hypot(a - corner, b), 1, atol=1e-7)
     assert {0.5, 0.7} <= set(
         np.round(np.concatenate([corners[0].zone.low_values, corners[0].zone.high_values])[:, 0], 9)
     )

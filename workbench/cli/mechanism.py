@@ -15,7 +15,7 @@ from workbench.files.mechanism.result import analysis_data
 from workbench.files.mechanism.study import parse
 from workbench.files.section import Section
 from workbench.files.study import read_study
-from workbench.mechanism import Analysis, analyze
+from workbench.mechanism import Analysis, Step, analyze
 from workbench.reports.blocks import Report
 from workbench.reports.mechanism.summary import step_text, summary
 
@@ -53,6 +53,10 @@ def _with_settings(opened: Opened, settings: list[tuple[str, float]]) -> Opened:
     return replace(opened, draft=draft)
 
 
+def _describe(step: Step) -> str:
+    return f"{step_text(step)}. Ctrl+C stops."
+
+
 def _report(analysis: Analysis, units: str | None) -> Report:
     from workbench.reports.mechanism.report import illustrated, report
 
@@ -69,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
         return synthesis.run(args, opened)
     with blaming(args.file):
         study = parse(opened.draft)
-        with watched(lambda step: f"{step_text(step)}. Ctrl+C stops.") as progress:
+        with watched(_describe) as progress:
             analysis = analyze(study.mechanism, study.options, progress, workers=every_core())
     return deliver(
         args,
