@@ -70,6 +70,11 @@ def test_pc_dmis_text(read):
     assert opened.warnings == ('Not checked: the rows for "M".', "Left out, as not round: PNT1.")
 
 
+def test_a_mapping_holds_for_later_blocks_with_other_columns(read):
+    roles = {"AX": "axis", "NOMINAL": "nominal", "+TOL": "plus", "-TOL": "minus", "BONUS": "bonus", "MEAS": "measured"}
+    assert read(PC_DMIS, mapping=ColumnMapping(roles)).draft == read(PC_DMIS).draft
+
+
 def test_a_pin_is_known_by_its_bonus(read):
     opened = read(PC_DMIS.replace(" 0.040 ", " 0.260 "))
     assert opened.draft["row"][0]["feature"] == "pin"

@@ -10,6 +10,7 @@ from workbench.core import limits
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.align.guessing import Headed, guess_columns, mapped, names_measurements
+from workbench.files.align.mapping import labels_of
 from workbench.files.align.request import UnknownColumns
 from workbench.files.align.roles import TEXT_ROLES, axis_of
 from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric, unit_named
@@ -76,12 +77,13 @@ def read_body(grid: Grid, headed: Headed) -> Body:
     if above := [str(line) for line, note in body.notes if len(_DECIMAL.findall(note)) > 1 and note[0] != "#"]:
         body.warnings.append(f"Passed over, as above the headings: the numbers on line {listed(above, 6)}.")
     repeats = {_joined(row).casefold() for row in grid.rows[headed.top : headed.body]}
+    first = headed
     start: int | None = headed.body
     while start is not None:
         rows, lines, start = _section(grid, start, headed, repeats, body)
         body.add(headed, rows, lines)
         if start is not None:
-            headed = _headed_again(grid, start, headed)
+            headed = _headed_again(grid, start, first)
             repeats, start = {_joined(grid.rows[start]).casefold()}, start + 1
     if not body.lines:
         raise InputError("the table has headings, and no rows of numbers beneath them.")
@@ -98,7 +100,7 @@ def _headed_again(grid: Grid, at: int, before: Headed) -> Headed:
     if before.guessed:
         headed: Headed | None = guess_columns(at, at + 1, row, grid.rows[at + 1 : at + 60])
     else:
-        headed = mapped(at, at + 1, row, before.mapping)
+        headed = mapped(at, at + 1, row, before.mapping.only(labels_of(row)))
     if headed is None or headed.doubt or headed.mapping.by_axis != before.mapping.by_axis:
         raise InputError(f"line {grid.lines[at]} starts a table of another layout. Give each table its own file.")
     return headed

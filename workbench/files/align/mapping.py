@@ -5,7 +5,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import tomli_w
@@ -52,6 +52,11 @@ class ColumnMapping:
         wanted = {_key(label): role for label, role in self.columns.items() if role}
         roles = [wanted.pop(_key(label), "") or wanted.pop(f"column {at}", "") for at, label in enumerate(labels, 1)]
         return None if wanted else roles
+
+    def only(self, labels: Sequence[str]) -> "ColumnMapping":
+        """Without the columns that `labels` lack, as a report's later blocks may."""
+        keys = set(map(_key, labels))
+        return replace(self, columns={label: role for label, role in self.columns.items() if _key(label) in keys})
 
     def was_made_for(self, labels: Sequence[str]) -> bool:
         return self.has_headings and set(map(_key, labels)) == set(map(_key, self.columns))

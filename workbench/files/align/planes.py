@@ -25,7 +25,7 @@ def likeliest_axis(found: Found, rows: Sequence[dict[str, Any]]) -> str:
 
     def misfit(axis: str) -> float:
         across = ([row[each] - row[f"{each}_nom"] for each in SEEN_IN[axis]] for row in told)
-        return sum(abs(2 * math.hypot(*away) - row["reported"]) for away, row in zip(across, told, strict=True))
+        return math.fsum(abs(2 * math.hypot(*away) - row["reported"]) for away, row in zip(across, told, strict=True))
 
     best, second, _ = sorted(AXES, key=misfit)
     if misfit(best) < misfit(second) / 4:

@@ -81,7 +81,6 @@ class Listing(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         header = self.horizontalHeader()
-        header.setStretchLastSection(True)
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._sort)
@@ -93,9 +92,10 @@ class Listing(QTableView):
     def show_table(self, table: Table) -> None:
         self._model.show(table)
         self._sort()
-        for column in range(len(table.headings) - 1):
+        self.horizontalHeader().setStretchLastSection(table.align.endswith("l"))
+        for column in range(len(table.align.removesuffix("l"))):
             width = max(self.sizeHintForColumn(column), self.fontMetrics().horizontalAdvance(table.headings[column]))
-            self.setColumnWidth(column, min(width + 14, _WIDEST))
+            self.setColumnWidth(column, min(width + 18, _WIDEST))
 
     def _sort(self) -> None:
         header, chosen = self.horizontalHeader(), self.chosen()

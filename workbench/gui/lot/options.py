@@ -33,6 +33,7 @@ class LotOptions(QScrollArea):
         for box in self.locks.values():
             box.clicked.connect(self._take)
             row.addWidget(box)
+        row.setSpacing(18)
         row.addStretch()
         form.addRow(label("Lock"), row)
         self._add_note(form, "Motions that the drawing's datums do not allow. Lock all three to judge as measured.")
