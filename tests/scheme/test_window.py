@@ -82,6 +82,13 @@ def test_a_scheme_is_built_from_nothing_on_the_canvas(user, blank):
     assert user.document.undo_stack.count() == 8
 
 
+def test_the_view_holds_still_under_the_first_point(user, blank):
+    pixel = blank.view.canvas.pixel_of(20, 20)
+    click_at(user, 20, 20)
+    user.wait(lambda: not blank.view._rest.isActive())
+    assert blank.view.canvas.pixel_of(20, 20) == pixel
+
+
 def test_a_scheme_is_built_from_nothing_in_the_tables(user, blank):
     for _ in range(2):
         add_row(user, "points")

@@ -55,7 +55,7 @@ def optimize(scheme: Scheme, options: Options = DEFAULTS, progress: Progress[Sta
         choice = RootChoice(given, graph, search, size, segments, before.cost if before else math.inf)
         choice.program(progress)
         program_cost = choice.best.cost if choice.best else before.cost if before else None
-        choice.polish(before and Found(before.cost, given.roots, tuple(range(len(in_force)))))
+        choice.polish(Found(before.cost, given.roots, tuple(range(len(in_force)))) if before else None)
         proven = choice.prove(progress) and not progress.cancelled
         if choice.best:
             chosen = [graph.steps[index] for index in choice.best.steps or ()]

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import counted, listed
+from workbench.core.figures import listed
 from workbench.scheme.gauges import Gauge, Plane
 from workbench.scheme.model import Dependency, Dimension, Scheme, gauge_of, positions
 
@@ -156,10 +156,8 @@ def _held(scheme: Scheme, target: str, places: tuple[str, ...], rows: list[Row])
         raise InputError(f"it has too few dimensions: {len(rows)}, and a point needs 2.")
     locating = sum(locates(scheme, target, row.dimension) for row in rows)
     if not rows or (len(places) == 2 and locating < 2):
-        raise InputError(
-            f"it has too few dimensions to place {listed([quoted(name) for name in places])}: "
-            + (f"{counted(locating, 'dimension')} to say where it lies, and 2 are needed." if rows else "none.")
-        )
+        hint = " Two must say where it lies, unless something else places one of its ends." * (len(places) == 2)
+        raise InputError(f"it has too few dimensions to place {listed([quoted(name) for name in places])}.{hint}")
     if needed - len(rows) != 1:
         return [EXACT_DIRECTION, EXACT_LENGTH][: needed - len(rows)]
 

@@ -15,6 +15,8 @@ from workbench.scheme.model import gauge_of
 
 _LANE = 19  # from one dimension line to the next
 _GAP, _OVERRUN = 4, 5  # of an extension line, at its feature and beyond its arrow
+_LEAST_INSIDE = 22  # the length of a dimension line that has room for two arrowheads
+_FARTHEST_CORNER = 120  # An angle whose corner lies farther from its edge is written as a note.
 _SPOTS = np.array([0.5, 0.3, 0.7, 0.16, 0.84])  # for the text, along its line
 _AROUND = np.exp(1j * np.radians([45, 135, -45, -135, 0, 180, 90, -90]))
 _NEARLY_PARALLEL = math.sin(math.radians(4))
@@ -100,7 +102,7 @@ class Drafter:
             case "bearing" if abs(ahead.imag) < _NEARLY_PARALLEL:
                 note = self._leader(text, (first, second))
             case "bearing":
-                note = self._arc(text, first, 1, math.radians(value), (0, 0), (0, 0))
+                note = self._arc(text, first, 1, math.radians(value), (0, 0), (0, 0))[1]
             case "angle":
                 note = self._angle(text, dimension, value, (first, second), (others[0], others[1]))
         sheet = self._sheet
@@ -132,9 +134,11 @@ class Drafter:
         spot_costs = np.append(np.where(room < 8, 2000, 0) + 16 * abs(_SPOTS - 0.5), np.array([10, 12]) + 0.5 * length)
         # Upright dimensions belong outside the part. A slanted one is clearer close to what it measures.
         stretch, inside = (0.1, 45) if abs(ahead.real * ahead.imag) < 0.02 else (0.5, 0)
+        # Arrows that have no room point in from outside.
+        inward, reach = (8 * onward, 1) if length >= _LEAST_INSIDE else (-8 * onward, 2)
         sheet = self._sheet
         lane_costs = (
-            sheet.cost_of_line(strokes(starts + onward * min(8, length / 2), stops - onward * min(8, length / 2)), 1.5)
+            sheet.cost_of_line(strokes(starts + inward * reach, stops - inward * reach), 1.5)
             + 0.4 * sheet.cost_of_line(strokes(feet, starts), 0.1)
             + 0.4 * sheet.cost_of_line(strokes(point, stops), 0.1)
             + stretch * (abs(starts - feet) + abs(stops - point))
@@ -144,12 +148,11 @@ class Drafter:
         lane, spot = np.unravel_index(costs.argmin(), costs.shape)
         start, stop, at = complex(starts[lane]), complex(stops[lane]), complex(spots[lane, spot])
         thin = [_extension(foot, tip) for foot, tip in ((feet[lane], start), (point, stop)) if abs(tip - foot) > _GAP]
-        inward = onward * (8 if length >= 22 else -8)  # Arrows that have no room point in from outside.
         line = [start + inward * 1.5, stop - inward * 1.5, start, stop, at]
         line.sort(key=lambda each: dot(onward, each))
         arrows = (
             [(start + 2 * inward, start), (stop - 2 * inward, stop)]
-            if length > 60 or length < 22
+            if length > 60 or length < _LEAST_INSIDE
             else [(stop, start), (start, stop)]
         )
         return Note(text, at, np.array([line[0], line[-1]]), thin, arrows)
@@ -166,17 +169,24 @@ class Drafter:
         if abs(cross(first, second)) < _NEARLY_PARALLEL:
             return self._leader(f"{text} to {dimension.reference}", other)
         corner = one[0] + first * cross(other[0] - one[0], second) / cross(first, second)
-        if abs(abs(value) - 90) < 1e-9 and dimension.minus == dimension.plus:  # Any of a right angle's corners will do.
-            first, second = (
-                _unit(sum(ends) / 2 - corner + way * 1e-6) for ends, way in ((one, first), (other, second))
-            )
-        spans = [sorted(dot(way, end - corner) for end in ends) for ends, way in ((one, first), (other, second))]
-        if min(abs(end - corner) for end in other) > 120:
+        if min(abs(end - corner) for end in other) > _FARTHEST_CORNER:
             return self._leader(f"{text} to {dimension.reference}", other)
-        return self._arc(text, corner, first, cmath.phase(second / first), *spans)
+        # The angle opposite is the same, and a right angle with equal limits may be shown in any of its corners.
+        square = abs(abs(value) - 90) < 1e-9 and dimension.minus == dimension.plus
+        arcs = []
+        for turn, other_turn in ((1, 1), (-1, -1), (1, -1), (-1, 1))[: 4 if square else 2]:
+            rays = first * turn, second * other_turn
+            spans = [
+                sorted(dot(ray, end - corner) for end in ends) for ends, ray in zip((one, other), rays, strict=True)
+            ]
+            cost, note = self._arc(text, corner, rays[0], cmath.phase(rays[1] / rays[0]), *spans)
+            arcs.append((cost + 10 * len(note.thin), note))
+        return min(arcs, key=lambda each: each[0])[1]
 
-    def _arc(self, text: str, corner: complex, ray: complex, sweep: float, *drawn: Sequence[float]) -> Note:
-        """An arc from `ray` through `sweep`. `drawn` is the stretch of each side that the part itself shows."""
+    def _arc(
+        self, text: str, corner: complex, ray: complex, sweep: float, *drawn: Sequence[float]
+    ) -> tuple[float, Note]:
+        """An arc from `ray` through `sweep`, with its cost. `drawn` is the stretch of each side that the part shows."""
         width, sheet = text_width(text), self._sheet
         radii = np.arange(18, 120, 9)
         arcs = corner + radii[:, None] * ray * np.exp(1j * sweep * np.linspace(0, 1, 25))
@@ -199,7 +209,7 @@ class Drafter:
         heads = ((arc[0], 1j * bend), (arc[-1], -1j / bend))
         back = math.copysign(min(14, radius * abs(sweep)), sweep)
         arrows = [(tip + back * turn * _unit(tip - corner), complex(tip)) for tip, turn in heads]
-        return Note(text, complex(spots[size, spot]), arc, thin, arrows)
+        return float(costs.min()), Note(text, complex(spots[size, spot]), arc, thin, arrows)
 
     def _leader(self, text: str, edge: tuple[complex, complex]) -> Note:
         """A note that points at an edge, for an angle whose corner lies off the sheet."""

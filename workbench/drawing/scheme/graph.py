@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from workbench.drawing.scheme.sheet import text_width
-from workbench.drawing.shapes import Arrows, Ink, Labels, Lines, Markers, Scene, Shape, Symbol, joined
+from workbench.drawing.shapes import Ink, Labels, Lines, Markers, Scene, Shape, Symbol, joined
 from workbench.scheme import Analysis
 
 _FEWEST_LINES = 14  # A short graph keeps to the top, and is not stretched.
@@ -40,8 +40,10 @@ def graph_scene(analysis: Analysis, width: float = 220) -> Scene:
         if up and each not in scheme.ends(up) and up not in (each, *scheme.ends(each))
     ]
     others = np.array(also).reshape(-1, 2, 2)
-    run = others[:, 1] - others[:, 0]
-    tips = others[:, 1] - 0.25 * run / np.hypot(*run.T)[:, None]
+    # These bow out to the left, clear of the names and of the chain that they cut short.
+    bends = np.column_stack([others[:, :, 0].min(axis=1) - 0.8, others[:, 1, 1] - 0.5])
+    share = np.linspace(0, 1, 21)[:, None, None]
+    bows = ((1 - share) ** 2 * others[:, 0] + 2 * share * (1 - share) * bends + share**2 * others[:, 1]).swapaxes(0, 1)
 
     def marked(names: list[str], symbol: Symbol, ink: Ink, legend: str) -> Markers:
         return Markers(np.array([places[name] for name in names]).reshape(-1, 2), symbol, ink, 8, legend)
@@ -49,7 +51,7 @@ def graph_scene(analysis: Analysis, width: float = 220) -> Scene:
     made = [name for name in places if name not in scheme.roots]
     shapes: list[Shape] = [
         Lines(joined(elbows), Ink.FAINT),
-        Arrows(others[:, 0], tips, Ink.THIRD, legend="Also needs"),
+        Lines(joined(bows), Ink.THIRD, dashed=True, legend="Also needs"),
         marked([name for name in made if name in scheme.points], "dot", Ink.ZONE, "Point"),
         marked([name for name in made if name in scheme.segments], "square", Ink.SECOND, "Segment"),
         marked([name for name in scheme.roots if name in places], "triangle", Ink.PLAIN, "Root"),

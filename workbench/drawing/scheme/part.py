@@ -48,7 +48,7 @@ def suited_factor(*analyses: Analysis) -> float:
         (zone.reach for each in analyses for name, zone in shown_zones(each).items() if name in each.scheme.points),
         default=0.0,
     )
-    return magnification(reach, size * min(0.13, 0.36 / math.sqrt(len(xy))))
+    return magnification(reach, size * min(0.13, 0.45 / math.sqrt(len(xy))))
 
 
 def magnified(scheme: Scheme, point: str, xy: Floats, factor: float) -> Floats:
@@ -81,7 +81,7 @@ class PartDrawing:
         ]
         self.crowded = len(drawn) > MOST_DIMENSIONS
         if self.crowded:
-            drawn = [each for each in drawn if each[1] in focus][:MOST_DIMENSIONS]
+            drawn = [each for each in drawn if not {each[1], *scheme.ends(each[1])}.isdisjoint(focus)][:MOST_DIMENSIONS]
         self._xy = np.array(list(scheme.points.values()), dtype=float).reshape(-1, 2)
         width, height = size if view else (size[0] * _FILLED, size[1] * _FILLED)
         self._corner, self.pixel = self._placed(width, height, view, 0 if self.crowded else len(drawn))
@@ -215,8 +215,8 @@ class PartDrawing:
         return (left - room, bottom - room, right + room, top + room)
 
     def _note(self) -> str:
-        if self.analysis is None:
-            return ""
+        if self.analysis is None:  # With no note at all, the view would jump when the first one came.
+            return "There are no zones yet."
         seen = f", as seen from {self.analysis.options.relative_to}" if self.analysis.relative else ""
         left_out = " There are too many dimensions to draw them all." * self.crowded
         return f"Zones are magnified ×{brief(self.factor, 6)}{seen}.{left_out}"

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QAction, QActionGroup
+import numpy as np
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from workbench.core.errors import InputError
+from workbench.core.figures import brief
+from workbench.drawing.shapes import Ink, Lines, Markers, Shape
 from workbench.files.draft import Draft
 from workbench.files.scheme.sketch import list_in, tables_in
 from workbench.files.scheme.study import SchemeStudy
@@ -16,7 +19,7 @@ from workbench.gui.controls import SnapStep, action
 from workbench.gui.document import Document
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.shown import Shown
-from workbench.gui.scheme.tables import REQUIREMENTS, origins
+from workbench.gui.scheme.tables import DIMENSIONS, REQUIREMENTS, origins
 from workbench.gui.theme import menu_text
 from workbench.scheme import Analysis, Dimension
 from workbench.scheme.checks import check_dimension, types_between
@@ -58,6 +61,8 @@ class Tools(QObject):
         self.actions["Select" if edits.point_names(document.draft) else "Point"].setChecked(True)
         canvas.picked.connect(self._note_pick)
         canvas.clicked.connect(self._click)
+        canvas.plot.installEventFilter(self)
+        canvas.surface.installEventFilter(self)
 
     @property
     def tool(self) -> str:
@@ -72,7 +77,48 @@ class Tools(QObject):
         again = f", or {self.first} again for its own length" * (self.first in self.shown.scheme.segments)
         return f"From {self.first}: click the feature to place{again}."
 
-    def step_back(self) -> None:
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.MouseMove and isinstance(event, QMouseEvent) and self.tool != "Select":
+            self._show_aim(event.position())
+        elif kind == QEvent.Type.Leave and self.tool != "Select":
+            self._show_aim(None)
+        elif isinstance(event, QKeyEvent) and kind != QEvent.Type.KeyRelease and not self._document.in_gesture:
+            stepping_back = event.key() == Qt.Key.Key_Escape and self.tool != "Select"
+            if stepping_back or event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+                event.accept()  # Before the window's shortcuts can take it.
+                if kind == QEvent.Type.KeyPress:
+                    (self._step_back if stepping_back else self._delete_selection)()
+                return True
+        return False
+
+    def _show_aim(self, mouse: QPointF | None) -> None:
+        """Where a new point would go, and a line from the first click."""
+        shapes: list[Shape] = []
+        scheme, readout = self.shown.scheme, ""
+        if mouse is not None:
+            x, y = self._canvas.plot.point_at(mouse)
+            if self.tool in ("Point", "Segment"):
+                x, y = self._snap.snapped(x), self._snap.snapped(y)
+                shapes.append(Markers(np.array([(x, y)]), "plus", Ink.ACCENT, 12))
+                readout = f"({brief(x, 10)}, {brief(y, 10)})"
+            if self.first is not None and self.shown.feature(self.shown.keys.get(self.first)):
+                start = np.mean([scheme.points[end] for end in scheme.ends(self.first)], axis=0)
+                shapes.append(Lines(np.array([start, (x, y)]), Ink.ACCENT, dashed=True))
+        self._canvas.show_overlay("aim", shapes)
+        self._canvas.set_readout(readout)
+
+    def _delete_selection(self) -> None:
+        document, draft, selection = self._document, self._document.draft, self._document.selection
+        for table in (DIMENSIONS, REQUIREMENTS):
+            if rows := {row for key, row in selection if key == table.key}:
+                draft = table.without(draft, rows)
+        if names := self.shown.features(key for key in selection if key[0] in self.shown.names):
+            draft = edits.without_features(draft, names)
+        document.select(())
+        document.edit("Delete", draft)
+
+    def _step_back(self) -> None:
         """Esc forgets a first click, and after that puts the tool down."""
         if self.first is None:
             self.actions["Select"].setChecked(True)
@@ -80,6 +126,7 @@ class Tools(QObject):
 
     def _begin(self) -> None:
         self.first = None
+        self._show_aim(None)
         self._canvas.setFocus()
         self.changed.emit()
 

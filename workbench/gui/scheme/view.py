@@ -1,14 +1,13 @@
 """The Scheme study's drawing with its tools, the dependency graph beside it, and Optimize."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter
 
 from workbench.core.figures import brief
+from workbench.core.progress import Progress
 from workbench.drawing.scheme.graph import graph_places, graph_scene
 from workbench.drawing.scheme.part import PartDrawing, shown_zones, suited_factor
 from workbench.drawing.shapes import Areas, Arrows, Ink, Lines, Markers, Scene, Shape, joined
@@ -19,7 +18,6 @@ from workbench.gui.controls import Magnifier, SnapStep, Strip, action, label
 from workbench.gui.dialogs import Proposal, run_dialog, show_error
 from workbench.gui.document import Document, RowKey, same_input
 from workbench.gui.jobs import Job
-from workbench.gui.scheme import edits
 from workbench.gui.scheme.dragging import Dragger
 from workbench.gui.scheme.shown import Shown
 from workbench.gui.scheme.tables import DIMENSIONS, REQUIREMENTS
@@ -27,7 +25,7 @@ from workbench.gui.scheme.tools import Tools
 from workbench.gui.view import StudyView
 from workbench.reports.scheme import words
 from workbench.reports.scheme.report import proposal
-from workbench.scheme import Analysis, Optimization, optimize
+from workbench.scheme import Analysis, Optimization, Stage, optimize
 
 _REST_MILLISECONDS = 120  # After a zoom or a resize has rested this long, the dimensions are laid out again.
 _MOST_HIGHLIGHTED = 200
@@ -62,7 +60,6 @@ class SchemeView(StudyView):
         self.canvas.picked.connect(self._pick)
         self.graph.picked.connect(self.pick_row)
         self.canvas.plot.box.sigRangeChanged.connect(self._note_zoom)
-        self.canvas.plot.installEventFilter(self)
         self.canvas.dropped.connect(self._redraw)
         self.magnifier.changed.connect(self._redraw)
         self.tools.changed.connect(self._show_selection)
@@ -98,21 +95,6 @@ class SchemeView(StudyView):
 
     def shut_down(self) -> None:
         self._rest.stop()
-
-    def eventFilter(self, watched: Any, event: QEvent) -> bool:
-        if not isinstance(event, QKeyEvent) or self.document.in_gesture:
-            return False
-        stepping_back = event.key() == Qt.Key.Key_Escape and self.tools.tool != "Select"
-        if stepping_back and event.type() == QEvent.Type.ShortcutOverride:
-            event.accept()
-            return True
-        if stepping_back and event.type() == QEvent.Type.KeyPress:
-            self.tools.step_back()
-            return True
-        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and event.type() == QEvent.Type.KeyPress:
-            self._delete_selection()
-            return True
-        return False
 
     # Drawing
 
@@ -240,27 +222,20 @@ class SchemeView(StudyView):
         self.graph.show_overlay("selection", [Markers(np.array(places).reshape(-1, 2), "ring", Ink.ACCENT, 15)])
         self._dragger.follow(shown if self.tools.tool == "Select" else None, drawing.factor)
         idle = "Drag a point, or click it and drag its box." if scheme.dependencies else ""
+        idle = "Click a feature to see its dimensions." if drawing.crowded else idle
         self.hint.setText(self.tools.hint or idle)
 
     def _required(self, selection: tuple[RowKey, ...]) -> Arrows:
-        """An arrow between the features of each selected requirement."""
+        """An arrow between the features of each selected requirement, square to a segment."""
         scheme, rows, spans = self.drawing.scheme, REQUIREMENTS.rows(self.shown.draft), []
         for row in (rows[at] for table, at in selection if table == REQUIREMENTS.key and at < len(rows)):
             ends = [scheme.ends(str(name)) for name in (row.get("from"), row.get("end") or row.get("to"))]
             if all(end in scheme.points for pair in ends for end in pair):
-                spans.append([np.mean([scheme.points[end] for end in pair], axis=0) for pair in ends])
+                one, other = sorted((np.array([scheme.points[end] for end in pair]) for pair in ends), key=len)
+                start, run = one.mean(axis=0), other[-1] - other[0]
+                spans.append([start, other[0] + run * (np.dot(start - other[0], run) / (np.dot(run, run) or 1))])
         xy = np.reshape(spans, (-1, 2, 2))
         return Arrows(xy[:, 0], xy[:, 1], Ink.ACCENT, both=True)
-
-    def _delete_selection(self) -> None:
-        document, draft, selection = self.document, self.document.draft, self.document.selection
-        for table in (DIMENSIONS, REQUIREMENTS):
-            if rows := {row for key, row in selection if key == table.key}:
-                draft = table.without(draft, rows)
-        if names := self.shown.features(key for key in selection if key[0] in self.shown.names):
-            draft = edits.without_features(draft, names)
-        document.select(())
-        document.edit("Delete", draft)
 
     def _tip(self, key: RowKey) -> str:
         shown, analysis, units = self.shown, self.drawing.analysis, self.document.header.units
@@ -287,7 +262,7 @@ class SchemeView(StudyView):
     def _optimize(self) -> None:
         draft = self.document.draft
 
-        def work(progress: Any) -> Optimization:
+        def work(progress: Progress[Stage]) -> Optimization:
             study = parse(draft)
             return optimize(study.scheme, study.options, progress)
 

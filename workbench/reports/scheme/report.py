@@ -118,7 +118,7 @@ def changes(result: Optimization, units: str | None, most: int | None = None) ->
             )
             for old, new in pairs
         ]
-        tones: list[Tone] = ["good" if new.holds else "bad" for _, new in pairs]
+        tones: list[Tone] = ["neutral" if new.holds else "bad" for _, new in pairs]
         blocks.append(Table(["Requirement", "Limits", "Before", "After"], rows, "llll", tones))
     old, new = _made_by(before.scheme), _made_by(after.scheme)
     changed = [name for name in after.order if _how(before, old, name) != _how(after, new, name)]

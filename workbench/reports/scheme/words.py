@@ -158,6 +158,9 @@ def gain(result: Optimization, units: str | None) -> Verdict:
         )
     saved = percent(1 - after.cost / before.cost)
     sentence = f"With {roots}, the cost falls by {saved}, from {brief(before.cost, 4)} to {area(after.cost, units)}."
+    pairs = zip(before.stack_ups, after.stack_ups, strict=True)
+    if cured := [new.requirement.name for old, new in pairs if new.holds and not old.holds]:
+        sentence += f" {listed(cured, 3)} now {'holds' if len(cured) == 1 else 'hold'}."
     return Verdict("good" if after.good else "warn", "Improved", sentence, proof_text(result))
 
 
