@@ -76,6 +76,12 @@ def test_a_hole_is_open_and_an_island_in_it_is_not():
     assert is_tinted(xy, [31, 33, 35, 39.5, 44], [0, 0, 0, 4.5, 8]).tolist() == [True, False, True, True, True]
 
 
+def test_a_large_hole_notches_a_small_solid():
+    loops = [block(30, -5, 40, 5), {**block(35, -20, 60, 20), "hole": True}]
+    exhibit = exhibit_of(parse(with_value(gate(), ("part", 2, "loop"), loops)).mechanism, {})
+    assert exhibit.parts.bodies["stop"].region.bounds == pytest.approx((30, -5, 35, 5))
+
+
 def test_the_path_does_not_cross_the_picture_at_the_wrap(samples):
     drawing = sample_exhibit(samples, "cam_follower_lever").spaces[0]
     assert np.nanmax(np.abs(drawing.path[:, 0])) == pytest.approx(180)

@@ -106,7 +106,7 @@ def test_a_test_can_be_cancelled(user, show, samples):
 def quick(monkeypatch):
     """The gate with a short final check, whose full length the engine's own tests see to."""
     monkeypatch.setattr("workbench.mechanism.synthesis.results.LEAST_CHECK", 20)
-    return gate(check=20)
+    return with_value(gate(check=20), ("pair", 1), None)
 
 
 def test_a_synthesis_is_plotted_proposed_applied_reported_and_undone(user, show, quick, tmp_path):

@@ -9,10 +9,12 @@ from workbench.drawing.mechanism.parts import axis_title
 from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined
 from workbench.mechanism import Analysis, Change, Iteration, Motion, Part
 
-_FEWEST_ITERATIONS = 6  # The axis has room for these from the start, so that the first bars do not fill it.
+Ring = list[tuple[float, float]]
+
+_FEWEST_ITERATIONS = 10  # The axis has room for these from the start. With fewer, it would count in halves.
 
 
-def _box(left: float, bottom: float, right: float, top: float) -> list[tuple[float, float]]:
+def _box(left: float, bottom: float, right: float, top: float) -> Ring:
     return [(left, bottom), (right, bottom), (right, top), (left, top)]
 
 
@@ -60,14 +62,16 @@ def iterations_scene(iterations: Sequence[Iteration]) -> Scene:
 
 def intervals_scene(changes: Sequence[Change]) -> Scene:
     """Each interval before and after, from the top down. Each is drawn to its own scale, so that all compare."""
-    before, after, nominals = [], [], []
+    before: list[Ring] = []
+    after: list[Ring] = []
+    nominals = []
     for row, change in enumerate(changes):
         old, new = change.before, change.after
         scale = old.minus + old.plus or abs(change.move) or 1.0
-        for boxes, each, y in ((before, old, 0.2 - row), (after, new, -0.2 - row)):
+        for boxes, each, y in ((before, old, 0.15 - row), (after, new, -0.15 - row)):
             low, high, nominal = ((value - old.nominal) / scale for value in (each.low, each.high, each.nominal))
-            boxes.append(_box(low, y - 0.15, high, y + 0.15))
-            nominals.append([(nominal, y - 0.15), (nominal, y + 0.15)])
+            boxes.append(_box(low, y - 0.13, high, y + 0.13))
+            nominals.append([(nominal, y - 0.13), (nominal, y + 0.13)])
     xs = np.reshape([*before, *after], (-1, 2))[:, 0]
     left, right = float(xs.min(initial=0)), float(xs.max(initial=0))
     rows, room = -np.arange(len(changes), dtype=float), right - left or 1.0

@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.core.arrays import Indexes
 from workbench.core.errors import InputError
+from workbench.core.figures import listed
 from workbench.core.progress import SILENT, Progress
 from workbench.drawing.mechanism.parts import Configuration, PartsDrawing
 from workbench.drawing.mechanism.space import SpaceDrawing
@@ -60,7 +61,9 @@ class Exhibit:
         """The same instance, with spaces that have their zones."""
         if len(found) != len(self.spaces):
             return self
-        return replace(self, spaces=tuple(replace(old, space=new) for old, new in zip(self.spaces, found, strict=True)))
+        return replace(
+            self, spaces=tuple(replace(old, space=new).prepared() for old, new in zip(self.spaces, found, strict=True))
+        )
 
     def scene(self, configuration: Configuration, failure: Failure | None = None) -> Scene:
         """The parts with their points of contact, or with what holds them in a `failure`."""
@@ -78,7 +81,11 @@ class Exhibit:
             points = self.parts.touch_points(self.instance.touching(configuration), configuration)
             # Never empty, or the legend would come and go while the mechanism plays.
             marks.append(Markers(np.vstack([points, (np.nan, np.nan)]), "dot", Ink.WARN, 8, "Touching"))
-        return self.parts.scene(configuration, marks)
+        paired = {name for pair in self.mechanism.pairs for name in pair}
+        loose = [part.name for part in self.mechanism.parts if part.motion != "fixed" and part.name not in paired]
+        return self.parts.scene(
+            configuration, marks, f"In no pair, so touching nothing: {listed(loose)}." * bool(loose)
+        )
 
 
 def failure_marks(drawing: SpaceDrawing, failure: Failure) -> list[Shape]:

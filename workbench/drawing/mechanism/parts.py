@@ -18,6 +18,7 @@ Configuration = Mapping[str, float]
 _INKS = (Ink.ZONE, Ink.SECOND, Ink.THIRD, Ink.PLAIN)
 _ARC_STEP = 0.5  # Degrees. A chord then strays by 1e-5 of the radius, which is far less than any clearance.
 _SWEEP_SAMPLES = 48
+_WHOLLY = 1 - 1e-6  # Of a solid's area. Chords make an island that touches its hole stick out of it a little.
 _SLIDES = {"slide-x": (1.0, 0.0), "slide-y": (0.0, 1.0)}
 
 
@@ -35,13 +36,14 @@ def rings_of(region: BaseGeometry) -> Floats:
 
 
 def material(rings: Iterable[tuple[Floats, bool]]) -> BaseGeometry:
-    """What closed rings (n, 2) enclose, without those that are holes. An island in a hole is material again."""
-    polygons = [(shapely.make_valid(shapely.Polygon(xy), method="structure"), hole) for xy, hole in rings]
-    region: BaseGeometry = shapely.Polygon()
-    for hole, group in groupby(sorted(polygons, key=lambda each: -each[0].area), key=lambda each: each[1]):
-        together = shapely.union_all([polygon for polygon, _ in group])
-        region = region - together if hole else region | together
-    return region
+    """What closed rings (n, 2) enclose, less those that are holes. A solid that lies wholly in a hole stays."""
+    shapes = [(shapely.make_valid(shapely.Polygon(xy), method="structure"), hole) for xy, hole in rings]
+    holes, pieces = shapely.STRtree([shape for shape, hole in shapes if hole]), []
+    for solid in (shape for shape, hole in shapes if not hole):
+        near = holes.geometries[holes.query(solid)]
+        cutting = shapely.area(shapely.intersection(near, solid)) < _WHOLLY * solid.area
+        pieces.append(solid - shapely.union_all(near[cutting]) if cutting.any() else solid)
+    return shapely.union_all(pieces)
 
 
 class Body:
@@ -49,7 +51,7 @@ class Body:
 
     def __init__(self, instance: Instance, part: Part, ink: Ink) -> None:
         self.part, self.ink = part, ink
-        self.origin = np.array(instance.origin(part.name))
+        self.origin: Floats = np.array(instance.origin(part.name))
         edges = instance.edges(part.name, 0.0, _ARC_STEP)
         self.edges = {(e.feature.loop, e.feature.copy, e.feature.index): e.points - self.origin for e in edges}
         self.features = [edge.feature for edge in edges]
@@ -74,7 +76,7 @@ class Body:
         if not self.part.turns:
             return xy + value * np.array(_SLIDES.get(self.part.motion, (0.0, 0.0)))
         cos, sin = math.cos(math.radians(value)), math.sin(math.radians(value))
-        return xy @ np.array([(cos, sin), (-sin, cos)])
+        return np.asarray(xy @ np.array([(cos, sin), (-sin, cos)]))
 
     def placed(self, xy: Floats, value: float) -> Floats:
         """Points (n, 2) of the part, in the frame."""

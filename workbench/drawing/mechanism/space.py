@@ -43,7 +43,12 @@ class SpaceDrawing:
     @classmethod
     def of(cls, mechanism: Mechanism, instance: Instance, space: Space, motion: Motion) -> "SpaceDrawing":
         one, other = (mechanism.parts[mechanism.index(name)] for name in space.parts)
-        return cls(space, (one, other), motion, free_space(instance, space.parts))
+        return cls(space, (one, other), motion, free_space(instance, space.parts)).prepared()
+
+    def prepared(self) -> "SpaceDrawing":
+        """Work out now all that is kept, so that the window's thread need not."""
+        _ = self.blocked, self.curves, self.chords, self.zones, self.bounds
+        return self
 
     @cached_property
     def _fixed(self) -> Floats:
@@ -103,6 +108,12 @@ class SpaceDrawing:
         return joined([self._frame, *(_wound(ring, depth % 2 == 0) for ring, depth in zip(rings, depths, strict=True))])
 
     @cached_property
+    def curves(self) -> list[Floats]:
+        """Those that can be reached, and the others."""
+        curves = self.space.curves
+        return [joined(self.line(each.points) for each in curves if each.reachable == way) for way in (True, False)]
+
+    @cached_property
     def chords(self) -> Chords:
         lines = [self.line(curve.points) for curve in self.space.curves]
         widths = [
@@ -138,10 +149,7 @@ class SpaceDrawing:
 
     def scene(self, units: str | None, zones: "SpaceDrawing | None" = None, marks: Sequence[Shape] = ()) -> Scene:
         """With the zones of the same pair in `zones`, which may be another instance's, and are then fainter."""
-        reachable, other = (
-            joined(self.line(curve.points) for curve in self.space.curves if curve.reachable == wanted)
-            for wanted in (True, False)
-        )
+        reachable, other = self.curves
         areas, rings = (zones.zones[:-1], zones.zones[-1:]) if zones else ([], [])
         if zones is not self:
             areas = [replace(each, opacity=each.opacity / 2) for each in areas if isinstance(each, Areas)]

@@ -7,6 +7,7 @@ from workbench.core.figures import counted, listed
 from workbench.gui.controls import label, named
 from workbench.gui.theme import icon, plain_tip, tone_color
 from workbench.mechanism import Analysis, Failure, Feature
+from workbench.reports.blocks import Tone
 from workbench.reports.mechanism.report import blame_table
 from workbench.reports.mechanism.summary import set_values
 
@@ -36,7 +37,9 @@ class FailuresPanel(QWidget):
         self._analysis: Analysis | None = None
         self.heading = label(role="notice")
         self.heading.setStyleSheet("padding-left: 8px")
-        self.list = QListWidget(wordWrap=True, frameShape=QFrame.Shape.NoFrame)
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setFrameShape(QFrame.Shape.NoFrame)
         self.list.setAccessibleName("Failures")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
@@ -80,7 +83,7 @@ class FailuresPanel(QWidget):
         self.heading.setText(f"{counted(len(analysis.failures), 'way')} to fail. Click one to see it.")
         own = "The instance that is set" if set_values(analysis) else "The nominal design"
         works = all(failure.values != analysis.values for failure in analysis.failures)
-        lines = [(own + ", which works" * works, "good" if works else "neutral")]
+        lines: list[tuple[str, Tone]] = [(own + ", which works" * works, "good" if works else "neutral")]
         for failure in analysis.failures:
             often = f" ({counted(failure.count, 'instance')})" if analysis.box else ""
             lines.append((failure.message + _where(failure) + often, "bad"))

@@ -12,7 +12,7 @@ from workbench.core.arrays import Floats
 from workbench.core.figures import brief, counted, decimals_for, with_unit
 from workbench.core.progress import Progress
 from workbench.drawing.mechanism.parts import material, rings_of
-from workbench.drawing.shapes import Areas, Ink, Markers, Scene
+from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.disk import blaming, read_bytes
 from workbench.files.dxf.loops import Loop, Outlines, Vertex, read_outlines
 from workbench.files.tables.headings import MILLIMETERS
@@ -31,6 +31,7 @@ from workbench.mechanism.outline import Layout
 
 _DIGITS = 10  # Of the outline's size. They keep every joint smooth, and spare the table the noise of a float.
 _MOST_CENTERS = 30
+_UNIT_NOTES = {"mm": "The drawing is in mm.", "in": "The drawing is in inches.", None: "The drawing names no unit."}
 _PREVIEW_STEP = math.radians(2)
 
 
@@ -124,7 +125,7 @@ class OutlineDialog(QDialog):
         for name in dict.fromkeys(names):
             combo.addItem(f"Replace the outline of “{name}”", name)
         for table, row in self._document.selection[:1]:
-            if table == "part":
+            if table == "part" and row < len(names):
                 combo.setCurrentIndex(max(combo.findData(names[row]), 0))
         return combo
 
@@ -135,8 +136,8 @@ class OutlineDialog(QDialog):
         for x, y, radius in [loop.circle for loop in self._outlines.loops if loop.circle][:_MOST_CENTERS]:
             self._origins.append((x, y))
             combo.addItem(f"The center of the Ø{brief(2 * radius, 5)} circle at ({brief(x, 5)}, {brief(y, 5)})")
-        # An outline that lies far out on its sheet was not drawn about its pivot.
-        combo.setCurrentIndex(int((np.abs(self._origins[1]) > 2 * (self._high - self._low).max()).any()))
+        # An outline that lies off the origin of its sheet was hardly drawn about its pivot.
+        combo.setCurrentIndex(int((self._low > 0).any() or (self._high < 0).any()))
         return combo
 
     def _factor(self) -> float | None:
@@ -149,7 +150,7 @@ class OutlineDialog(QDialog):
         if factor is None:
             self.size_note.setText("The scale is a number above 0.")
             return
-        shapes = [
+        shapes: list[Shape] = [
             Areas((self._rings - origin) * factor, Ink.ZONE, 0.2),
             Markers(np.zeros((1, 2)), "target", Ink.ACCENT, 19, "The part's origin"),
         ]
@@ -157,7 +158,7 @@ class OutlineDialog(QDialog):
         loops, (width, height) = self._outlines.loops, (self._high - self._low) * factor
         size = with_unit(f"{brief(width, 5)} × {brief(height, 5)}", self._document.header.units)
         holes, edges = sum(loop.hole for loop in loops), sum(len(loop.path) or 1 for loop in loops)
-        unit = f"The drawing is in {self._outlines.units}." if self._outlines.units else "The drawing names no unit."
+        unit = _UNIT_NOTES[self._outlines.units]
         self.size_note.setText(
             f"{unit} The part will be {size}, with {counted(edges, 'edge')} and {counted(holes, 'hole')}."
         )

@@ -140,7 +140,7 @@ class OutlinesTable(TableSpec):
     def with_inserted(self, draft: Draft, index: int, new: Sequence[Row]) -> Draft:
         """Empty rows go on with the path above. A whole loop's copy is a new loop, and a vertex's splits its edge."""
         rows = list(self.rows(draft))
-        above = rows[index - 1] if index else {"part": (part_names(draft) or ["part1"])[0]}
+        above: Row = rows[index - 1] if index else {"part": (part_names(draft) or ["part1"])[0]}
         added: list[Row] = []
         for at, each in groupby(new, key=lambda row: row.get(AT, ())[:2]):
             group = [with_value(row, (AT,), None) for row in each]

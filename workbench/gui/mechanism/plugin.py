@@ -20,7 +20,7 @@ from workbench.mechanism import Step, SynthesisOptions, analyze
 from workbench.mechanism.synthesis.results import METHODS
 from workbench.reports.blocks import Report, Verdict
 from workbench.reports.mechanism import report as printed
-from workbench.reports.mechanism import summary, synthesis
+from workbench.reports.mechanism import summary
 from workbench.reports.mechanism.report import Findings
 
 _USUAL = SynthesisOptions()
@@ -86,10 +86,7 @@ class MechanismPlugin(StudyPlugin[Study, Findings]):
         return f"{parts}. Click Test to learn whether {question}."
 
     def verdict(self, study: Study, result: Findings, header: Header) -> Verdict:
-        analysis = result.analysis
-        if result.cure and analysis.verdict == "works" and not study.options.values:
-            return synthesis.verdict(result.cure.synthesis)
-        return summary.verdict(analysis)
+        return printed.verdict(result)
 
     def report(self, study: Study, result: Findings, header: Header) -> Report:
         return printed.report(result, header.units)

@@ -27,7 +27,7 @@ from workbench.gui.mechanism.spaces import MOST_AT_ONCE, SpacesPanel
 from workbench.gui.mechanism.stage import Stage
 from workbench.gui.mechanism.synthesizing import Synthesizer
 from workbench.gui.view import StudyView
-from workbench.mechanism import Curve, Failure
+from workbench.mechanism import Analysis, Curve, Failure
 from workbench.reports.mechanism.report import Findings
 
 _REST_MILLISECONDS = 80  # The parts are at rest when they have not moved for this long.
@@ -139,7 +139,7 @@ class MechanismView(StudyView):
         solved = document.current
         self.zones.setEnabled(solved is not None and solved.study.options.zones)
         self._below.setCurrentWidget(self.synthesizer if running else self.failures)
-        self._below.setVisible(running or bool(solved and solved.result.analysis.failures))
+        self._below.setVisible(running or self.failures.list.count() > 1)
 
     # Which instance is shown
 
@@ -164,16 +164,14 @@ class MechanismView(StudyView):
         """Put the result's zones and failures with the drawing, or take away those that an edit has outdated."""
         solved, own = self.document.current, self._bare
         analysis = solved.result.analysis if solved else None
-        self._show_state()
+        if own is None or (analysis and not _is_of(analysis, own)):  # The drawing is still on its way.
+            analysis = None
         self.failures.show_failures(analysis)
+        self._show_state()
         if own is None:
             return
-        if (
-            analysis
-            and analysis.mechanism == own.mechanism
-            and list(analysis.values.values()) == list(own.instance.values)
-        ):
-            own = own.with_spaces(analysis.spaces)
+        if analysis and solved:  # A study that was stopped has no pictures of its own.
+            own = solved.result.exhibit or own.with_spaces(analysis.spaces)
         units, before = self.document.header.units, self.own
         same = (
             before
@@ -330,6 +328,10 @@ class MechanismView(StudyView):
 
     def zoom_to_selection(self) -> None:
         self.stage.zoom_to_targets(self._selected_edges())
+
+
+def _is_of(analysis: Analysis, exhibit: Exhibit) -> bool:
+    return analysis.mechanism == exhibit.mechanism and list(analysis.values.values()) == list(exhibit.instance.values)
 
 
 def _alike(one: Configuration, other: Configuration) -> bool:

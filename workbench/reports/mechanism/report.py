@@ -20,9 +20,12 @@ from workbench.reports.blocks import Block, Figure, Heading, Paragraph, Report, 
 from workbench.reports.mechanism import summary, synthesis
 
 _MOST_PICTURED = 4  # Failures. Each picture needs its instance worked out.
-_MOST_INTERVALS = 30  # In one figure, which must fit on a page.
+_MOST_INTERVALS = 25  # In one figure, which must fit on a page.
 _MOST_BLAMED = 6
-_OVERLAPS = "Where zones overlap, a channel may close. Whether it does is what the instances test."
+_OVERLAPS = (
+    "Where zones overlap, a channel may close. It need not: each side of a zone is reached by other parameter values, "
+    "which one instance may not have at once. So it is the tested instances that decide."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +123,13 @@ def _side(parameter: Parameter, value: float) -> str:
 # The analysis
 
 
+def verdict(findings: Findings) -> Verdict:
+    """A synthesis has tested more instances than the analysis after it, so it speaks unless that finds fault."""
+    if findings.cure and findings.analysis.verdict == "works" and not summary.set_values(findings.analysis):
+        return synthesis.verdict(findings.cure.synthesis)
+    return summary.verdict(findings.analysis)
+
+
 def report(findings: Findings, units: str | None) -> Report:
     analysis, exhibit = findings.analysis, findings.exhibit
     # The summary's sections, each under its heading, take their pictures in.
@@ -139,13 +149,26 @@ def report(findings: Findings, units: str | None) -> Report:
             blocks += _motions(analysis, exhibit, units)
         elif exhibit and heading == "Configuration spaces":
             blocks += _spaces(findings, exhibit, units)
-    if findings.cure is None:
-        return Report("Mechanism study", [*blocks, Heading("Parameters"), _parameters(analysis)])
-    told, *rest = cure_blocks(findings.cure, units, everything=True)
-    assert isinstance(told, Verdict)
-    origin = Paragraph(f"The parameters above came from a synthesis. {told.sentence} {told.detail}")
-    renamed = [Heading(f"Synthesis: {b.text[0].lower()}{b.text[1:]}") if isinstance(b, Heading) else b for b in rest]
-    return Report("Mechanism study", [*blocks, Heading("Synthesis"), origin, *renamed])
+    if findings.cure is None or analysis.failures:
+        blocks += [Heading("Parameters"), _parameters(analysis)]
+    if findings.cure is not None:
+        blocks[0] = verdict(findings)
+        blocks += _origin(findings.cure, analysis, units)
+    return Report("Mechanism study", blocks)
+
+
+def _origin(cure: Cure, analysis: Analysis, units: str | None) -> list[Block]:
+    """The synthesis that gave the study its parameters, as a part of that study's report."""
+    told, again = synthesis.verdict(cure.synthesis), summary.verdict(analysis)
+    return [
+        Heading("Synthesis"),
+        Paragraph(f"{told.sentence} {told.detail}"),
+        Paragraph(f"The sections above are a separate test of what it gave. {again.sentence}"),
+        *(
+            Heading(f"Synthesis: {block.text[0].lower()}{block.text[1:]}") if isinstance(block, Heading) else block
+            for block in cure_blocks(cure, units, everything=True)[1:]
+        ),
+    ]
 
 
 def _sections(blocks: Sequence[Block]) -> list[list[Block]]:
@@ -246,7 +269,7 @@ def cure_blocks(cure: Cure, units: str | None, *, everything: bool = False) -> l
 def _intervals(result: Synthesis) -> list[Block]:
     changed = [change for change in result.changes if change.after != change.before]
     groups = [changed[at : at + _MOST_INTERVALS] for at in range(0, len(changed), _MOST_INTERVALS)]
-    return [Figure([intervals_scene(group)], 14 + 6.5 * len(group)) for group in groups]
+    return [Figure([intervals_scene(group)], 14 + 7.5 * len(group)) for group in groups]
 
 
 def _comparisons(cure: Cure, units: str | None) -> list[Block]:
