@@ -21,6 +21,7 @@ from workbench.align import (
     align,
     align_with,
     least_growth,
+    problem,
 )
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
@@ -329,3 +330,22 @@ def test_the_least_growth_saves_the_part_and_a_little_less_does_not(seed):
             continue
         assert align(grown(part, growth, name), options).verdict == "conforms"
         assert growth == 0 or align(grown(part, growth * 0.999, name), options).verdict == "scrap"
+
+
+def test_the_best_of_thousands_of_equally_cheap_sets_is_found():
+    """Each of 12 pairs is saved by redrilling either of its two holes. The origin's new hole has less room."""
+    points = holes([complex(20 * (index % 8), 20 * (index // 8)) for index in range(48)], radius=0.3)
+    points += [Point(f"d{n}", 5.35 + n / 100, 0, Circle(5, 0, 0.1), str(n)) for n in range(1, 13)]
+    result = align(Part(points))
+    assert (result.cost, result.proven_minimal, result.margin_proven) == (12, True, True)
+    assert result.rework == tuple(f"d{n}" for n in range(1, 13))
+    assert result.max_error == pytest.approx(-0.3)
+    assert len(result.alternatives) == 10
+
+
+def test_more_new_origins_than_a_fit_can_hold_leave_the_part_undecided(monkeypatch):
+    monkeypatch.setattr(problem, "_MOST_MOVED", 0)
+    part = sample("misplaced_origin")
+    only_the_bore = Part([replace(point, rework=point.name == "bore") for point in part.points])
+    assert (align(only_the_bore).verdict, align(only_the_bore).proven_minimal) == ("undecided", False)
+    assert (align(part).cost, align(part).lower_bound, align(part).proven_minimal) == (3, 1, False)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from workbench.align.domain import Domain
 from workbench.align.minimax import Vectors
 from workbench.align.problem import Problem, Rework, evaluate, levers
+from workbench.align.watch import Watch
 from workbench.core.arrays import Flags, Floats, Indexes
 
 Marks = NDArray[np.uint64]
@@ -137,8 +138,8 @@ class Families:
     `barred` stands for an infinite cost, so that costs can be subtracted.
     """
 
-    def __init__(self, problem: Problem, level: float, barred: float) -> None:
-        self.problem, self.level, self.barred = problem, level, barred
+    def __init__(self, problem: Problem, watch: Watch, level: float, barred: float) -> None:
+        self.problem, self.watch, self.barred = problem, watch, barred
         self.origins = origins = np.flatnonzero(problem.is_origin)
         self.main = len(origins)
         self.headed = np.full(problem.count + 1, self.main)  # The family that a point is the origin of.
@@ -334,6 +335,7 @@ class Families:
             strict=True,
         )
         for box, pair, families in levels:
+            self.watch.spend(0)
             slab, family, stays = boxes.slab[box], boxes.family[box], boxes.stays[box]
             total[box] += below[stays.astype(np.intp), slab, family]
             holder = boxes.forced_box[pair]

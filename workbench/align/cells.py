@@ -36,7 +36,7 @@ def search_cells(ledger: Ledger, domain: Domain, tie_work: float) -> None:
 class _Search:
     def __init__(self, ledger: Ledger, tie_work: float) -> None:
         self.ledger, self.problem, self.watch = ledger, ledger.problem, ledger.watch
-        self.families = Families(self.problem, ledger.level, 2 * ledger.limit + ledger.usual_cost)
+        self.families = Families(self.problem, self.watch, ledger.level, 2 * ledger.limit + ledger.usual_cost)
         self.last_tie = self.watch.work + tie_work
         self.below: list[list[int]] = [[] for _ in range(self.families.main + 1)]
         for family, above in enumerate(self.families.above.tolist()):
@@ -161,7 +161,8 @@ class _Search:
             for rework, start in self._least_sets(boxes, costs):
                 if self.watch.work > last or len(ledger.cheapest) >= _SAMPLED_TIES:
                     break
-                ledger.fit(rework, start)
+                if self.problem.can_fit(rework):
+                    ledger.fit(rework, start)
         ledger.ties = False
 
     def _finish(self, boxes: Boxes, costs: Costs, work: float, finest: bool) -> bool:

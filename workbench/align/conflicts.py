@@ -11,6 +11,7 @@ from workbench.align.problem import Case, Problem, Rework, State
 from workbench.core.arrays import Flags, Indexes
 
 _WITNESSES = 400  # On a large part, conflicts are sought among this many points, those nearest to their bounds.
+_CHAIN = 8  # This far above a conflict's members, an origin may be anywhere at all. That only makes the proof harder.
 _MOST_FOR_SCRAP = 25
 _WORK = 1_500_000
 _TRIMMING_WORK = 100_000
@@ -37,11 +38,10 @@ def explain(ledger: Ledger, rework: Rework, state: State) -> Iterator[frozenset[
             return
         near = np.zeros(problem.count, dtype=bool)
         near[witnesses] = True
-        near |= stay & (problem.origin == point)
+        near |= stay & (problem.is_origin | (problem.origin == point))
         for others in (near, stay) if len(witnesses) == _WITNESSES else (stay,):
             staying = others.copy()
             staying[point] = True
-            _with_origins(problem, staying, stay)
             known = ledger.fitted.get(rework - {point})
             members = conflict_among(ledger, staying, state, frozenset(known.active) if known else None, point)
             if members is not None:
@@ -64,12 +64,6 @@ def explain_scrap(ledger: Ledger, state: State) -> Iterator[frozenset[int]]:
         cost += float(costs.min())
 
 
-def _with_origins(problem: Problem, staying: Flags, stay: Flags) -> None:
-    origins = problem.origin[staying]
-    origins = origins[origins >= 0]
-    staying[origins] |= stay[origins]
-
-
 def _too_near_or_far(problem: Problem, point: int, others: Indexes) -> int | None:
     """One of `others` whose distance from `point` no pose can mend."""
     centers, reach = problem.discs(0.0)
@@ -83,13 +77,17 @@ def _too_near_or_far(problem: Problem, point: int, others: Indexes) -> int | Non
 def _case(problem: Problem, staying: Flags) -> Case | None:
     """The points `staying`, with each origin above them free to be anywhere in its region."""
     moved: set[int] = set()
-    for origin in np.unique(problem.origin[staying]).tolist():
-        while origin >= 0 and not staying[origin] and origin not in moved:
-            moved.add(origin)
-            origin = int(problem.origin[origin])
-    if moved and problem.options.anchor == "measured":
-        return None  # There a free origin does not cover one that stays.
-    return problem.case_of(staying, moved, lenient=True)
+    above = problem.origin[staying]
+    for _ in range(_CHAIN):
+        top = {origin for origin in np.unique(above).tolist() if origin >= 0 and not staying[origin]} - moved
+        if not top:
+            break
+        moved |= top
+        above = problem.origin[list(top)]
+    # With the measured anchor, a free origin does not cover one that stays.
+    if (moved and problem.options.anchor == "measured") or not problem.can_move(len(moved)):
+        return None
+    return problem.case_of(staying, moved, lenient=True, unbound=top)
 
 
 def _clash(ledger: Ledger, members: frozenset[int], state: State) -> bool:
@@ -124,7 +122,12 @@ def conflict_among(
         return members(guess)
     if not staying.any():
         return None
-    case = _case(problem, staying) or problem.case_of(staying, np.flatnonzero(problem.is_origin & ~staying).tolist())
+    case = _case(problem, staying)
+    if case is None:
+        moved = np.flatnonzero(problem.is_origin & ~staying).tolist()
+        if not problem.can_move(len(moved)):
+            return None
+        case = problem.case_of(staying, moved)
     known = fit(problem, case, state, ledger.watch)
     active = members(frozenset(case.model.point[known.rows[known.weights > ACTIVE]].tolist()))
     if known.value <= problem.noise:

@@ -122,6 +122,8 @@ def _allowed(ledger: Ledger, names: list[str]) -> Rework:
             barred = not problem.part.points[rows[name]].rework
             raise InputError(f"point {quoted(name)} cannot be reworked: {'it is barred' if barred else reason}.")
     chosen = frozenset(map(problem.index, names))
+    if not problem.can_fit(chosen):
+        raise InputError("that rework redrills more origins than one fit can place.")
     if problem.price(chosen) > ledger.allowed:
         cost, most = problem.price(chosen), problem.options.max_rework
         raise InputError(f"that rework costs {cost:g}, and max-rework is {most:g}.")

@@ -114,7 +114,7 @@ class Ledger:
         problem, before = self.problem, self.upper
         for _ in range(most):
             cost = problem.price(rework)
-            if cost >= self.upper * (1 - _SAME_COST) or cost > self.allowed:
+            if cost >= self.upper * (1 - _SAME_COST) or cost > self.allowed or not problem.can_fit(rework):
                 break
             fitted = self.fit(rework, start)
             start = fitted.state

@@ -22,6 +22,9 @@ from workbench.core.errors import InputError
 Rework = frozenset[int]
 
 _FINEST_READING = 1e-6  # In millimeters or inches. Noise below it can decide nothing that was measured.
+# Each redrilled origin adds two dense columns to a fit.
+_MOST_MOVED = 500
+_MOST_ENTRIES = 5_000_000
 _ROUNDING = 1e-14  # Of a very wide region's size, where the part's noise does not cover it.
 _NORMALS = np.array([-1, -1j, 0, 1, 1j, 0])  # Of the three lower limits, then the three upper ones.
 _BENDS = np.array([0.0, 0, -1, 0, 0, 1])
@@ -227,11 +230,24 @@ class Problem:
         stay[list(rework)] = False
         return self.case_of(stay, [point for point in rework if self.is_origin[point]])
 
-    def case_of(self, stay: Flags, moved: Collection[int], lenient: bool = False) -> Case:
-        """`lenient` leaves the `moved` origins their bonus, so that the case also covers their staying."""
+    def can_move(self, origins: int) -> bool:
+        """Whether a fit with new holes for so many origins has room in memory."""
+        return origins <= _MOST_MOVED and origins * len(self._row_point) <= _MOST_ENTRIES
+
+    def can_fit(self, rework: Rework) -> bool:
+        return self.can_move(int(self.is_origin[list(rework)].sum()))
+
+    def case_of(
+        self, stay: Flags, moved: Collection[int], lenient: bool = False, unbound: Collection[int] = ()
+    ) -> Case:
+        """`lenient` leaves the `moved` origins their bonus, so that the case also covers their staying.
+
+        Those of them that are `unbound` may even leave their regions.
+        """
         ordered = tuple(sorted(moved, key=lambda point: (self.depth[point], point)))
         present = stay.copy()
         present[list(ordered)] = True
+        present[list(unbound)] = False
         rows = np.flatnonzero(present[self._row_point])
         point = self._row_point[rows]
         bound = self._row_bound[rows] + self.allowance[point]

@@ -77,10 +77,10 @@ class Search:
     def guess(self) -> None:
         """Find some set that saves the part, quickly and with no proof."""
         ledger, problem = self.ledger, self.problem
-        rework, state = repair(problem, self.robust_pose)
+        rework, state = repair(problem, self.robust_pose, self.watch)
         if math.isinf(problem.price(rework)):
             allowed = frozenset(np.flatnonzero(np.isfinite(problem.cost) & ~problem.is_origin).tolist())
-            rework, state = repair(problem, ledger.fit(allowed, state).state)
+            rework, state = repair(problem, ledger.fit(allowed, state).state, self.watch)
         ledger.dive(rework, state)
 
     def _climb_tree(self, start: State) -> bool:
@@ -100,7 +100,9 @@ class Search:
 
     def _try_everything(self, budget: float, start: State) -> None:
         """A domain holds the poses at which some point stays, so the set of all points is tried by itself."""
-        if self.problem.cost.sum() <= budget:
+        if self.problem.cost.sum() <= budget and not self.problem.can_move(int(self.problem.is_origin.sum())):
+            self.ledger.doubt = min(self.ledger.doubt, float(self.problem.cost.sum()))
+        elif self.problem.cost.sum() <= budget:
             self.ledger.fit(frozenset(range(self.problem.count)), start)
 
     def _search_cells(self) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.align.minimax import Vectors
 from workbench.align.part import Options, Part
 from workbench.align.problem import Problem, Rework, State, evaluate
+from workbench.align.watch import Watch
 from workbench.core.arrays import Floats
 
 _TRIES = 12  # Starting angles, for a part whose two-lobed regions leave its angle open.
@@ -93,7 +94,7 @@ def robust_pose(problem: Problem, state: State) -> State:
     return state
 
 
-def repair(problem: Problem, state: State) -> tuple[Rework, State]:
+def repair(problem: Problem, state: State, watch: Watch) -> tuple[Rework, State]:
     """A set that saves the part at this pose, unless it holds a barred point, and the holes of its origins."""
     positions = evaluate(problem.position, state)
     out = problem.errors_at(state) > problem.noise
@@ -106,6 +107,7 @@ def repair(problem: Problem, state: State) -> tuple[Rework, State]:
         origin = int(origins[place])
         if not (out[origin] or origin in troubled):
             continue
+        watch.spend(150)
         family, own = by_origin[ends[place, 0] : ends[place, 1]], origins[place : place + 1]
         hook = holes.get(int(problem.origin[origin]), complex(problem.hooks(own, state)[0]))
         nominal = hook + problem.nominal_near(positions[own] - hook, own)

@@ -38,6 +38,9 @@ def search_tree(
         watch.spend(20 + len(lessons) / 8)
         known = (alone for moved, alone in lessons if alone.isdisjoint(rework) and moved <= rework)
         choices = None if shown else min(known, key=len, default=None)
+        if choices is None and not problem.can_fit(rework):
+            ledger.doubt = min(ledger.doubt, cost)
+            continue
         if choices is None:
             before = ledger.upper
             finding = ledger.examine(rework, start, domain)
