@@ -5,7 +5,8 @@ and includes the nominal's cycle. Its baseline is a 720 x 720 raster: shapely te
 half degree of both, on prepared polygons whose chords are within 0.005 mm, a row of poses to a call. Every twentieth
 row is run, and the time is scaled up. The raster's row at driver 180 shows what it sees of the working channel.
 "Zones" is the space with its contact zones and their overlaps. "Instance" is the mean over a batch of 100 seeded
-corners of the box, each with its own configuration space, cycle, limits and match.
+corners of the box, each with its own configuration space, cycle, limits and match. One that jams at its start is
+quicker, so the count that failed is shown.
 
 The wheels with more slots are textbook Geneva drives with the same clearances and tolerances. In the gears, both parts
 have that many straight-sided teeth, so the couples of features grow with the square.
@@ -81,14 +82,8 @@ def growth(name, draft, repeats):
     bench = Bench(mechanism)
     zones, _ = timed(lambda: spaces(bench, zones=True), repeats)
     edges = " + ".join(str(len(bench.instance().edges(each.name, 0))) for each in mechanism.parts)
-    return (
-        name,
-        edges,
-        len(space.curves),
-        duration(seconds),
-        duration(zones),
-        duration(instance_seconds(bench, 4 * repeats)[0]),
-    )
+    each, failed = instance_seconds(bench, 4 * repeats)
+    return name, edges, len(space.curves), *map(duration, (seconds, zones, each)), f"{failed} of {4 * repeats}"
 
 
 def main():
@@ -116,7 +111,7 @@ def main():
     print()
     cases = [(f"Geneva, {slots} slots", geneva(slots), 5) for slots in (4, 8, 16, 40)]
     cases += [(f"Gears, {teeth} and {teeth} teeth", gears(teeth), 1) for teeth in (20, 40)]
-    print_table(["Pair", "Edges", "Curves", "Space", "Zones", "Instance"], (growth(*case) for case in cases))
+    print_table(["Pair", "Edges", "Curves", "Space", "Zones", "Instance", "Failed"], (growth(*case) for case in cases))
 
 
 if __name__ == "__main__":

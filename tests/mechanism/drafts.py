@@ -82,7 +82,7 @@ def geneva(slots):
         "slot_width": 2 * pin + 0.08,
         "slot_mouth": mouth,
         "slot_bottom": 80 - crank - 1.5 * pin,
-        "seat_center": crank,
+        "seat_center": 80,
         "seat_radius": lock + 0.04,
     }
     parameters = {
@@ -92,8 +92,11 @@ def geneva(slots):
     driver, wheel = draft["part"]
     return {
         **draft,
-        "parameters": {**parameters, "relief_radius": lock if slots > 4 else 40.0},
-        "derived": {"horn": "seat_center - seat_radius"},
+        "parameters": {**parameters, "relief_radius": 1.02 * lock if slots > 4 else 40.0},
+        "derived": {
+            "half": 180 / slots,
+            "horn": "seat_center * sin(half) - sqrt(seat_radius^2 - (slot_mouth - seat_center * cos(half))^2)",
+        },
         "part": [driver, {**wheel, "start": 180 - 180 / slots, "loop": [{**wheel["loop"][0], "repeat": slots}]}],
         "limit": [],
     }

@@ -49,7 +49,7 @@ def with_holes_grown(outline: Outline, reach: float) -> Outline:
     layout = outline.layout
     depth = SHRINK * reach * layout.hole * (1 + layout.ring / len(layout.ring_start))
     grown = outline.shrunk(depth)
-    return replace(grown, start=grown.start + ODD_SHARE * depth * turned(1.0 + layout.ring))
+    return replace(grown, start=np.add(grown.start, ODD_SHARE * depth * np.exp(1j * (1 + layout.ring))))
 
 
 def hole_crossings(outline: Outline) -> dict[Corner, complex]:
