@@ -1,17 +1,22 @@
 """Align beside its baselines, in one run on one core.
 
-Each time is the median of several runs of the whole of `align`: the best fit, the proof, the alternatives,
-the conflicts and every point's result. "One fit" is the minimax fit alone, from the pose as measured, with the
-set-up of its arrays left out on both sides.
+Each time is the median of several runs of the whole of `align`: the best fit, the proof, the alternatives, the
+conflicts and every point's result. "One fit" is the minimax fit alone, from the pose as measured, with the set-up of
+its arrays left out on both sides, and is the mean over ten seeded panels.
 
 The baselines are SciPy's SLSQP with analytic derivatives; the tree of Bandler and others over that SLSQP, which
-branches on the active points and their origins; and a big-M model in `scipy.optimize.milp`, with one binary a hole,
-the turn taken as small and each circle as a 16-gon. The baselines run once where they take seconds, and are stopped
-after 20 s. Memory is the peak of a fresh process, with Python, NumPy and the part itself.
+branches on the active points and their origins, trusts each local fit and gives only the count; and a big-M model in
+`scipy.optimize.milp`, with one binary a hole, the turn taken as small and each circle as a 16-gon. The baselines run
+once where they take seconds, and are stopped after 20 s. Memory is the peak of a fresh process, with Python, NumPy
+and the part itself.
 """
 
 import math
+import os
+import sys
+import tempfile
 import time
+from contextlib import contextmanager
 
 import numpy as np
 from scipy import sparse
@@ -51,6 +56,20 @@ def paper_tree(part, seconds=PATIENCE):
         level = below
 
 
+@contextmanager
+def quiet():
+    """HiGHS writes notes of its own to standard output, which would land in the table."""
+    sys.stdout.flush()
+    terminal = os.dup(1)
+    with tempfile.TemporaryFile() as aside:
+        os.dup2(aside.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(terminal, 1)
+            os.close(terminal)
+
+
 def big_m(part, sides=16):
     """The fewest circles to rework, or None if time runs out."""
     at = np.array([complex(point.x, point.y) for point in part.points])
@@ -64,19 +83,20 @@ def big_m(part, sides=16):
     big = np.maximum(reach * np.abs(motion).sum(axis=1) - room, 0)
     dropped = sparse.csr_array((-big, (np.arange(count * sides), np.repeat(np.arange(count), sides))))
     binary = np.r_[0, 0, 0, np.ones(count)]
-    result = milp(
-        binary,
-        constraints=LinearConstraint(sparse.hstack((sparse.csr_array(motion), dropped)), ub=room),
-        integrality=binary,
-        bounds=Bounds(np.where(binary, 0, -reach), np.where(binary, 1, reach)),
-        options={"time_limit": PATIENCE},
-    )
+    with quiet():
+        result = milp(
+            binary,
+            constraints=LinearConstraint(sparse.hstack((sparse.csr_array(motion), dropped)), ub=room),
+            integrality=binary,
+            bounds=Bounds(np.where(binary, 0, -reach), np.where(binary, 1, reach)),
+            options={"time_limit": PATIENCE},
+        )
     return round(result.fun) if result.status == 0 else None
 
 
 def one_fit(count):
     ours, theirs = [], []
-    for seed in range(5):
+    for seed in range(10):
         part = panel(count, 0, seed)
         problem, model = Problem(part, Options()), Slsqp(part)
         case, start = problem.case(frozenset()), problem.as_measured()

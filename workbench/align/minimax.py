@@ -84,7 +84,7 @@ class Solution:
 
 
 def terms_at(angle: float, shifts: Floats) -> Floats:
-    return np.concatenate(((math.cos(angle), math.sin(angle), 1.0), shifts))
+    return np.array([math.cos(angle), math.sin(angle), 1.0, *shifts.tolist()])
 
 
 def circling(offsets: Vectors, noise: float) -> Flags:
@@ -192,7 +192,7 @@ class _Descent:
         """Evaluate every row. Gives the largest soft value, that plus the pulls, and the largest hard value."""
         model = self.model
         self.terms = terms = terms_at(angle, shifts)
-        offsets = model.offsets.dot(terms)
+        offsets = model.offsets.dot(terms.astype(complex))
         offsets += _TINY
         self.lengths = np.abs(offsets)
         self.facing = offsets.conj() * (model.bend / self.lengths)
@@ -224,7 +224,8 @@ class _Descent:
         working = self._working_rows()
         rows = slice(None) if working is None else working
         places = list(self.active) if working is None else working.searchsorted(list(self.active)).tolist()
-        turned = model.offsets[rows] * self.facing[rows, None]
+        offsets = model.offsets if working is None else model.offsets.take(working, axis=0)
+        turned = offsets * self.facing[rows][:, None]
         table = self.table[: first + len(turned)]
         table[first:, :-1] = turned.real
         table[first:, 2] -= model.bound[rows]
@@ -254,7 +255,8 @@ class _Descent:
             net = weight - inner.get(model.point.item(row), 0.0) if inner and curved else weight
             bends.append(max(net, 0.0) * scale / length if curved else 0.0)
         sideways = sideways.dot(rates)
-        hessian = (sideways.T * bends).dot(sideways) + damping * self.ridge
+        hessian = (sideways.T * np.array(bends)).dot(sideways)
+        hessian += damping * self.ridge
         swing = -(self.floor.item(0) * terms.item(0) + self.floor.item(1) * terms.item(1))
         slope = self.rates[-1, :-1]
         if model.pulls is not None:
@@ -268,7 +270,7 @@ class _Descent:
         return hessian, slope
 
     def _remember(self, active: dict[int, float], working: Indexes | None) -> None:
-        self.floor = np.dot(list(active.values()), self.table.take(list(active), axis=0))
+        self.floor = np.array(list(active.values())).dot(self.table.take(list(active), axis=0))
         self.tangents, self.active, self.limits = [], {}, {}
         new = []
         for place, weight in active.items():
@@ -292,7 +294,7 @@ class _Descent:
 
 def _usable(curvature: float, hessian: Floats) -> float:
     """As much of the turn's own curvature as leaves `hessian` positive definite. A slight negative one is left out."""
-    if curvature >= -0.01 * hessian[0, 0]:
+    if curvature >= -0.01 * hessian.item(0):
         return max(curvature, 0.0)
     try:
         room = hessian[0, 0] - hessian[0, 1:] @ np.linalg.solve(hessian[1:, 1:], hessian[1:, 0])

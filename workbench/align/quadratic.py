@@ -33,7 +33,8 @@ def solve_step(
             break
         if size > 20:
             watch.spend(end**3 / 2e4)
-        taken = lines.take(active, axis=0)[:, :size]
+        places = np.array(active)
+        taken = lines.take(places, axis=0)[:, :size]
         system[size:end, :size], system[:size, size:end] = taken, taken.T
         sides[size:end] = [-lines.item(line, size) - _GIVE * weights[index] for index, line in enumerate(active)]
         try:
@@ -51,7 +52,7 @@ def solve_step(
             continue
         step[:size], weights = solution[:size], wanted
         excess = lines.dot(step)
-        excess.put(active, 0.0)
+        excess[places] = 0.0
         entered = int(excess.argmax())
         if excess.item(entered) <= tolerance:
             break

@@ -16,7 +16,7 @@ from workbench.core.limits import MAGNITUDE
 
 
 def check_number(column: str, value: object, least: float = -MAGNITUDE) -> None:
-    if type(value) is float and least <= value <= MAGNITUDE:
+    if (type(value) is float or type(value) is int) and least <= value <= MAGNITUDE:
         return
     number = cast(float, value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if not abs(number) < math.inf:
@@ -33,6 +33,8 @@ def check_number(column: str, value: object, least: float = -MAGNITUDE) -> None:
 
 
 def check_limits(name: str, low: float, high: float, least: float = -MAGNITUDE) -> None:
+    if type(low) is float and type(high) is float and least <= low <= high <= MAGNITUDE:
+        return
     check_number(f"{name}_min", low, least)
     check_number(f"{name}_max", high, least)
     if low > high:

@@ -43,8 +43,13 @@ REGION_COLUMNS: dict[Kind, tuple[str, ...]] = {
     "Y-R": ("y_min", "y_max", "r_min", "r_max"),
 }
 
+_TABLE = (dict, Mapping)  # The first is much quicker to test for.
 _KNOWN = frozenset(COLUMNS)
 _LIMITS = frozenset(("x_min", "x_max", "y_min", "y_max", "r_min", "r_max"))
+_SPARE = {
+    shape: _LIMITS.union(REGION_COLUMNS["circle"]).difference(columns)
+    for shape, columns in zip((Circle, Rectangle, XR, YR), REGION_COLUMNS.values(), strict=True)
+}
 _SIZE_LIMITS = ("diameter", "diameter_min", "diameter_max")
 _SIZE_COLUMNS = frozenset((*_SIZE_LIMITS, "modifier", "feature"))
 _NEVER_NEGATIVE = frozenset(("radius", "position", "r_min", "r_max", *_SIZE_LIMITS))
@@ -98,7 +103,7 @@ def region_kind(row: Row) -> Kind | None:
         if isinstance(code, str):
             code = code.strip().lower()
             code = code.replace("-", "").replace(" ", "") if code[:1].isalpha() else code
-        return _KIND_BY_CODE.get(code) if isinstance(code, str | int | float) and not isinstance(code, bool) else None
+        return _KIND_BY_CODE.get(code) if type(code) in (str, int, float) else None
     sized = "radius" in row or "position" in row
     if _LIMITS.isdisjoint(row):
         return "circle" if sized or "x_nom" in row or "y_nom" in row else None
@@ -120,7 +125,7 @@ def _has_names(rows: list[Any]) -> bool:
 
 
 def _name(row: Row, column: str) -> str:
-    value = row.get(column) if isinstance(row, dict | Mapping) else None
+    value = row.get(column) if isinstance(row, _TABLE) else None
     if isinstance(value, str) and (name := value.strip()):
         return name
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < float("inf"):
@@ -137,6 +142,8 @@ def _origin(row: Row) -> str | None:
 
 def _number(row: Row, column: str) -> float:
     value: Any = row.get(column)
+    if type(value) is float and 0 <= value <= MAGNITUDE:
+        return value
     check_number(column, value, 0 if column in _NEVER_NEGATIVE else -MAGNITUDE)
     return float(value)
 
@@ -168,11 +175,11 @@ def _radius(row: Row) -> float:
 
 def _region(row: Row) -> Region:
     kind = region_kind(row)
+    cells: Any = row
     if kind == "circle":
-        cells: Any = row
         return Circle(cells.get("x_nom"), cells.get("y_nom"), _radius(row))
     if kind is not None:
-        return _BANDED[kind](*[_number(row, column) for column in REGION_COLUMNS[kind]])
+        return _BANDED[kind](*map(cells.get, REGION_COLUMNS[kind]))
     codes = listed([f"{code} ({name})" for name, code in CODES.items()], joint="or")
     if "code" in row:
         raise unexpected("code", row["code"], codes)
@@ -199,8 +206,8 @@ def _size_number(row: Row, column: str) -> float:
 
 def _size(row: Row) -> Size | None:
     modifier, feature = _word(row, "modifier", _MODIFIERS, MODIFIERS[0]), _word(row, "feature", _FEATURES, FEATURES[0])
-    if _size_needed(row):
-        diameter, least, most = (_size_number(row, column) for column in _SIZE_LIMITS)
+    if modifier != "RFS" or _size_needed(row):
+        diameter, least, most = [_size_number(row, column) for column in _SIZE_LIMITS]
         return Size(diameter, least, most, modifier, feature)
     noted = {column: _number(row, column) for column in _SIZE_LIMITS if column in row}
     if len(noted) == 2:
@@ -209,12 +216,13 @@ def _size(row: Row) -> Size | None:
 
 
 def _point(row: Any, name: str) -> Point:
-    if not (isinstance(row, dict | Mapping) and _KNOWN.issuperset(row)):
+    if not (isinstance(row, _TABLE) and _KNOWN.issuperset(row)):
         raise InputError(f"it is {quoted(row)}, and a table of the known columns was expected.")
     cells: Any = row
     region = _region(row)
-    if "code" in row or not isinstance(region, Circle):
-        _check_spare_cells(row)
+    # Cells that the row's region does not use may stay filled, but only with numbers.
+    for column in _SPARE[type(region)].intersection(row):
+        _number(row, column)
     return Point(
         name,
         cells.get("x"),
@@ -225,13 +233,6 @@ def _point(row: Any, name: str) -> Point:
         _word(row, "rework", _YES_OR_NO, True),
         row.get("cost", 1.0),
     )
-
-
-def _check_spare_cells(row: Row) -> None:
-    """Cells that the row's region does not use may stay filled, but only with numbers."""
-    for column, value in row.items():
-        if not (type(value) is float and value - value == 0) and column not in TEXT_COLUMNS:
-            _number(row, column)
 
 
 def _options(table: Row) -> Options:
@@ -308,7 +309,7 @@ def _problems(draft: Draft) -> Iterator[InputError]:
     names: list[str | None] = []
     origins: list[str | None] = []
     for index, row in enumerate(rows):
-        is_table = isinstance(row, dict | Mapping)
+        is_table = isinstance(row, _TABLE)
         faults = _failure(_name, row, "point") if named and is_table else []
         name = None if faults or not is_table else _name(row, "point") if named else str(index + 1)
         refusal = _failure(_point, row, "unnamed")
