@@ -104,6 +104,13 @@ def test_the_report_has_its_title_block_and_a_vector_drawing(command, cases, tmp
     assert not any(page.images for page in pages)
 
 
+def test_a_readers_warning_reaches_the_json_and_the_report(command, tmp_path):
+    (tmp_path / "a.csv").write_text("point,x,y,x_nom,y_nom,position,depth\nA,0,0,0,0,0.2,5\n")
+    finished = command("align", tmp_path / "a.csv", "--json", "--report", tmp_path / "a.pdf")
+    assert finished.json["warnings"] == ['Not used: column "depth".']
+    assert '"depth"' in PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+
+
 def test_a_saved_study_gives_the_same_answer_with_no_flags(command, cases, tmp_path):
     flags = ["--guard", "0.00002", "--lock", "rotation", "--max-rework", "3", "--units", "in", "--serial", "7"]
     first = command("align", cases / "woodward_6.csv", *flags, "--out", tmp_path / "a.toml", "--json")

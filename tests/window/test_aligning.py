@@ -21,7 +21,7 @@ def hopeless_panel(path):
     """So much scatter that no search could prove its answer in a test's time."""
     random = np.random.default_rng(3)
     nominal = np.array([(10.0 * a, 10.0 * b) for a in range(50) for b in range(40)])
-    rows = np.column_stack([nominal + random.normal(0, 0.3, nominal.shape), nominal])
+    rows = np.column_stack([nominal + random.normal(0, 60, nominal.shape), nominal])
     path.write_text("x,y,x_nom,y_nom,radius\n" + "".join(f"{a:.4f},{b:.4f},{c},{d},0.05\n" for a, b, c, d in rows))
     return path
 

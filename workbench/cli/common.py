@@ -16,6 +16,8 @@ from workbench.files.header import TITLE_KEYS
 from workbench.files.study import write_study
 from workbench.reports.blocks import Block, Report
 
+_MOST_WARNINGS = 30
+
 
 def finite(text: str) -> float:
     """An argument type: `float` would let NaN and infinity in."""
@@ -78,10 +80,17 @@ def deliver(
     payload: Callable[[], Mapping[str, Any]],
     summary: Callable[[], Sequence[Block]],
     report: Callable[[], Report],
+    cautions: Sequence[str] = (),
 ) -> int:
-    """Write the files asked for, print the JSON `payload` or the `summary`, and return the exit status."""
-    for message in opened.warnings:
+    """Write the files asked for, print the JSON `payload` or the `summary`, and return the exit status.
+
+    The file's own warnings go into the report too. `cautions` are the command's, and do not.
+    """
+    warnings = [*opened.warnings, *cautions]
+    for message in warnings[:_MOST_WARNINGS]:
         warn(message)
+    if len(warnings) > _MOST_WARNINGS:
+        warn(f"and {len(warnings) - _MOST_WARNINGS:,} more, which --json lists.")
     check_output_names(args)
     if getattr(args, "out", None):
         write_study(args.out, opened.draft, opened.typed)
@@ -91,7 +100,7 @@ def deliver(
 
         write_pdf(args.report, report(), stamp_of(opened), args.paper)
     if args.json:
-        print(json.dumps(payload(), allow_nan=False))
+        print(json.dumps({**payload(), "warnings": warnings}, allow_nan=False))
     else:
         from workbench.cli.terminal import print_blocks
 

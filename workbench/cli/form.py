@@ -78,6 +78,7 @@ def run(args: argparse.Namespace) -> int:
         payload=lambda: payload(study, evaluation),
         summary=lambda: [findings.verdict(), *findings.details(_SHOWN_CIRCLES)],
         report=findings.report,
+        cautions=[*_idle_flags(args, study), *findings.cautions()],
     )
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +19,6 @@ from workbench.files.align.lot import LotRun, run_lot
 from workbench.files.align.study import OPTION_KEYS
 from workbench.files.export import check_ending
 from workbench.reports import lot as reports
-
-_MOST_WARNINGS = 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,10 +46,6 @@ def run(args: argparse.Namespace) -> int:
     opened = with_flags(lot.opened, args)
     if args.export:
         export_lot(args.export, lot, opened)
-    if (more := len(opened.warnings) - _MOST_WARNINGS) > 0:
-        opened = replace(
-            opened, warnings=(*opened.warnings[:_MOST_WARNINGS], f"and {more:,} more, which --json lists.")
-        )
     status = deliver(
         args,
         opened,

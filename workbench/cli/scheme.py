@@ -41,8 +41,7 @@ def run(args: argparse.Namespace) -> int:
     units = study.header.units
     if analysis.scheme != study.scheme:
         opened = replace(opened, draft=revised(opened.draft, analysis.scheme))
-    if args.json and analysis.sampling and not analysis.sampling.agrees:
-        opened = replace(opened, warnings=(words.sampling_text(analysis, units),))
+    doubtful = args.json and analysis.sampling and not analysis.sampling.agrees  # The summary says so by itself.
     return deliver(
         args,
         opened,
@@ -50,4 +49,5 @@ def run(args: argparse.Namespace) -> int:
         payload=lambda: payload(analysis, units, result),
         summary=lambda: summary(analysis, units, result, _SHOWN_ROWS),
         report=lambda: report(analysis, units, result),
+        cautions=[words.sampling_text(analysis, units)] if doubtful else (),
     )

@@ -27,7 +27,7 @@ def quoted(value: object) -> str:
     """A user's value as a message shows it: on one line, and cut short if long."""
     if isinstance(value, bool):
         return str(value).lower()
-    text = " ".join(str(value).split())
+    text = "".join(filter(str.isprintable, " ".join(str(value).split())[:200]))  # No terminal's control codes.
     text = text if len(text) <= 60 else f"{text[:57]}..."
     return f'"{text}"' if isinstance(value, str) else text
 

@@ -9,13 +9,15 @@ from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, Indexes
 from workbench.drawing.palette import Palette
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Labels, Lines, Markers, Shape, has_any, joined
 
 # Beyond these counts in view, a screen gets plain one-pixel strokes: smoothing and filling cost 50 times as much.
 _SMOOTH_VERTICES = 12_000
 _SMOOTH_MARKERS = 1_200
+_MOST_WIDE_SPECKS = 4_000
+_SMALLEST_SHAPE = 7  # pixels
 _FAR = 1e6  # pixels; Qt's rasterizer overflows not far beyond.
 
 
@@ -50,7 +52,11 @@ class Frame:
     def pixels(self, xy: Floats) -> Floats:
         left, bottom, right, top = self.bounds
         scale = (self.rect.width() / (right - left), -self.rect.height() / (top - bottom))
-        placed: Floats = (np.reshape(xy, (-1, 2)) - (left, top)) * scale + (self.rect.left(), self.rect.top())
+        xy = np.reshape(xy, (-1, 2))
+        placed = np.empty(xy.shape)
+        # A column at a time: numpy is slow to broadcast over rows of two.
+        placed[:, 0] = (xy[:, 0] - left) * scale[0] + self.rect.left()
+        placed[:, 1] = (xy[:, 1] - top) * scale[1] + self.rect.top()
         return placed
 
     def outcodes(self, pixels: Floats, margin: float = 20) -> NDArray[np.integer]:
@@ -112,9 +118,14 @@ def _pen(color: QColor, width: float, dashed: bool = False) -> QPen:
     return pen
 
 
+def _starts(pixels: Floats) -> Indexes:
+    """The first row of each polyline."""
+    return np.append(0, np.flatnonzero(np.isnan(pixels[:-1, 0])) + 1)
+
+
 def _in_view(pixels: Floats, frame: Frame) -> Floats:
     """Without the polylines that lie wholly beyond one edge of the frame."""
-    starts = np.append(0, np.flatnonzero(np.isnan(pixels[:-1, 0])) + 1)
+    starts = _starts(pixels)
     hidden = np.bitwise_and.reduceat(frame.outcodes(pixels), starts) != 0
     return pixels[np.repeat(~hidden, np.diff(starts, append=len(pixels)))] if hidden.any() else pixels
 
@@ -139,8 +150,7 @@ def _paint_paths(painter: QPainter, shape: Lines | Areas, frame: Frame, color: Q
     if not len(pixels := _in_view(frame.pixels(shape.xy), frame)):
         return
     if screen and len(pixels) > _SMOOTH_VERTICES and not (isinstance(shape, Areas) and not shape.outline):
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.strokePath(_path(_closed(pixels) if isinstance(shape, Areas) else pixels), QPen(color, 0))
+        _paint_crowd(painter, pixels, color, closed=isinstance(shape, Areas))
     elif isinstance(shape, Lines):
         painter.strokePath(_path(_cut_to_view(pixels, frame)), _pen(color, shape.width, shape.dashed))
     else:
@@ -151,15 +161,29 @@ def _paint_paths(painter: QPainter, shape: Lines | Areas, frame: Frame, color: Q
             painter.strokePath(path, _pen(color, 1))
 
 
+def _paint_crowd(painter: QPainter, pixels: Floats, color: QColor, *, closed: bool) -> None:
+    """Plain strokes. A polyline too small to show a shape becomes a speck."""
+    starts = _starts(pixels)
+    low, high = np.fmin.reduceat(pixels, starts), np.fmax.reduceat(pixels, starts)
+    tiny = (high - low).max(axis=1) < _SMALLEST_SHAPE
+    _paint_specks(painter, (low[tiny] + high[tiny]) / 2, color)
+    if len(rest := pixels[np.repeat(~tiny, np.diff(starts, append=len(pixels)))]):
+        painter.strokePath(_path(_closed(rest) if closed else rest), QPen(color, 0))
+
+
+def _paint_specks(painter: QPainter, pixels: Floats, color: QColor) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.setPen(QPen(color, 0))
+    speck = np.array([(0, 0), (-1, 0), (0, -1), (-1, -1)][: 4 if len(pixels) < _MOST_WIDE_SPECKS else 1])
+    x, y = np.ascontiguousarray((pixels[:, None] + speck).reshape(-1, 2).T)
+    painter.drawPointsNp(x, y)
+
+
 def _paint_markers(painter: QPainter, shape: Markers, frame: Frame, color: QColor, screen: bool) -> None:
     pixels = frame.pixels(shape.xy)
     pixels = pixels[frame.outcodes(pixels) == 0]
     if screen and len(pixels) > _SMOOTH_MARKERS:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.setPen(QPen(color, 0))
-        speck = np.array([(0, 0), (-1, 0), (0, -1), (-1, -1)])
-        x, y = np.ascontiguousarray((pixels[:, None] + speck).reshape(-1, 2).T)
-        painter.drawPointsNp(x, y)
+        _paint_specks(painter, pixels, color)
     elif len(pixels):
         outline, filled = _SYMBOLS[shape.symbol]
         path = _path((pixels[:, None] + outline * shape.size).reshape(-1, 2))

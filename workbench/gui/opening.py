@@ -1,6 +1,7 @@
 """From files and drafts to the pages that show them."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -14,6 +15,7 @@ from workbench.gui.document import Document
 from workbench.gui.page import Page
 from workbench.gui.plugin import STUDY_KINDS, plugin_for
 from workbench.gui.study_page import StudyPage
+from workbench.gui.waiting import waited_for
 
 OPEN_FILTERS = (
     "Studies and measurements (*.toml *.csv *.tsv *.txt *.xlsx *.qif *.QIF *.CSV *.TXT)",
@@ -44,8 +46,9 @@ def pages_for(parent: QWidget, paths: Sequence[Path], *, as_lot: bool = False, a
     first = paths[0]
     if len(paths) == 1 and not (as_lot or ask_mapping):
         if is_study(first):
+            opened = waited_for(parent, f"Reading {first.name}…", partial(read_study, first))
             with blaming(first):  # A sample is never saved over.
-                return [study_page(read_study(first), None if is_sample(first) else first)]
+                return [] if opened is None else [study_page(opened, None if is_sample(first) else first)]
         for kind, registered in STUDY_KINDS.items():
             if registered.own_files and plugin_for(kind).recognizes(first):
                 return pages_of_kind(parent, kind, first)

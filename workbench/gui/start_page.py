@@ -128,6 +128,11 @@ class StartPage(Page):
         column.addWidget(label("Samples", "note"))
         for path, name, description in samples_of(kind):
             column.addWidget(self._link(path, name, description))
+        if kind == "align":
+            lot = bundled("samples") / "lot" / "brackets.csv"
+            column.addWidget(
+                self._link(lot, "A lot of brackets", "Many parts in one table, with each hole's capability.")
+            )
         column.addStretch()
         return card
 

@@ -172,11 +172,7 @@ def summary(run: LotRun) -> list[Block]:
 
 
 def report(run: LotRun) -> Report:
-    blocks: list[Block] = [verdict(run), *(Paragraph(f"Note: {warning}") for warning in run.warnings[:_MOST_NOTES])]
-    if len(run.warnings) > _MOST_NOTES:
-        blocks.append(
-            Paragraph(f"There are {len(run.warnings) - _MOST_NOTES:,} more notes, which the export lists by part.")
-        )
+    blocks: list[Block] = [verdict(run)]
     if run.parts:
         blocks += [Heading("Scatter"), Figure([LotDrawing(run).scene()], 105)]
         blocks += [Heading(_titled("Corrections and capability", run)), holes_table(run, run.holes), *method(run)]

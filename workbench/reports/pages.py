@@ -15,6 +15,7 @@ from workbench.reports.stamp import Stamp
 
 _GRAY = "#5b6573"
 _FOOTER = 26
+_MOST_NOTES = 12
 _CELL_PADDING = 5
 _MOST_CELL_LINES = 30  # A row must fit on one page.
 
@@ -29,6 +30,7 @@ def lay_out(report: Report, stamp: Stamp, width: float, height: float) -> list[l
         match block:
             case Verdict():
                 _verdict(sheets, block)
+                _notes(sheets, stamp.notes if index == 0 else ())
             case Heading(text):
                 sheets.y += 6
                 sheets.need(24 + _opening_height(report.blocks[index + 1 : index + 3]))
@@ -104,6 +106,15 @@ def _verdict(sheets: Sheets, verdict: Verdict) -> None:
     sheets.write(sentence, indent, sheets.y + 9, large)
     sheets.write(detail, indent, sheets.y + 11 + len(sentence) * large.leading, small)
     sheets.y += height + 2
+
+
+def _notes(sheets: Sheets, notes: Sequence[str]) -> None:
+    """They qualify the verdict, so they stand right under it."""
+    for note in notes[:_MOST_NOTES]:
+        sheets.y += 3
+        sheets.flow(f"Note: {note}", Face(10, color=_color("warn")))
+    if len(notes) > _MOST_NOTES:
+        sheets.flow(f"There are {len(notes) - _MOST_NOTES:,} more notes.", Face(10, color=_color("warn")))
 
 
 def _facts(sheets: Sheets, facts: Facts) -> None:

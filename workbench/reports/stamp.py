@@ -18,6 +18,7 @@ class Stamp:
     units: str
     source: str
     sha256: str
+    notes: tuple[str, ...] = ()  # What the reader warned of, such as holes that it left out.
     program: str = f"Tolerance Workbench {__version__}"
 
 
@@ -34,4 +35,5 @@ def stamp_of(opened: Opened, *, edited: bool = False) -> Stamp:
         units=header.units or "",
         source=source.path.name + (" (edited since it was read)" if edited else "") if source else "",
         sha256=source.sha256 if source else "",
+        notes=opened.warnings,
     )

@@ -150,7 +150,7 @@ class PartDrawing:
         marked = posed.redrilled | (posed.errors > 0)
         flagged, others = ([layout.names[row] for row in self.rows[rows].tolist()] for rows in (marked, ~marked))
         labels = [
-            Labels(corners[marked], flagged, Ink.BAD, gap=4, bold=True, backed=len(self.rows) > _FEW, most=120),
+            Labels(corners[marked], flagged, Ink.BAD, gap=4, bold=True, backed=len(self.rows) > _FEW, most=_FEW),
             Labels(corners[~marked], others, gap=4, most=_FEW),
         ]
         scale = f"Regions and deviations are magnified {brief(lens.factor, 6)} times."

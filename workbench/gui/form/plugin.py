@@ -23,6 +23,7 @@ from workbench.gui.form.outcome import Outcome
 from workbench.gui.form.tables import FEATURES_TABLE, PointsTable, feature_names
 from workbench.gui.form.view import FormView
 from workbench.gui.plugin import StudyPlugin
+from workbench.gui.waiting import waited_for
 from workbench.reports.blocks import Block, Paragraph, Report, Verdict
 
 _DETAILED_CIRCLES = 200
@@ -104,8 +105,6 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
         return holds_probes(path)
 
     def open_file(self, parent: QWidget, path: Path) -> Opened | None:
-        from workbench.gui.importing.waiting import waited_for
-
         answers: dict[str, Any] = {}
         while True:
             try:

@@ -16,8 +16,8 @@ from workbench.files.tables import AmbiguousDecimal
 from workbench.gui.dialogs import run_dialog
 from workbench.gui.importing.choices import ChoicesDialog
 from workbench.gui.importing.columns import MappingDialog
-from workbench.gui.importing.waiting import waited_for
 from workbench.gui.page import Page
+from workbench.gui.waiting import waited_for
 
 
 def open_measurements(

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from workbench.align import XR, Alignment, Bounds, Circle, Options, Rectangle, Region, Step
+from workbench.align.part import layout_of
 from workbench.core.figures import brief, counted, listed, with_unit
 from workbench.files.align.study import AlignStudy
 from workbench.reports.blocks import Verdict
@@ -17,7 +20,8 @@ def length(value: float, units: str | None) -> str:
 
 
 def has_costs(study: AlignStudy) -> bool:
-    return any(point.cost != 1 for point in study.part.points)
+    cost = layout_of(study.part).cost  # Infinite where barred.
+    return bool(((cost != 1) & np.isfinite(cost)).any())
 
 
 def _spare(result: Alignment, units: str | None) -> str:

@@ -1,0 +1,54 @@
+"""Remakes the manual's screenshots, in docs/images: `python -m tests.screenshots`. It needs no display."""
+
+import os
+import tempfile
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
+
+from workbench.files.bundled import bundled
+from workbench.gui.study_page import StudyPage
+from workbench.gui.theme import apply_theme
+from workbench.gui.window import MainWindow
+
+SHOTS = {
+    "start": (None, "light"),
+    "align": ("align/woodward_6.toml", "light"),
+    "form": ("form/angularity_a.toml", "light"),
+    "scheme": ("scheme/gearbox_plate.toml", "light"),
+    "mechanism": ("mechanism/geneva.toml", "dark"),
+}
+
+
+def pause(milliseconds):
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def take(name, sample, theme):
+    window = MainWindow()
+    apply_theme(theme)
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(1366, 768)
+    window.show()
+    window.open_files([bundled("samples") / sample] if sample else [])
+    if isinstance(page := window.page, StudyPage):
+        page.solve()
+        while not page.document.settled:
+            pause(50)
+    pause(1500)
+    folder = bundled("docs") / "images"
+    folder.mkdir(exist_ok=True)
+    window.grab().toImage().convertToFormat(QImage.Format.Format_RGB888).save(str(folder / f"{name}.png"))
+    window.close()
+
+
+if __name__ == "__main__":
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["WORKBENCH_HOME"] = home
+        application = QApplication([])
+        for name, (sample, theme) in SHOTS.items():
+            take(name, sample, theme)
