@@ -67,13 +67,12 @@ def run(args: argparse.Namespace) -> int:
             evaluation = study.evaluate(progress)
         holes = align_draft(draft, study, evaluation) if args.to_align and evaluation.verdict != "cancelled" else None
     findings = Findings(study, evaluation)
-    warnings = (*opened.warnings, *_idle_flags(args, study), *findings.cautions())
     if holes:
         write_study(args.to_align, holes)
         warnings += missing_callouts(holes)
     return deliver(
         args,
-        replace(opened, draft=draft, warnings=warnings),
+        replace(opened, draft=draft),
         good=evaluation.verdict in ("conforms", "no-tolerance"),
         payload=lambda: payload(study, evaluation),
         summary=lambda: [findings.verdict(), *findings.details(_SHOWN_CIRCLES)],
