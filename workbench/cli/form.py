@@ -67,9 +67,10 @@ def run(args: argparse.Namespace) -> int:
             evaluation = study.evaluate(progress)
         holes = align_draft(draft, study, evaluation) if args.to_align and evaluation.verdict != "cancelled" else None
     findings = Findings(study, evaluation)
+    cautions = [*_idle_flags(args, study), *findings.cautions()]
     if holes:
         write_study(args.to_align, holes)
-        warnings += missing_callouts(holes)
+        cautions += missing_callouts(holes)
     return deliver(
         args,
         replace(opened, draft=draft),
@@ -77,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
         payload=lambda: payload(study, evaluation),
         summary=lambda: [findings.verdict(), *findings.details(_SHOWN_CIRCLES)],
         report=findings.report,
-        cautions=[*_idle_flags(args, study), *findings.cautions()],
+        cautions=cautions,
     )
 
 
