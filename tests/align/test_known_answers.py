@@ -4,8 +4,9 @@ import pytest
 
 from tests.align.cases import EXPECTED, SAMPLES, sample
 from tests.align.oracle import errors_at, redrilled
-from workbench.align import Bounds, Options, Trial, align, place
+from workbench.align import Bounds, Options, Trial, align
 from workbench.align.engine import align_by
+from workbench.align.placement import place
 from workbench.core.progress import Progress
 from workbench.files.align.study import parse
 from workbench.files.study import read_study

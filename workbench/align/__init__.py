@@ -3,7 +3,6 @@
 from workbench.align.engine import align, align_with
 from workbench.align.growth import least_growth
 from workbench.align.part import Options, Part, Point, Size
-from workbench.align.placement import Placement, place
 from workbench.align.regions import XR, YR, Circle, Rectangle, Region
 from workbench.align.result import Alignment, Alternative, Bounds, Fit, PointResult, Pose, Step, Trial
 
@@ -17,7 +16,6 @@ __all__ = [
     "Fit",
     "Options",
     "Part",
-    "Placement",
     "Point",
     "PointResult",
     "Pose",
@@ -29,5 +27,4 @@ __all__ = [
     "align",
     "align_with",
     "least_growth",
-    "place",
 ]

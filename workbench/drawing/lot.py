@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.align import Options, Part, Pose, place
+from workbench.align import Options, Part, Pose
 from workbench.align.lot import HoleScatter
 from workbench.align.part import layout_of
+from workbench.align.placement import place
 from workbench.core.arrays import Floats
 from workbench.core.figures import brief
 from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines

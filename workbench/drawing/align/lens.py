@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.align import Placement
 from workbench.align.layout import Layout, R
+from workbench.align.placement import Placement
 from workbench.core.arrays import Floats, Indexes
 from workbench.drawing.shapes import joined, magnification
 

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.align import Alignment, Pose, Trial, place
+from workbench.align import Alignment, Pose, Trial
 from workbench.align.layout import Layout, R
 from workbench.align.part import layout_of
+from workbench.align.placement import place
 from workbench.align.result import Position
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.figures import brief

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle, place
+from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle
 from workbench.align.lot import CAPABILITY_METHOD
+from workbench.align.placement import place
 from workbench.core.errors import InputError
 from workbench.core.figures import brief, listed, with_unit
 from workbench.files.align.lot import LotRun
