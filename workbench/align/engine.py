@@ -54,6 +54,7 @@ def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress:
     with suppress(Stopped):
         if rework:
             rework, state = break_tie(search, ranked(ledger))
+            ledger.show(rework, NOTHING)
         best_fit = settle(search.problem, ledger.case(NOTHING), ledger.fitted[NOTHING].solution, watch)
         if rework:
             conflicts.extend(explain(ledger, rework, state))
