@@ -59,6 +59,7 @@ def test_dragging_the_cam_moves_the_rest_and_the_markers(user, lever):
     assert follower == pytest.approx(1 + 0.1 * math.cos(math.radians(cam)), abs=1e-5)
     assert arm == pytest.approx(math.degrees(math.asin(follower - 1)), abs=1e-3)
     assert marker(lever.spaces.canvases[0]) == pytest.approx((cam, follower))
+    assert lever.film.slider.value() / lever.film.slider.maximum() == pytest.approx(cam / 360, abs=0.01)
     assert not user.document.modified
 
 

@@ -89,5 +89,5 @@ def intervals_scene(changes: Sequence[Change]) -> Scene:
         Labels(np.column_stack([0 * rows + right, rows]), texts, side="right", gap=14),
     ]
     note = "Each row is scaled to its first interval, and a tick marks the nominal."
-    bounds = (left - 0.35 * room, 0.5 - len(changes), right + 0.85 * room, 0.5)
+    bounds = (left - 0.45 * room, 0.5 - len(changes), right + 1.15 * room, 0.5)
     return Scene(shapes, note, bounds, to_scale=False, axes=None)

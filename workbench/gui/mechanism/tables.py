@@ -295,7 +295,7 @@ class PairsTable(_ListTable):
 
     def new_row(self, draft: Draft) -> Row:
         """The last two parts that are no pair yet."""
-        names, paired = part_names(draft), [{row.get("one"), row.get("other")} for row in self.rows(draft)]
+        names, paired = part_names(draft), [{str(row.get("one")), str(row.get("other"))} for row in self.rows(draft)]
         free = [(a, b) for at, b in enumerate(names) for a in names[:at] if {a, b} not in paired]
         return dict(zip(("one", "other"), free[-1], strict=True)) if free else {}
 

@@ -60,6 +60,7 @@ class MechanismView(StudyView):
         self.stage.dragged.connect(self._drag_part)
         self.spaces.dragged.connect(self._drag_marker)
         for source in (self.stage, self.spaces):
+            source.dropped.connect(self._let_go)
             source.drag_aborted.connect(lambda: self._pose(self._before_drag))
         self.spaces.hovered.connect(self._light_curve)
         self.spaces.overlap_picked.connect(self._go_to_overlap)
@@ -287,6 +288,11 @@ class MechanismView(StudyView):
     def _take_hold(self) -> None:
         self.film.pause()
         self._before_drag = self.configuration
+
+    def _let_go(self) -> None:
+        """Play goes on from the place in the cycle that is nearest to where the parts were left."""
+        if self.shown is not None:
+            self.film.rest_at(self.shown.sample_near(self.configuration))
 
     def _drag_part(self, drag: Drag) -> None:
         exhibit, name = self.shown, str(drag.key)

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from workbench.core.errors import InputError
 from workbench.core.figures import brief, counted
 from workbench.core.progress import SILENT, Progress
@@ -14,7 +16,7 @@ from workbench.drawing.mechanism.channel import close_up, tightest_sample
 from workbench.drawing.mechanism.charts import intervals_scene, iterations_scene, motion_scene
 from workbench.drawing.mechanism.exhibit import Exhibit, exhibit_of, failure_marks
 from workbench.drawing.mechanism.space import SpaceDrawing
-from workbench.drawing.shapes import Bounds, Ink, Markers
+from workbench.drawing.shapes import Bounds, Ink, Markers, bounds_of
 from workbench.mechanism import Analysis, Failure, Mechanism, Parameter, Synthesis
 from workbench.reports.blocks import Block, Figure, Heading, Paragraph, Report, Table, Verdict
 from workbench.reports.mechanism import summary, synthesis
@@ -85,16 +87,22 @@ def cure_of(result: Synthesis, progress: Progress[Any] = SILENT) -> Cure:
     comparisons = []
     for old, new in zip(before.spaces, after.spaces, strict=True):
         sample = tightest_sample(old) or 0
-        if found := [each for each in result.found if each.at is not None and _concerns(each, old)]:
-            sample = before.sample_near(found[0].configuration)
-        left, bottom, right, top = view = close_up(old, old.samples[sample])
-        moved = close_up(new, new.samples[min(sample, len(new.samples) - 1)])
-        # Both get the larger of the two views, each about its own middle.
-        across, up = max(right - left, moved[2] - moved[0]) / 2, max(top - bottom, moved[3] - moved[1]) / 2
-        middles = (((each[0] + each[2]) / 2, (each[1] + each[3]) / 2) for each in (view, moved))
-        first, second = ((x - across, y - up, x + across, y + up) for x, y in middles)
-        comparisons.append(Comparison(old, new, (first, second)))
+        found = (each for each in result.found if each.limit is not None or _concerns(each, old))
+        if failure := next((each for each in found if each.at is not None), None):
+            sample = before.sample_near(failure.configuration)
+        views = (close_up(each, each.samples[min(sample, len(each.samples) - 1)]) for each in (old, new))
+        comparisons.append(Comparison(old, new, _alike(*views)))
     return Cure(result, comparisons)
+
+
+def _alike(one: Bounds, other: Bounds) -> tuple[Bounds, Bounds]:
+    """Two views of one size. If they lie near each other they are the same view, in which a move can be seen."""
+    corners = np.reshape([one, other], (2, 2, 2))
+    middles, half = corners.mean(axis=1), np.ptp(corners, axis=1).max(axis=0) / 2
+    if (np.ptp(middles, axis=0) < half).all():
+        middles[:] = middles.mean(axis=0)
+    first, second = (bounds_of(np.array([middle - half, middle + half])) for middle in middles)
+    return first, second
 
 
 def _concerns(failure: Failure, drawing: SpaceDrawing) -> bool:
