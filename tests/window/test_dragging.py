@@ -129,3 +129,13 @@ def test_more_tolerance_saves_the_part_with_one_click(user, samples, row):
     assert changed == (list(range(5)) if row is None else [row])
     study = parse(user.document.draft)
     assert -0.0001 < align(study.part).max_error <= 0  # By little more than it must.
+
+
+def test_undoing_a_drag_brings_the_verdict_back(user, woodward):
+    user.solve()
+    before, start = user.verdict, center(woodward, 7)
+    user.drag(woodward.view.canvas, start, start - (0.3, 0), steps=2)
+    assert user.verdict != before
+    user.press("Ctrl+Z")
+    user.settle()
+    assert user.verdict == before

@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QMessageBox
 
 from workbench.files.align.reading import read_parts
@@ -181,3 +182,48 @@ def test_typed_numbers(text, number):
 @pytest.mark.parametrize("value", [0.1 + 0.2, 1e-7, 1e-30, -1234567.000001, 0.0])
 def test_a_cell_shows_every_digit(value):
     assert typed_number(text_of(value)) == value
+
+
+def test_enter_goes_to_the_next_row_under_the_first_tab(user, woodward):
+    user.click_cell(0, "x")
+    for text, key in [("1", "Tab"), ("2", "Return"), ("3", "Tab"), ("4", "Return")]:
+        user.type(text)
+        user.press(key)
+        QApplication.processEvents()
+    assert [(row["x"], row["y"], row["x_nom"]) for row in user.document.draft["row"][:2]] == [
+        (1, 2, 2.395),
+        (3, 4, -1.696),
+    ]
+
+
+def test_a_double_click_drops_the_list_and_a_click_picks(user, woodward):
+    grid, index = woodward.table().grid, user.click_cell(1, "origin")
+    QTest.mouseDClick(grid.viewport(), Qt.MouseButton.LeftButton, pos=grid.visualRect(index).center())
+    choices = grid.findChild(QComboBox).view()
+    assert choices.isVisible()
+    choices.setCurrentIndex(choices.model().index(2, 0))
+    user.click(choices.viewport(), choices.visualRect(choices.currentIndex()).center())
+    user.wait(lambda: user.document.draft["row"][1].get("origin") == "3")
+
+
+@pytest.mark.parametrize("headings", ["point\tx\ty", "Hole\tX Actual\tMeas Y [in]"])
+def test_pasted_measurements_find_their_holes_by_name(user, woodward, headings):
+    before = user.document.draft["row"]
+    user.click_cell(0, "x")
+    user.paste(f"{headings}\n4\t0.9\t-0.44\nnew\t1\t1\n2\t-1.7\t\n")
+    rows = user.document.draft["row"]
+    assert (rows[0], rows[3]) == (before[0], {**before[3], "x": 0.9, "y": -0.44})
+    assert (rows[1]["x"], rows[1].get("y"), rows[11]["point"]) == (-1.7, None, "new")
+
+
+def test_a_report_is_pasted_with_its_warnings_but_not_in_another_unit(user, woodward):
+    report = "Feature\tAxis\tNominal\tMeas [{}]\tNote 2\n1\tX\t2.395\t2.396\tA\n1\tY\t-0.95\t-0.951\tB\n"
+    user.click_cell(0, "x")
+    with user.answering(*[QMessageBox.StandardButton.Ok] * 2) as messages:
+        user.paste(report.format("mm"))
+        assert not user.document.modified
+        user.activate(user.window)
+        user.paste(report.format("in"))
+    assert "is in mm" in messages[0]
+    assert "Not used" in messages[1]
+    assert user.document.draft["row"][0]["x"] == 2.396

@@ -143,11 +143,17 @@ class Canvas(QWidget):
         self._handles = handles
         self.show_overlay("", ())
 
-    def set_readout(self, text: str) -> None:
-        """Live figures in the canvas's corner, during a drag. A drop clears them."""
+    def set_readout(self, text: str, avoid: Floats | None = None) -> None:
+        """Live figures in a corner, during a drag. A drop clears them. It hides the fewest of the (n, 2) `avoid`."""
         self._readout.setText(text)
         self._readout.adjustSize()
-        self._readout.move(self.plot.frame().rect.topLeft().toPoint() + QPoint(8, 8))
+        frame, size = self.plot.frame(), np.array([self._readout.width(), self._readout.height()])
+        left, top, right, bottom = frame.rect.toRect().adjusted(8, 8, -8 - size[0], -8 - size[1]).getCoords()
+        corners = [(left, top), (max(right, left), top), (left, bottom), (max(right, left), bottom)]
+        if text and avoid is not None:
+            pixels = frame.pixels(avoid)
+            corners.sort(key=lambda at: (np.abs(pixels - at - size / 2) < size / 2 + 12).all(axis=1).sum())
+        self._readout.move(*corners[0])
         self._readout.setVisible(bool(text))
 
     def export(self, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic
 
@@ -165,7 +166,8 @@ class Document(QObject, Generic[Study, Result]):
     def end_gesture(self, label: str) -> None:
         before, self._before_gesture = self._before_gesture, None
         if before is not None and before != self.draft:
-            self.undo_stack.push(_Edit(label, before, self.draft, self._show))
+            # The drag replaced the result as it went, so taking it back brings the result along too.
+            self.undo_stack.push(_Edit(label, before, self.draft, partial(self._show, follow=True)))
         self.state_changed.emit()
 
     def abort_gesture(self) -> None:
@@ -198,7 +200,7 @@ class Document(QObject, Generic[Study, Result]):
         """Raises `InputError` if it cannot, and then the old file and this document are as they were."""
         if not is_study(path):
             raise InputError(f"{path.name}: a study's name must end in .toml.")
-        write_study(path, self.draft, self._opened.typed)
+        write_study(path, self.draft, self._opened.typed, self._opened.warnings)
         source = self._opened.source
         # A report names the measuring machine's file for as long as that is where the numbers came from.
         if source is None or is_study(source.path):

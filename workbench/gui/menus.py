@@ -137,7 +137,7 @@ class Menus(QObject):
         self._add(menu, "Go to the other &pane", self._on_study(StudyPage.switch_pane), keys="F6", needs=_is_study)
         menu.addSeparator()
         self.themes = self._add_choices(
-            menu.addMenu("&Theme"), "theme", {theme: theme.capitalize() for theme in THEMES}, apply_theme
+            menu.addMenu("&Theme"), "theme", {theme: f"&{theme.capitalize()}" for theme in THEMES}, apply_theme
         )
 
     def _fill_help(self, menu: QMenu) -> None:

@@ -136,7 +136,7 @@ class Reader:
             except InputError as error:
                 error.args = (f"{where}: {error}" if where else str(error),)
                 raise
-        return ReadPart(Opened(draft, source, warnings=_warnings(found)), study, unzoned, found.groups)
+        return ReadPart(Opened(draft, source, warnings=found.notes()), study, unzoned, found.groups)
 
     def _from_study(self, path: Path, opened: Opened) -> ReadPart:
         rows = opened.draft.get("row")
@@ -147,7 +147,7 @@ class Reader:
         with blaming(path):
             self._complete(found)
         draft = {**opened.draft, "row": found.rows} | ({"units": found.units} if found.units else {})
-        return ReadPart(replace(opened, draft=draft, warnings=_warnings(found)))
+        return ReadPart(replace(opened, draft=draft, warnings=(*opened.warnings, *found.notes())))
 
     def _complete(self, found: Found) -> tuple[str, ...]:
         """Give the holes their nominals and zones. Returns the names of those that are left out for lack of a zone."""
@@ -202,11 +202,6 @@ def _unused(found: Found) -> str:
     return "".join(f" {each}" for each in found.warnings if each.startswith(("Not used", "Not checked", "The column ")))
 
 
-def _warnings(found: Found) -> tuple[str, ...]:
-    cautions = [sentence.replace("{}", listed(names, 6), 1) for sentence, names in found.cautions.items() if names]
-    return (*found.warnings, *cautions)
-
-
 def _checked(draft: Draft, found: Found) -> AlignStudy:
     """The study. A complaint names the file's own line in place of the row."""
     try:
@@ -214,4 +209,6 @@ def _checked(draft: Draft, found: Found) -> AlignStudy:
     except InputError as error:
         with suppress(IndexError):
             error.args = (_ROW.sub(lambda row: f"line {found.lines[int(row[1] or row[2]) - 1]}", str(error), 2),)
+        if " is missing" in str(error):
+            error.args = (f"{error}{_unused(found)}",)
         raise

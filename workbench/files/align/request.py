@@ -83,6 +83,11 @@ class Found:
     def caution(self, sentence: str, name: str) -> None:
         self.cautions.setdefault(sentence, []).append(name)
 
+    def notes(self) -> tuple[str, ...]:
+        """The warnings and the cautions, as sentences."""
+        cautions = (sentence.replace("{}", listed(names, 6), 1) for sentence, names in self.cautions.items() if names)
+        return (*self.warnings, *cautions)
+
     def keep(self, indexes: list[int]) -> None:
         self.rows = [self.rows[index] for index in indexes]
         self.lines = [self.lines[index] for index in indexes] if self.lines else []

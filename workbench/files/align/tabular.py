@@ -5,17 +5,20 @@ from dataclasses import replace
 from functools import partial
 
 from workbench.core import limits
-from workbench.core.errors import quoted
+from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.align.body import Body, parts_of, read_body, title_of
 from workbench.files.align.by_axis import name_rows, read_by_axis
 from workbench.files.align.by_hole import read_by_hole
-from workbench.files.align.guessing import find_columns
+from workbench.files.align.guessing import find_columns, names_measurements
 from workbench.files.align.lengths import numeric_roles, unpack_cells
-from workbench.files.align.mapping import ColumnMapping
+from workbench.files.align.mapping import ColumnMapping, saved_mappings
 from workbench.files.align.request import Found, Request, UnknownColumns
+from workbench.files.draft import Opened, new_draft
 from workbench.files.tables import Grid, NumberReader, Sheet, looks_numeric
+from workbench.files.tables.decoding import with_plain_lines
 from workbench.files.tables.grid import HEAD_ROWS
+from workbench.files.tables.text import TextSheet
 
 Pending = tuple[dict[str, str], Callable[[], Found]]
 """A part's title block, and what reads it. A bad row then spoils only its own part."""
@@ -58,6 +61,21 @@ def parts_in_sheet(
         return found
 
     return [(title, partial(read_part, part)) for title, part in parts_of(body)]
+
+
+def read_pasted(text: str) -> Opened | None:
+    """The rows of a table on the clipboard, not yet checked. None if it has no headings for measurements."""
+    sheet = TextSheet(with_plain_lines(text))
+    if not any(map(names_measurements, sheet.head().rows)):
+        return None
+    try:
+        parts = parts_in_sheet(sheet, Request(), None, saved_mappings())
+        if len(parts) != 1:
+            raise InputError(f"it holds {len(parts):,} parts, and one was expected.")
+        found = parts[0][1]()
+    except InputError as error:
+        raise InputError(f"The clipboard: {error} Nothing was pasted. Save it as a file, and open that.") from None
+    return Opened(new_draft("align", units=found.units, row=found.rows), warnings=found.notes())
 
 
 def _looks_cut_off(grid: Grid) -> bool:

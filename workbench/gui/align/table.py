@@ -6,7 +6,7 @@ from typing import Any
 from workbench.align import Alignment
 from workbench.align.part import FEATURES, MODIFIERS
 from workbench.files.align.study import CODES, REGION_COLUMNS, AlignStudy, region_kind
-from workbench.files.draft import Draft, value_at, with_value
+from workbench.files.draft import Draft, Opened, value_at, with_value
 from workbench.gui.document import Solved
 from workbench.gui.table.spec import Cell, Column, Row, TableSpec
 from workbench.gui.typing_in import text_of
@@ -65,6 +65,11 @@ class PointsTable(TableSpec):
         last = (self.rows(draft) or [{}])[-1]
         shared = ("radius", "position", "modifier", "feature", "diameter_min", "diameter_max")
         return {"code": region_kind(last) or "circle", **{key: last[key] for key in shared if key in last}}
+
+    def read_pasted(self, text: str) -> Opened | None:
+        from workbench.files.align.tabular import read_pasted  # The readers are not needed at the window's start.
+
+        return read_pasted(text)
 
     def is_live(self, row: Row, key: str) -> bool:
         if key not in _REGION_KEYS:

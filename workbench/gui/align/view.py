@@ -158,7 +158,8 @@ class AlignView(StudyView):
             self._posed = drawing.as_measured
             self.canvas.show_scene(drawing.measured_scene())
         if not self.document.in_gesture:
-            self.canvas.set_readout(self._trial_tip(film.frame()[0]) if self._in_film() else "")
+            caption = self._trial_tip(film.frame()[0]) if self._in_film() else ""
+            self.canvas.set_readout(caption, drawing.lens.centers if drawing else None)
             self._show_targets()
         self._show_selection()
 

@@ -4,14 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from itertools import chain, count
 from typing import Any
 
 from workbench.core.errors import InputError
-from workbench.files.draft import Draft
+from workbench.files.draft import Draft, Opened, with_value
 from workbench.files.tables import grid_from_text
 from workbench.gui.table.model import RowsModel
-from workbench.gui.table.spec import Cell, Column
-from workbench.gui.typing_in import typed_number, value_of
+from workbench.gui.table.spec import Cell, Column, Row
+from workbench.gui.typing_in import text_of, typed_number, value_of
 
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+")
 
@@ -44,20 +45,24 @@ def _named_columns(line: Sequence[str], columns: Sequence[Column]) -> list[Colum
     return named if sum(column is not None for column in named) >= min(len(line), 2) else None
 
 
-def pasted(model: RowsModel, text: str, rows: Sequence[int], columns: Sequence[Column], fill: Sequence[Cell]) -> Draft:
-    """The draft with `text` laid over `rows` and `columns`, which run from the current cell to the table's end.
+def pasted(
+    model: RowsModel, text: str, rows: Sequence[int], columns: Sequence[Column], fill: Sequence[Cell]
+) -> tuple[Draft, Sequence[str]]:
+    """The draft with `text` laid over `rows` and `columns`, which run from the current cell on, and any warnings.
 
-    Rows are added as needed. Under a line of headings, cells go to the columns that it names. A single value fills
-    the cells `fill`.
+    Rows are added as needed. Under a line of headings, cells go to the columns that it names, and rows to the rows of
+    their names. A single value fills the cells `fill`.
     """
     spec, draft = model.spec, model.document.draft
     lines = _cells(text)
     if not lines:
-        return draft
+        return draft, ()
     by_key = {column.key: column for column in spec.columns}
     if len(lines) == 1 and len(lines[0]) == 1 and fill:
-        return spec.with_cells(draft, {cell: value_of(lines[0][0], by_key[cell[1]].holds) for cell in fill})
+        return spec.with_cells(draft, {cell: value_of(lines[0][0], by_key[cell[1]].holds) for cell in fill}), ()
     named = _named_columns(lines[0], spec.columns) if len(lines) > 1 else None
+    if not (named and all(named)) and (foreign := spec.read_pasted(text)) is not None:
+        return _merged(model, foreign, rows), foreign.warnings
     targets: Sequence[Column | None] = named or columns
     if named:
         headings, *lines = lines
@@ -72,9 +77,28 @@ def pasted(model: RowsModel, text: str, rows: Sequence[int], columns: Sequence[C
         {c.key: value_of(cell, c.holds) for cell, c in zip(line, targets, strict=False) if c and c.result is None}
         for line in lines
     ]
+    return _laid(model, draft, values, rows, by_name=bool(named)), ()
+
+
+def _merged(model: RowsModel, foreign: Opened, rows: Sequence[int]) -> Draft:
+    draft, units = model.document.draft, foreign.draft.get("units")
+    if units and draft.get("units", units) != units:
+        raise InputError(f"The clipboard is in {units}, and the study is in {draft['units']}. Nothing was pasted.")
+    lines = model.spec.rows(foreign.draft)
+    blank = dict.fromkeys(key for line in lines for key in line)  # An empty cell must not keep an old measurement.
+    draft = with_value(draft, ("units",), units) if units else draft
+    return _laid(model, draft, [{**blank, **line} for line in lines], rows, by_name=True)
+
+
+def _laid(model: RowsModel, draft: Draft, values: Sequence[Row], rows: Sequence[int], *, by_name: bool) -> Draft:
+    spec, key = model.spec, model.spec.name_key
+    known = {text_of(row[key]): at for at, row in enumerate(model.rows) if key in row} if by_name and key else {}
+    places = [known.pop(text_of(line.get(key)), None) for line in values]
+    # Among rows that are found by name, one that is not is new.
     end = len(model.rows)
-    added = range(end, end + max(len(values) - len(rows), 0))
-    if added:
-        draft = spec.with_inserted(draft, end, [{}] * len(added))
-    places = zip([*rows, *added], values, strict=False)
-    return spec.with_cells(draft, {(row, key): value for row, line in places for key, value in line.items()})
+    free = chain(rows if all(place is None for place in places) else (), count(end))
+    chosen = [next(free) if place is None else place for place in places]
+    if added := sum(row >= end for row in chosen):
+        draft = spec.with_inserted(draft, end, [{}] * added)
+    cells = {(row, key): value for row, line in zip(chosen, values, strict=True) for key, value in line.items()}
+    return spec.with_cells(draft, cells)

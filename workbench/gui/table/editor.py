@@ -7,14 +7,15 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QMessageBox, QTableView, QVBoxLayout, QWidget
 
 from workbench.core.errors import InputError
 from workbench.gui.controls import Keys, Strip, action, menu_button
-from workbench.gui.dialogs import show_error
+from workbench.gui.dialogs import message_box, run_dialog, show_error
 from workbench.gui.document import Document
 from workbench.gui.table.cells import PADDING, CellDelegate
 from workbench.gui.table.clipboard import copied, pasted
+from workbench.gui.table.grid import CellGrid
 from workbench.gui.table.model import RowsModel
 from workbench.gui.table.spec import Cell, TableSpec
 
@@ -57,7 +58,7 @@ class TableEditor(QWidget):
         document.answered.connect(self._widen_for_results)
 
     def _make_grid(self) -> QTableView:
-        grid = QTableView(wordWrap=False)
+        grid = CellGrid()
         grid.setAccessibleName(self.spec.title)
         grid.setModel(self.model)
         self._delegate = CellDelegate(self.model, grid)
@@ -234,11 +235,14 @@ class TableEditor(QWidget):
         columns = [self.spec.columns[s] for s in self._sections() if not sections or s >= sections[0]]
         columns = [column for column in columns if column.result is None]
         try:
-            draft = pasted(self.model, QGuiApplication.clipboard().text(), onward, columns, self._selected_cells())
+            text = QGuiApplication.clipboard().text()
+            draft, warnings = pasted(self.model, text, onward, columns, self._selected_cells())
         except InputError as error:
             show_error(self, error)
         else:
             self.document.edit("Paste", draft)
+            if warnings:
+                run_dialog(message_box(self, QMessageBox.Icon.Information, "\n\n".join(["Pasted.", *warnings[:8]])))
 
     def export(self, path: Path) -> None:
         """The whole table, under the names that its columns have in files."""

@@ -21,6 +21,7 @@ _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
 _ROOT = QModelIndex()
 _MOST_PADDED_DECIMALS = 6
+_LONGEST_NUMBER = 14  # characters
 _MOST_COMPARED_ROWS = 2000
 
 
@@ -100,6 +101,8 @@ class RowsModel(QAbstractTableModel):
             # Padded with zeros, never rounded, so that decimal points line up.
             padded = f"{value:.{self._decimals.get(column.key, 0)}f}"
             text = padded if float(padded) == value else text
+            if len(text) > _LONGEST_NUMBER and "e" not in text and 0 < text.find(".") < _LONGEST_NUMBER - 5:
+                text = f"{text[: _LONGEST_NUMBER - 3]}…"  # A computed value. Its editor has every digit.
         return text, "neutral", bad
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from workbench.core.errors import Place
-from workbench.files.draft import Draft, value_at, with_value
+from workbench.files.draft import Draft, Opened, value_at, with_value
 from workbench.gui.document import Solved
 from workbench.gui.fields import Choices
 from workbench.gui.typing_in import Holds
@@ -90,6 +90,10 @@ class TableSpec:
 
     def without(self, draft: Draft, indexes: set[int]) -> Draft:
         return self.with_rows(draft, [row for index, row in enumerate(self.rows(draft)) if index not in indexes])
+
+    def read_pasted(self, text: str) -> Opened | None:
+        """The clipboard as a small study, if it has another program's headings that this table can read."""
+        return None
 
     def name_stem(self) -> str:
         """What new rows' names start with, before their number."""
