@@ -169,3 +169,24 @@ def test_a_command_with_no_report_does_not_import_qt(samples, arguments):
         [sys.executable, "-c", program, *arguments.split()], cwd=samples, capture_output=True, check=False
     )
     assert (finished.returncode, bool(finished.stdout)) == (0, True)
+
+
+def test_a_readers_warnings_stay_with_the_saved_study(command, tmp_path):
+    table, first, second = (tmp_path / name for name in ("side.csv", "first.toml", "second.toml"))
+    table.write_text("point,y,z,y_nom,z_nom,position\nA,0,0,0,0,0.1\nB,50,9,50,9,0.1\n")
+    warnings = command("align", table, "--json", "--out", first).json["warnings"]
+    assert "x is Y" in warnings[0]
+    assert command("align", first, "--json", "--out", second).json["warnings"] == warnings
+    assert second.read_text() == first.read_text()
+
+
+@pytest.mark.parametrize("study", ["align", "lot"])
+def test_a_fit_that_cannot_fail_says_so(command, tmp_path, study):
+    (tmp_path / "one.csv").write_text("point,x,y,x_nom,y_nom,position\nA,7,0,0,0,0.1\n")
+    assert "A single hole always fits" in command(study, tmp_path / "one.csv").out
+    assert "always fits" not in command(study, tmp_path / "one.csv", "--lock", "x", "--lock", "y").out
+
+
+def test_the_report_states_the_limits_of_size(command, cases, tmp_path):
+    command("align", cases / "flange_mmc.csv", "--report", tmp_path / "flange.pdf")
+    assert "8 to 8.2" in " ".join(PdfReader(tmp_path / "flange.pdf").pages[-1].extract_text().split())

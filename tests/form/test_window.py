@@ -100,6 +100,13 @@ def test_probed_holes_are_sent_to_align(user, samples):
     assert "H6" in user.verdict.sentence
 
 
+def test_align_is_told_of_points_that_were_left_out(user, samples):
+    view = user.open(samples / "form/probed_flange.toml").view
+    user.enter(2, "use", "no")
+    user.use(view.send)
+    assert user.document.opened.warnings == ("Fitted without some of their probe points: H1.",)
+
+
 def test_a_round_table_opens_as_a_circle_and_its_deviations_are_exported(user, tmp_path):
     (tmp_path / "ring.csv").write_text("5.01,0\n0,4.99\n-5.01,0\n0,-4.99\n")
     page = user.open(tmp_path / "ring.csv")

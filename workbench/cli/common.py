@@ -93,7 +93,8 @@ def deliver(
         warn(f"and {len(warnings) - _MOST_WARNINGS:,} more, which --json lists.")
     check_output_names(args)
     if getattr(args, "out", None):
-        write_study(args.out, opened.draft, opened.typed)
+        measured = opened.draft["kind"] in ("align", "form")  # The others' warnings are about this run alone.
+        write_study(args.out, opened.draft, opened.typed, opened.warnings if measured else ())
     if args.report:
         from workbench.reports.printing import write_pdf
         from workbench.reports.stamp import stamp_of

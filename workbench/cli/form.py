@@ -13,7 +13,7 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.disk import blaming
 from workbench.files.draft import Draft, with_value
-from workbench.files.form.holes import align_draft, missing_callouts
+from workbench.files.form.holes import align_draft, left_out_note, missing_callouts
 from workbench.files.form.projection import AXES
 from workbench.files.form.reading import read_probes
 from workbench.files.form.study import OPTION_KEYS, FormStudy, parse, with_use
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     findings = Findings(study, evaluation)
     cautions = [*_idle_flags(args, study), *findings.cautions()]
     if holes:
-        write_study(args.to_align, holes)
+        write_study(args.to_align, holes, notes=(*opened.warnings, *left_out_note(study)))
         cautions += missing_callouts(holes)
     return deliver(
         args,

@@ -79,7 +79,7 @@ class LotDrawing:
         ]
         room = np.maximum(1.2 * sizes, 0.9 * lens.room)[:, None]
         bounds = bounds_of(np.concatenate([self.centers - room, self.centers + room, *far]))
-        note = f"Regions and offsets are magnified {brief(factor, 6)} times."
+        note = "To scale." if factor == 1 else f"Regions and offsets are magnified {brief(factor, 6)} times."
         return Scene(shapes, note, bounds, axes=(_titled("x", run.units), _titled("y", run.units)))
 
 

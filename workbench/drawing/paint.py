@@ -222,7 +222,7 @@ def _paint_labels(painter: QPainter, shape: Labels, frame: Frame, palette: Palet
     boxes = np.full((len(taken) + len(shown), 4), np.nan)
     boxes[: len(taken)] = np.reshape([box.getCoords() for box in taken], (-1, 4))
     for index, (x, y) in zip(shown.tolist(), pixels[shown].tolist(), strict=True):
-        text = metrics.elidedText(shape.texts[index], Qt.TextElideMode.ElideRight, 260)
+        text = metrics.elidedText(shape.texts[index], Qt.TextElideMode.ElideMiddle, 260)
         width = metrics.horizontalAdvance(text)
         left = x + across * (shape.gap + width / 2) - width / 2
         top = y + down * (shape.gap + height / 2) - height / 2 + (3 if across and down else 0)

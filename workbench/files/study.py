@@ -2,6 +2,7 @@
 
 import codecs
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 
 import tomli_w
@@ -12,6 +13,8 @@ from workbench.files.disk import blaming, read_bytes, write_bytes
 from workbench.files.draft import FORMAT, KINDS, Draft, Opened
 from workbench.files.header import parse_header
 from workbench.files.section import Section
+
+_NOTE = "# Noted on import: "
 
 
 def is_study(path: Path) -> bool:
@@ -38,7 +41,18 @@ def read_study(path: Path, kind: str | None = None) -> Opened:
         if kind is not None and found != kind:
             raise InputError(f'kind is "{found}", and "{kind}" was expected. Use `workbench {found}`.')
         parse_header(draft)
-    return Opened(draft, source, text)
+    notes, text = _split_notes(text)
+    return Opened(draft, source, text, notes)
+
+
+def _split_notes(text: str) -> tuple[tuple[str, ...], str]:
+    """The reader's warnings that head a study, such as which holes were left out, and the text beneath them."""
+    notes, start = [], 0
+    while text.startswith(_NOTE, start):
+        end = text.find("\n", start) + 1 or len(text)
+        notes.append(text[start + len(_NOTE) : end].strip())
+        start = end
+    return tuple(notes), text[start:]
 
 
 def _decode(content: bytes) -> str:
@@ -60,8 +74,11 @@ def study_text(draft: Draft, typed: str | None = None) -> str:
     return tomli_w.dumps(draft)
 
 
-def write_study(path: Path, draft: Draft, typed: str | None = None) -> None:
-    content = study_text(draft, typed).encode("utf-8")
+def write_study(path: Path, draft: Draft, typed: str | None = None, notes: Sequence[str] = ()) -> None:
+    """`notes` are the reader's warnings. They are kept, since a report that lacked them could mislead."""
+    lines = ("".join(char if char.isprintable() else " " for char in note) for note in notes)
+    head = "".join(f"{_NOTE}{line}\n" for line in lines)
+    content = (head + study_text(draft, typed and _split_notes(typed)[1])).encode("utf-8")
     if len(content) > limits.FILE_BYTES:  # Millions of probe points take more room here than in their table.
         raise InputError(
             f"{path.name}: the study would be larger than {limits.FILE_BYTES // 1_000_000} MB, and could not be opened "

@@ -43,7 +43,8 @@ def verdict(run: LotRun) -> Verdict:
         sentence += f" {counted(len(run.unreadable), 'more ' * bool(total) + thing)} could not be read."
     if run.cancelled:
         sentence = f"Cancelled before the end. {sentence.replace('All ', 'The first ')}"
-    return Verdict(TONES[run.verdict], run.verdict.capitalize(), sentence, _advice(run))
+    caution = next(filter(None, (words.lone_hole(part.study) for part in run.parts)), "")
+    return Verdict(TONES[run.verdict], run.verdict.capitalize(), sentence, caution or _advice(run))
 
 
 def _advice(run: LotRun) -> str:

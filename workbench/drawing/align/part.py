@@ -155,6 +155,7 @@ class PartDrawing:
             Labels(corners[~marked], others, gap=4, most=_FEW),
         ]
         scale = f"Regions and deviations are magnified {brief(lens.factor, 6)} times."
+        scale = "To scale." if lens.factor == 1 else scale
         unit = f" ({self.units})" if self.units else ""
         return Scene(
             [*shapes, *under, *over, *labels], f"{note} {scale}".strip(), self.bounds, axes=(f"x{unit}", f"y{unit}")

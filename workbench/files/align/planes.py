@@ -81,7 +81,10 @@ def flatten(found: Found, directions: Floats, request: Request) -> None:
         if plane != "XY":
             found.warnings.append(f"The view of the {words[chosen]} is {plane}: x is {plane[0]}, and y is {plane[1]}.")
     else:
-        found.warnings.append(f"The view of the {words[chosen]} is down that axis, tilted from {plane}.")
+        found.warnings.append(
+            f"The view of the {words[chosen]} is down that axis, tilted from {plane}. "
+            "Its x and y are not the machine's coordinates."
+        )
         found.rows = [_projected(found, at, own, axis) for at, own in enumerate(directions[members])]
 
 

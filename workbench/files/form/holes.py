@@ -1,6 +1,7 @@
 """Fitted circles, handed on to an Align study as centers and diameters."""
 
 from workbench.core.errors import InputError
+from workbench.core.figures import listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.study import CALLOUT_COLUMNS, FormStudy, feature_details
 from workbench.form import Evaluation
@@ -18,6 +19,12 @@ def align_draft(draft: Draft, study: FormStudy, evaluation: Evaluation) -> Draft
         row |= {"diameter": circle.diameter} | ({"feature": "pin"} if feature.surface == "pin" else {})
         rows.append(row | {key: callout[key] for key in CALLOUT_COLUMNS if key in callout})
     return new_draft("align", units=study.units, title=draft.get("title"), row=rows)
+
+
+def left_out_note(study: FormStudy) -> tuple[str, ...]:
+    """For the Align study, whose report would not otherwise show that probe points were left out."""
+    names = [feature.name or str(number) for number, feature in enumerate(study.features, 1) if len(feature.left_out)]
+    return (f"Fitted without some of their probe points: {listed(names, 6)}.",) if names else ()
 
 
 def missing_callouts(aligned: Draft) -> tuple[str, ...]:

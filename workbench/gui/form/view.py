@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QSplitter
 from workbench.drawing.form import FormDrawing, bare_scene
 from workbench.drawing.shapes import Ink, Labels, Markers, Scene
 from workbench.files.draft import Opened, value_at, with_value
-from workbench.files.form.holes import align_draft, missing_callouts
+from workbench.files.form.holes import align_draft, left_out_note
 from workbench.files.form.study import FormStudy, is_used
 from workbench.gui.canvas import Canvas, Targets
 from workbench.gui.controls import Magnifier, action, label
@@ -211,4 +211,5 @@ class FormView(StudyView):
             draft = align_draft(opened.draft, solved.study, solved.result.evaluation)
             # The source's checksum would vouch for numbers that an edit has changed.
             source = None if self._document.differs_from_source else opened.source
-            self.wants_opened.emit(Opened(draft, source, warnings=missing_callouts(draft)))
+            notes = (*opened.warnings, *left_out_note(solved.study))
+            self.wants_opened.emit(Opened(draft, source, warnings=notes))

@@ -179,13 +179,20 @@ class _Writer:
             "Hole": [point.name for point in points],
             "From": [point.origin or "" for point in points],
             "Region": [words.region_text(point.region) for point in points],
+            "Feature": ["pin" if p.size and p.size.feature == "pin" else "" for p in points],
             "Modifier": [p.size.modifier if p.size and p.size.modifier != "RFS" else "" for p in points],
             "Diameter": [brief(p.size.diameter, 10) if p.size else "" for p in points],
+            "Limits": [
+                f"{brief(p.size.diameter_min, 10)} to {brief(p.size.diameter_max, 10)}" if p.size else ""
+                for p in points
+            ],
             "Bonus": [figure(point.bonus, self.decimals) if point.bonus else "" for point in self.result.points],
             "Cost": [brief(point.cost, 6) for point in points] if words.has_costs(self.study) else [],
         }
         used = {heading: cells for heading, cells in columns.items() if any(cells)}
-        sides = "".join("l" if heading in ("Hole", "From", "Region", "Modifier") else "r" for heading in used)
+        sides = "".join(
+            "l" if heading in ("Hole", "From", "Region", "Feature", "Modifier") else "r" for heading in used
+        )
         return [Heading(self.titled("Tolerances")), Table(list(used), list(zip(*used.values(), strict=True)), sides)]
 
 

@@ -47,10 +47,10 @@ def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
     if result.verdict == "conforms":
         subject = "The hole is" if count == 1 else "Both holes are" if count == 2 else f"All {count:,} holes are"
         sentence = f"The part fits. {subject} in tolerance, {_spare(result, units)}."
-        return Verdict("good", "Conforms", sentence, _what_others_say(result))
+        return Verdict("good", "Conforms", sentence, lone_hole(study) or _what_others_say(result))
     if not result.rework:
         sentence = f"{_size_sentence(faults)} The positions fit, {_spare(result, units)}."
-        return Verdict("warn", "Rework", sentence)
+        return Verdict("warn", "Rework", sentence, lone_hole(study))
     staying = count - len(result.rework)
     which = holes(result.rework) if len(result.rework) <= 8 else counted(len(result.rework), "hole")
     rest = {0: "The part then fits", 1: "The other one then fits"}.get(staying, f"The other {staying:,} then fit")
@@ -58,6 +58,14 @@ def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
     return Verdict(
         "warn", "Rework", f"{sentence} {_size_sentence(faults)}" if faults else sentence, proof(study, result)
     )
+
+
+def lone_hole(study: AlignStudy) -> str:
+    """A caution where the fit cannot fail, and so says nothing."""
+    options = study.options
+    if len(study.part.points) > 1 or (options.pivot is None and {"x", "y"} & set(options.lock)):
+        return ""
+    return "A single hole always fits if the part may shift. Lock x, y and rotation to check its position."
 
 
 def _ending(result: Alignment) -> str:
