@@ -82,6 +82,18 @@ def _plane(points):
     return points.view(float).reshape(-1, 2)
 
 
+def points_of(draft, values):
+    """Each vertex of every part, and the middle of each arc, with the part's value at 0."""
+    number = _calculator(draft, values)
+    return np.concatenate(
+        [
+            _outline(loop, number, sag=1e6) + complex(*map(number, part["origin"]))
+            for part in draft["part"]
+            for loop in part["loop"]
+        ]
+    )
+
+
 class Body:
     """A part: a polygon for each layer, in its own frame."""
 

@@ -49,7 +49,8 @@ def test_the_text_and_the_report_show_what_changed_and_what_was_tested(command, 
         assert words in done.out
         assert words in printed
     heel = tomllib.loads(out.read_text(encoding="utf-8"))["parameters"]["heel"]
-    assert heel == {"nominal": 0.95, "minus": 0.3, "plus": pytest.approx(0.049, abs=0.001), "bounds": [0.95, 1.0]}
+    # Of the 0.15 to spare, the nose takes 0.1 and the margin 0.0015.
+    assert heel == {"nominal": 0.95, "minus": 0.3, "plus": 0.048, "bounds": [0.95, 1.0]}
 
 
 def test_a_nominal_that_leaves_its_interval_is_flagged(command, written, short_check):

@@ -115,7 +115,7 @@ def test_the_check_finds_one_corner_in_65_536_that_no_margin_foretells(short_che
         return Candidates((), bench.mechanism.nominal[None], complete=True)
 
     monkeypatch.setattr(cycle, "candidates", none)
-    synthesis, revised = cured(latch(16, spare=0.15), check=short_check)
+    synthesis, revised = cured(latch(16, spare=0.15), check=10 * short_check)
     first = synthesis.iterations[0]
     assert (first.failures, first.check.failures, synthesis.outcome) == (0, 1, "moved")
     assert 0.13 < sum(high for _, high in intervals(revised).values()) < 0.15

@@ -20,7 +20,7 @@ _CORNER_SHARE = 0.7
 # Each round of climbing starts from so many instances, and tests the worst corners of so many margins of each.
 _CLIMBERS = (8, 4, 2)
 _MARGINS_A_CLIMBER = 10
-_SCOUTS = 100
+_SCOUT_SHARE = 0.1
 _NEAREST_SCOUT = 1.5
 # A clearance below this share of its swing is the tip of a wedge of free space, which every instance has.
 _NO_CLEARANCE = 1e-6
@@ -82,7 +82,7 @@ def _tightest(
 
 
 def _scouted(
-    trials: Trials, box: Box, margins: Sequence[Margin], cuts: Sequence[Cut], random: np.random.Generator
+    trials: Trials, box: Box, margins: Sequence[Margin], cuts: Sequence[Cut], count: int, random: np.random.Generator
 ) -> list[Floats]:
     """The worst corners for the ways of failing just outside the box, that no margin or cut foretells."""
     foretold = [
@@ -91,10 +91,10 @@ def _scouted(
     ]
     known = [*cuts, *foretold]
     # Of n like effects, the worst corner has n and a random one about the root of n: so the larger box grows with that.
-    stretches = random.uniform(_NEAREST_SCOUT, max(2, np.sqrt(np.count_nonzero(box.width))), 20 * _SCOUTS)
+    stretches = random.uniform(_NEAREST_SCOUT, max(2, np.sqrt(np.count_nonzero(box.width))), 20 * count)
     scouts = [box.corner(random.choice([-1.0, 1.0], len(box)), stretch) for stretch in stretches]
     unforetold = (row for row, scout in enumerate(scouts) if all(cut.excess(box, scout) <= 0 for cut in known))
-    nearest_first = sorted(islice(unforetold, _SCOUTS), key=lambda row: stretches[row])
+    nearest_first = sorted(islice(unforetold, count), key=lambda row: stretches[row])
     failed = [failures[0] for failures in trials.failing([scouts[row] for row in nearest_first])]
     return [box.corner(cut.normal) for cut in cuts_for(trials, box, failed, batches=2)]
 
@@ -129,7 +129,7 @@ def checked(
             break
     else:
         watcher(True)(len(_CLIMBERS), len(_CLIMBERS) + 1)
-        last = distinct(_scouted(trials, box, margins, cuts, random), but=points + climbed)
+        last = distinct(_scouted(trials, box, margins, cuts, round(_SCOUT_SHARE * count), random), but=points + climbed)
         climbed += last
         failed = trials.failing(last)
     return Check(len(corners), len(interior), len(climbed), len(failed)), failed

@@ -139,6 +139,8 @@ def _rounded(first: Box, exact: Box, cuts: Sequence[Cut], margin: float) -> Box:
 
 def least_revision(first: Box, cuts: Sequence[Cut]) -> Box | None:
     """The box nearest to `first` that clears every cut, in a drawing's figures. None if only a point would."""
+    if not cuts:
+        return first
     for margin in MARGINS:
         if (box := _solved(first, cuts, margin, None)) is not None:
             return _rounded(first, box, cuts, margin)

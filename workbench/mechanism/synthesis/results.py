@@ -25,7 +25,7 @@ class SynthesisOptions:
 
     method: Method = "linear"
     seed: int = 0
-    max_iterations: int = 50
+    max_iterations: int = 100
     check: int = LEAST_CHECK
 
     def __post_init__(self) -> None:

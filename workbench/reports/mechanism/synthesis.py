@@ -1,5 +1,7 @@
 """The verdict on a synthesis, and the tables behind it."""
 
+from collections import Counter
+
 from workbench.core.figures import brief, counted, listed
 from workbench.mechanism import Change, Failure, Parameter, Synthesis, SynthesisStep
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
@@ -133,9 +135,12 @@ def flags(synthesis: Synthesis) -> list[Block]:
 
 def _failure_blocks(heading: str, failures: tuple[Failure, ...]) -> list[Block]:
     blocks: list[Block] = [Heading(heading)] if failures else []
-    for failure in failures[:_MOST_FAILURES]:
-        blocks.append(Paragraph(f"{failure.message} ({counted(failure.count, 'instance')})"))
-    if rest := len(failures[_MOST_FAILURES:]):
+    counts: Counter[str] = Counter()
+    for failure in failures:  # Jams on different features can read alike.
+        counts[failure.message] += failure.count
+    for message, count in counts.most_common(_MOST_FAILURES):
+        blocks.append(Paragraph(f"{message} ({counted(count, 'instance')})"))
+    if rest := max(len(counts) - _MOST_FAILURES, 0):
         blocks.append(Paragraph(f"There {'is' if rest == 1 else 'are'} {counted(rest, 'other way')} too."))
     return blocks
 
