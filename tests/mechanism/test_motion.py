@@ -268,3 +268,59 @@ def test_a_cancelled_study_never_says_that_it_works(stage):
     progress = Progress(lambda step: progress.cancel() if step.stage == stage else None)
     analysis = analyze(model(sample("cam_follower_lever")), Options(zones=True), progress)
     assert (analysis.cancelled, analysis.verdict) == (True, "cancelled")
+
+
+def yoke(radius, slot, wall=4, **keys):
+    crank = part("crank", "rotate", circle(10, 0, radius))
+    frame = block(-2 - wall, -20, 2 + wall, 20), block(-slot, -15, slot, 15, hole=True)
+    return study(crank, part("yoke", "slide-x", *frame, start=10.1), through=(0, 360), step=15, **keys)
+
+
+@pytest.mark.parametrize(
+    ("draft", "values"),
+    [
+        (yoke(2, 1.99), {}),
+        (yoke(2, 1.99, wall=0.05), {}),
+        (yoke("r", 2.1, parameters=toleranced(r=(2, 1))), {"r": 3}),
+        (
+            study(
+                part("cam", "slide-y", block(-5, 1, 5, 2), block(-5, -2, 5, -1)),
+                part("key", "slide-x", block(-1, -1.005, 1, 1.005)),
+            ),
+            {},
+        ),
+    ],
+    ids=["nominal", "thin wall", "instance", "press fit"],
+)
+def test_a_fit_that_is_too_tight_jams_and_is_not_put_together_elsewhere(draft, values):
+    result = analyzed(draft, **values)
+    assert [(failure.kind, failure.at) for failure in result.failures] == [("jam", 0)]
+
+
+def test_a_start_deep_in_the_cam_is_still_lifted_out():
+    cam = part("cam", "rotate", circle(0, 1, 5))
+    result = analyzed(study(cam, part("roller", "slide-y", circle(0, 0, 0.5), start=2, spring=-1)))
+    assert result.verdict == "works"
+    assert result.motion.values["roller"][0] == 6.5
+
+
+def test_reported_values_carry_no_play():
+    motion = analyzed(yoke(2, 2)).motion
+    assert motion.values["yoke"][1:] == pytest.approx(10 * np.cos(np.radians(motion.drive[1:])), abs=1e-10, rel=0)
+    cam = analyzed(sample("cam_follower_lever"))
+    assert (cam.motion.values["follower"][0], cam.motion.values["lever"][90], cam.readings[0].lowest) == (1.1, 0, 0)
+    stop = part("stop", "fixed", block(5, 0, 6, 1))
+    assert analyzed(study(part("slider", "slide-x", block(0, 0, 1, 1)), stop, through=(0, 9))).failures[0].at == 4
+
+
+def test_parts_on_different_layers_pass_each_other():
+    stop = part("stop", "fixed", block(5, 0, 6, 1, layer=1))
+    assert analyzed(study(part("slider", "slide-x", block(0, 0, 1, 1)), stop, through=(0, 9))).verdict == "works"
+
+
+def test_the_box_is_searched_inside_when_its_corners_work():
+    gate = part("gate", "fixed", block(5, "0.99 + x^2 / 10", 6, 3))
+    slider = part("slider", "slide-x", block(0, 0, 1, 1))
+    (jam,) = analyzed(study(slider, gate, through=(0, 9), parameters=toleranced(x=(0.6, 1))), zones=True).failures
+    assert jam.kind == "jam"
+    assert abs(jam.values["x"]) < math.sqrt(0.1)

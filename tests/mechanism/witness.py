@@ -18,7 +18,8 @@ class Witness:
         self.bodies = [Body(parts[name], float, tolerance / 4) for name in names or draft["pair"][0]["parts"]]
         one, other = (body.layers for body in self.bodies)
         self.layers = [(one[layer], other[layer]) for layer in one.keys() & other.keys()]
-        self.worn = [(first.buffer(-tolerance), second) for first, second in self.layers]
+        # Both are worn, since chords leave slivers in either where a hole runs along an arc.
+        self.worn = [(first.buffer(-tolerance / 2), second.buffer(-tolerance / 2)) for first, second in self.layers]
         self.grown = [(first.buffer(tolerance), second) for first, second in self.layers]
         shapely.prepare([first for first, _ in self.worn + self.grown])
 

@@ -53,7 +53,7 @@ class _Stages:
         except InputError as error:
             raise error.within("with the values that are set") from None
         progress.report(Step("motion"))
-        trial = bench.trial(instance, stepped=True)
+        trial = bench.reported(instance)
         failures = tuple(bench.failures(trial))
         self.result = replace(self.result, failures=failures, motion=trial.run.motion, readings=trial.readings)
         charts = [Chart(instance, pair, bench.start_of(trial)) for pair in bench.rig.pairs]

@@ -11,6 +11,7 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.progress import SILENT, Progress
 from workbench.mechanism.cells import relative_pose
+from workbench.mechanism.fit import forced
 from workbench.mechanism.gauges import Gauge, amount, complaint, gauges
 from workbench.mechanism.instance import Instance
 from workbench.mechanism.margins import clearances, headroom, tightest
@@ -21,10 +22,13 @@ from workbench.mechanism.rig import Pair, Rig
 from workbench.mechanism.simulation import Run, Schedule, simulate
 from workbench.mechanism.soundness import place_of
 from workbench.mechanism.structure import Structure
+from workbench.mechanism.unbias import unbiased
 
 # An instance is put together near where the nominal is: within this many part sizes, and ten times as far as any of
 # its points is from the nominal's. A free place farther off is another way of assembling it.
 _NEAR = 0.05
+# No part gets through a wall within this many part sizes, or twice as far as a point is from the nominal's.
+_TRIFLE = 0.005
 _MARGINS_A_BOUND = 8
 # A stop that stays this many part sizes away is not worth a margin.
 _ROOMY = 0.25
@@ -67,7 +71,7 @@ class Bench:
         self._marks = self._steps if whole else Schedule.of(mechanism, stepped=False)
         given = rig.inner({part.name: part.start for part in mechanism.parts})
         first = [*given[: rig.driver], mechanism.drive.through[0] / rig.units[rig.driver], *given[rig.driver + 1 :]]
-        start = nominal.assemble(given) or nominal.assemble(first)
+        start = self._assemble(nominal, given, math.inf) or self._assemble(nominal, first, math.inf)
         self._start, self._assembled = start or given, start is not None
         run = simulate(nominal, start, self._marks)
         self._motion = run.motion
@@ -137,18 +141,32 @@ class Bench:
             for own, nominal in zip(instance.outlines, self._outlines, strict=True)
         )
 
+    def _assemble(self, instance: Instance, near: list[float], within: float) -> list[float] | None:
+        displacement = self.displacement(instance)
+        found = instance.assemble(near, within + 10 * displacement)
+        return None if found is None or forced(instance, near, found, max(_TRIFLE, 2 * displacement)) else found
+
     def trial(self, instance: Instance, stepped: bool = False) -> Trial:
-        within = _NEAR + 10 * self.displacement(instance) if self._assembled else math.inf
-        start, schedule = instance.assemble(self._start, within), self._steps if stepped else self._marks
+        start = self._assemble(instance, self._start, _NEAR if self._assembled else math.inf)
+        schedule = self._steps if stepped else self._marks
         run = simulate(instance, start, schedule)
         return Trial(instance, start, run, gauges(self.rig, schedule, run, self._motion))
+
+    def reported(self, instance: Instance) -> Trial:
+        """Every step, with values that are exact to rounding. It takes twice as long as a `trial`."""
+        trial = self.trial(instance, stepped=True)
+        run = unbiased(instance, trial.start, trial.run, self._steps)
+        # A deviation is from the nominal's trial, which has the same play as this one.
+        exact = gauges(self.rig, self._steps, run, self._motion)
+        chosen = [new if new.quantity == "value" else old for old, new in zip(trial.gauges, exact, strict=True)]
+        return replace(trial, run=run, gauges=chosen)
 
     def failures(self, trial: Trial) -> Iterator[Failure]:
         rig, instance, run = self.rig, trial.instance, trial.run
         values, driver = self._named(instance.values), self.mechanism.parts[rig.driver]
         if trial.start is None or run.stuck is not None:
-            stuck = run.stuck or self._start
-            configuration = rig.outer(stuck)
+            jammed = run.stuck is not None and run.runaway is None
+            configuration = run.motion.configuration(-1) if jammed else rig.outer(run.stuck or self._start)
             at = configuration[driver.name]
             where = f"with {quoted(driver.name)} at {amount(driver, at)}"
             if run.runaway is not None:
@@ -157,7 +175,7 @@ class Bench:
                 yield Failure("structure", message, at, values, configuration)
             else:
                 contacts = tuple(rig.features(*each) for each in self.stuck_on(trial))
-                message = f"It jams {where}." if run.stuck else f"It jams at the start: the parts overlap {where}."
+                message = f"It jams {where}." if run.stuck else f"It jams at the start, {where}: the parts overlap."
                 yield Failure("jam", message, at, values, configuration, contacts)
         for gauge in trial.gauges:
             # A deviation has one key for both its sides, and the worse stands.

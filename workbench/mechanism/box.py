@@ -17,6 +17,8 @@ from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Readin
 from workbench.mechanism.unions import MOST_CANDIDATES, merged, unions
 
 _SEEDED_CORNERS = 100
+# A clearance can be least inside an interval, as at the top of a sine.
+_SEEDED_INSIDE = 30
 _CLIMBS = 3
 # Climbing goes on from this many of the corners that the margins rate worst.
 _CLIMBERS = 4
@@ -78,9 +80,12 @@ class BoxSearch:
 
     def search(self, instance: Instance, candidates: Candidates, workers: int) -> None:
         low, high = self._low, self._high
-        seeded = np.where(np.random.default_rng(0).random((_SEEDED_CORNERS, len(low))) < 0.5, low, high)
+        random = np.random.default_rng(0)
+        seeded = np.where(random.random((_SEEDED_CORNERS, len(low))) < 0.5, low, high)
         with Pool(workers if len(candidates.points) > _WORTH_WORKERS else 1) as pool:
             self._test([instance.values, *candidates.points, *seeded], pool)
+            if not self._modes:
+                self._test(random.uniform(low, high, (_SEEDED_INSIDE, len(low))), pool)
             climbers = [instance.values]
             for _ in range(_CLIMBS):
                 found = [worst_corners(self._margins(instance, values), values, low, high) for values in climbers]

@@ -1,5 +1,6 @@
 """A mechanism made with one value for each parameter."""
 
+import copy
 import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
@@ -41,17 +42,17 @@ class Instance:
         self.rig, self.values, self._progress = rig, values, progress
         known = rig.mechanism.known(values)
         self.outlines: list[Outline] = []
-        self._shrunk: list[Outline] = []
+        self.shrunk: list[Outline] = []
         for index, layout in enumerate(rig.layouts):
             if like is not None and _same(like.outlines[index], layout.outline(known, rig.size)):
                 self.outlines.append(like.outlines[index])
-                self._shrunk.append(like._shrunk[index])
+                self.shrunk.append(like.shrunk[index])
                 continue
             try:
                 self.outlines.append(sound_outline(layout, known, rig.size))
             except InputError as error:
                 raise error.within("", "part", index) from None
-            self._shrunk.append(self.outlines[-1].shrunk(SHRINK))
+            self.shrunk.append(self.outlines[-1].shrunk(SHRINK))
         self.mounts = [rig.mount(index, complex(outline.origin)) for index, outline in enumerate(self.outlines)]
         self._passages: dict[Pair, Passage] = {}
         if like is not None:
@@ -110,13 +111,19 @@ class Instance:
     def varied(self, values: Floats) -> "Instance":
         return Instance(self.rig, values, self._progress, like=self)
 
+    def drawn_in(self, depth: float) -> "Instance":
+        """The same instance, with `depth` in place of SHRINK."""
+        other = copy.copy(self)
+        other.shrunk, other._passages = [outline.shrunk(depth) for outline in self.outlines], {}
+        return other
+
     def check(self) -> None:
         if self._progress.cancelled:
             raise CancelledError
 
     def passage(self, holder: int, mover: int) -> Passage:
         if (holder, mover) not in self._passages:
-            one, other = (self._shrunk[holder], self.mounts[holder]), (self._shrunk[mover], self.mounts[mover])
+            one, other = (self.shrunk[holder], self.mounts[holder]), (self.shrunk[mover], self.mounts[mover])
             self._passages[holder, mover] = Passage(free_cells(*one, *other, self.check))
         return self._passages[holder, mover]
 

@@ -232,8 +232,6 @@ def _pairs(top: Section, parts: Mapping[str, Part]) -> tuple[tuple[str, str], ..
             raise section.error(f"{both} are a pair already.", "parts")
         if one.motion == other.motion == "fixed":
             raise section.error(f"{both} are both fixed, and one that moves was expected.", "parts")
-        if not {loop.layer for loop in one.loops} & {loop.layer for loop in other.loops}:
-            raise section.error(f"{both} share no layer, so they can never touch.", "parts")
         pairs.append((one.name, other.name))
     if not pairs:
         raise top.error("a mechanism needs two parts that can touch. Add a [[pair]].", "pair")

@@ -1,0 +1,81 @@
+"""Tells a start that is a little off from a fit that is too tight.
+
+A pin that is too thick for its slot is free somewhere, but only outside the slot. That is another mechanism.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workbench.mechanism.cells import relative_pose
+from workbench.mechanism.instance import Instance
+from workbench.mechanism.outline import Outline
+from workbench.mechanism.overlap import overlapping
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+Material = dict[int, "BaseGeometry"]
+
+_PLACES = 24
+_ARC_STEP = math.radians(0.25)
+# More than the chords of those steps can add to an overlap, in part sizes squared.
+_CHORD_AREA = 1e-5
+# An overlap is a press fit if getting clear takes _LONG part sizes, and this many times the overlap's thickness.
+_LONG = 0.05
+_SLENDER = 100
+
+
+def forced(instance: Instance, near: Sequence[float], found: Sequence[float], trifle: float) -> bool:
+    """Whether a part gets from `near` to `found` only through a wall or along a press fit.
+
+    Moves of up to `trifle` part sizes are not looked at.
+    """
+    rig = instance.rig
+    for depth, part in enumerate(rig.order):
+        move = abs(found[part] - near[part]) * rig.weights[part]
+        placed = [other for other in rig.touching[part] if other in rig.order[:depth]]
+        if move <= trifle or not placed:
+            continue
+        way, own = np.linspace(near[part], found[part], _PLACES, endpoint=False), _material(instance.outlines[part])
+        areas, thickness, blocked = np.zeros(_PLACES), 0.0, False
+        for other in placed:
+            at, held = np.full(_PLACES, found[other]), _material(instance.outlines[other])
+            turns, shifts = relative_pose(instance.mounts[other], at, instance.mounts[part], way)
+            overlaps = [_common(held, own, turn, shift) for turn, shift in zip(turns, shifts, strict=True)]
+            areas += [overlap.area for overlap in overlaps]
+            thickness = max(thickness, 2 * overlaps[0].area / (overlaps[0].length or 1))
+            blocked |= bool(overlapping(instance.shrunk[other], instance.shrunk[part], turns[:1], shifts[:1])[0])
+        if areas.max() > 2 * areas[0] + _CHORD_AREA or (blocked and move > max(_LONG, _SLENDER * thickness)):
+            return True
+    return False
+
+
+def _material(outline: Outline) -> Material:
+    """Each layer as a polygon. From the largest ring down, so that an island stands in its hole."""
+    import shapely
+
+    layout, rings = outline.layout, []
+    for ring, first in enumerate(layout.ring_start.tolist()):
+        edges = np.flatnonzero(layout.ring == ring).tolist()
+        points = np.concatenate([outline.polyline(edge, _ARC_STEP) for edge in edges])
+        rings.append((shapely.Polygon(np.column_stack([points.real, points.imag])).buffer(0), first))
+    layers: Material = {}
+    for polygon, first in sorted(rings, key=lambda each: -each[0].area):
+        layer = int(layout.layer[first])
+        so_far = layers.get(layer, shapely.Polygon())
+        layers[layer] = so_far.difference(polygon) if layout.hole[first] else so_far.union(polygon)
+    return layers
+
+
+def _common(held: Material, moved: Material, turn: complex, shift: complex) -> "BaseGeometry":
+    import shapely
+    from shapely.affinity import affine_transform
+
+    matrix = [turn.real, -turn.imag, turn.imag, turn.real, shift.real, shift.imag]
+    placed = {layer: shapely.make_valid(affine_transform(shape, matrix)) for layer, shape in moved.items()}
+    return shapely.GeometryCollection(
+        [held[layer].intersection(placed[layer]) for layer in held.keys() & placed.keys()]
+    )
