@@ -98,6 +98,16 @@ def test_the_summary_and_the_report(command, tmp_path):
 
 DX_OF_B = '{ from = "A", type = "dx", tolerance = 0.1 },'
 BASE = '\n[[dependency]]\ntarget = "base"\ndimensions = [{ type = "length", tolerance = 1 }]'
+PARALLEL_EDGE = """C = [0, 50]
+D = [100, 50]
+[[dependency]]
+target = "top"
+dimensions = [
+  { from = "base", type = "across", end = "C", tolerance = 0.1 },
+  { from = "base", type = "angle", tolerance = 0.1 },
+]
+[segments]
+top = ["C", "D"]"""
 REQUIRED = '\n[[requirement]]\nfrom = "A"\nto = "E"\n'
 
 
@@ -135,6 +145,7 @@ REQUIRED = '\n[[requirement]]\nfrom = "A"\nto = "E"\n'
         ("chain", "", REQUIRED + "min = 2\ntolerance = 1", "both tolerance and min or max"),
         ("chain", "", (REQUIRED + "min = 2") * 2, "another requirement has this name"),
         ("chain", "", '\n[[dependency]]\ntarget = "E"\nspare = true\ndimensions = []', '"E": it has too few'),
+        ("plate", "[segments]", PARALLEL_EDGE, 'too few dimensions to place "C" and "D"'),
         ("plate", "[40, 30]", "[0, 0]", '"P" lies on "A"'),
         ("plate", "[100, 0]", "[0, 0]", '"base" has no length'),
         ("plate", '["A", "B"]', '["A", "Z"]', 'ends at "Z"'),

@@ -221,3 +221,13 @@ def test_a_malformed_study_opens_with_its_fault_named(user, tmp_path, body):
         add_row(user, table)
         user.window.grab()
     assert user.verdict.word == "Check input"
+
+
+def test_the_drawing_stays_put_while_an_outline_is_drawn(user, blank):
+    use_tool(user, "Segment")
+    canvas = blank.view.canvas
+    size = canvas.size()
+    click_at(user, 20, 20)
+    blank.view.hint.setText("A hint that is long enough to wrap. " * 3)
+    user.settle()
+    assert canvas.size() == size

@@ -114,6 +114,8 @@ class Claims:
             if not self._mine(index):
                 self._take_free(index)
                 self._spread([index, *self._neighbors(index)])
+        for index in on_segments:
+            self._take_free(index)
 
     def places(self) -> dict[int, tuple[str, ...]]:
         for index in self._in_force:

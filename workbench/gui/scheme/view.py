@@ -87,6 +87,8 @@ class SchemeView(StudyView):
         self.hint.setIndent(10)
         self.hint.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.hint.setWordWrap(True)  # Or a long hint would push itself off the strip.
+        # If it grew with its text, the drawing would shift between two clicks.
+        self.hint.setFixedHeight(2 * self.hint.fontMetrics().lineSpacing())
         foot.addWidget(self.hint)
         self.body.addWidget(foot)
         tip = "Find the roots and dependencies that give the smallest zones"
