@@ -33,7 +33,9 @@ _UNIT = re.compile(
     r"\b(?:units?\s*[:=]?|(?:dimensions|values|lengths)(?: are)? in)\s*(\w+)|[(\[](mm|in|inch)[)\]]", re.I
 )
 _DECIMAL = re.compile(r"(?<![\d.:])\d+[.,]\d+(?![\d.:])")
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|avg|min(imum)?|max(imum)?|range|std ?dev|count)\W*", re.I)
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum(me)?|mean|average|avg|mittelwert|min(imum)?|max(imum)?|range|std ?dev|count)\W*", re.I
+)
 
 
 @dataclass

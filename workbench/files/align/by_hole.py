@@ -29,6 +29,8 @@ def read_by_hole(body: Body, reader: NumberReader, request: Request) -> Found:
     values = read_lengths(body, reader, found)
     _add_deviations(values)
     _add_limits(body, values, request, found)
+    if {"diameter", "diameter_nom"} <= values.keys() and not {"diameter_min", "diameter_max"} & values.keys():
+        found.warnings.append("The diameters have no tolerances, so the sizes are not checked.")
     columns: dict[str, list[Any]] = {}
     gappy = []
     for role in [*body.columns, *(role for role in values if role not in body.columns)]:

@@ -18,6 +18,7 @@ from workbench.files.align.roles import (
     name_rank,
     role_of,
     split_label,
+    ticked_modifier,
 )
 from workbench.files.tables import Grid, NumberReader, heading_of, is_blank, looks_numeric, unit_named
 
@@ -29,6 +30,7 @@ _GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
 }
 # A slip in one of these would otherwise drop a column that changes the verdict.
 _NEVER_DROPPED = ("origin", "modifier", "feature", "rework", "cost", "diameter", "diameter min", "diameter max")
+_ROOMIEST_ZONE = 25  # Times the usual offset from nominal. Few processes are that much better than their tolerance.
 _SHAPES = ("circle", "cylinder", "cir", "cyl", "kreis", "zylinder")
 
 
@@ -155,6 +157,11 @@ class _Guess:
     def having(self, *roles: str | None) -> list[int]:
         return [at for at, role in enumerate(self.roles) if role in roles]
 
+    @property
+    def is_part_table(self) -> bool:
+        """Whether the headings are this program's own, whose meaning is fixed."""
+        return any(heading.casefold() in ("x_nom", "x_min", "y_min") for heading in self.headings)
+
     def cells(self, at: int) -> list[str]:
         return [row[at] for row in self.rows if at < len(row) and not is_blank(row[at])]
 
@@ -170,10 +177,10 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
     rows = [row for row in rows[:60] if any(map(looks_numeric, row))]
     guess = _Guess(headings, rows, [role_of(heading) if heading else None for heading in headings])
     _settle_unheaded(guess)
-    if any(heading_of(heading).key in ("otol", "o tol") for heading in headings):  # Then U is German for lower.
+    if any(heading_of(heading).key in ("otol", "o tol", "ot") for heading in headings):  # Then U is German for lower.
         keys = [heading_of(heading).key for heading in headings]
         guess.roles = [
-            "minus" if key in ("utol", "u tol") else role for key, role in zip(keys, guess.roles, strict=True)
+            "minus" if key in ("utol", "u tol", "ut") else role for key, role in zip(keys, guess.roles, strict=True)
         ]
     by_axis = len({role[0] for role in guess.roles if role in ("x", "y", "z", "x_dev", "y_dev", "z_dev")}) < 2
     by_axis = by_axis and bool(guess.having("measured", "deviation"))
@@ -181,9 +188,11 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
         _give_subjects(guess)
     _settle_words(guess, by_axis)
     _settle_bounds(guess)
+    _settle_misnamed_bounds(guess)
     if by_axis:
         _settle_axis(guess)
     else:
+        _settle_radius(guess)
         _settle_zone(guess)
     known = AXIS_ROLES if by_axis else HOLE_ROLES
     unused = [at for at, role in enumerate(guess.roles) if role not in known and role not in (IGNORED, "bonus")]
@@ -277,6 +286,53 @@ def _settle_bounds(guess: _Guess) -> None:
             guess.roles[at] = prefix + {"upper": ("plus", "max"), "lower": ("minus", "min")}[bound][limit]
 
 
+def _settle_misnamed_bounds(guess: _Guess) -> None:
+    """People write limits under "Upper Tol", and tolerances under "USL". Only a pair's values show it."""
+    for prefix in ("", "x_", "y_", "z_", "diameter_"):
+        nominal = guess.having(f"{prefix}nom" if prefix else "nominal")
+        found = {role: guess.having(prefix + role) for role in ("minus", "plus", "min", "max", "tol")}
+        named = tuple(role for role, columns in found.items() if columns)
+        if not nominal or named not in (("minus", "plus"), ("min", "max")):
+            continue
+        meant = ("minus", "plus") if "min" in named else ("min", "max")
+        columns = [found[role][0] for role in named]
+        rows = [row for row in guess.numbers(nominal[0], *columns) if row[0]]
+        are_limits = [abs(bound - size) < abs(bound) for size, *bounds in rows for bound in bounds]
+        if rows and (all(are_limits) if "min" in meant else not any(are_limits)):
+            for at, role in zip(columns, meant, strict=True):
+                guess.roles[at] = prefix + role
+            lower, upper = (quoted(guess.headings[at]) for at in columns)
+            what = "limits" if "min" in meant else "tolerances"
+            guess.warnings.append(f"The columns {upper} and {lower} were taken as {what}, by their values.")
+
+
+def _settle_radius(guess: _Guess) -> None:
+    """In the part table a radius is the zone's. Elsewhere it may be the hole's own, and any part would then pass."""
+    for at in [] if guess.is_part_table else guess.having("radius"):
+        radii = [row[0] for row in guess.numbers(at)]
+        if heading_of(guess.headings[at]).key != "radius" or not radii:
+            continue
+        axes = [columns[0] for role in ("x", "x_nom", "y", "y_nom") if (columns := guess.having(role))]
+        if len(axes) == 4:
+            offsets = [math.hypot(x - x0, y - y0) for x, x0, y, y0 in guess.numbers(*axes)]
+        else:
+            axes = guess.having("x_dev", "y_dev")
+            offsets = [math.hypot(*row) for row in guess.numbers(*axes)] if axes else []
+        huge = any(offsets) and median(radii) > _ROOMIEST_ZONE * median(filter(None, offsets))
+        rivals = [
+            other
+            for other in guess.having("position", "tp", "tol")
+            if guess.numbers(at, other) and not _follows_the_coordinates(guess, other)
+        ]
+        name = quoted(guess.headings[at])
+        if rivals and (huge or guess.having("position")):
+            guess.roles[at] = None
+        elif rivals or huge:
+            guess.doubt = f"the column {name} may hold the holes' own radii, or those of their tolerance zones."
+        else:
+            guess.warnings.append(f"The column {name} was taken as the radius of a tolerance zone, and not of a hole.")
+
+
 def _settle_axis(guess: _Guess) -> None:
     roles = guess.roles
     if guess.having("plus", "minus", "tol"):
@@ -327,11 +383,19 @@ def _settle_zone(guess: _Guess) -> None:
             guess.warnings.append(f"The column {quoted(headings[at])} holds measured positions, and no tolerances.")
         else:
             roles[at] = "position"
-            varied = len(values) > 4 and len(set(values)) > 0.8 * len(values)
-            if varied and headings[at].casefold() != "position" and not guess.having("reported"):
+            varied = len(set(values)) > max(0.8 * len(values), 1)
+            # Designers choose round tolerances.
+            uneven = 2 * sum(float(f"{value:.2g}") != value for value in values) > len(values)
+            if headings[at].casefold() == "position":
+                varied = varied and uneven and not guess.is_part_table
+            if varied and (uneven or len(values) > 4) and not guess.having("reported"):
                 guess.doubt = f"the column {quoted(headings[at])} may hold position tolerances or measured positions."
+    for at in [] if guess.having("modifier") or guess.is_part_table else guess.having("bonus"):
+        if any(row[0] for row in guess.numbers(at)):
+            guess.warnings.append(f"The column {quoted(headings[at])} is not used. A bonus needs a modifier and sizes.")
     for at in guess.having("modifier"):
-        if headings[at] != "modifier" and (cells := guess.cells(at)) and not any(map(modifier_of, cells)):
+        meant = [modifier_of(cell) or ticked_modifier(headings[at], cell) for cell in guess.cells(at)]
+        if headings[at] != "modifier" and meant and not any(meant):
             roles[at] = None
 
 

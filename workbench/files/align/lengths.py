@@ -11,19 +11,26 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import UNITS, listed
 from workbench.files.align.body import Body
 from workbench.files.align.request import Found, UnknownColumns
-from workbench.files.align.roles import TEXT_ROLES, feature_of, modifier_of
+from workbench.files.align.roles import TEXT_ROLES, feature_of, modifier_of, ticked_modifier
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.files.tables.numbers import exact_sum
 
 _NO_LENGTHS = ("cost", "i", "j", "k")
 _EITHER_WAY = re.compile(r"±|\+/?-")
+_UNEQUAL = re.compile(r"([-+−] ?[0-9.,]+|0(?:[.,]0*)?)(?: ?/ ?| +|(?=[-+−]))([-+−] ?[0-9.,]+|0(?:[.,]0*)?)")
+_ONE_SIDED = re.compile(r"([-+−]) ?([0-9.,]+[^-+/]*)")
 _CALLOUT = re.compile(r"(.*?)\s*(\(?(?:MMC|LMC|RFS)\)?|[ⓂⓁⓈ]|\([MLS]\)|(?<=[0-9 ])[ML])")
 
 
 def unpack_cells(body: Body) -> None:
     """Move what shares a cell to its own column: "10 ±0.1", "±0.1" under +Tol, and "0.2 MMC"."""
     columns, blank = body.columns, [""] * len(body.lines)
+    if "modifier" in columns:
+        meant = {cell: ticked_modifier(body.headings.get("modifier", ""), cell) for cell in set(columns["modifier"])}
+        columns["modifier"] = [meant[cell] or cell for cell in columns["modifier"]]
+    for role in [role for role in columns if role.endswith(("tol", "plus"))]:
+        _unpack_sides(body, role)
     for role, cells in list(columns.items()):
         subject, _, ending = role.rpartition("_")
         if ending in ("nom", "nominal", "plus") and _EITHER_WAY.search("\n".join(cells)):
@@ -40,6 +47,34 @@ def unpack_cells(body: Body) -> None:
             for index, cell in enumerate(columns[role]):
                 if callout := _CALLOUT.fullmatch(cell[:80]):
                     columns[role][index], columns["modifier"][index] = callout[1], modifier_of(callout[2]) or "RFS"
+
+
+def _unpack_sides(body: Body, role: str) -> None:
+    """In a lone column of tolerances, "+0.1/-0.05" is both of them, and "+0.1" is one-sided, as on a drawing."""
+    columns, heading = body.columns, body.headings[role]
+    prefix = role.removesuffix("tol").removesuffix("plus")
+    upper, lower = f"{prefix}plus", f"{prefix}minus"
+    if lower in columns or (role != upper and upper in columns):
+        return
+    measured = (cell for each in ("measured", "x", "y") for cell in columns.get(each, ()))
+    # Some programs sign every number.
+    sided = role != upper and not _EITHER_WAY.search(heading) and not any(cell[:1] == "+" for cell in measured)
+    sides: dict[str, tuple[str, str]] = {}
+    for cell in set(columns[role]):
+        if pair := _UNEQUAL.fullmatch(cell[:80]):
+            sides[cell] = (pair[2], pair[1]) if pair[1][0] in "-−" and pair[2][0] not in "-−" else (pair[1], pair[2])
+        elif sided and (single := _ONE_SIDED.fullmatch(cell[:80])):
+            sides[cell] = (single[2], "0") if single[1] == "+" else ("0", f"-{single[2]}")
+            sentence = f"In the column {quoted(heading)}, a tolerance with one sign was taken as one-sided."
+            body.warnings += [] if sentence in body.warnings else [sentence]
+    if not sides:
+        return
+    cells = columns[role]
+    columns[role] = ["" if cell in sides else cell for cell in cells]
+    columns[upper] = [sides[cell][0] if cell in sides else cell * (role == upper) for cell in cells]
+    columns[lower] = [sides[cell][1] if cell in sides else "" for cell in cells]
+    body.headings = dict.fromkeys((upper, lower), heading) | body.headings
+    body.units = (dict.fromkeys((upper, lower), body.units[role]) if role in body.units else {}) | body.units
 
 
 def numeric_roles(body: Body) -> list[str]:

@@ -80,19 +80,19 @@ _WORDS = _each_word(
     z="z",
     r="r",
     diameter="d df dia diam diameter size durchmesser diametre diametro",
-    position="tp position pos posn",
+    position="tp position positions pos posn lage",
     measured="measured meas msd actual actuals act measurement result results ist istwert istmass gemessen messwert "
     "mesure mesuree reel medido real misurato reported",
     nominal="nominal nominals nom target basic theo theoretical design soll sollwert sollmass nennmass nennwert",
-    dev="dev deviation delta diff abw abweichung ecart desviacion",
+    dev="dev deviation delta diff abw abweichung abmass ecart desviacion",
     plus="plus",
     minus="minus",
     upper="upper up hi high u ob obere oberes o sup superior superieure",
     lower="lower low lo l unt untere unteres inf inferior inferieure",
     tol="tol tolerance tolerances toleranz tolerancia tolleranza zone allowed",
     both="plusminus",
-    max="max maximum usl",
-    min="min minimum lsl",
+    max="max maximum usl ogw osg",
+    min="min minimum lsl ugw usg",
     limit="limit spec",
     filler="value val wert coord coordinate coordinates koordinate center centre hole of axis true location loc gdt",
 )
@@ -146,6 +146,7 @@ _QUALIFIED = {
 }
 _BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
 _MODIFIERS = _each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
+_TICKS = _each_word(yes="yes y x true ja", no="no n false nein")
 _FEATURES = _each_word(hole="hole internal inner bore", pin="pin external outer boss stud shaft")
 _SEPARATORS = re.compile(r"[\s._:/()\[\]-]+")
 
@@ -235,7 +236,14 @@ def split_label(label: str) -> tuple[str, str | None]:
 
 
 def modifier_of(cell: str) -> str | None:
-    return _MODIFIERS.get(heading_of(cell.replace("Ⓜ", "M").replace("Ⓛ", "L")).key.removeprefix("at "))
+    # In a heading, "(M)" would be a unit.
+    return _MODIFIERS.get(heading_of(cell.replace("(", " ").replace(")", " ")).key.removeprefix("at "))
+
+
+def ticked_modifier(heading: str, cell: str) -> str | None:
+    """What a yes or a no means under a heading such as "MMC?"."""
+    key, ticked = heading_of(heading).key.upper(), _TICKS.get(cell.casefold())
+    return None if key not in ("MMC", "LMC") or ticked is None else key if ticked == "yes" else "RFS"
 
 
 def feature_of(cell: str) -> str | None:
