@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtPrintSupport import QPrintPreviewWidget
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
 from tests.window.driver import LEFT, NO_KEY
 from workbench.align import Pose, Trial
@@ -224,3 +224,11 @@ def test_the_theme_is_switched_and_remembered(user, woodward):
     assert woodward.view.canvas.grab().toImage().pixelColor(100, 3).lightness() < 60
     user.new_window()
     assert is_dark()
+
+
+def test_the_caption_does_not_hide_the_hole_on_trial(user, woodward):
+    user.solve()
+    view = woodward.view
+    view.film.go_to(2)
+    (caption,) = [each for each in view.canvas.plot.findChildren(QLabel) if "without 7" in each.text()]
+    assert not caption.geometry().contains(view.canvas.pixel_of(*view.drawing.lens.centers[6]))

@@ -61,6 +61,13 @@ def test_a_bolt_circle_and_a_grid_are_generated(user, blank):
     assert user.verdict.word == "Check input"  # Holes that nobody measured cannot pass.
 
 
+def test_a_pattern_is_drawn_before_it_is_measured(user, blank):
+    with user.answering(lambda dialog: user.click(dialog.add_button)):
+        user.use(blank.view.pattern)
+    user.settle()
+    assert blank.view.canvas.scene.shapes[0].xy[3].tolist() == [-50, 0]
+
+
 def test_rows_are_duplicated_deleted_and_brought_back(user, woodward):
     before = user.document.draft
     user.click_cell(1, "x")
@@ -199,6 +206,7 @@ def test_enter_goes_to_the_next_row_under_the_first_tab(user, woodward):
 def test_a_double_click_drops_the_list_and_a_click_picks(user, woodward):
     grid, index = woodward.table().grid, user.click_cell(1, "origin")
     QTest.mouseDClick(grid.viewport(), Qt.MouseButton.LeftButton, pos=grid.visualRect(index).center())
+    QTest.mouseRelease(grid.viewport(), Qt.MouseButton.LeftButton, pos=grid.visualRect(index).center())
     choices = grid.findChild(QComboBox).view()
     assert choices.isVisible()
     choices.setCurrentIndex(choices.model().index(2, 0))

@@ -148,8 +148,8 @@ class Canvas(QWidget):
         self._readout.setText(text)
         self._readout.adjustSize()
         frame, size = self.plot.frame(), np.array([self._readout.width(), self._readout.height()])
-        left, top, right, bottom = frame.rect.toRect().adjusted(8, 8, -8 - size[0], -8 - size[1]).getCoords()
-        corners = [(left, top), (max(right, left), top), (left, bottom), (max(right, left), bottom)]
+        room = frame.rect.toRect().adjusted(8, 8, -8 - size[0], -8 - size[1])
+        corners = [(x, y) for y in (room.top(), room.bottom()) for x in (room.left(), max(room.right(), room.left()))]
         if text and avoid is not None:
             pixels = frame.pixels(avoid)
             corners.sort(key=lambda at: (np.abs(pixels - at - size / 2) < size / 2 + 12).all(axis=1).sum())

@@ -188,7 +188,10 @@ class Menus(QObject):
 
     def _show_worded(self, actions: Sequence[QAction], before: QAction | None = None) -> None:
         for each in actions:
-            self.toolbar.insertAction(before, each)
+            if before is None:
+                self.toolbar.addAction(each)
+            else:
+                self.toolbar.insertAction(before, each)
             if isinstance(button := self.toolbar.widgetForAction(each), QToolButton):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 

@@ -162,6 +162,20 @@ class PartDrawing:
         )
 
 
+def nominal_scene(rows: Sequence[Mapping[str, object]]) -> Scene:
+    """The nominal places in a table that is not yet a part, such as a pattern that awaits its measurements."""
+    names, places = [], []
+    for row in rows:
+        if isinstance(x := row.get("x_nom"), int | float) and isinstance(y := row.get("y_nom"), int | float):
+            names.append(str(row.get("point", "")))
+            places.append((x, y))
+    xy = np.array(places, dtype=float).reshape(-1, 2)
+    if not len(xy) or not np.isfinite(xy).all() or any(row.get("origin") not in (None, 0, "0") for row in rows):
+        return Scene()
+    shapes: list[Shape] = [Markers(xy, "ring", Ink.ZONE, 11, "Nominal place"), Labels(xy, names, gap=8, most=_FEW)]
+    return Scene(shapes, "The regions are drawn once the table is complete.", axes=("x", "y"))
+
+
 def _shoulders(layout: Layout) -> Floats:
     """(n, 2): from each nominal to where its name is written: at the corner of its region, or about there."""
     halves = (layout.high[:, :R] - layout.low[:, :R]) / 2

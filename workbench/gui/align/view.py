@@ -11,9 +11,9 @@ from workbench.align import Alignment, Step, align_with
 from workbench.align.part import layout_of
 from workbench.core.figures import brief, counted, with_unit
 from workbench.drawing.align.lens import Lens
-from workbench.drawing.align.part import PartDrawing, Posed
+from workbench.drawing.align.part import PartDrawing, Posed, nominal_scene
 from workbench.drawing.align.tree import signed_error, tree_places, tree_scene, trial_name
-from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
+from workbench.drawing.shapes import Areas, Ink, Markers, Shape
 from workbench.files.align.study import AlignStudy
 from workbench.gui.align.dragging import RegionDragger
 from workbench.gui.align.film import Film
@@ -143,7 +143,7 @@ class AlignView(StudyView):
         self._show_search_panel()
         if drawing is None:
             self._posed = None
-            self.canvas.show_scene(Scene())
+            self.canvas.show_scene(nominal_scene(self.document.draft.get("row", ())))
         elif film.position is not None and self._has_search():
             index, share = film.frame()
             trial, previous = film.trials[index], film.trials[max(index - 1, 0)]
@@ -158,10 +158,18 @@ class AlignView(StudyView):
             self._posed = drawing.as_measured
             self.canvas.show_scene(drawing.measured_scene())
         if not self.document.in_gesture:
-            caption = self._trial_tip(film.frame()[0]) if self._in_film() else ""
-            self.canvas.set_readout(caption, drawing.lens.centers if drawing else None)
+            self._show_caption()
             self._show_targets()
         self._show_selection()
+
+    def _show_caption(self) -> None:
+        if self.drawing is None or not self._in_film():
+            self.canvas.set_readout("")
+            return
+        index, centers = self.film.frame()[0], self.drawing.lens.centers
+        struck = [self.drawing.layout.rows[name] for name in self.film.trials[index].redrilled]
+        # The holes on trial count twice, since it is they that the caption speaks of.
+        self.canvas.set_readout(self._trial_tip(index), np.concatenate([centers, centers[struck]]))
 
     def _show_targets(self) -> None:
         drawing, posed = self.drawing, self._posed

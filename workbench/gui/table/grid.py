@@ -37,7 +37,8 @@ class CellGrid(QTableView):
         self._tabbed_from = None
         super().mousePressEvent(event)
 
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        super().mouseDoubleClickEvent(event)
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        # At the end of a double-click: a list dropped any sooner would be shut by this release.
         if isinstance(editor := self.indexWidget(self.currentIndex()), QComboBox):
             editor.showPopup()
