@@ -81,6 +81,11 @@ def test_angles_and_radii(read):
     assert study.evaluate().roundness == pytest.approx(0.02)
 
 
+def test_angles_in_radians(read):
+    study = parse(read("Angle [rad],Radius\n0,5.01\n1.5708,4.99\n3.1416,5.01\n4.7124,4.99\n").draft)
+    assert study.evaluate().roundness == pytest.approx(0.02)
+
+
 def test_points_in_space_are_seen_along_their_constant_axis(read):
     opened = read("2.5 8 0\n2.6 8 1.5\n2.4 8 3\n")
     assert opened.draft["points"] == ONE

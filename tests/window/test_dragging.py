@@ -139,3 +139,9 @@ def test_undoing_a_drag_brings_the_verdict_back(user, woodward):
     user.press("Ctrl+Z")
     user.settle()
     assert user.verdict == before
+
+
+def test_a_click_anywhere_in_a_region_selects_it(user, woodward):
+    canvas = woodward.view.canvas
+    user.click(canvas.surface, canvas.pixel_of(*center(woodward, 7) + 0.33))
+    assert user.document.selection == (("row", 7),)

@@ -34,7 +34,8 @@ def progress(step: LotStep) -> str:
 def verdict(run: LotRun) -> Verdict:
     total = len(run.parts)
     if same := [_PHRASES[word] for word, count in run.counts.items() if count == total > 0]:
-        sentence = f"The part {same[0][0]}." if total == 1 else f"All {total:,} parts {same[0][1]}."
+        every = "Both" if total == 2 and not run.cancelled else f"All {total:,}"
+        sentence = f"The part {same[0][0]}." if total == 1 else f"{every} parts {same[0][1]}."
     else:
         tallies = [f"{count:,} {_PHRASES[word][count > 1]}" for word, count in run.counts.items() if count]
         sentence = f"Of {counted(total, 'part')}, {listed(tallies)}." if total else "No part was aligned."

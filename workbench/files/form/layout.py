@@ -14,7 +14,8 @@ _SPELLINGS = {
     "point": "point, point name, point id, point number, point no, pt, no, nr, number, s number, s no, index, punkt",
     "name": "name, label, id",  # of points or of features: repeats tell which
     "use": "use, used, include, included",
-    "angle": "angle, angle deg, angle degrees, theta, theta deg, phi, phi deg, deg, degrees, winkel",
+    "angle": "angle, angle deg, angle degrees, theta, theta deg, phi, phi deg, deg, degrees, winkel, "
+    "winkel grad, angle rad, angle radians, theta rad, phi rad, winkel rad, radians",
     "radius": "r, radius, rho",
     "probe_radius": "probe radius, stylus radius, tip radius",
     "surface": "surface",
@@ -56,6 +57,11 @@ class Layout:
     pairs: dict[str, tuple[int, int]] = field(default_factory=dict)
     headings: Sequence[str] = ()
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def in_radians(self) -> bool:
+        at = self.columns.get("angle")
+        return at is not None and heading_of(self.headings[at]).words[-1] in ("rad", "radians")
 
 
 def find_layout(head: Grid) -> Layout:

@@ -37,6 +37,8 @@ def draft_of_table(sheet: Sheet, *, decimal: str | None = None, axis: str | None
     numbers = dict(zip(numbered, read.numbers.T, strict=True))
     texts = dict(zip(worded, read.texts, strict=True))
     units = _to_one_unit(numbers, numbered, layout, read.units, notes)
+    if layout.in_radians:
+        numbers["angle"] = np.degrees(numbers["angle"])
     if layout.pairs:
         points, details = _abreast(numbers, list(layout.pairs), read.lines), []
     else:
@@ -99,7 +101,9 @@ def _plane_points(
         degrees, radii = _stacked(numbers, ["angle", "radius"], lines).T
         for row in np.flatnonzero(radii <= 0)[:1]:
             raise InputError(f"line {lines[row]}: radius is {radii[row]:g}, and the whole radius was expected.")
-        notes.append("The points were turned from angles in degrees and radii into x and y.")
+        notes.append(
+            "The points were turned from angles and radii into x and y. An angle is in degrees, unless headed rad."
+        )
         return np.column_stack([radii * np.cos(np.radians(degrees)), radii * np.sin(np.radians(degrees))])
     if "z" not in numbers or np.isnan(numbers["z"]).all():
         if axis not in (None, "z"):

@@ -35,6 +35,7 @@ class RegionDragger(QObject):
         self._posed: Posed | None = None
         self._held: tuple[_Held, Row] | None = None
         canvas.body_at = self._region_at
+        canvas.clicked.connect(self._select_region)
         canvas.dragged.connect(self._step)
         canvas.dropped.connect(self._drop)
         canvas.drag_aborted.connect(document.abort_gesture)
@@ -52,6 +53,11 @@ class RegionDragger(QObject):
             place = drawing.lens.seen(np.array([at]), np.array([row]))[0].tolist()
             handles.append(Handle(_Held(row, grip), place[0], place[1], cursor=_cursor(at[0] - x, at[1] - y)))
         self._canvas.set_handles(handles)
+
+    def _select_region(self, x: float, y: float) -> None:
+        """A click that found no hole may still lie in a region."""
+        if not self._document.selection and (held := self._region_at(x, y)) is not None:
+            self._document.select([("row", held.row)])
 
     def _offsets(self, drawing: PartDrawing, place: Point) -> np.ndarray:
         """(n, 2): a place on the canvas as each region sees it, from its origin and unmagnified."""
