@@ -190,3 +190,11 @@ def test_a_fit_that_cannot_fail_says_so(command, tmp_path, study):
 def test_the_report_states_the_limits_of_size(command, cases, tmp_path):
     command("align", cases / "flange_mmc.csv", "--report", tmp_path / "flange.pdf")
     assert "8 to 8.2" in " ".join(PdfReader(tmp_path / "flange.pdf").pages[-1].extract_text().split())
+
+
+def test_a_hole_that_stays_shows_its_position_without_the_stray_ones_pull(command, tmp_path):
+    rows = ("A,0,0,0,0,0.1,0", "B,50,0,50,0,0.1,0", "C,0,50,0,50,0.1,0", "D,52,50,50,50,0.1,4")
+    (tmp_path / "part.csv").write_text("\n".join(["point,x,y,x_nom,y_nom,position,reported", *rows, ""]))
+    lines = command("align", tmp_path / "part.csv").out.partition("Positions, as diameters")[2].splitlines()
+    final = {cells[0]: cells[3] for cells in map(str.split, lines) if len(cells) == 5}
+    assert (float(final["A"]), final["D"]) == (0, "redrilled")

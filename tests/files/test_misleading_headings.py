@@ -26,6 +26,10 @@ def test_a_holes_radius_beside_a_zone_is_not_used(read, zone):
     assert 'Not used: column "Radius".' in opened.warnings
 
 
+def test_a_holes_radius_is_noticed_on_a_part_that_lay_far_off(refusal):
+    assert "own radii" in str(refusal("Hole,X Nom,Y Nom,X,Y,Radius\n1,0,0,7,0,4\n2,50,0,57.9,0,4\n"))
+
+
 def test_a_small_radius_is_a_zone_and_that_is_said(read):
     opened = read(table("Radius", "0.05"))
     assert opened.draft["row"][0]["radius"] == 0.05

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from statistics import median
+from statistics import median, median_low
 
 from workbench.core.errors import quoted
 from workbench.files.align.mapping import ColumnMapping, labels_of
@@ -30,7 +30,8 @@ _GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
 }
 # A slip in one of these would otherwise drop a column that changes the verdict.
 _NEVER_DROPPED = ("origin", "modifier", "feature", "rework", "cost", "diameter", "diameter min", "diameter max")
-_ROOMIEST_ZONE = 25  # Times the usual offset from nominal. Few processes are that much better than their tolerance.
+# A zone's radius is seldom over this many times the holes' usual offset, or over one such part of their pattern.
+_ROOMIEST_ZONE = 25
 _SHAPES = ("circle", "cylinder", "cir", "cyl", "kreis", "zylinder")
 
 
@@ -318,7 +319,12 @@ def _settle_radius(guess: _Guess) -> None:
         else:
             axes = guess.having("x_dev", "y_dev")
             offsets = [math.hypot(*row) for row in guess.numbers(*axes)] if axes else []
-        huge = any(offsets) and median(radii) > _ROOMIEST_ZONE * median(filter(None, offsets))
+        places = (
+            list(zip(*guess.numbers(*nominals), strict=True)) if (nominals := guess.having("x_nom", "y_nom")) else []
+        )
+        extent = math.hypot(*(max(each) - min(each) for each in places))
+        huge = any(offsets) and median(radii) > _ROOMIEST_ZONE * median_low(filter(None, offsets))
+        huge = huge or 0 < extent < _ROOMIEST_ZONE * median(radii)
         rivals = [
             other
             for other in guess.having("position", "tp", "tol")

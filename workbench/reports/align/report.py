@@ -149,11 +149,13 @@ class _Writer:
         for point, found in zip(self.study.part.points, self.result.points, strict=True):
             if point.name in self.study.reported and isinstance(point.region, Circle):
                 allowed = 2 * point.region.radius + found.bonus
-                errors = (found.error_as_measured, found.error_best_fit)
+                errors = (found.error_as_measured, found.error)
                 ours = [allowed + 2 * (error - self.study.options.guard) for error in errors]
                 values = [figure(v, self.decimals + 2, [allowed]) for v in (self.study.reported[point.name], *ours)]
+                values[-1] = values[-1] if found.redrill_at is None else "redrilled"
                 rows.append([point.name, *values, brief(allowed, 10)])
-        headings = ["Hole", "Reported in the file", "Ours, as measured", "Ours, at the best fit", "Allowed, with bonus"]
+        final = "Ours, after the rework" if self.result.rework else "Ours, at the best fit"
+        headings = ["Hole", "Reported in the file", "Ours, as measured", final, "Allowed, with bonus"]
         return [Heading(self.titled("Positions, as diameters")), Table(headings, rows, "lrrrr")] if rows else []
 
     def points(self) -> list[Block]:
