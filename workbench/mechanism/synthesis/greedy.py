@@ -85,7 +85,7 @@ def _moved(box: Box, move: Floats) -> Box:
 def revise_greedily(box: Box, critical: Floats, generator: np.random.Generator, may_move: bool = True) -> Box:
     """A box that holds none of the `critical` points, (count, parameters). The deepest are dealt with first."""
     move = np.zeros(len(box))
-    deepest_first = sorted(critical, key=lambda point: -_depths(box, point).min())
+    deepest_first = sorted(critical, key=lambda point: -_depths(box, point).min().round(9))
     for point in deepest_first:
         if _moved(box, move).holds(point):
             moves = excluding_moves(box, point, generator) if may_move else []

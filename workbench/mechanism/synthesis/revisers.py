@@ -27,10 +27,10 @@ _REACH = 1.5
 _WORTH = 0.01
 
 # The greedy method bisects this many failures at most in an iteration, to this share of the way: a face goes to the
-# next figure in any case. It has stalled after this many iterations with neither fewer nor shallower failures.
+# next figure in any case. It has stalled if failures lie no farther out over so many iterations than over those before.
 _CRITICAL_POINTS = 24
 _CRITICAL_PRECISION = 1 / 128
-_PATIENCE = 10
+_PATIENCE = 15
 
 
 def _stray(trials: Trials, revised: Box) -> Failure | None:
@@ -120,24 +120,29 @@ class Greedy:
     cuts: Sequence[Cut] = ()
 
     def __init__(self, random: np.random.Generator) -> None:
-        self._random, self._fewest, self._shallowest, self._stalled = random, np.inf, 0.0, 0
+        self._random, self._stalled = random, False
+        self._reaches: list[float] = []  # By iteration: how far out from the nominal the nearest failure begins.
+        self._failed_toward: list[Floats] = []
 
     def suspects(self, trials: Trials, box: Box) -> list[Floats]:
-        return []
+        """The corners that failed last time. The candidates may lack them, and then only a whole check would tell."""
+        return [box.corner(toward) for toward in self._failed_toward]
 
     def polish(self, trials: Trials, box: Box) -> Box | None:
         return None
 
     def revise(self, trials: Trials, box: Box, failures: Sequence[Failure]) -> Box | None:
-        chosen = np.sort(self._random.permutation(len(failures))[:_CRITICAL_POINTS])
-        points = [point_of(failures[index]) for index in chosen]
+        points = [point_of(failures[index]) for index in self._random.permutation(len(failures))]
+        # Where few parameters are off their nominals, those few are to blame. Of equally deep points, these go first.
+        points = sorted(points, key=lambda point: np.count_nonzero(point != box.nominal))
+        points = [points[index] for index in np.unique(np.linspace(0, len(points) - 1, _CRITICAL_POINTS).astype(int))]
+        self._failed_toward = [point - box.nominal for point in points]
         shares = np.array(trials.each(partial(critical_share, box.nominal), points))
         critical = np.clip(box.nominal + shares[:, None] * (np.array(points) - box.nominal), box.low, box.high)
-        if self._stalled < _PATIENCE:
-            better = len(failures) < self._fewest or shares.min() > self._shallowest
-            self._stalled = 0 if better else self._stalled + 1
-            self._fewest, self._shallowest = min(self._fewest, len(failures)), max(self._shallowest, shares.min())
-        revised = revise_greedily(box, critical, self._random, may_move=self._stalled < _PATIENCE)
+        self._reaches.append(float(shares.min()))
+        if len(self._reaches) >= 2 * _PATIENCE:
+            self._stalled |= sum(self._reaches[-_PATIENCE:]) <= sum(self._reaches[-2 * _PATIENCE : -_PATIENCE])
+        revised = revise_greedily(box, critical, self._random, may_move=not self._stalled)
         if _stray(trials, revised) is not None:
             revised = revise_greedily(box, critical, self._random, may_move=False)
         return None if revised.same(box) or _stray(trials, revised) else revised
