@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QProgressDialog
 
 from workbench.gui.window import MainWindow
 
@@ -134,7 +134,7 @@ class User:
 
         def look():
             dialog = QApplication.activeModalWidget()
-            if dialog is None or any(dialog is other for other in seen):
+            if dialog is None or isinstance(dialog, QProgressDialog) or any(dialog is other for other in seen):
                 return
             seen.append(dialog)
             if isinstance(dialog, QMessageBox):

@@ -16,6 +16,7 @@ from workbench.drawing.shapes import Areas, Arrows, Bounds, Labels, Lines, Marke
 # Beyond these counts in view, a screen gets plain one-pixel strokes: smoothing and filling cost 50 times as much.
 _SMOOTH_VERTICES = 12_000
 _SMOOTH_MARKERS = 1_200
+_SMOOTH_ARROWS = 400
 _MOST_WIDE_SPECKS = 4_000
 _SMALLEST_SHAPE = 7  # pixels
 _FAR = 1e6  # pixels; Qt's rasterizer overflows not far beyond.
@@ -96,7 +97,7 @@ def paint_shapes(
             case Markers():
                 _paint_markers(painter, shape, frame, color, screen)
             case Arrows():
-                _paint_arrows(painter, shape, frame, color)
+                _paint_arrows(painter, shape, frame, color, screen)
             case Labels():
                 _paint_labels(painter, shape, frame, palette, taken)
     painter.restore()
@@ -193,14 +194,18 @@ def _paint_markers(painter: QPainter, shape: Markers, frame: Frame, color: QColo
             painter.strokePath(path, _pen(color, 1 if shape.size < 9 or len(pixels) > 300 else 1.7))
 
 
-def _paint_arrows(painter: QPainter, shape: Arrows, frame: Frame, color: QColor) -> None:
+def _paint_arrows(painter: QPainter, shape: Arrows, frame: Frame, color: QColor, screen: bool) -> None:
     start, end = frame.pixels(shape.start), frame.pixels(shape.end)
     length = np.hypot(*(end - start).T)
     shown = ((frame.outcodes(start) & frame.outcodes(end)) == 0) & (length > 0.5)
     if not shown.any():
         return
     start, end, length = start[shown], end[shown], length[shown, None]
-    painter.strokePath(_path(joined(np.stack([start, end], axis=1))), _pen(color, 1))
+    shafts = joined(np.stack([start, end], axis=1))
+    if screen and len(start) > _SMOOTH_ARROWS:
+        _paint_crowd(painter, shafts, color, closed=False)
+        return
+    painter.strokePath(_path(shafts), _pen(color, 1))
     for tail, tip in ((start, end), (end, start))[: 1 + shape.both]:
         back = (tail - tip) / length * np.minimum(8, length / 2)
         wing = back[:, ::-1] * (0.33, -0.33)

@@ -31,6 +31,7 @@ def sharing_the_interpreter() -> Iterator[None]:
     interval = sys.getswitchinterval()
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.disable()
+    gc.freeze()  # What is loaded by now stays, and going over it again would cost a frame.
     timer = QTimer(interval=250)
     timer.timeout.connect(collect)
     timer.start()
@@ -53,7 +54,7 @@ def run_window(files: Sequence[Path]) -> int:
     def begin() -> None:
         window.recover()
         window.open_files(files)
-        gc.freeze()  # What is loaded by now stays, and going over it again would cost a frame.
+        gc.freeze()  # Again, for the modules that the first study has loaded.
 
     signal.signal(signal.SIGINT, lambda *_: window.close())
     QTimer.singleShot(0, window, begin)

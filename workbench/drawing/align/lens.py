@@ -10,6 +10,8 @@ from workbench.core.arrays import Floats, Indexes
 from workbench.drawing.shapes import joined, magnification
 
 _SAMPLED_POINTS = 200
+_CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48).view(float).reshape(-1, 2)
+_ALONG_LOBE = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2  # Closer at the ends, where a ring is steepest.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +65,14 @@ def outlines(layout: Layout, lens: Lens, allowances: Floats, rows: Indexes) -> F
 
     circles = ~bounded.any(axis=1)
     # Fewer corners where there are so many circles that each is a few pixels wide.
-    angles = np.linspace(0, 2 * np.pi, 48 if len(rows) <= 200 else 20 if len(rows) <= 2000 else 12, endpoint=False)
-    spokes = np.maximum(high[circles, R], 0)[:, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    unit = _CIRCLE[:: 1 if len(rows) <= 200 else 3 if len(rows) <= 2000 else 4]
+    spokes = np.maximum(high[circles, R], 0)[:, None, None] * unit
     rings.append(joined(lens.seen(layout.hub[rows[circles], None] + spokes, rows[circles])))
 
     boxes = bounded[:, :R].all(axis=1)
     upper = np.array([(False, False), (True, False), (True, True), (False, True)])
-    rings.append(joined(lens.seen(np.where(upper, high[boxes, None, :R], low[boxes, None, :R]), rows[boxes])))
+    if boxes.any():
+        rings.append(joined(lens.seen(np.where(upper, high[boxes, None, :R], low[boxes, None, :R]), rows[boxes])))
 
     for axis in (0, 1):
         chosen = bounded[:, axis] & bounded[:, R]
@@ -82,7 +85,7 @@ def _lobes(lens: Lens, rows: Indexes, axis: int, low: Floats, high: Floats) -> l
     """A strip across a ring: the lobe that the lens is on, and its mirror image where the two are joined."""
     inner, outer = np.maximum(low[:, R, None], 0), np.maximum(high[:, R, None], 0)
     first, last = np.clip(low[:, axis, None], -outer, outer), np.clip(high[:, axis, None], -outer, outer)
-    along = first + (last - first) * (1 - np.cos(np.linspace(0, np.pi, 13))) / 2
+    along = first + (last - first) * _ALONG_LOBE
     near, far = (np.sqrt(np.maximum(radius**2 - along**2, 0)) for radius in (inner, outer))
     ring = np.stack([np.hstack([along, along[:, ::-1]]), np.hstack([near, far[:, ::-1]])], axis=2)
     side = np.where(lens.nominal[rows, 1 - axis] < 0, -1.0, 1.0)

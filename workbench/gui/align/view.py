@@ -126,7 +126,9 @@ class AlignView(StudyView):
                 self._lens = self._steadied(PartDrawing(study, units, answer.result.pose if answer else None).lens)
                 self.snap.suggest_for(self._lens.room / self._lens.factor / 2)
             lens = replace(self._lens, factor=self.magnifier.suggest(self._lens.factor))
-            self.drawing = PartDrawing(study, units, lens=lens)
+            last, self.drawing = self.drawing, PartDrawing(study, units, lens=lens)
+            if last is not None and self.document.in_gesture:  # The view holds still, so this is not worked out anew.
+                self.drawing.bounds = last.bounds
         self._list_sets()
         self._show()
 

@@ -202,9 +202,8 @@ def set_text(rework: Sequence[str], chosen: Sequence[str]) -> str:
     """A rework set by its holes, or if it is large by how it differs from the `chosen` one."""
     if len(rework) <= 6:
         return words.holes(rework, 6)
-    added, dropped = (
-        [name for name in one if name not in other] for one, other in ((rework, chosen), (chosen, rework))
-    )
+    both = set(rework) & set(chosen)
+    added, dropped = ([name for name in names if name not in both] for names in (rework, chosen))
     return f"the same, with {listed(added, 6)} for {listed(dropped, 6)}"
 
 
