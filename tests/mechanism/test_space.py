@@ -286,3 +286,12 @@ def test_forty_slots_index_by_nine_degrees():
     analysis = analyzed(geneva(40))
     assert (analysis.verdict, analysis.spaces[0].components) == ("works", 2)
     assert np.ptp(analysis.motion.values["wheel"]) == pytest.approx(9, abs=0.05)
+
+
+@pytest.mark.parametrize("pair", ["ab", "ba"])
+def test_curves_join_round_a_corner_on_its_pivot_in_either_order_of_the_pair(pair):
+    disc, lever = part("a", "slide-x", circle(0, 0, 1), start=-3), part("b", "rotate", path((0, 0), (5, 0), (5, 1)))
+    draft = study(disc, lever, through=(-3, -2), pairs=[pair])
+    (space,) = analyzed(draft).spaces
+    assert_curves_agree(draft, space, np.random.default_rng(0))
+    assert_curves_join(space)

@@ -60,7 +60,10 @@ class Chart:
         low, high = _outward(self.instance, pair, np.array([rig.axes[part] for part in pair]).T, clip=True).tolist()
         space = Space((one.name, other.name), ((low[0], high[0]), (low[1], high[1])), self.components, ())
         points = _outward(self.instance, pair, self.points, clip=True)
-        space = replace(space, curves=tuple(self._curve(number, points, rows) for number, rows in self._curves))
+        # Where each curve is run backwards, so is its component.
+        way = 1 if rig.listed(pair) else -1
+        chained = sorted(self._curves, key=lambda curve: (curve[0], way * curve[1].start))
+        space = replace(space, curves=tuple(self._curve(number, points, rows) for number, rows in chained))
         if self._bands is None:
             return space
         rings = overlaps(self._bands, [rows for number, rows in self._curves if number < self.components])
