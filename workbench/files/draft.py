@@ -41,6 +41,21 @@ def value_at(draft: Any, place: Place, default: Any = None) -> Any:
     return draft
 
 
+def table_in(draft: Any, key: str) -> Mapping[str, Any]:
+    """The table under `key`, or an empty one if anything else is there."""
+    table = draft.get(key)
+    return table if isinstance(table, Mapping) else {}
+
+
+def list_in(draft: Any, key: str) -> list[Any]:
+    items = draft.get(key)
+    return items if isinstance(items, list) else []
+
+
+def tables_in(draft: Any, key: str) -> list[Mapping[str, Any]]:
+    return [each if isinstance(each, Mapping) else {} for each in list_in(draft, key)]
+
+
 def with_value(draft: Any, place: Place, value: Any) -> Any:
     """A copy of `draft` with `value` at `place`. None removes the key or the list item."""
     key, *deeper = place

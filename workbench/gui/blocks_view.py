@@ -76,7 +76,7 @@ class BlocksView(QTextBrowser):
     def _figure(self, index: int, figure: Figure) -> str:
         from workbench.drawing.figure import figure_image
 
-        size = QSize(max((self.width() - 70) // max(len(figure.scenes), 1), 200), round(figure.height * 3.4))
+        size = QSize(max((self.width() - 80) // max(len(figure.scenes), 1) - 6, 200), round(figure.height * 3.4))
         cells = []
         for number, scene in enumerate(figure.scenes):
             name = f"figure-{index}-{number}"

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 from workbench.core.errors import InputError
-from workbench.files.draft import Draft
+from workbench.files.draft import Draft, list_in, table_in, tables_in
 from workbench.files.scheme.study import read_dimension, read_point, read_segment
 from workbench.files.section import Section
 from workbench.scheme import Dependency, Dimension, Scheme
@@ -15,21 +14,6 @@ from workbench.scheme.plan import plan, root_points
 from workbench.scheme.steps import Origin, Step
 
 _MOST_REPAIRS = 12  # Each takes a pass over the scheme, on the window's thread.
-
-
-def table_in(draft: Any, key: str) -> Mapping[str, Any]:
-    """The table under `key`, or an empty one if anything else is there."""
-    table = draft.get(key)
-    return table if isinstance(table, Mapping) else {}
-
-
-def list_in(draft: Any, key: str) -> list[Any]:
-    items = draft.get(key)
-    return items if isinstance(items, list) else []
-
-
-def tables_in(draft: Any, key: str) -> list[Mapping[str, Any]]:
-    return [each if isinstance(each, Mapping) else {} for each in list_in(draft, key)]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from collections.abc import Collection, Mapping
 from itertools import count
 from typing import Any
 
-from workbench.files.draft import Draft, new_draft, value_at, with_value
-from workbench.files.scheme.sketch import list_in, table_in, tables_in
+from workbench.files.draft import Draft, list_in, new_draft, table_in, tables_in, value_at, with_value
 from workbench.gui.typing_in import text_of
 from workbench.mechanism.expression import NAME
 

@@ -5,8 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from workbench.core.errors import Place
-from workbench.files.draft import Draft, with_value
-from workbench.files.scheme.sketch import list_in, table_in, tables_in
+from workbench.files.draft import Draft, list_in, table_in, tables_in, with_value
 from workbench.files.section import is_number
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names

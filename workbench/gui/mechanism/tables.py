@@ -5,9 +5,8 @@ from typing import Any, ClassVar
 
 from workbench.core.errors import Place
 from workbench.core.figures import brief
-from workbench.files.draft import Draft, value_at, with_value
+from workbench.files.draft import Draft, table_in, tables_in, value_at, with_value
 from workbench.files.mechanism.study import MOTIONS, Study
-from workbench.files.scheme.sketch import table_in, tables_in
 from workbench.gui.document import Solved
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names

@@ -14,8 +14,8 @@ from workbench.drawing.mechanism.channel import close_up
 from workbench.drawing.mechanism.exhibit import Exhibit, exhibit_of
 from workbench.drawing.mechanism.parts import Configuration
 from workbench.drawing.mechanism.space import SpaceDrawing
+from workbench.files.draft import table_in
 from workbench.files.mechanism.study import Study
-from workbench.files.scheme.sketch import table_in
 from workbench.gui.canvas import Drag
 from workbench.gui.controls import action, label, tipped
 from workbench.gui.document import Document

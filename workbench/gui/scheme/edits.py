@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.core.figures import round_step
-from workbench.files.draft import Draft, with_value
-from workbench.files.scheme.sketch import list_in, table_in, tables_in
+from workbench.files.draft import Draft, list_in, table_in, tables_in, with_value
 from workbench.files.section import is_number
 
 Table = Mapping[str, Any]

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cached_property
 
 from workbench.core.errors import InputError
-from workbench.files.draft import Draft
-from workbench.files.scheme.sketch import sketch, table_in
+from workbench.files.draft import Draft, table_in
+from workbench.files.scheme.sketch import sketch
 from workbench.files.scheme.study import OPTION_KEYS, read_options
 from workbench.files.section import Section
 from workbench.gui.document import RowKey

@@ -8,8 +8,7 @@ from workbench.core.errors import Place
 from workbench.core.figures import brief
 from workbench.drawing.scheme.callouts import nominal_text
 from workbench.drawing.scheme.part import shown_zones
-from workbench.files.draft import Draft, value_at, with_value
-from workbench.files.scheme.sketch import list_in, table_in, tables_in
+from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at, with_value
 from workbench.files.scheme.study import METHODS, TYPES, SchemeStudy
 from workbench.gui.document import Solved
 from workbench.gui.scheme import edits

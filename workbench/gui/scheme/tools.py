@@ -11,8 +11,7 @@ from PySide6.QtWidgets import QMenu
 from workbench.core.errors import InputError
 from workbench.core.figures import brief
 from workbench.drawing.shapes import Ink, Lines, Markers, Shape
-from workbench.files.draft import Draft
-from workbench.files.scheme.sketch import list_in, tables_in
+from workbench.files.draft import Draft, list_in, tables_in
 from workbench.files.scheme.study import SchemeStudy
 from workbench.gui.canvas import Canvas
 from workbench.gui.controls import SnapStep, action

@@ -2,7 +2,7 @@
 
 from workbench.core.errors import quoted
 from workbench.core.figures import brief, counted, listed, with_unit
-from workbench.mechanism import Analysis, Failure, Limit, Part, Reading, Step
+from workbench.mechanism import Analysis, Failure, Limit, Mechanism, Part, Reading, Step
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
 
 _MOST_FAILURES = 6
@@ -41,11 +41,24 @@ def verdict(analysis: Analysis) -> Verdict:
     if analysis.cancelled:
         detail = f"None of the {counted(box.tested, 'instance')} tested until then failed." if box else ""
         return Verdict("neutral", "Stopped", "The study was stopped before it reached a verdict.", detail)
+    idle = _idle_pairs(analysis.mechanism)
     if box:
         sentence = f"No failure was found in {counted(box.tested, 'instance')} within the tolerances."
-        return Verdict("good", "Works", sentence, "They were picked as the likeliest to fail. This is not a guarantee.")
+        return Verdict(
+            "good", "Works", sentence, f"{idle}They were picked as the likeliest to fail. This is not a guarantee."
+        )
     sentence = f"{subject} goes through its cycle{' and keeps its limits' * bool(analysis.mechanism.limits)}."
-    return Verdict("good", "Works", sentence, "Only this one instance was tested, and not its tolerances.")
+    return Verdict("good", "Works", sentence, f"{idle}Only this one instance was tested, and not its tolerances.")
+
+
+def _idle_pairs(mechanism: Mechanism) -> str:
+    """A slip in a `layer` lets parts pass through each other, and then anything works."""
+    layers = {part.name: {loop.layer for loop in part.loops} for part in mechanism.parts}
+    return "".join(
+        f"{quoted(one)} and {quoted(other)} share no layer, so they never touch. "
+        for one, other in mechanism.pairs
+        if layers[one].isdisjoint(layers[other])
+    )
 
 
 def _faults(failures: list[Failure]) -> str:
