@@ -71,7 +71,9 @@ class Manual(QDialog):
         self.setWindowTitle("Manual")
         found = {path.stem: path for path in sorted(bundled("docs").glob("*.md"))}
         self._pages = [found[name] for name in dict.fromkeys([*_FIRST_PAGES, *found]) if name in found]
-        self.contents = QListWidget(spacing=3, wordWrap=True)
+        self.contents = QListWidget()
+        self.contents.setSpacing(3)
+        self.contents.setWordWrap(True)
         self.contents.setFixedWidth(220)
         self.contents.addItems([_title(path) for path in self._pages])
         self.reader = _Reader(openExternalLinks=True)
