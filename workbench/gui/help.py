@@ -28,7 +28,10 @@ from workbench.reports.printing import write_pdf
 from workbench.reports.validation import record, record_stamp, validate
 
 # The pages that a user of the window looks for come first. Any other follows, by name.
-_FIRST_PAGES = ("window", "align", "files", "lots", "form", "scheme", "mechanism", "synthesis", "commands")
+_FIRST_PAGES = (
+    *("window", "align", "align-method", "files", "lots", "form", "scheme"),
+    *("mechanism", "mechanism-method", "synthesis", "commands", "api", "install"),
+)
 
 
 class _Reader(QTextBrowser):
