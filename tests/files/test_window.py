@@ -2,7 +2,7 @@ import threading
 
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
 
@@ -176,11 +176,22 @@ def test_a_slow_read_leaves_the_window_alive_and_can_be_given_up(user, monkeypat
     monkeypatch.setattr(waiting, "_PATIENCE_SECONDS", 0)
     release = threading.Event()
 
-    def give_up(dialog):
-        assert isinstance(QApplication.activeModalWidget(), QProgressDialog)
+    def give_up():
+        dialog = QApplication.activeModalWidget()
+        assert isinstance(dialog, QProgressDialog)
         QTest.keyClick(dialog, Qt.Key.Key_Escape)
 
-    with user.answering(give_up):
-        assert waiting.waited_for(user.window, "Reading", release.wait) is None
-    with user.answering(lambda _: release.set()):
-        assert waiting.waited_for(user.window, "Reading", release.wait) is True
+    QTimer.singleShot(0, give_up)
+    assert waiting.waited_for(user.window, "Reading", lambda: release.wait(10)) is None
+    QTimer.singleShot(0, release.set)
+    assert waiting.waited_for(user.window, "Reading", lambda: release.wait(10)) is True
+
+
+def press_enter(dialog):
+    assert dialog.open_button.isDefault()
+    QTest.keyClick(dialog.focusWidget() or dialog, Qt.Key.Key_Return)
+
+
+def test_enter_opens_what_was_chosen(user, samples):
+    opening(user, [samples / "lot" / "brackets.csv"], press_enter)
+    assert user.verdict.sentence == "Of 30 parts, 28 conform and 2 need rework."

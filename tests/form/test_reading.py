@@ -216,3 +216,8 @@ def test_a_bad_study_names_its_place(change, message, place):
     with pytest.raises(InputError, match=message) as caught:
         parse({"format": 1, "kind": "form", "points": ONE, **change}).evaluate()
     assert caught.value.place == place
+
+
+@pytest.mark.parametrize("actual", ["X Act,Y Act", "Meas X,Meas Y", "X Ist,Y Ist"])
+def test_a_plain_x_beside_an_actual_one_is_the_nominal(read, actual):
+    assert read(f"X,Y,{actual}\n0,2.5,0,2.5\n1.5,2.5,1.5,2.6\n3,2.5,3,2.4\n").draft["points"] == ONE

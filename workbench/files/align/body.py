@@ -9,10 +9,12 @@ from itertools import accumulate
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.align.guessing import Headed, guess_columns, mapped, names_measurements
+from workbench.files.align.guessing import Headed, guess_columns
+from workbench.files.align.heading_rows import mapped, names_measurements
 from workbench.files.align.mapping import labels_of
 from workbench.files.align.request import UnknownColumns
-from workbench.files.align.roles import TEXT_ROLES, axis_of
+from workbench.files.align.roles import TEXT_ROLES, axis_of, split_modifier
+from workbench.files.align.summaries import is_summary, summarizes
 from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric, unit_named
 from workbench.files.tables.grid import check_width
 
@@ -33,9 +35,9 @@ _UNIT = re.compile(
     r"\b(?:units?\s*[:=]?|(?:dimensions|values|lengths)(?: are)? in)\s*(\w+)|[(\[](mm|in|inch)[)\]]", re.I
 )
 _DECIMAL = re.compile(r"(?<![\d.:])\d+[.,]\d+(?![\d.:])")
-_SUMMARY = re.compile(
-    r"(grand )?(totals?|sum(me)?|mean|average|avg|mittelwert|min(imum)?|max(imum)?|range|std ?dev|count)\W*", re.I
-)
+_NUMBERED = re.compile(r"((?:part|serial|sample|s/?n)(?: no\.?| number)?) #? ?([^\s:=]*[0-9][^\s:=]*)", re.I)
+_DIGITS = re.compile(r"[0-9]+")
+_UNMEASURED = re.compile(r"(not |un)measured|missing|skipped|no data|n[./]m\.?", re.I)
 
 
 @dataclass
@@ -52,6 +54,7 @@ class Body:
     units: dict[str, str] = field(default_factory=dict)
     notes: list[tuple[int, str]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    heading_line: int = 0
 
     def only(self, indexes: Sequence[int]) -> "Body":
         columns = {role: [cells[index] for index in indexes] for role, cells in self.columns.items()}
@@ -66,7 +69,8 @@ class Body:
                 taken.add(role)
                 self.columns.setdefault(role, [""] * before).extend([row[at] for row in rows])
                 self.headings.setdefault(role, label)
-                unit = heading_of(headed.headings[at]).unit
+                heading = headed.headings[at]
+                unit = heading_of(split_modifier(heading)[0] if role == "position" else heading).unit
                 if unit and self.units.setdefault(role, unit) != unit:
                     raise InputError(f"the column {quoted(label)} changes its unit from {self.units[role]} to {unit}.")
         for role in self.columns.keys() - taken:
@@ -76,6 +80,7 @@ class Body:
 def read_body(grid: Grid, headed: Headed) -> Body:
     """Headings may come again further down, and may then differ."""
     body = Body(notes=[(grid.lines[at], _joined(grid.rows[at])) for at in range(headed.top)])
+    body.heading_line = grid.lines[headed.top] if headed.top < len(grid.lines) else 0
     if above := [str(line) for line, note in body.notes if len(_DECIMAL.findall(note)) > 1 and note[0] != "#"]:
         body.warnings.append(f"Passed over, as above the headings: the numbers on line {listed(above, 6)}.")
     repeats = {_joined(row).casefold() for row in grid.rows[headed.top : headed.body]}
@@ -117,26 +122,32 @@ def _section(
     measured = [at for at in numeric if roles[at] in ("x", "y", "z", "measured", "nominal")] or numeric
     first, last = measured[0], measured[-1]
     axis = roles.index("axis") if "axis" in roles else None
+    point = roles.index("point") if "point" in roles and not headed.mapping.by_axis else None
     rows: list[Sequence[str]] = []
     lines: list[int] = []
     for at in range(start, len(grid.rows)):
         row, line = grid.rows[at], grid.lines[at]
         usual = len(row) == width and row[first][-1:].isdigit() and row[last][-1:].isdigit() and row[first] < ":"
-        if not usual or (not row[0][-1:].isdigit() and _is_summary(row)) or row[0][:1] == "#":
+        if not usual or (not row[0][-1:].isdigit() and is_summary(row)) or row[0][:1] == "#":
             text, whole = _joined(row), row
             row = [*row[:width], *[""] * (width - len(row))]
             filled = [row[each] for each in numeric if not is_blank(row[each])]
             numbers = sum(any(map(looks_numeric, cell.split()[:1])) for cell in filled)
-            if text.casefold() in repeats:
+            if text.casefold() in repeats or (len(text) > 2 * width and not text.strip("-=_\t")):
                 continue
             if not numbers and names_measurements(whole):
                 return rows, lines, at
-            if _is_summary(row) and (len(filled) < len(numeric) or all(map(_is_summary, grid.rows[at + 1 : at + 2]))):
-                body.warnings.append(f"Line {line} was passed over, as a summary.")
-                continue
+            if is_summary(row) and not (axis is not None and axis_of(row[axis])):
+                sparse = len(filled) < (sum(not is_blank(rows[-1][each]) for each in numeric) if rows else 2)
+                if sparse or summarizes(row, rows, (first, last)):
+                    body.warnings.append(f"Line {line} was passed over, as a summary.")
+                    continue
+                body.warnings.append(f"Line {line} was taken as a hole: its values do not sum up the rows above.")
             remark = text.startswith(("# ", "//")) and (not numbers or not row[0][1:].strip().isdecimal())
             remark = remark or (numbers < 2 and bool(title_of(text)))
             valued = numbers or (len(filled) > 1 and 2 * len(filled) >= len(numeric))
+            if not valued and point is not None:
+                valued = _is_unmeasured(row, point, measured, [*rows[-1:], *grid.rows[at + 1 : at + 2]])
             if remark or not (valued or (axis is not None and axis_of(row[axis]) and "\t" in text)):
                 if not remark and len(_DECIMAL.findall(text)) > 1:
                     raise InputError(f"line {line} does not line up with the headings: {quoted(text)}.")
@@ -148,14 +159,27 @@ def _section(
     return rows, lines, None
 
 
-def _is_summary(row: Sequence[str]) -> bool:
-    return _SUMMARY.fullmatch(next(filter(None, row), "")) is not None
+def name_shape(name: str) -> str:
+    """What "H6" and "H12" have in common."""
+    return _DIGITS.sub("0", name)
+
+
+def _is_unmeasured(row: Sequence[str], point: int, measured: Sequence[int], neighbors: Sequence[Sequence[str]]) -> bool:
+    """Whether a row without numbers is a hole's, and no subtitle: it says so, or is named like the holes beside it."""
+    name = row[point]
+    if not any(map(str.isalnum, name)):
+        return False
+    beside = {name_shape(each[point]) for each in neighbors if point < len(each) and any(map(looks_numeric, each))}
+    dashed = all(row[at] and is_blank(row[at]) for at in measured)
+    return name_shape(name) in beside or dashed or any(map(_UNMEASURED.fullmatch, row))
 
 
 def title_of(note: str) -> dict[str, str]:
     """What a line such as "Serial number: 17" says for the title block."""
     cells = note.split("\t")
     pairs = _PAIR.findall(note) or (list(zip(cells[::2], cells[1::2], strict=True)) if len(cells) in (2, 4) else [])
+    if numbered := _NUMBERED.fullmatch(note):  # "Part 2"
+        pairs = [(numbered[1], numbered[2])]
     title = {_TITLE_KEYS.get(heading_of(key).key, ""): value.strip() for key, value in pairs}
     if not any(char.isdigit() for char in title.get("date", "0")):  # "Datum: A" is no date.
         del title["date"]

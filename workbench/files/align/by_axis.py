@@ -10,20 +10,20 @@ import numpy as np
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.align.body import Body, title_of
+from workbench.files.align.body import Body, name_shape, title_of
 from workbench.files.align.lengths import limits_of, lower_sign, read_lengths, word_cell
 from workbench.files.align.planes import flatten, likeliest_axis
 from workbench.files.align.request import AXES, Found, Request, UnknownColumns
-from workbench.files.align.roles import axis_of, split_label
+from workbench.files.align.roles import axis_of, split_label, split_modifier
 from workbench.files.align.sizes import settle_size
 from workbench.files.tables import NumberReader
 from workbench.files.tables.numbers import exact_sum
 
 _DIMENSION = re.compile(r"DIM\s+(.+?)\s*=\s*(?:[\w ]*?\bOF\s+(\w+)\s+(.+?)|.*?)(?:\s+UNITS\s*=.*)?", re.I)
-_LABELLED = re.compile(r"(?:feature|element|name|circle|cylinder|hole)\s*[:=]\s*([^\t]+).*", re.I)
+_LABELLED = re.compile(r"(?:feature|element|name|circle|cylinder|hole)(?: name)?(?:\s*[:=]|\t)\s*([^\t]+).*", re.I)
 _NO_NAME = re.compile(r"# |//|END$|page\s+\d", re.I)
 _NOT_ROUND = ("POINT", "PLANE", "LINE", "SET", "SLOT")
-_MODIFIER = re.compile(r"\b(?:MMC|LMC|RFS)\b")
+_BONUS_ROUNDING = 0.02  # of the size band: how far a printed bonus may be from the one that the size gives
 
 
 class _Value(NamedTuple):
@@ -62,9 +62,9 @@ def name_rows(body: Body, own_words: Mapping[str, str]) -> Body:
         points = [name if own == axis else point for point, axis, (name, own) in zip(points, axes, splits, strict=True)]
     names, blocks, not_round = _names(body, points)
     columns = columns | {"point": names, "axis": [axis or "" for axis in axes], "label": blocks}
-    if any(map(_MODIFIER.search, set(words))):
-        stated = zip(columns.get("modifier", blank), map(_MODIFIER.search, words), strict=True)
-        columns["modifier"] = [cell or (match[0] if match else "") for cell, match in stated]
+    stated = [split_modifier(word or label)[1] for word, label in zip(words, labels, strict=True)]
+    if any(stated):
+        columns["modifier"] = [cell or own for cell, own in zip(columns.get("modifier", blank), stated, strict=True)]
     used = [index for index, axis in enumerate(axes) if axis and names[index] not in not_round]
     others = dict.fromkeys(quoted(words[at] or labels[at] or points[at]) for at, axis in enumerate(axes) if not axis)
     if not used:
@@ -82,6 +82,7 @@ def _names(body: Body, points: list[str]) -> tuple[list[str], list[str], dict[st
     names, blocks, not_round = [], [], dict[str, None]()
     notes, name, block = iter([*body.notes, (math.inf, "")]), "", 0
     at, note = next(notes)
+    on_rows = bool(points[0])  # Then a plain line between a feature's rows is a remark.
     for line, point in zip(body.lines, points, strict=True):
         stated = False
         while at < line:
@@ -92,13 +93,27 @@ def _names(body: Body, points: list[str]) -> tuple[list[str], list[str], dict[st
                     not_round[name] = None
             elif not stated and not _NO_NAME.match(text) and not title_of(note):
                 labelled = _LABELLED.fullmatch(note)
-                name, block = labelled[1] if labelled else note.partition("\t")[0].rstrip(":"), block + 1
+                if labelled or not on_rows:
+                    name, block = labelled[1] if labelled else note.partition("\t")[0].rstrip(":"), block + 1
                 stated = bool(labelled)
             at, note = next(notes)
         name = point or name
         names.append(name)
         blocks.append(str(block))
+    _check_announced(body, set(names))
     return names, blocks, not_round
+
+
+def _check_announced(body: Body, names: set[str]) -> None:
+    """A name like the other holes', with no rows beneath it, is a hole that was not measured."""
+    shapes = {name_shape(name) for name in names if any(map(str.isdigit, name))}
+    for line, note in body.notes:
+        dimension, labelled = _DIMENSION.fullmatch(note.replace("\t", " ")[:300]), _LABELLED.fullmatch(note)
+        name = (dimension[3] or "") if dimension else labelled[1] if labelled else note.partition("\t")[0].rstrip(":")
+        if line > body.heading_line and name not in names and name_shape(name) in shapes:
+            raise InputError(
+                f"line {line}: {quoted(name)} has no measured values. Measure it, or delete its line to leave it out."
+            )
 
 
 def read_by_axis(body: Body, reader: NumberReader, request: Request) -> Found:
@@ -227,14 +242,29 @@ def _row(feature: _Feature, found: Found) -> tuple[dict[str, Any] | None, str | 
     return row, along
 
 
+def _modifier_by_bonus(bonus: float, size: _Value | None, feature: str) -> str:
+    """The modifier under which the size earns the bonus that the file shows, if any."""
+    if size is None:
+        return ""
+    earned = (size.measured - size.low, size.high - size.measured)
+    for modifier, own in zip(("MMC", "LMC"), earned[::-1] if feature == "pin" else earned, strict=True):
+        if abs(bonus - own) <= _BONUS_ROUNDING * (size.high - size.low):
+            return modifier
+    return ""
+
+
 def _add_size(row: dict[str, Any], axes: dict[str, _Value], found: Found) -> None:
     telling = [axes[axis] for axis in ("TP", "D", "X", "Y", "Z") if axis in axes]
     row["modifier"] = next((value.modifier for value in telling if value.modifier), "")
     row["feature"] = next((value.feature for value in telling if value.feature), "")
     bonus = next((value.bonus for value in telling[1::-1] if value.bonus > 0), 0.0)
     if bonus and not row["modifier"]:
-        found.caution("The file shows a bonus for {} and no modifier, so none is granted.", row["point"])
+        row["modifier"] = _modifier_by_bonus(bonus, axes.get("D"), row["feature"])
+        outcome = f"which is that of {row['modifier']}" if row["modifier"] else "so none is granted"
+        found.caution(f"The file shows a bonus for {{}} and no modifier, {outcome}.", row["point"])
     if size := axes.get("D"):
+        if math.isnan(size.measured) and not (math.isnan(size.low) and math.isnan(size.high)):
+            found.caution("The size of {} was not measured, and is not checked.", row["point"])
         row |= {"diameter": size.measured, "diameter_min": size.low, "diameter_max": size.high}
         # A report does not say hole or pin, but its bonus shows from which limit it was counted.
         from_smallest = abs(bonus - (size.measured - size.low)) <= abs(bonus - (size.high - size.measured))

@@ -28,6 +28,7 @@ def read_by_hole(body: Body, reader: NumberReader, request: Request) -> Found:
     found = Found(lines=body.lines)
     values = read_lengths(body, reader, found)
     _add_deviations(values)
+    _check_measured(body, values)
     _add_limits(body, values, request, found)
     if {"diameter", "diameter_nom"} <= values.keys() and not {"diameter_min", "diameter_max"} & values.keys():
         found.warnings.append("The diameters have no tolerances, so the sizes are not checked.")
@@ -62,6 +63,16 @@ def read_by_hole(body: Body, reader: NumberReader, request: Request) -> Found:
         lines = listed([f"{line} ({quoted(note)})" for line, note in passed], 4)
         found.warnings.append(f"Passed over, for lack of numbers: line {lines}.")
     return found
+
+
+def _check_measured(body: Body, values: dict[str, Floats]) -> None:
+    """A part cannot conform while one of its holes is unknown."""
+    lacking = np.isnan([values[axis] for axis in AXES if axis in values]).all(axis=0)
+    for index in np.flatnonzero(lacking)[:1].tolist() if "point" in body.columns else ():
+        raise InputError(
+            f"line {body.lines[index]} (point {quoted(body.columns['point'][index])}): the measured coordinates are "
+            "missing, and numbers were expected. Measure the hole, or delete its row to leave it out."
+        )
 
 
 def _is_remark(note: str) -> bool:

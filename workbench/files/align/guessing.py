@@ -1,8 +1,8 @@
-"""Finds a table's headings, and gives each column its role: from a mapping, or else from its words and values."""
+"""Gives each column of a table its role, from its heading's words and from its values."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from statistics import median, median_low
 
@@ -20,12 +20,11 @@ from workbench.files.align.roles import (
     split_label,
     ticked_modifier,
 )
-from workbench.files.tables import Grid, NumberReader, heading_of, is_blank, looks_numeric, unit_named
+from workbench.files.tables import NumberReader, heading_of, is_blank, looks_numeric
 
 Rows = Sequence[Sequence[str]]
 
-_MOST_HEADINGS = 500  # No report has more, and each is matched against the vocabulary.
-_GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
+GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
     role: f"_{role}" for role in ("plus", "minus", "tol", "min", "max", "upper", "lower")
 }
 # A slip in one of these would otherwise drop a column that changes the verdict.
@@ -53,98 +52,6 @@ class Headed:
     @property
     def roles(self) -> list[str]:
         return list(self.mapping.columns.values())
-
-
-def find_columns(head: Grid, given: ColumnMapping | None = None, saved: Sequence[ColumnMapping] = ()) -> Headed:
-    """`given` holds if there is one, then a `saved` mapping that was made for these headings, then a guess."""
-    candidates = list(heading_rows(head.rows))
-    if given is not None:
-        for top, body, headings in candidates if given.has_headings else [likeliest_headings(head.rows, candidates)]:
-            if headed := mapped(top, body, headings, given):
-                return headed
-        guess = find_columns(head)
-        absent = [
-            label
-            for label, role in given.columns.items()
-            if ColumnMapping({label: role}).roles_for(list(guess.mapping.columns)) is None
-        ]
-        return replace(guess, doubt=f"the mapping names the column {quoted((absent or [''])[0])}, which is not there.")
-    for mapping in saved:
-        for top, body, headings in candidates:
-            if mapping.was_made_for(labels_of(headings)) and (headed := mapped(top, body, headings, mapping)):
-                return replace(
-                    headed, warnings=(f"The columns were read by the saved mapping {quoted(mapping.name)}.",)
-                )
-    best: tuple[int, Headed] | None = None
-    for top, body, headings in candidates:
-        if best and top > best[1].top + 1:
-            break
-        if names_measurements(headings):
-            headed = guess_columns(top, body, headings, head.rows[body:])
-            score = sum(map(bool, headed.roles)) + (0 if headed.mapping.fault() else _MOST_HEADINGS)
-            best = (score, headed) if best is None or score > best[0] else best
-    if best:
-        return best[1]
-    top, body, headings = likeliest_headings(head.rows, candidates)
-    headed = guess_columns(top, body, headings, head.rows[body:])
-    return headed if any(headings) else replace(headed, doubt="the table has no headings.")
-
-
-def mapped(top: int, body: int, headings: Sequence[str], mapping: ColumnMapping) -> Headed | None:
-    labels = labels_of(headings)
-    if (roles := mapping.roles_for(labels)) is None:
-        return None
-    mapping = replace(mapping, columns=dict(zip(labels, roles, strict=True)))
-    return Headed(top, body, headings, mapping, doubt=mapping.fault())
-
-
-def names_measurements(cells: Sequence[str]) -> bool:
-    """Whether a row could be the headings."""
-    roles = [role for cell in cells[:_MOST_HEADINGS] if cell and (role := role_of(cell))]
-    if sum(axis in roles or f"{axis}_dev" in roles for axis in "xyz") > 1:
-        return True
-    return len(roles) > 1 and ("measured" in roles or "deviation" in roles)
-
-
-def heading_rows(rows: Rows) -> Iterator[tuple[int, int, list[str]]]:
-    """Each row of words, alone and joined to a row of units or of qualifiers beneath it."""
-    wordy = [len(row) <= _MOST_HEADINGS and _is_wordy(row) for row in rows]
-    for index, row in enumerate(rows):
-        if not wordy[index] or sum(map(bool, row)) < 2:
-            continue
-        below = rows[index + 1] if index + 1 < len(rows) and wordy[index + 1] else []
-        if any(map(unit_named, below)) and all(unit_named(cell) or len(cell) < 6 for cell in below):
-            units = [*below, *[""] * len(row)]
-            joined = [f"{cell} [{unit}]" if (unit := unit_named(units[at])) else cell for at, cell in enumerate(row)]
-            yield index, index + 2, joined
-        elif sum(role_of(cell) in _GENERIC or role_of(cell) in ("x", "y", "z") for cell in below) > 1:
-            joined, over = [], ""
-            for at in range(max(len(row), len(below))):
-                upper, lower = (each[at] if at < len(each) else "" for each in (row, below))
-                over = upper or over  # A merged cell's text stands only in its first column.
-                both = f"{over} {lower}".strip()
-                joined.append(
-                    both if lower and (role_of(both) not in (None, IGNORED) or not role_of(lower)) else lower or upper
-                )
-            if sum(map(bool, map(role_of, joined))) > sum(map(bool, map(role_of, below))) or len(set(below)) < len(
-                below
-            ):
-                yield index, index + 2, joined
-        yield index, index + 1, list(row)
-
-
-def _is_wordy(row: Sequence[str]) -> bool:
-    """No numbers, but for those that count parts side by side, as in "Feature, Axis, Nominal, 1, 2, 3"."""
-    numbers = list(filter(looks_numeric, row))
-    return not numbers or (all(map(str.isdecimal, numbers)) and "nominal" in map(role_of, row))
-
-
-def likeliest_headings(rows: Rows, candidates: Sequence[tuple[int, int, list[str]]]) -> tuple[int, int, list[str]]:
-    """The widest row of words just above the first numbers, or else no headings."""
-    first = next((at for at, row in enumerate(rows) if sum(map(looks_numeric, row)) > 1), len(rows))
-    width = min(max(map(len, rows[first:]), default=0), _MOST_HEADINGS)
-    above = [each for each in candidates if first - 2 <= each[1] <= first and 2 * sum(map(bool, each[2])) > width]
-    return max(above, key=lambda each: sum(map(bool, each[2])), default=(first, first, [""] * width))
 
 
 @dataclass
@@ -185,6 +92,7 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
         ]
     by_axis = len({role[0] for role in guess.roles if role in ("x", "y", "z", "x_dev", "y_dev", "z_dev")}) < 2
     by_axis = by_axis and bool(guess.having("measured", "deviation"))
+    by_axis = by_axis and len(guess.having("x_nom", "y_nom", "z_nom")) < 2
     if not by_axis:
         _give_subjects(guess)
     _settle_words(guess, by_axis)
@@ -231,14 +139,17 @@ def _give_subjects(guess: _Guess) -> None:
             plain = [at for at in plain if len(heading_of(guess.headings[at]).words) == 1]
             if len(plain) == 1:
                 roles[plain[0]] = f"{axis}_nom"
-    repeated = {role for role in roles if role in _GENERIC and roles.count(role) > 1}
+    repeated = {role for role in roles if role in GENERIC and roles.count(role) > 1}
+    for at in guess.having("x", "y", "z") if "measured" in repeated else ():
+        if roles[at + 1 : at + 2] == ["measured"] and not guess.having(f"{roles[at]}_nom", "nominal"):
+            roles[at] = f"{roles[at]}_nom"  # "X, Meas, Y, Meas"
     for at, role in enumerate(roles):
-        if role in _GENERIC and subject and (role in repeated or repeated or subject in ("diameter", "tp", "reported")):
+        if role in GENERIC and subject and (role in repeated or repeated or subject in ("diameter", "tp", "reported")):
             if subject in ("tp", "reported", "position"):
                 roles[at] = {"measured": "reported", "tol": "position", "plus": "position"}.get(role, IGNORED)
             elif role != "tol" or repeated or guess.having("diameter_nom", "tp", "position", "radius"):
-                roles[at] = subject + _GENERIC[role]
-        elif role not in _GENERIC:
+                roles[at] = subject + GENERIC[role]
+        elif role not in GENERIC:
             head = (role or "").split("_")[0]
             subject = head if head in ("x", "y", "z", "diameter", "tp", "reported", "position") else None
     for at in guess.having("deviation"):
@@ -251,7 +162,7 @@ def _settle_words(guess: _Guess, by_axis: bool) -> None:
     for at in guess.having("modifier"):
         if heading_of(guess.headings[at]).key == "mmc" and all(map(looks_numeric, guess.cells(at))):
             roles[at] = "bonus" if by_axis and not guess.having("bonus") else None
-    for at in guess.having(None, "point"):
+    for at in guess.having(None, "point", IGNORED):
         cells, key = guess.cells(at), heading_of(guess.headings[at]).key
         if cells and not guess.having("modifier") and all(cell.upper() in ("MMC", "LMC", "RFS") for cell in cells):
             roles[at] = "modifier"
@@ -263,7 +174,10 @@ def _settle_words(guess: _Guess, by_axis: bool) -> None:
                 roles[at] = IGNORED
             elif named and not by_axis and (any(map(feature_of, cells)) or guess.headings[at] == "feature"):
                 roles[at] = "feature"  # Its odd cell is then refused by name.
-    names = sorted(guess.having("point"), key=lambda at: (not guess.cells(at), name_rank(guess.headings[at])))
+    names = sorted(
+        guess.having("point"),
+        key=lambda at: (not guess.cells(at), by_axis and _names_rows(guess, at), name_rank(guess.headings[at])),
+    )
     for at in names[1:]:
         roles[at] = "label" if by_axis else IGNORED
     labels = guess.having("label")
@@ -273,6 +187,12 @@ def _settle_words(guess: _Guess, by_axis: bool) -> None:
         labels.remove(max(labels, key=lambda at: sum(bool(split_label(cell)[1]) for cell in guess.cells(at))))
     for at in labels:
         roles[at] = IGNORED
+
+
+def _names_rows(guess: _Guess, at: int) -> bool:
+    """Whether the column differs on every row, and so cannot tie a hole's axes together."""
+    cells = guess.cells(at)
+    return len(set(cells)) == len(guess.rows) and not any(split_label(cell)[1] for cell in cells)
 
 
 def _settle_bounds(guess: _Guess) -> None:
@@ -371,6 +291,9 @@ def _settle_zone(guess: _Guess) -> None:
     roles, headings = guess.roles, guess.headings
     for at in guess.having("measured"):
         roles[at] = None if guess.numbers(at) else IGNORED
+    if not guess.having("diameter", "diameter_nom", "diameter_dev", "position", "radius", "tp", "tol", "plus"):
+        for at in guess.having("diameter_tol"):  # With no sizes, "Ø Tol" is the zone.
+            roles[at] = "tol"
     for at in guess.having("tol") or ([] if guess.having("minus") else guess.having("plus")):
         signed = any(sign in text for text in (headings[at], *guess.cells(at)) for sign in ("±", "+/-", "+-"))
         if signed:

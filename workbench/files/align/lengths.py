@@ -11,7 +11,7 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import UNITS, listed
 from workbench.files.align.body import Body
 from workbench.files.align.request import Found, UnknownColumns
-from workbench.files.align.roles import TEXT_ROLES, feature_of, modifier_of, ticked_modifier
+from workbench.files.align.roles import TEXT_ROLES, feature_of, modifier_of, split_modifier, ticked_modifier
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.files.tables.numbers import exact_sum
@@ -20,7 +20,7 @@ _NO_LENGTHS = ("cost", "i", "j", "k")
 _EITHER_WAY = re.compile(r"±|\+/?-")
 _UNEQUAL = re.compile(r"([-+−] ?[0-9.,]+|0(?:[.,]0*)?)(?: ?/ ?| +|(?=[-+−]))([-+−] ?[0-9.,]+|0(?:[.,]0*)?)")
 _ONE_SIDED = re.compile(r"([-+−]) ?([0-9.,]+[^-+/]*)")
-_CALLOUT = re.compile(r"(.*?)\s*(\(?(?:MMC|LMC|RFS)\)?|[ⓂⓁⓈ]|\([MLS]\)|(?<=[0-9 ])[ML])")
+_CALLOUT = re.compile(r"(.*?)\s*(?:@ ?|at )?(\(?(?i:MMC|LMC|RFS)\)?|[ⓂⓁⓈ]|\([MLS]\)|(?<![^0-9 ])[ML])")
 
 
 def unpack_cells(body: Body) -> None:
@@ -41,12 +41,15 @@ def unpack_cells(body: Body) -> None:
                     columns[role][index], columns[target][index] = cell[: sign.start()].strip(), cell[sign.start() :]
             body.headings = {target: body.headings[role]} | body.headings
             body.units = ({target: body.units[role]} if role in body.units else {}) | body.units
-    for role in columns.keys() & {"position", "nominal", "plus", "tol"}:
-        if any(letter in text for text in ["\n".join(columns[role])] for letter in "MLSⓂⓁⓈ"):
+    for role in columns.keys() & {"position", "nominal", "plus", "minus", "tol"}:
+        if any(letter in text for text in ["\n".join(columns[role])] for letter in "MLSⓂⓁⓈcs"):
             columns[role], columns["modifier"] = list(columns[role]), list(columns.get("modifier", blank))
             for index, cell in enumerate(columns[role]):
                 if callout := _CALLOUT.fullmatch(cell[:80]):
                     columns[role][index], columns["modifier"][index] = callout[1], modifier_of(callout[2]) or "RFS"
+    if headed := split_modifier(body.headings.get("position", ""))[1]:
+        pairs = zip(columns.get("modifier", blank), columns["position"], strict=True)
+        columns["modifier"] = [cell or ("" if is_blank(zone) else headed) for cell, zone in pairs]
 
 
 def _unpack_sides(body: Body, role: str) -> None:
@@ -136,6 +139,10 @@ def lower_sign(body: Body, values: dict[str, Floats], stated: str | None) -> flo
     if not (lower > 0).any():
         return 1.0
     says_minus = all("minus" in heading_of(body.headings[role]).words for role in roles)
+    # A plus that is typed out is meant, unless the heading gainsays it or the program signs every number.
+    typed = {role for role, cells in body.columns.items() if any(cell[:1] == "+" for cell in cells)}
+    if typed.intersection(roles):
+        return None if says_minus or typed & {"measured", "x", "y"} else 1.0
     return -1.0 if says_minus and not (lower < 0).any() else None
 
 

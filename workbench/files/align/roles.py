@@ -83,7 +83,7 @@ _WORDS = _each_word(
     position="tp position positions pos posn lage",
     measured="measured meas msd actual actuals act measurement result results ist istwert istmass gemessen messwert "
     "mesure mesuree reel medido real misurato reported",
-    nominal="nominal nominals nom target basic theo theoretical design soll sollwert sollmass nennmass nennwert",
+    nominal="nominal nominals nom target basic theo theoretical design cad soll sollwert sollmass nennmass nennwert",
     dev="dev deviation delta diff abw abweichung abmass ecart desviacion",
     plus="plus",
     minus="minus",
@@ -108,12 +108,13 @@ _PHRASES = {
         "label": "characteristic,characteristic name,dimension,dim,description,merkmal,bezeichnung,caracteristique",
         "axis": "axis,ax,idsymbol,achse,axe,eje,asse,control,property",
         "serial": "serial,serial number,serial no,ser number,sn,s n,partnb,sample,sample number,sample no,piece,"
-        "seriennummer,serial num",
+        "seriennummer,serial num,run,run no,run number",
         "part": "part,part name,part number,part no,part id,planid,teil,teilenummer",
         "units": "unit,units,einheit",
         "modifier": "modifier,material condition,mat cond,material modifier,mod,mc,condition,mmc,mmc lmc",
         "radius": "radius,zone radius,tolerance radius,tol radius,radius tol,radial tolerance,radial tol",
         "position": "zone,zone diameter,tolerance zone,tol zone,diameter zone",
+        "tp": "t p",
         "code": "code,region,region code",
         "feature": "hole pin,hole or pin,internal external",
         "bonus": "bonus,bonus tol,bonus tolerance",
@@ -148,7 +149,8 @@ _BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
 _MODIFIERS = _each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
 _TICKS = _each_word(yes="yes y x true ja", no="no n false nein")
 _FEATURES = _each_word(hole="hole internal inner bore", pin="pin external outer boss stud shaft")
-_SEPARATORS = re.compile(r"[\s._:/()\[\]-]+")
+_SEPARATORS = re.compile(r"[\s._:/^()\[\]-]+")
+_STATED_MODIFIER = re.compile(r"(?:@ ?|\bat )?(\(?(?<![a-z])(?:MMC|LMC|RFS)\b\)?|[ⓂⓁⓈ]|(?-i:\([MLS]\)))", re.I)
 
 
 def _meanings(word: str) -> list[str | None]:
@@ -165,6 +167,9 @@ def _meanings(word: str) -> list[str | None]:
 @lru_cache(4096)
 def role_of(heading: str) -> str | None:
     """The role that a heading suggests by itself. "tp", "upper" and "lower" are left for the values to settle."""
+    bare, modifier = split_modifier(heading)
+    if modifier and (zone := role_of(bare)) in ("tp", "position", "tol"):
+        return zone
     words = heading_of(heading).words
     if role := _PHRASES.get(" ".join(words)):
         return role
@@ -206,12 +211,12 @@ def name_rank(heading: str) -> int:
 @lru_cache(4096)
 def axis_of(cell: str) -> str | None:
     """Which of `AXIS_NAMES` a cell such as "DF", "xValue" or "True Position" stands for."""
-    words = heading_of(cell).words
+    words = heading_of(split_modifier(cell)[0]).words
     if words in (("pr",), ("pa",)):
         return words[0].upper()
     if "".join(words).startswith("gdtpos"):
         return "TP"
-    meanings = {each for word in words if word not in ("mmc", "lmc", "rfs", "2d") for each in _meanings(word)}
+    meanings = {each for word in words if word != "2d" for each in _meanings(word)}
     meanings -= {"filler"}
     if len(meanings) == 2 and "position" in meanings:
         meanings.discard("diameter" if "diameter" in meanings else "position")
@@ -238,6 +243,14 @@ def split_label(label: str) -> tuple[str, str | None]:
 def modifier_of(cell: str) -> str | None:
     # In a heading, "(M)" would be a unit.
     return _MODIFIERS.get(heading_of(cell.replace("(", " ").replace(")", " ")).key.removeprefix("at "))
+
+
+@lru_cache(4096)
+def split_modifier(text: str) -> tuple[str, str]:
+    """A heading or an axis such as "TP (M)" or "Position at MMC", as its other words and its modifier, if any."""
+    if not (match := _STATED_MODIFIER.search(text[:200])):
+        return text, ""
+    return f"{text[: match.start()]} {text[match.end() :]}".strip(), modifier_of(match[1]) or ""
 
 
 def ticked_modifier(heading: str, cell: str) -> str | None:

@@ -10,7 +10,7 @@ from workbench.core.figures import listed
 from workbench.files.align.body import Body, parts_of, read_body, title_of
 from workbench.files.align.by_axis import name_rows, read_by_axis
 from workbench.files.align.by_hole import read_by_hole
-from workbench.files.align.guessing import find_columns, names_measurements
+from workbench.files.align.heading_rows import find_columns, names_measurements
 from workbench.files.align.lengths import numeric_roles, unpack_cells
 from workbench.files.align.mapping import ColumnMapping, saved_mappings
 from workbench.files.align.request import Found, Request, UnknownColumns
@@ -31,6 +31,9 @@ def parts_in_sheet(
 ) -> list[Pending]:
     head = sheet.head()
     headed = find_columns(head, given, saved)
+    if request.nominals and given is None and list(headed.headings) == ["", ""]:
+        headed = find_columns(head, ColumnMapping({"column 1": "x", "column 2": "y"}))
+        headed = replace(headed, warnings=("The two columns have no headings, and were taken as x and y.",))
     if headed.doubt:
         labels = listed([quoted(heading) for heading in headed.headings if heading], 8)
         seen = f" Line {head.lines[headed.top]} has {labels}." if labels else ""

@@ -86,6 +86,17 @@ def _coordinate(cell: str) -> tuple[str, str] | None:
     return axes[0], "nominal" if _NOMINAL.intersection(rest) else "measured" if _MEASURED & {*rest} else " ".join(rest)
 
 
+def _coordinates(headings: Sequence[str]) -> list[tuple[str, str] | None]:
+    """Beside "X Act", a plain "X" is the nominal. "X Measured" alone may be the second of two features."""
+    found = [_coordinate(cell) for cell in headings]
+    keys = [heading_of(cell).key for cell in headings]
+    if sorted(each[1] for each in found if each and each[0] == "x") != ["", "measured"]:
+        return found
+    if any("measured" in key for key in keys) and "feature" not in map(_ROLES.get, keys):
+        return found
+    return [(each[0], "nominal") if each and not each[1] and (each[0], "measured") in found else each for each in found]
+
+
 def _counts_up(cells: Sequence[str]) -> bool:
     """True for 1, 2, 3 and so on."""
     return list(cells) == [str(number) for number in range(1, len(cells) + 1)]
@@ -117,8 +128,8 @@ def _headed(head: Grid, at: int) -> Layout:
         )
     layout = Layout(head.lines[below], headings=headings)
     axes: dict[str, list[tuple[int, str]]] = {"x": [], "y": [], "z": []}
-    for index, cell in enumerate(headings):
-        role, coordinate = _ROLES.get(heading_of(cell).key), _coordinate(cell)
+    for index, (cell, coordinate) in enumerate(zip(headings, _coordinates(headings), strict=True)):
+        role = _ROLES.get(heading_of(cell).key)
         if coordinate and coordinate[1] != "nominal":
             axes[coordinate[0]].append((index, coordinate[1]))
         elif role := f"{coordinate[0]}_nom" if coordinate and coordinate[0] != "z" else role:
@@ -152,7 +163,7 @@ def _place_coordinates(layout: Layout, axes: dict[str, list[tuple[int, str]]], a
     over = [cell for cell in above if cell and not _numbers_rows(cell)]
     if not all(names) and len(over) == len(xs):
         names = [_usual_name(cell) for cell in over]
-    elif len(xs) == 2 and not any(name.startswith(("datum", "measured")) for name in names):
+    elif names == ["", "measured"] or (len(xs) == 2 and not any(map(_has_usual_name, names))):
         names = ["datum", "measured"]
         layout.notes.append("The first x and y are taken as the datum, and the second as the measured feature.")
     seen: Counter[str] = Counter()
@@ -161,6 +172,10 @@ def _place_coordinates(layout: Layout, axes: dict[str, list[tuple[int, str]]], a
         seen[name] += 1
         layout.pairs[name if seen[name] == 1 else f"{name} {seen[name]}"] = (x, y)
     layout.columns = {}
+
+
+def _has_usual_name(label: str) -> bool:
+    return label.startswith(("datum", "measured"))
 
 
 def _usual_name(label: str) -> str:

@@ -15,6 +15,7 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950", "cp850", "mac_roman"]
 # Western text has its accents and signs one or two at a time, and none of the code page's oddities.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81-\x83\x86-\x89\x8d\x8f\x90\x98\x9d]")
+_DOS_PLUS_MINUS = re.compile(rb"(?<![A-Za-z\x80-\xff])\xf1 ?(?:[0-9.,]|[Tt]ol)")  # Windows would show it as ñ.
 _SAMPLE = 65_536
 
 
@@ -56,6 +57,8 @@ def _marked(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
+    if _DOS_PLUS_MINUS.search(content[:_SAMPLE]):
+        return "cp850"
     if not _NOT_WESTERN.search(content[: 16 * _SAMPLE]):
         return "cp1252"
     from charset_normalizer import from_bytes

@@ -160,7 +160,8 @@ class NumberReader:
                 expected = "a number without ±"
             elif not parts["after"]:
                 expected = f"a number within ±{limits.MAGNITUDE:g}"
-        raise InputError(f"line {line}: {label} is {quoted(cell)}, and {expected} was expected.")
+        hint = " It is a formula with no stored value: open the file in a spreadsheet, and save it." * (cell[0] == "=")
+        raise InputError(f"line {line}: {label} is {quoted(cell)}, and {expected} was expected.{hint}")
 
     def column(self, cells: Sequence[str], lines: Sequence[int], label: str, *, either_way: bool = False) -> Floats:
         """A whole column, (n,), with NaN for its blanks."""

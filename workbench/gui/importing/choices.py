@@ -55,9 +55,9 @@ class ChoicesDialog(QDialog):
             self._ask_zone()
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.open_button = self.buttons.addButton("Open", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.open_button.setDefault(True)
         if found.is_table:
             self.columns_button = self.buttons.addButton("&Columns…", QDialogButtonBox.ButtonRole.ResetRole)
+            self.columns_button.setAutoDefault(False)
             self.columns_button.clicked.connect(self._go_to_mapping)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
@@ -66,6 +66,7 @@ class ChoicesDialog(QDialog):
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         layout.addLayout(self._form)
         layout.addWidget(self.buttons)
+        self.open_button.setDefault(True)  # Only a button that is already in the dialog can be its default.
         self.zone.textChanged.connect(self._check)
         self.drawing.textChanged.connect(self._check)
         self._check()
