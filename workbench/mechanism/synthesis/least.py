@@ -24,7 +24,7 @@ _KEPT_KNOTS = np.concatenate([0.97 ** np.arange(76), np.geomspace(0.09, 1e-4, 30
 _MOVE_PRICE = 1e-3
 _DEAREST_MOVE = 5.0
 # Each side of an interval counts a little by itself, so that neither goes to zero while the other stays whole.
-_SIDE_WEIGHT = 0.05
+_SIDE_WEIGHT = 0.02
 # The solver's own tolerance, in first intervals.
 _SOLVED = 1e-6
 

@@ -19,6 +19,8 @@ from workbench.mechanism.synthesis.trials import Probe, Trials, bisected, distin
 _MOVING_REVISIONS = 15
 _STRAY_NOMINALS = 8
 _POLISHES = 3
+# A revised box should work even with its tolerances this much greater.
+_NEAR_MISS = 1 + MARGINS[0] / 2
 # Two cuts whose normals have a greater cosine stand for the same way of failing.
 _ALIKE = 0.95
 # A cut that held a shrunk box back is looked for again, as far out as this.
@@ -37,6 +39,13 @@ def _stray(trials: Trials, revised: Box) -> Failure | None:
     """How a revised nominal fails, or differs in structure from the present one. Its own path is the new pattern."""
     (failures,) = trials.each(Probe.failures, [revised.nominal])
     return next((failure for failure in failures if not is_deviation(failure)), None)
+
+
+def _near_misses(trials: Trials, box: Box) -> list[Failure]:
+    """Failures just beyond the corners that the nominal's margins point to."""
+    (margins,) = trials.each(Probe.margins, [box.nominal])
+    near = distinct(corner for _, corner in worst_corners(margins, box, box.nominal, _NEAR_MISS))
+    return [failures[0] for failures in trials.failing(near)]
 
 
 def _least_task(cuts: Sequence[Cut], _: Probe, first: Box) -> Box | None:
@@ -84,9 +93,7 @@ class Linear:
             return None
         self._polishes += 1
         shrunk = np.count_nonzero(box.width < self._first.width)
-        (margins,) = trials.each(Probe.margins, [box.nominal])
-        near = distinct(corner for _, corner in worst_corners(margins, box, box.nominal, 1 + MARGINS[0] / 2))
-        misses = cuts_for(trials, box, [failures[0] for failures in trials.failing(near)], self.cuts)
+        misses = cuts_for(trials, box, _near_misses(trials, box), self.cuts)
         if shrunk:
             self._lay_again(trials, box)
         self.cuts += misses
@@ -120,7 +127,7 @@ class Greedy:
     cuts: Sequence[Cut] = ()
 
     def __init__(self, random: np.random.Generator) -> None:
-        self._random, self._stalled = random, False
+        self._random, self._stalled, self._polishes = random, False, 0
         self._reaches: list[float] = []  # By iteration: how far out from the nominal the nearest failure begins.
         self._failed_toward: list[Floats] = []
 
@@ -129,7 +136,15 @@ class Greedy:
         return [box.corner(toward) for toward in self._failed_toward]
 
     def polish(self, trials: Trials, box: Box) -> Box | None:
-        return None
+        """A revised box moved clear of failures just outside it, if there are any. It does not shrink for them."""
+        if not self._reaches or self._polishes == _POLISHES:
+            return None
+        self._polishes += 1
+        points = [point_of(failure) for failure in _near_misses(trials, box)]
+        corners = np.array([box.corner(point - box.nominal) for point in points]).reshape(-1, len(box))
+        revised = revise_greedily(box, corners, self._random, may_move=not self._stalled)
+        moved_only = np.array_equal(revised.width, box.width) and not revised.same(box)
+        return revised if moved_only and _stray(trials, revised) is None else None
 
     def revise(self, trials: Trials, box: Box, failures: Sequence[Failure]) -> Box | None:
         points = [point_of(failures[index]) for index in self._random.permutation(len(failures))]

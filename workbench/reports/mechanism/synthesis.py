@@ -43,7 +43,9 @@ def verdict(synthesis: Synthesis) -> Verdict:
         sentence = "The nominal design itself fails, so no tolerance can cure it. Put the design right first."
         return Verdict("bad", "Fails", sentence, synthesis.failures[0].message)
     if outcome == "cancelled":
-        return Verdict("neutral", "Stopped", "The synthesis was stopped before it found a cure.", "Nothing is checked.")
+        return Verdict(
+            "neutral", "Stopped", "The synthesis was stopped before it found a cure.", "No box has passed the check."
+        )
     last = synthesis.iterations[-1]
     tested = last.candidates + (last.check.tested if last.check else 0)
     detail = f"{last.all_failures:,} of {counted(tested, 'tested instance')} failed in the last box."
