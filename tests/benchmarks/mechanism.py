@@ -19,7 +19,8 @@ import shapely
 
 from tests.benchmarks.measure import duration, print_table, timed
 from tests.mechanism.drafts import geneva, model, part, path, sample, study
-from workbench.mechanism import Bench, spaces
+from workbench.mechanism.analysis import spaces
+from workbench.mechanism.bench import Bench
 
 PIXELS = 720
 ROW_STRIDE = 20

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from workbench.core.errors import InputError
-from workbench.mechanism import Expression
+from workbench.mechanism.expression import Expression
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,8 @@ from tests.mechanism.drafts import (
 from tests.mechanism.witness import Witness, assert_curves_agree, assert_curves_join
 from workbench.core.errors import InputError
 from workbench.files.draft import with_value
-from workbench.mechanism import Bench, free_space, spaces
+from workbench.mechanism.analysis import free_space, spaces
+from workbench.mechanism.bench import Bench
 
 
 def space_of(draft):

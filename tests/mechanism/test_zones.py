@@ -8,7 +8,9 @@ import shapely
 
 from tests.mechanism.drafts import analyzed, block, circle, model, part, sample, study, toleranced
 from workbench.files.draft import with_value
-from workbench.mechanism import Bench, Options, analyze, candidates, spaces
+from workbench.mechanism import Options, analyze
+from workbench.mechanism.analysis import candidates, spaces
+from workbench.mechanism.bench import Bench
 from workbench.mechanism.unions import unions
 
 FREE = np.nan

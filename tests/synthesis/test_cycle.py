@@ -11,7 +11,8 @@ from tests.synthesis.models import cured, latch, lever, lever_angles, ram, ram_e
 from tests.synthesis.rig import intervals
 from workbench.core.progress import Progress
 from workbench.files.mechanism.synthesis import synthesis_data
-from workbench.mechanism import Candidates, SynthesisOptions, synthesize
+from workbench.mechanism import SynthesisOptions, synthesize
+from workbench.mechanism.box import Candidates
 from workbench.mechanism.synthesis import cycle
 
 

@@ -38,10 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    opened = open_part(args)
+    read = open_part(args)
     with blaming(args.file):
-        opened = with_flags(opened, args, OPTION_KEYS)
-        study = parse(opened.draft)
+        opened = with_flags(read.opened, args, OPTION_KEYS)
+        as_read = opened.draft.get("options") == read.opened.draft.get("options")
+        study = read.study if read.study and as_read else parse(opened.draft)
         with watched(words.progress) as progress:
             result = align(study.part, study.options, progress)
             if args.redrill:

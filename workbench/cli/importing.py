@@ -7,8 +7,7 @@ from pathlib import Path
 from workbench.cli.common import finite
 from workbench.core.errors import InputError
 from workbench.files.align.mapping import LOWER_STYLES
-from workbench.files.align.reading import Reader, Request
-from workbench.files.draft import Opened
+from workbench.files.align.reading import Reader, ReadPart, Request
 from workbench.files.tables import DECIMAL_MARKS
 
 _MOST_LISTED = 40
@@ -33,7 +32,7 @@ def request_of(args: argparse.Namespace) -> Request:
     return Request(**{field.name: getattr(args, field.name, None) for field in fields(Request)})
 
 
-def open_part(args: argparse.Namespace) -> Opened:
+def open_part(args: argparse.Namespace) -> ReadPart:
     """The part that `args.file` and the flags name. If there are many and none is named, the error lists them."""
     path = Path(args.file)
     entries = Reader(request_of(args)).entries(path)
@@ -44,4 +43,4 @@ def open_part(args: argparse.Namespace) -> Opened:
             f"{path.name}: the file holds {len(entries):,} parts. Pick one with --part N, or use `workbench lot`.\n"
             + "\n".join("".join(filter(str.isprintable, line)) for line in lines)
         )
-    return entries[0].read().opened
+    return entries[0].read()

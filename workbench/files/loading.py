@@ -51,7 +51,8 @@ def load_align(
     entries = Reader(Request(part, axis, position, drawing, mapping, decimal, lower, sheet, encoding)).entries(path)
     if len(entries) > 1:
         raise InputError(f"{path.name}: the file holds {len(entries):,} parts. Pick one with `part`, from 1.")
-    study = _parsed(path, entries[0].read().opened, parse)
+    read = entries[0].read()
+    study = _parsed(path, read.opened, lambda draft: read.study or parse(draft))
     return study.part, study.options
 
 

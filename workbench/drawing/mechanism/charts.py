@@ -7,7 +7,8 @@ import numpy as np
 from workbench.core.figures import brief
 from workbench.drawing.mechanism.parts import axis_title
 from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined
-from workbench.mechanism import Analysis, Change, Iteration, Motion, Part
+from workbench.mechanism import Analysis, Change, Iteration, Motion
+from workbench.mechanism.model import Part
 
 Ring = list[tuple[float, float]]
 

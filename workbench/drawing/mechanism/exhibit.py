@@ -15,8 +15,10 @@ from workbench.core.progress import SILENT, Progress
 from workbench.drawing.mechanism.parts import Configuration, PartsDrawing
 from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.drawing.shapes import Ink, Markers, Scene, Shape
-from workbench.mechanism import Bench, Failure, Instance, Mechanism, Motion, Space, spaces
-from workbench.mechanism.instance import CancelledError
+from workbench.mechanism import Failure, Mechanism, Motion, Space
+from workbench.mechanism.analysis import spaces
+from workbench.mechanism.bench import Bench
+from workbench.mechanism.instance import CancelledError, Instance
 from workbench.mechanism.rig import Rig
 
 # The drive's step is divided or multiplied to give about this many samples. Each is exact, whatever the step, and so

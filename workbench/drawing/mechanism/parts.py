@@ -11,7 +11,10 @@ from shapely.geometry.base import BaseGeometry
 from workbench.core.arrays import Floats
 from workbench.core.figures import decimals_for, figure, with_unit
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, joined
-from workbench.mechanism import Circle, Edge, Feature, Instance, Mechanism, Motion, Part
+from workbench.mechanism import Feature, Mechanism, Motion
+from workbench.mechanism.instance import Instance
+from workbench.mechanism.model import Circle, Part
+from workbench.mechanism.results import Edge
 
 Configuration = Mapping[str, float]
 

@@ -12,9 +12,9 @@ from workbench.core.figures import listed
 from workbench.files.draft import Draft
 from workbench.files.header import HEADER_KEYS, Header, parse_header
 from workbench.files.section import Section, is_number
-from workbench.mechanism import Circle, Drive, Expression, Limit, Loop, Mechanism, Options, Parameter, Part, Vertex
-from workbench.mechanism.expression import CONSTANTS, NAME
-from workbench.mechanism.model import Match, MotionKind, Point
+from workbench.mechanism import Mechanism, Options, Parameter
+from workbench.mechanism.expression import CONSTANTS, NAME, Expression
+from workbench.mechanism.model import Circle, Drive, Limit, Loop, Match, MotionKind, Part, Point, Vertex
 from workbench.mechanism.soundness import check_shapes
 
 _KEYS = (*HEADER_KEYS, "parameters", "derived", "part", "pair", "drive", "limit", "test", "options")

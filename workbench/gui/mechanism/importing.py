@@ -24,9 +24,10 @@ from workbench.gui.jobs import Job
 from workbench.gui.mechanism import edits
 from workbench.gui.theme import plain_tip
 from workbench.gui.typing_in import typed_number
-from workbench.mechanism import Circle, Expression, Part
-from workbench.mechanism import Loop as ModelLoop
-from workbench.mechanism import Vertex as ModelVertex
+from workbench.mechanism.expression import Expression
+from workbench.mechanism.model import Circle, Part
+from workbench.mechanism.model import Loop as ModelLoop
+from workbench.mechanism.model import Vertex as ModelVertex
 from workbench.mechanism.outline import Layout
 
 _DIGITS = 10  # Of the outline's size. They keep every joint smooth, and spare the table the noise of a float.

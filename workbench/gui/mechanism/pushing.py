@@ -2,7 +2,7 @@
 
 from workbench.drawing.mechanism.exhibit import Exhibit
 from workbench.drawing.mechanism.parts import Configuration
-from workbench.mechanism import Part
+from workbench.mechanism.model import Part
 
 # A slanting wall is climbed in steps: along, up, and along again.
 _ROUNDS = 3

@@ -9,7 +9,9 @@ from workbench.drawing.mechanism.parts import Configuration
 from workbench.drawing.shapes import Ink
 from workbench.gui.canvas import Canvas, Targets
 from workbench.gui.document import RowKey
-from workbench.mechanism import Circle, Expression, Failure, Feature, Mechanism
+from workbench.mechanism import Failure, Feature, Mechanism
+from workbench.mechanism.expression import Expression
+from workbench.mechanism.model import Circle
 
 _GRASP = 4  # Pixels. A thin part can be taken hold of from this far.
 _TARGET_STRIDE = 12  # Of an arc's points, every so many are enough to find it under the mouse.

@@ -2,7 +2,8 @@
 
 from workbench.core.errors import quoted
 from workbench.core.figures import brief, counted, listed, with_unit
-from workbench.mechanism import Analysis, Failure, Limit, Mechanism, Part, Reading, Step
+from workbench.mechanism import Analysis, Failure, Mechanism, Reading, Step
+from workbench.mechanism.model import Limit, Part
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
 
 _MOST_FAILURES = 6
