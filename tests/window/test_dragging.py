@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
 from workbench.align import align
 from workbench.files.align.study import parse
@@ -85,6 +86,7 @@ def test_the_verdict_flips_during_a_drag_and_escape_takes_it_back(user, samples)
     end = seen(page, 0, 0.003, 0)
     user.drag(canvas, seen(page, 0, 0.001, 0), end, drop=False)
     assert user.verdict.word == "Conforms"
+    assert "radius  0.003  (was 0.001)" in canvas.findChild(QLabel).text()
     assert float(page.table().model.index(0, 8).data()) == user.document.draft["row"][0]["radius"] == 0.003
     user.press("Esc")
     user.drop(canvas, end)

@@ -132,7 +132,10 @@ class Canvas(QWidget):
     def show_overlay(self, name: str, shapes: Sequence[Shape]) -> None:
         """Shapes over the scene that change often (selection, hover, a moving marker), and are not exported."""
         self._overlays[name] = shapes
-        grips = [Markers(np.array([(h.x, h.y)]), h.symbol, Ink.ACCENT, 9) for h in self._handles]
+        grips = [
+            Markers(np.array([(h.x, h.y) for h in self._handles if h.symbol == symbol]), symbol, Ink.ACCENT, 9)
+            for symbol in dict.fromkeys(handle.symbol for handle in self._handles)
+        ]
         self.plot.show_overlay([*(shape for each in self._overlays.values() for shape in each), *grips])
 
     def set_targets(self, *targets: Targets) -> None:

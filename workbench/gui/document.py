@@ -285,7 +285,8 @@ class Document(QObject, Generic[Study, Result]):
 
     def _note(self, describe: Callable[[Any], str | None], events: list[Any]) -> None:
         self.activity = next(filter(None, map(describe, reversed(events))), self.activity)
-        self.state_changed.emit()
+        if self.busy:
+            self.state_changed.emit()
 
     def _refused(self, error: WorkbenchError) -> None:
         self.problems = (error,)

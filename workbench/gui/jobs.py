@@ -1,8 +1,10 @@
 """Work off the GUI thread. A job gets a snapshot of its input, and the newest request wins."""
 
+import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +16,29 @@ from workbench.core.progress import Progress
 # An overtaken job may finish if it is this young. Otherwise a moving mouse would cancel every answer.
 _GRACE_SECONDS = 0.06
 _TICK_MILLISECONDS = 30
+_LONGEST_PAUSE_SECONDS = 0.05
+
+_engines_may_run = threading.Event()
+_engines_may_run.set()
+
+
+@contextmanager
+def engines_paused() -> Iterator[None]:
+    """For the GUI thread while it draws. A frame makes hundreds of calls into numpy and Qt, and after each it would
+    have to win the interpreter back from a busy engine."""
+    _engines_may_run.clear()
+    try:
+        yield
+    finally:
+        _engines_may_run.set()
+
+
+class _Yielding(Progress[Any]):
+    @property
+    def cancelled(self) -> bool:
+        if not _engines_may_run.is_set():
+            _engines_may_run.wait(_LONGEST_PAUSE_SECONDS)
+        return self._cancelled
 
 
 @dataclass(frozen=True)
@@ -32,7 +57,7 @@ class _Worker(QThread):
         self.job = job
         # Events are queued and fetched in batches: a signal for each would flood the GUI thread.
         self.events: deque[Any] = deque()
-        self.progress: Progress[Any] = Progress(self.events.append if job.heard else None)
+        self.progress = _Yielding(self.events.append if job.heard else None)
         self.began = time.monotonic()
         self.dropped = False
         self.result: Any = None
@@ -104,7 +129,8 @@ class JobRunner(QObject):
     def _pass_events(self, worker: _Worker) -> None:
         events = [worker.events.popleft() for _ in range(len(worker.events))]
         if events and worker.job.heard and not worker.dropped:
-            worker.job.heard(events)
+            with engines_paused():
+                worker.job.heard(events)
 
     def _finish(self) -> None:
         if (worker := self._worker) is None:

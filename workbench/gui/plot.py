@@ -37,10 +37,13 @@ class _ShapesItem(QGraphicsItem):
             ratio = self._plot.devicePixelRatioF()
             self.picture, self._picture_frame = QPixmap(self._plot.viewport().size() * ratio), frame
             self.picture.setDevicePixelRatio(ratio)
-            self.picture.fill(Qt.GlobalColor.transparent)
+            self.picture.fill(QColor(palette.background))  # Opaque, since blending it in would cost more.
             with QPainter(self.picture) as offscreen:
                 paint_shapes(offscreen, self.shapes, frame, palette, screen=True)
+        painter.save()
+        painter.setClipRect(frame.rect.adjusted(1, 0, 0, -1))  # Clear of the axes.
         painter.drawPixmap(0, 0, self.picture)
+        painter.restore()
         paint_shapes(painter, self.overlay, frame, palette, screen=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QTabBar, QTabWidget
 
@@ -14,6 +14,7 @@ from workbench.files.draft import Opened
 from workbench.files.study import is_study
 from workbench.gui.controls import named
 from workbench.gui.dialogs import ask_to_open, ask_to_save, attempt, message_box, run_dialog, show_error
+from workbench.gui.jobs import engines_paused
 from workbench.gui.menus import Menus
 from workbench.gui.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
 from workbench.gui.page import Page
@@ -58,6 +59,12 @@ class MainWindow(QMainWindow):
         self.resize(_USUAL_SIZE.boundedTo(room - QSize(20, 60)))  # Less the window's frame.
         if self.size() != _USUAL_SIZE:
             self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        with engines_paused():
+            return super().event(event)
 
     # Pages
 

@@ -34,6 +34,7 @@ class RegionDragger(QObject):
         self._drawing: PartDrawing | None = None
         self._posed: Posed | None = None
         self._held: tuple[_Held, Row] | None = None
+        self._readout = ""
         canvas.body_at = self._region_at
         canvas.clicked.connect(self._select_region)
         canvas.dragged.connect(self._step)
@@ -43,6 +44,8 @@ class RegionDragger(QObject):
     def follow(self, drawing: PartDrawing | None, posed: Posed | None = None) -> None:
         """What the canvas now shows; None while it shows nothing that can be dragged."""
         self._drawing, self._posed = drawing, posed
+        if self._document.in_gesture:  # With the region that it speaks of, which also saves a repaint.
+            self._canvas.set_readout(self._readout)
         rows = [row for _, row in self._document.selection]
         if drawing is None or posed is None or len(rows) != 1 or rows[0] >= len(drawing.rows):
             self._canvas.set_handles(())
@@ -98,7 +101,7 @@ class RegionDragger(QObject):
             + (f"  (was {text_of(before[key])})" * (row[key] != before[key]))
             for key in keys
         ]
-        self._canvas.set_readout("\n".join([f"Hole {drawing.layout.names[held.row]}", *lines]))
+        self._readout = "\n".join([f"Hole {drawing.layout.names[held.row]}", *lines])
 
     def _drop(self) -> None:
         if self._held is not None:

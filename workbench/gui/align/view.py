@@ -28,7 +28,7 @@ from workbench.gui.view import StudyView
 from workbench.reports.align import words
 from workbench.reports.align.report import set_text, share_used
 
-_MOST_FOLLOWED_HOLES = 2000  # A larger part is not redrawn at each trial while the search runs.
+_MOST_FOLLOWED_HOLES = 500  # A larger part is not redrawn at each trial while the search runs.
 
 
 class AlignView(StudyView):

@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 
 from workbench.core.errors import InputError
 from workbench.gui.document import Document, Solved
-from workbench.gui.table.spec import Cell, Column, TableSpec
+from workbench.gui.table.spec import Cell, Column, Row, TableSpec
 from workbench.gui.theme import plain_tip
 from workbench.gui.typing_in import text_of, typed_number, value_of
 
@@ -149,9 +149,7 @@ class RowsModel(QAbstractTableModel):
         if len(rows) == len(self.rows):
             before, self.rows = self.rows, rows
             if self.document.in_gesture and len(rows) <= _MOST_COMPARED_ROWS:
-                for position, row in enumerate(self.order):
-                    if rows[row] != before[row]:
-                        self.dataChanged.emit(self.index(position, 0), self.index(position, len(self.spec.columns) - 1))
+                self._repaint_changes(before)
             else:
                 self._repaint()
         else:
@@ -172,6 +170,13 @@ class RowsModel(QAbstractTableModel):
         if self.reasons != before:
             self._repaint()
             self.columns_in_use_changed.emit()
+
+    def _repaint_changes(self, before: Sequence[Row]) -> None:
+        for position, row in enumerate(self.order):
+            if (old := before[row]) != (new := self.rows[row]):
+                for section, column in enumerate(self.spec.columns):
+                    if self.spec.shown_value(old, column.key) != self.spec.shown_value(new, column.key):
+                        self.dataChanged.emit(cell := self.index(position, section), cell)
 
     def _repaint_results(self) -> None:
         self._solved_in_gesture = self.document.solved if self.document.in_gesture else None
