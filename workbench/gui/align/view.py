@@ -13,7 +13,7 @@ from workbench.core.figures import brief, counted, with_unit
 from workbench.drawing.align.lens import Lens
 from workbench.drawing.align.part import PartDrawing, Posed, nominal_scene
 from workbench.drawing.align.tree import signed_error, tree_places, tree_scene, trial_name
-from workbench.drawing.shapes import Areas, Ink, Markers, Shape
+from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.align.study import AlignStudy
 from workbench.gui.align.dragging import RegionDragger
 from workbench.gui.align.film import Film
@@ -28,7 +28,7 @@ from workbench.gui.view import StudyView
 from workbench.reports.align import words
 from workbench.reports.align.report import set_text, share_used
 
-_MOST_FOLLOWED_HOLES = 500  # A larger part is not redrawn at each trial while the search runs.
+_MOST_FOLLOWED_HOLES = 500  # A larger part's search is shown when it has ended, so that the window stays quick.
 
 
 class AlignView(StudyView):
@@ -263,9 +263,12 @@ class AlignView(StudyView):
         if self.film.count == before or self.document.in_gesture or not self._has_search():
             return
         keeping_up = self.film.position is None or self.film.position == self._followed_to
-        if keeping_up and self.search.isChecked() and self.drawing and len(self.drawing.rows) <= _MOST_FOLLOWED_HOLES:
+        if keeping_up and self.search.isChecked() and self._keeps_up():
             self.film.position = self._followed_to = len(self.film.trials) - 1
             self._show()
+
+    def _keeps_up(self) -> bool:
+        return self.drawing is not None and len(self.drawing.rows) <= _MOST_FOLLOWED_HOLES
 
     def _has_search(self) -> bool:
         document = self.document
@@ -285,10 +288,15 @@ class AlignView(StudyView):
     def _show_search_panel(self) -> None:
         film = self.film
         if self.document.in_gesture:  # The canvas must not change its size under the mouse.
+            if self._tree_state is not None:
+                self._tree_state = None
+                self.tree.show_scene(Scene(note="The search returns after the drag.", axes=None))
+                self.tree.set_targets()
             return
-        self.search.setEnabled(self._has_search())
+        ready = self._has_search() and (self._keeps_up() or not self._following)
+        self.search.setEnabled(ready)
         for widget in (self.tree, film):
-            widget.setVisible(self._has_search() and self.search.isChecked())
+            widget.setVisible(ready and self.search.isChecked())
         current = film.frame()[0] if self._in_film() else None
         state = (id(self._searched), film.count, current)
         if self.tree.isVisibleTo(self) and film.trials and state != self._tree_state:
