@@ -280,8 +280,12 @@ class Document(QObject, Generic[Study, Result]):
             if job.heard is not None:
                 job.heard(events)
 
+        def done(answer: Any) -> None:
+            self.state_changed.emit()  # First, since the answer may be shown in a dialog that stays open.
+            job.done(answer)
+
         self.activity = label
-        self._errand.submit(replace(job, heard=heard))
+        self._errand.submit(replace(job, heard=heard, done=done))
 
     def _note(self, describe: Callable[[Any], str | None], events: list[Any]) -> None:
         self.activity = next(filter(None, map(describe, reversed(events))), self.activity)

@@ -72,8 +72,8 @@ class Menus(QObject):
             keys: Keys = _Key.New if self.new_menu.isEmpty() else ""
             self._add(self.new_menu, f"&{registered.title} study", partial(window.new_study, kind), kind, keys)
         self.open = self._add(menu, "&Open…", window.ask_open, "open", _Key.Open)
-        self.open_lot = self._add(menu, "Open a &lot…", lambda: window.ask_open_measurements("Open a lot", as_lot=True))
-        self.open_mapped = self._add(
+        self._add(menu, "Open a &lot…", lambda: window.ask_open_measurements("Open a lot", as_lot=True))
+        self._add(
             menu, "Open with column &mapping…", lambda: window.ask_open_measurements("Open a table", ask_mapping=True)
         )
         for kind, registered in STUDY_KINDS.items():

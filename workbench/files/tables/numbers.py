@@ -10,7 +10,7 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
-from workbench.files.tables.grid import Grid, Stored
+from workbench.files.tables.grid import Stored
 from workbench.files.tables.headings import unit_named
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -80,13 +80,6 @@ class NumberReader:
         self.units: set[str] = set()
         self._delimiter = delimiter
         self._grouped = decimal is not None  # Whether "1,234" may be taken for a thousand and more.
-
-    @classmethod
-    def for_grid(cls, grid: Grid, decimal: str | None = None) -> "NumberReader":
-        """A reader settled by every cell of a small grid, such as the clipboard's."""
-        reader = cls(decimal, grid.delimiter)
-        reader.settle([([cell], [line]) for row, line in zip(grid.rows, grid.lines, strict=True) for cell in row])
-        return reader
 
     def settle(self, columns: Iterable[tuple[Sequence[str], Sequence[int]]]) -> None:
         """Decide the mark from columns of numbers, each with its lines. Cells that disagree fail when they are read."""
