@@ -38,6 +38,11 @@ def with_unit(text: str, units: str | None) -> str:
     return f"{text} {units}" if units else text
 
 
+def titled(heading: str, units: str | None) -> str:
+    """A heading or an axis's title, as in "Holes (mm)"."""
+    return f"{heading} ({units})" if units else heading
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

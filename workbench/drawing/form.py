@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.figures import brief, with_unit
+from workbench.core.figures import brief, titled, with_unit
 from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined, magnification
 from workbench.files.form.study import FormStudy
 from workbench.form import CircleZone, Evaluation, LineZone
@@ -168,7 +168,6 @@ class FormDrawing:
             notes.append("Only the highest and lowest points of each short stretch are drawn.")
         if self._clipped():
             notes.append("A left-out point lies further off than drawn.")
-        unit = f" ({self.study.units})" if self.study.units else ""
         left, bottom, right, top = Scene(shapes).extent()
         room = 0.15 * (top - bottom)  # for the labels
         if factor is not None:
@@ -179,9 +178,11 @@ class FormDrawing:
             return Scene(
                 [*shapes, *self._titles(factor)], " ".join(notes), bounds, not stretched, _axes(self.study.units)
             )
-        along = "Angle (°)" if self.evaluation.circles else f"Along the line{unit}"
+        along = "Angle (°)" if self.evaluation.circles else titled("Along the line", self.study.units)
         bounds = (left, bottom, right, top + room)
-        return Scene(shapes, " ".join(notes), bounds, to_scale=False, axes=(along, f"Deviation{unit}"))
+        return Scene(
+            shapes, " ".join(notes), bounds, to_scale=False, axes=(along, titled("Deviation", self.study.units))
+        )
 
     def _clipped(self) -> bool:
         for index, trace in self.traces.items():
@@ -272,7 +273,7 @@ def bare_scene(study: FormStudy) -> Scene:
 
 
 def _axes(units: str | None) -> tuple[str, str]:
-    return (f"x ({units})", f"y ({units})") if units else ("x", "y")
+    return titled("x", units), titled("y", units)
 
 
 def _spread(points: Indexes) -> Indexes:

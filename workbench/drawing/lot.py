@@ -9,7 +9,7 @@ from workbench.align.lot import HoleScatter
 from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief
+from workbench.core.figures import brief, titled
 from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
 from workbench.drawing.shapes import Areas, Arrows, Ink, Labels, Lines, Markers, Scene, Shape, Symbol, bounds_of
 from workbench.files.align.lot import LotRun
@@ -22,10 +22,6 @@ _VERDICT_MARKS: dict[str, tuple[Symbol, Ink]] = {
     "scrap": ("cross", Ink.BAD),
     "undecided": ("square", Ink.PLAIN),
 }
-
-
-def _titled(axis: str, units: str | None) -> str:
-    return f"{axis} ({units})" if units else axis
 
 
 def _pulled_in(offsets: Floats, reach: float) -> tuple[Floats, Floats]:
@@ -80,7 +76,7 @@ class LotDrawing:
         room = np.maximum(1.2 * sizes, 0.9 * lens.room)[:, None]
         bounds = bounds_of(np.concatenate([self.centers - room, self.centers + room, *far]))
         note = "To scale." if factor == 1 else f"Regions and offsets are magnified {brief(factor, 6)} times."
-        return Scene(shapes, note, bounds, axes=(_titled("x", run.units), _titled("y", run.units)))
+        return Scene(shapes, note, bounds, axes=(titled("x", run.units), titled("y", run.units)))
 
 
 def hole_scene(hole: HoleScatter, units: str | None) -> Scene:
@@ -99,9 +95,7 @@ def hole_scene(hole: HoleScatter, units: str | None) -> Scene:
         Markers(np.array([hole.mean]), "plus", Ink.PLAIN, 13, "Mean"),
         Arrows(np.array([hole.mean]), np.zeros((1, 2)), Ink.PLAIN, legend="Correction"),
     ]
-    return Scene(
-        shapes, f"Hole {hole.point.name}.", axes=(_titled("Offset in x", units), _titled("Offset in y", units))
-    )
+    return Scene(shapes, f"Hole {hole.point.name}.", axes=(titled("Offset in x", units), titled("Offset in y", units)))
 
 
 def run_points(run: LotRun) -> Floats:
@@ -118,4 +112,4 @@ def run_scene(run: LotRun) -> Scene:
         Lines(xy[: len(xy) if len(xy) <= 200 else 0], Ink.FAINT),
         *(Markers(xy[verdicts == word], *mark, size, word.capitalize()) for word, mark in _VERDICT_MARKS.items()),
     ]
-    return Scene(shapes, to_scale=False, axes=("Part, in order", _titled("Worst error at best fit", run.units)))
+    return Scene(shapes, to_scale=False, axes=("Part, in order", titled("Worst error at best fit", run.units)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from workbench.align import Alignment
 from workbench.align.lot import CAPABILITY_METHOD, FEWEST_FOR_CAPABILITY, HoleScatter
-from workbench.core.figures import counted, figure, listed, with_unit
+from workbench.core.figures import counted, figure, listed, titled, with_unit
 from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
 from workbench.files.align.lot import LotRun, LotStep
 from workbench.reports.align import words
@@ -77,10 +77,6 @@ def _signed(value: float, decimals: int, limits: Sequence[float] = ()) -> str:
 
 def _index(value: float | None) -> str:
     return "–" if value is None else figure(value, 2, [0, 1, _CAPABLE]) if value < 1000 else "over 1,000"
-
-
-def _titled(heading: str, run: LotRun) -> str:
-    return f"{heading} ({run.units})" if run.units else heading
 
 
 def _action(result: Alignment) -> str:
@@ -165,9 +161,9 @@ def _shortened(table: Table, things: str) -> list[Block]:
 def summary(run: LotRun) -> list[Block]:
     return [
         verdict(run),
-        Heading(_titled("Parts", run)),
+        Heading(titled("Parts", run.units)),
         *_shortened(parts_table(run), "parts"),
-        Heading(_titled("Holes", run)),
+        Heading(titled("Holes", run.units)),
         *_shortened(holes_table(run, run.holes), "holes"),
         *method(run),
     ]
@@ -177,11 +173,11 @@ def report(run: LotRun) -> Report:
     blocks: list[Block] = [verdict(run)]
     if run.parts:
         blocks += [Heading("Scatter"), Figure([LotDrawing(run).scene()], 105)]
-        blocks += [Heading(_titled("Corrections and capability", run)), holes_table(run, run.holes), *method(run)]
+        blocks += [Heading(titled("Corrections and capability", run.units)), holes_table(run, run.holes), *method(run)]
         if weakest := _least_capable(run, 2):
             captions = [f"{hole.point.name}: Ppk {_index(hole.ppk)}" for hole in weakest]
             scenes = [hole_scene(hole, run.units) for hole in weakest]
             blocks += [Heading("The least capable holes"), Figure(scenes, 80, captions)]
     chart = [Figure([run_scene(run)], 55)] if run.parts else []
     note = Paragraph("The worst error is at the part's best fit, with no rework: in tolerance at or below zero.")
-    return Report("Lot report", [*blocks, Heading(_titled("Parts", run)), *chart, note, parts_table(run)])
+    return Report("Lot report", [*blocks, Heading(titled("Parts", run.units)), *chart, note, parts_table(run)])

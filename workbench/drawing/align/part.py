@@ -12,7 +12,7 @@ from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.align.result import Position
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.figures import brief
+from workbench.core.figures import brief, titled
 from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, Markers, Scene, Shape, bounds_of, joined
 from workbench.files.align.study import AlignStudy
@@ -156,10 +156,8 @@ class PartDrawing:
         ]
         scale = f"Regions and deviations are magnified {brief(lens.factor, 6)} times."
         scale = "To scale." if lens.factor == 1 else scale
-        unit = f" ({self.units})" if self.units else ""
-        return Scene(
-            [*shapes, *under, *over, *labels], f"{note} {scale}".strip(), self.bounds, axes=(f"x{unit}", f"y{unit}")
-        )
+        axes = (titled("x", self.units), titled("y", self.units))
+        return Scene([*shapes, *under, *over, *labels], f"{note} {scale}".strip(), self.bounds, axes=axes)
 
 
 def nominal_scene(rows: Sequence[Mapping[str, object]]) -> Scene:

@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import decimals_for, figure, with_unit
+from workbench.core.figures import decimals_for, figure, titled, with_unit
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, joined
 from workbench.mechanism import Feature, Mechanism, Motion
 from workbench.mechanism.instance import Instance
@@ -28,8 +28,7 @@ _SLIDES = {"slide-x": (1.0, 0.0), "slide-y": (0.0, 1.0)}
 def axis_title(part: Part, units: str | None) -> str:
     if part.motion == "fixed":
         return f"{part.name} (fixed)"
-    unit = "°" if part.turns else units
-    return f"{part.name} ({unit})" if unit else part.name
+    return titled(part.name, "°" if part.turns else units)
 
 
 def rings_of(region: BaseGeometry) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.align import Alignment, Circle, PointResult
 from workbench.align.part import layout_of
-from workbench.core.figures import brief, counted, decimals_for, figure, listed, with_unit
+from workbench.core.figures import brief, counted, decimals_for, figure, listed, titled, with_unit
 from workbench.drawing.align.lens import half_widths
 from workbench.drawing.align.part import PartDrawing
 from workbench.files.align.study import AlignStudy
@@ -44,7 +44,7 @@ class _Writer:
         return f"{'+' * (value > 0)}{figure(value, self.decimals, [0])}"
 
     def titled(self, heading: str) -> str:
-        return f"{heading} ({self.units})" if self.units else heading
+        return titled(heading, self.units)
 
     def redrilling(self) -> list[Block]:
         result, part = self.result, self.study.part

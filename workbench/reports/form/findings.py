@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Indexes
-from workbench.core.figures import brief, counted, decimals_for, figure, listed, with_unit
+from workbench.core.figures import brief, counted, decimals_for, figure, listed, titled, with_unit
 from workbench.drawing.form import FormDrawing
 from workbench.files.form.study import FormStudy
 from workbench.form import Circle, CircleZone, Evaluation, LineZone, Options
@@ -91,7 +91,7 @@ class Findings:
         return with_unit(text, self.study.units)
 
     def _heading(self, text: str) -> str:
-        return f"{text} ({self.study.units})" if self.study.units else text
+        return titled(text, self.study.units)
 
     def _name(self, index: int) -> str:
         return self.study.features[index].name or "the feature"

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from workbench.core.figures import brief, counted, decimals_for, figure, listed
+from workbench.core.figures import brief, counted, decimals_for, figure, listed, titled
 from workbench.drawing.scheme.graph import graph_scene
 from workbench.drawing.scheme.part import PartDrawing, suited_factor
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
@@ -184,7 +184,7 @@ def _requirements(analysis: Analysis, units: str | None) -> list[Block]:
     tones: list[Tone] = ["good" if each.holds else "bad" for each in analysis.stack_ups]
     spread = "normal, with its limits at ±3σ" if analysis.options.distribution == "normal" else "uniform"
     return [
-        Heading("Requirements" + (f" ({units})" if units else "")),
+        Heading(titled("Requirements", units)),
         Table(headings, rows, "lrrrrl", tones),
         Paragraph(f"RSS and rejects take each dimension as {spread}."),
     ]
@@ -196,10 +196,9 @@ def _stack_shares(analysis: Analysis) -> list[Block]:
 
 
 def _zones(analysis: Analysis, units: str | None, most: int | None) -> list[Block]:
-    unit = f" ({units})" if units else ""
-    blocks = [Heading(f"Zones{unit}"), *_zone_table(analysis, analysis.zones, most)]
+    blocks = [Heading(titled("Zones", units)), *_zone_table(analysis, analysis.zones, most)]
     if analysis.relative:
-        blocks += [Heading(f"Zones as seen from {analysis.options.relative_to}{unit}")]
+        blocks += [Heading(titled(f"Zones as seen from {analysis.options.relative_to}", units))]
         blocks += _zone_table(analysis, analysis.relative, most)
     return blocks
 
