@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from workbench.align.layout import Layout, lay_out
 from workbench.align.regions import Region, check_limits, check_number
 from workbench.core import limits
-from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.figures import listed
 
 Modifier = Literal["RFS", "MMC", "LMC"]
@@ -22,11 +22,6 @@ ANCHORS: tuple[Anchor, ...] = get_args(Anchor)
 MOTIONS: tuple[Motion, ...] = get_args(Motion)
 
 _MOST_HINTS = 3  # Each hint reads every name.
-
-
-def unexpected(column: str, value: object, expected: str) -> InputError:
-    found = "missing" if value is None else quoted(value)
-    return InputError(f"{column} is {found}, and {expected} was expected.", (column,))
 
 
 def _check_word(column: str, value: object, words: Sequence[str]) -> None:

@@ -32,6 +32,12 @@ def quoted(value: object) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
+def unexpected(key: str, value: object, expected: str) -> InputError:
+    """The error for a bad `value` under `key`. None stands for a value that is missing."""
+    found = "missing" if value is None else quoted(value)
+    return InputError(f"{key} is {found}, and {expected} was expected.", (key,))
+
+
 def nearest_hint(word: str, known: Iterable[str]) -> str:
     """A sentence that names the known word nearest to `word`, with a leading space; empty if none is known."""
     by_folded = {name.casefold(): name for name in known}

@@ -6,6 +6,10 @@ from typing import Any, Generic, TypeVar
 Event = TypeVar("Event", contravariant=True)
 
 
+class CancelledError(Exception):
+    """Unwinds an engine whose progress is cancelled. The engine's public functions turn it into a result."""
+
+
 class Progress(Generic[Event]):
     """Passes an engine's events to `listener`, on the engine's thread. `cancel` may be called from any thread.
 

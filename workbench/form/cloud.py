@@ -8,7 +8,7 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError, quoted
-from workbench.core.progress import Progress
+from workbench.core.progress import CancelledError, Progress
 from workbench.form.inputs import Feature
 
 # A coordinate is stored to half a unit in its last place, and a distance is a few operations on a few of them. Lengths
@@ -16,10 +16,6 @@ from workbench.form.inputs import Feature
 ROUNDING = 16 * float(np.finfo(float).eps)
 # Directions closer than this many radians are one. It is far above rounding, and only ever admits more candidates.
 SAME_TURN = 1e-9
-
-
-class Cancelled(Exception):
-    """Unwinds a fit. `evaluate` turns it into a result."""
 
 
 class Cloud:
@@ -42,7 +38,7 @@ class Cloud:
 
     def check_cancel(self) -> None:
         if self._progress.cancelled:
-            raise Cancelled
+            raise CancelledError
 
     def error(self, message: str) -> InputError:
         return InputError(message).within(f"feature {quoted(self.feature.name)}" if self.feature.name else "")

@@ -10,9 +10,9 @@ from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.figures import brief
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.form.circles import CircleFit
-from workbench.form.cloud import SAME_TURN, Cancelled, Cloud
+from workbench.form.cloud import SAME_TURN, Cloud
 from workbench.form.inputs import CIRCLE_METHODS, METHODS, Feature, Method, Options
 from workbench.form.lines import LineFit, half_turn
 from workbench.form.results import Circle, CircleZone, Evaluation, LineZone, Verdict, Zone
@@ -34,7 +34,7 @@ def evaluate(
     limits.check_count(sum(len(feature.xy) for feature in features), limits.PROBE_POINTS, "probe points")
     try:
         return (_circles if options.shape == "circle" else _lines)(features, options, progress)
-    except Cancelled:
+    except CancelledError:
         return Evaluation("cancelled", options)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.errors import InputError, quoted
+from workbench.core.errors import InputError, unexpected
 
 Shape = Literal["line", "circle"]
 Method = Literal["minimum-zone", "least-squares", "constrained-least-squares", "simplex", "random-walk"]
@@ -22,13 +22,9 @@ MATERIALS: tuple[Material, ...] = get_args(Material)
 SURFACES: tuple[Surface, ...] = get_args(Surface)
 
 
-def _wrong(key: str, value: object, expected: str) -> InputError:
-    return InputError(f"{key} is {'missing' if value is None else quoted(value)}, and {expected} was expected.", (key,))
-
-
 def _check_choice(key: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        raise _wrong(key, value, f"one of {', '.join(choices)}")
+        raise unexpected(key, value, f"one of {', '.join(choices)}")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -64,12 +60,12 @@ class Feature:
         if not (points.min() >= -limits.MAGNITUDE and points.max() <= limits.MAGNITUDE):
             row, column = np.argwhere(~(np.abs(points) <= limits.MAGNITUDE))[0]
             expected = f"a number within ±{limits.MAGNITUDE:g}"
-            raise _wrong("xy"[column], points[row, column], expected).within(f"point {row + 1}")
+            raise unexpected("xy"[column], points[row, column], expected).within(f"point {row + 1}")
         rows = np.unique(left_out)
         if len(rows) and not (rows.dtype.kind in "iu" and rows[0] >= 0 and rows[-1] < len(points)):
-            raise _wrong("left_out", rows.tolist(), f"a list of rows from 0 to {len(points) - 1}")
+            raise unexpected("left_out", rows.tolist(), f"a list of rows from 0 to {len(points) - 1}")
         if not 0 <= probe_radius <= limits.MAGNITUDE:
-            raise _wrong("probe_radius", probe_radius, "a number of at least 0")
+            raise unexpected("probe_radius", probe_radius, "a number of at least 0")
         _check_choice("surface", surface, SURFACES)
         rows = rows.astype(np.intp)
         points.flags.writeable = rows.flags.writeable = False
@@ -96,7 +92,7 @@ class Options:
         _check_choice("shape", self.shape, SHAPES)
         _check_choice("method", self.method, METHODS)
         if self.shape == "circle" and self.method not in CIRCLE_METHODS:
-            raise _wrong("method", self.method, "for a circle minimum-zone or least-squares")
+            raise unexpected("method", self.method, "for a circle minimum-zone or least-squares")
         if self.material is not None:
             _check_choice("material", self.material, MATERIALS)
         elif self.method == "constrained-least-squares":
@@ -106,8 +102,8 @@ class Options:
                 ("material",),
             )
         if self.angle is not None and not abs(self.angle) <= 360:
-            raise _wrong("angle", self.angle, "a number of degrees from -360 to 360")
+            raise unexpected("angle", self.angle, "a number of degrees from -360 to 360")
         if self.tolerance is not None and not 0 <= self.tolerance <= limits.MAGNITUDE:
-            raise _wrong("tolerance", self.tolerance, "a number of at least 0")
+            raise unexpected("tolerance", self.tolerance, "a number of at least 0")
         if self.seed < 0:
-            raise _wrong("seed", self.seed, "a whole number of at least 0")
+            raise unexpected("seed", self.seed, "a whole number of at least 0")

@@ -8,12 +8,12 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.bench import Bench, Trial
 from workbench.mechanism.blame import explained
 from workbench.mechanism.box import BoxSearch, Candidates, candidates_of, mode_of
 from workbench.mechanism.chart import Chart, free_rings
-from workbench.mechanism.instance import CancelledError, Instance
+from workbench.mechanism.instance import Instance
 from workbench.mechanism.model import Mechanism
 from workbench.mechanism.results import Analysis, Configuration, Motion, Options, Space, Step
 from workbench.mechanism.unions import MOST_CANDIDATES

@@ -9,10 +9,10 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
-from workbench.core.progress import Progress
+from workbench.core.progress import CancelledError, Progress
 from workbench.mechanism.bench import Bench
 from workbench.mechanism.chart import Chart
-from workbench.mechanism.instance import CancelledError, Instance
+from workbench.mechanism.instance import Instance
 from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Reading, Step
 from workbench.mechanism.unions import MOST_CANDIDATES, merged, unions
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.cells import Cells, free_cells
 from workbench.mechanism.linkage import Bounds, Interval, Linkage
 from workbench.mechanism.model import Feature
@@ -23,10 +23,6 @@ from workbench.mechanism.soundness import sound_outline
 # How many places in an interval are tried for a part, if the parts after it do not fit with it at the nearest.
 _PLACES = 12
 _MOST_TRIES = 2_000
-
-
-class CancelledError(Exception):
-    """Unwinds the engine when its progress is cancelled. It never leaves the engine."""
 
 
 class Instance:

@@ -11,14 +11,14 @@ import numpy as np
 from workbench.core.arrays import Indexes
 from workbench.core.errors import InputError
 from workbench.core.figures import listed
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.drawing.mechanism.parts import Configuration, PartsDrawing
 from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.drawing.shapes import Ink, Markers, Scene, Shape
 from workbench.mechanism import Failure, Mechanism, Motion, Space
 from workbench.mechanism.analysis import spaces
 from workbench.mechanism.bench import Bench
-from workbench.mechanism.instance import CancelledError, Instance
+from workbench.mechanism.instance import Instance
 from workbench.mechanism.rig import Rig
 
 # The drive's step is divided or multiplied to give about this many samples. Each is exact, whatever the step, and so

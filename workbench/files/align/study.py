@@ -5,18 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
 from workbench.align import XR, YR, Circle, Options, Part, Point, Rectangle, Region, Size
-from workbench.align.part import (
-    FEATURES,
-    MODIFIERS,
-    check_cost,
-    check_pivot,
-    check_row_count,
-    in_row,
-    naming_faults,
-    unexpected,
-)
+from workbench.align.part import FEATURES, MODIFIERS, check_cost, check_pivot, check_row_count, in_row, naming_faults
 from workbench.align.regions import check_limits, check_number
-from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.figures import listed
 from workbench.core.limits import MAGNITUDE
 from workbench.files.draft import Draft

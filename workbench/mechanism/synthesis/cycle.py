@@ -8,12 +8,11 @@ from typing import Any, Literal
 import numpy as np
 
 from workbench.core.parallel import Pool
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.analysis import candidates
 from workbench.mechanism.bench import Bench
 from workbench.mechanism.blame import explained
 from workbench.mechanism.box import mode_of
-from workbench.mechanism.instance import CancelledError
 from workbench.mechanism.model import Mechanism
 from workbench.mechanism.results import Failure
 from workbench.mechanism.synthesis.box import Box

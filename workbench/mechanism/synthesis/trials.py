@@ -9,9 +9,8 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.bench import Bench
-from workbench.mechanism.instance import CancelledError
 from workbench.mechanism.results import Failure, Margin, Reading
 
 Item = TypeVar("Item")
