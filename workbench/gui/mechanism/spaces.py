@@ -34,6 +34,7 @@ class SpaceCanvas(Canvas):
         self.names: Sequence[str] = ()
         self.tip = self._tip
         self.hovered.connect(self._light)
+        self.dragged.connect(self._leave_curve)
 
     def take(self, drawing: SpaceDrawing, zoned: SpaceDrawing, names: Sequence[str], *, zones: bool) -> None:
         other_pair = self.drawing is None or drawing.space.parts != self.drawing.space.parts
@@ -62,6 +63,10 @@ class SpaceCanvas(Canvas):
             band = Areas(joined(self.drawing.band(key)), Ink.ACCENT, 0.2, outline=False)
             shapes = [band, Lines(self.drawing.line(key.points), Ink.ACCENT, 3)]
         self.show_overlay("hover", shapes)
+
+    def _leave_curve(self, _: Drag) -> None:
+        """The features of the curve where a drag began would stay lit, as if they still touched."""
+        self._set_hover(None)
 
     def _tip(self, key: Hashable) -> str:
         if not isinstance(key, Curve):
