@@ -1,1 +1,1 @@
-"""What every layer shares: errors, progress and cancel, figures, limits and plane geometry."""
+"""What every layer shares: errors, progress and cancel, figures, limits and a process pool."""

@@ -210,7 +210,8 @@ class Menus(QObject):
         self._study_menu.addActions([*page.commands(), self.cancel])
         self._solve_slot.setVisible(isinstance(page, StudyPage))
         self._after_commands.setVisible(isinstance(page, StudyPage) or bool(self._commands))
-        self.export_result.setText(page.export_label() or "Export the res&ult…")
+        self.export_result.setText(page.export_label())
+        self.export_result.setVisible(bool(page.export_label()))
 
     def enable_for(self, page: Page) -> None:
         for entry, needs in self._needs:
