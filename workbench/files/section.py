@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
 from workbench.core import limits
-from workbench.core.errors import InputError, Place, nearest_hint, quoted
+from workbench.core.errors import InputError, Place, nearest_hint, quoted, unexpected
 
 Default = TypeVar("Default")
 Word = TypeVar("Word", bound=str)
@@ -37,8 +37,7 @@ class Section:
         return InputError(message, keys).within(self.label, *self.place)
 
     def wrong(self, key: str, expected: str) -> InputError:
-        found = quoted(self.table[key]) if key in self.table else "missing"
-        return self.error(f"{key} is {found}, and {expected} was expected.", key)
+        return unexpected(key, self.table.get(key), expected).within(self.label, *self.place)
 
     def _take(self, key: str, default: tuple[Any, ...], fits: bool, expected: str) -> Any:
         if key not in self.table and default:
