@@ -116,7 +116,7 @@ def test_a_new_name_reaches_everything_that_used_the_old(user, samples):
     user.enter(0, "name", "sole", "segments")
     assert user.document.current.result.cost == cost
     assert user.document.draft["roots"] == ["<b>1"]
-    assert user.document.draft["requirement"][1]["from"] == "input (2)"
+    assert user.document.draft["requirement"][1]["from"] == "input_2"
 
 
 def test_a_bad_cell_is_marked_and_the_rest_is_still_drawn(user, chain):

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from workbench import __version__
 from workbench.core.errors import WorkbenchError, nearest_hint
+from workbench.core.words import capitalized
 
 # Each is a module of this package with `add_arguments(parser)` and `run(args)`, imported only when it is used.
 COMMANDS = {
@@ -47,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run_command(name: str, arguments: list[str]) -> int:
     command = import_module(f"workbench.cli.{name}")
     # Abbreviated flags would break scripts whenever a flag is added.
-    summary = f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}."
+    summary = f"{capitalized(COMMANDS[name])}."
     parser = argparse.ArgumentParser(f"workbench {name}", description=summary, allow_abbrev=False)
     command.add_arguments(parser)
     status: int = command.run(parser.parse_args(arguments))

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from workbench.core.errors import InputError
 from workbench.core.figures import counted
+from workbench.core.words import capitalized
 from workbench.files.align.guessing import Headed, guess_columns
 from workbench.files.align.heading_rows import find_columns, heading_rows, likeliest_headings
 from workbench.files.align.mapping import ColumnMapping, forget_mapping, save_mapping, saved_mappings
@@ -247,7 +248,7 @@ class MappingDialog(QDialog):
         if self._refusal is not None and tone == "good":  # The user must learn why the guess was not trusted.
             text, tone = f"Please check: {str(self._refusal).partition(': ')[2].partition(' Line ')[0]}", "warn"
         self._refusal = None
-        self.status.setText(text[:1].upper() + text[1:])
+        self.status.setText(capitalized(text))
         self.status.setToolTip(plain_tip("\n\n".join(found.warnings)))
         self.status.setStyleSheet(f"color: {tone_color(tone).name()}")
         self.open_button.setEnabled(tone != "bad")

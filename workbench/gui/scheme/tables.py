@@ -1,7 +1,6 @@
 """A scheme as four tables: points, segments, dimensions and requirements."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import count
 from typing import Any
 
 from workbench.core.errors import Place
@@ -13,6 +12,7 @@ from workbench.files.scheme.study import METHODS, TYPES, SchemeStudy
 from workbench.gui.document import Solved
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.edits import changed, feature_names, point_names
+from workbench.gui.table.names import unused_name
 from workbench.gui.table.spec import Cell, Column, Row, TableSpec
 from workbench.reports.blocks import Tone
 from workbench.reports.scheme import words
@@ -75,7 +75,7 @@ class FeatureTable(TableSpec):
             name = list(table)[index]
             if key == "name":
                 if value is not None and value != name:
-                    draft = edits.renamed(draft, name, _unused(str(value), set(feature_names(draft))))
+                    draft = edits.renamed(draft, name, unused_name(str(value), set(feature_names(draft))))
             elif key == "root":
                 draft = edits.with_root(draft, name, value is True) if value in (True, False, None) else draft
             elif key == "weight":
@@ -126,11 +126,6 @@ class FeatureTable(TableSpec):
 
     def keys_in_use(self, draft: Draft) -> set[str]:
         return {"name", *self._pair, "root", "weight"}
-
-
-def _unused(name: str, taken: set[str]) -> str:
-    """A file cannot hold one name twice."""
-    return next(each for number in count(1) if (each := name if number == 1 else f"{name} ({number})") not in taken)
 
 
 class _Toleranced(TableSpec):

@@ -7,6 +7,7 @@ import numpy as np
 from workbench.align import XR, Alignment, Bounds, Circle, Options, Rectangle, Region, Step
 from workbench.align.part import layout_of
 from workbench.core.figures import brief, counted, listed, with_unit
+from workbench.core.words import capitalized
 from workbench.files.align.study import AlignStudy
 from workbench.reports.blocks import Verdict
 
@@ -28,12 +29,8 @@ def _spare(result: Alignment, units: str | None) -> str:
     return f"with {length(-result.max_error, units) if result.max_error < 0 else 'nothing'} to spare"
 
 
-def _capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def _size_sentence(names: Sequence[str]) -> str:
-    return f"{_capitalized(holes(names, 6))} {'is' if len(names) == 1 else 'are'} out of size."
+    return f"{capitalized(holes(names, 6))} {'is' if len(names) == 1 else 'are'} out of size."
 
 
 def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
@@ -104,7 +101,7 @@ def _why_scrap(study: AlignStudy, result: Alignment) -> str:
     if most is not None:
         limit = f"that costs {brief(most, 6)} or less" if has_costs(study) else f"of up to {counted(int(most), 'hole')}"
         sentence = f"No rework {limit} makes the part fit."
-    return f"{sentence} {_capitalized(holes(barred, 6))} may not be reworked." if barred else sentence
+    return f"{sentence} {capitalized(holes(barred, 6))} may not be reworked." if barred else sentence
 
 
 def _what_others_say(result: Alignment) -> str:
@@ -120,7 +117,7 @@ def _what_others_say(result: Alignment) -> str:
 def conflict(names: Sequence[str]) -> str:
     if len(names) == 1:
         return f"Hole {names[0]} cannot stay: it is out in every allowed pose."
-    return f"{_capitalized(holes(names))} cannot {'both' if len(names) == 2 else 'all'} stay."
+    return f"{capitalized(holes(names))} cannot {'both' if len(names) == 2 else 'all'} stay."
 
 
 def motions(options: Options) -> str:
