@@ -1,5 +1,6 @@
-"""The verdict, large enough to read from across the room, with the progress of a running job."""
+"""The verdict, large enough to read from across the room, with the progress of a running job; and the notice below."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QRect, Qt
@@ -12,6 +13,8 @@ from workbench.reports.blocks import Verdict
 
 _HEIGHT = 82  # Fixed, or the canvas would shift under a drag whenever the verdict changed.
 _SENTENCE_HEIGHT = 48
+_MOST_TIPPED_NOTES = 10
+_BAR_STEPS = 130
 
 
 class Banner(QWidget):
@@ -25,8 +28,8 @@ class Banner(QWidget):
         self.sentence.setAccessibleName("Verdict")
         for text in (self.sentence, self.detail):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._bar = QProgressBar(minimum=0, maximum=0, textVisible=False)
-        self._bar.setFixedSize(130, 8)
+        self.bar = QProgressBar(minimum=0, maximum=0, textVisible=False)
+        self.bar.setFixedSize(_BAR_STEPS, 8)
         self.cancel_button = tipped(QPushButton("Cancel"), "Stop, and show the best answer so far (Esc)")
         set_icon(self.cancel_button, "stop")
         self.button = QPushButton()
@@ -46,16 +49,24 @@ class Banner(QWidget):
         row.addWidget(self.word)
         row.addSpacing(8)
         row.addLayout(words, 1)
-        for control in (self.button, self._bar, self.cancel_button):
+        for control in (self.button, self.bar, self.cancel_button):
             row.addWidget(control)
             control.hide()
 
-    def show_verdict(self, verdict: Verdict, *, busy: bool = False, button: str = "") -> None:
-        """`busy` shows progress and Cancel."""
+    def show_work(self, activity: str, share_done: float | None = None) -> None:
+        """A running job, with Cancel. With no share, the bar only shows that something goes on."""
+        self.bar.setMaximum(0 if share_done is None else _BAR_STEPS)
+        self.bar.setValue(round((share_done or 0) * _BAR_STEPS))
+        self._show(Verdict("neutral", "Working", activity), True, "")
+
+    def show_verdict(self, verdict: Verdict, *, button: str = "") -> None:
+        self._show(verdict, False, button)
+
+    def _show(self, verdict: Verdict, busy: bool, button: str) -> None:
         if (verdict, busy, button) == self._shown:
             return
         self._shown = (verdict, busy, button)
-        for control, shown in ((self._bar, busy), (self.cancel_button, busy), (self.button, bool(button))):
+        for control, shown in ((self.bar, busy), (self.cancel_button, busy), (self.button, bool(button))):
             control.setVisible(shown)
         self.button.setText(button)
         if verdict != self.verdict:
@@ -105,3 +116,17 @@ class Banner(QWidget):
             color.setAlphaF(0.06 if self.verdict.tone == "neutral" else 0.13)
             painter.fillRect(self.rect(), color)
             painter.fillRect(0, self.height() - 1, self.width(), 1, chrome("line"))
+
+
+class Notice(QLabel):
+    """The first of a reader's warnings. They qualify the verdict, so it stands right under the banner."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setProperty("role", "notice")
+
+    def show_warnings(self, warnings: Sequence[str]) -> None:
+        more = f" ({len(warnings) - 1:,} more under Details.)" if len(warnings) > 1 else ""
+        self.setText(f"Note: {warnings[0]}{more}" if warnings else "")
+        self.setToolTip(plain_tip("\n\n".join(warnings[:_MOST_TIPPED_NOTES])))
+        self.setVisible(bool(warnings))

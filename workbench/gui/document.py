@@ -20,6 +20,8 @@ from workbench.gui.plugin import STUDY_KINDS, Result, Study, StudyPlugin
 
 RowKey = tuple[str, int]
 """A table's key and a row's index in it: what is selected, in the table and on the canvas alike."""
+Describe = Callable[[Any], str | None]
+Share = Callable[[Any], float | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,7 @@ class Document(QObject, Generic[Study, Result]):
         self.selection: tuple[RowKey, ...] = ()
         self.activity = ""
         """What the running job last said of its progress."""
+        self.share_done: float | None = None
         self._opened, self._recovered = opened, False
         self._study_draft: Draft | None = None
         self._before_gesture: Draft | None = None
@@ -145,11 +148,14 @@ class Document(QObject, Generic[Study, Result]):
     # Editing
 
     def edit(self, label: str, draft: Draft, *, solve: bool = False) -> None:
-        """Every change comes through here or through a gesture. `label` follows "Undo" in the menu."""
+        """Every change comes through here or through a gesture. `label` follows "Undo" in the menu.
+
+        An edit that `solve`s replaces the result, so its undo and redo bring the result along too.
+        """
         self.end_gesture(label)
         if draft != self.draft:
-            self.undo_stack.push(_Edit(label, self.draft, draft, self._show))
-        if solve:
+            self.undo_stack.push(_Edit(label, self.draft, draft, partial(self._show, follow=solve)))
+        elif solve:
             self.solve()
 
     @property
@@ -254,7 +260,7 @@ class Document(QObject, Generic[Study, Result]):
             if silent:
                 silent = False
                 self.solving.emit()
-            self._note(plugin.describe, events)
+            self._note(events, plugin.describe, plugin.share_done)
             self.heard.emit(events)
 
         def done(result: Result) -> None:
@@ -262,7 +268,7 @@ class Document(QObject, Generic[Study, Result]):
             self.outdated = not same_input(draft, self.draft)
             self.answered.emit()
 
-        self.activity = ""
+        self.activity, self.share_done = "", None
         self._solver.submit(Job(lambda progress: plugin.solve(study, progress), done, self._refused, heard))
 
     def revise_result(self, result: Result) -> None:
@@ -272,11 +278,16 @@ class Document(QObject, Generic[Study, Result]):
             self.answered.emit()
             self.state_changed.emit()
 
-    def run_errand(self, label: str, job: Job, describe: Callable[[Any], str | None] = lambda _: None) -> None:
-        """A job besides the main one, such as Optimize, with the banner's progress and Cancel. An edit abandons it."""
+    def run_errand(
+        self, label: str, job: Job, describe: Describe = lambda _: None, share_done: Share = lambda _: None
+    ) -> None:
+        """A job besides the main one, such as Optimize, with the banner's progress and Cancel. An edit abandons it.
+
+        `describe` and `share_done` read its events, as the plugin's do the main job's.
+        """
 
         def heard(events: list[Any]) -> None:
-            self._note(describe, events)
+            self._note(events, describe, share_done)
             if job.heard is not None:
                 job.heard(events)
 
@@ -284,10 +295,11 @@ class Document(QObject, Generic[Study, Result]):
             self.state_changed.emit()  # First, since the answer may be shown in a dialog that stays open.
             job.done(answer)
 
-        self.activity = label
+        self.activity, self.share_done = label, None
         self._errand.submit(replace(job, heard=heard, done=done))
 
-    def _note(self, describe: Callable[[Any], str | None], events: list[Any]) -> None:
+    def _note(self, events: list[Any], describe: Describe, share_done: Share) -> None:
+        self.share_done = share_done(events[-1])
         self.activity = next(filter(None, map(describe, reversed(events))), self.activity)
         if self.busy:
             self.state_changed.emit()

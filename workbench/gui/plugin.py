@@ -81,6 +81,10 @@ class StudyPlugin(ABC, Generic[Study, Result]):
         """A progress event in a few words, or None to keep the last."""
         return None
 
+    def share_done(self, event: Any) -> float | None:
+        """How much of its stage a progress event says is over, from 0 to 1; None if that is not known."""
+        return None
+
     @abstractmethod
     def invitation(self, study: Study | None) -> str:
         """What to do next, shown before the first result. `study` is None while every table is empty."""

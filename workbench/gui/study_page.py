@@ -10,15 +10,14 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout
 
 from workbench.core.errors import InputError
 from workbench.core.figures import counted
-from workbench.gui.banner import Banner
+from workbench.gui.banner import Banner, Notice
 from workbench.gui.blocks_view import BlocksView
-from workbench.gui.controls import action, label
+from workbench.gui.controls import action
 from workbench.gui.document import Document, Solved
 from workbench.gui.fields import TITLE_FIELDS, FieldsPanel
 from workbench.gui.page import Page
 from workbench.gui.settings import settings
 from workbench.gui.table.editor import TableEditor
-from workbench.gui.theme import plain_tip
 from workbench.reports.blocks import Block, Heading, Paragraph, Report, Verdict
 from workbench.reports.stamp import Stamp, stamp_of
 
@@ -52,11 +51,9 @@ class StudyPage(Page):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.banner)
-        if warnings := document.opened.warnings:
-            more = f" ({len(warnings) - 1} more under Details.)" if len(warnings) > 1 else ""
-            notice = label(f"Note: {warnings[0]}{more}", "notice", wrap=True)
-            notice.setToolTip(plain_tip("\n\n".join(warnings)))
-            layout.addWidget(notice)
+        self.notice = Notice(self)
+        self.notice.show_warnings(document.opened.warnings)
+        layout.addWidget(self.notice)
         layout.addWidget(self._splitter, 1)
 
         self.solve_action = action(self, plugin.action, self.solve, keys="F5")
@@ -164,7 +161,7 @@ class StudyPage(Page):
         elif not (self._waited or self._patience.isActive()):
             self._patience.start()
         if self._waited:
-            self.banner.show_verdict(Verdict("neutral", "Working", document.activity or "Please wait."), busy=True)
+            self.banner.show_work(document.activity or "Please wait.", document.share_done)
         elif problems and not any(table.model.rows for table in self.tables.values()):
             self.banner.show_verdict(Verdict("neutral", "Empty", plugin.invitation(None)))
         elif problems:

@@ -84,6 +84,9 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
     def describe(self, event: float) -> str:
         return f"Evaluating: {event:.0%}"
 
+    def share_done(self, event: float) -> float:
+        return event
+
     def invitation(self, study: FormStudy | None) -> str:
         if study is None:
             return "Paste or type the probe points' x and y, or use File > Open probe points."

@@ -6,20 +6,19 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QProgressBar, QSplitter, QTabWidget, QVBoxLayout
+from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout
 
 from workbench.core.errors import InputError, WorkbenchError
 from workbench.core.parallel import every_core
 from workbench.files.align.lot import LotRun, LotStep, lot_name, run_lot
 from workbench.files.align.request import Request
-from workbench.gui.banner import Banner
-from workbench.gui.controls import action, label
+from workbench.gui.banner import Banner, Notice
+from workbench.gui.controls import action
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.lot.listing import Listing
 from workbench.gui.lot.options import LotOptions
 from workbench.gui.lot.views import LotViews
 from workbench.gui.page import Page
-from workbench.gui.theme import plain_tip
 from workbench.reports import lot as reports
 from workbench.reports.blocks import Report, Table, Verdict
 from workbench.reports.stamp import Stamp, stamp_of
@@ -36,7 +35,7 @@ class LotPage(Page):
         self._paths, self._request = list(paths), request
         self.run: LotRun | None = None
         self.runner = JobRunner(self)
-        self.banner, self._notice = Banner(), label(role="notice", wrap=True)
+        self.banner, self._notice = Banner(), Notice(self)
         self.parts, self.holes = Listing("Parts"), Listing("Holes")
         self.options, self.views = LotOptions(request.position), LotViews()
         self.inputs = QTabWidget(documentMode=True)
@@ -77,10 +76,7 @@ class LotPage(Page):
     def _hear(self, steps: list[LotStep]) -> None:
         step = steps[-1]
         text = reports.progress(step) if step.total else "Reading the files."
-        self.banner.show_verdict(Verdict("neutral", "Working", text), busy=True)
-        for bar in self.banner.findChildren(QProgressBar):
-            bar.setRange(0, step.total if step.done < step.total else 0)
-            bar.setValue(step.done)
+        self.banner.show_work(text, step.done / step.total if step.done < step.total else None)
 
     def _refuse(self, error: WorkbenchError) -> None:
         self.banner.show_verdict(Verdict("bad", "Not aligned", str(error)), button="Try again")
@@ -90,11 +86,7 @@ class LotPage(Page):
         self.parts.show_table(reports.parts_table(run) if run else _EMPTY)
         self.holes.show_table(reports.holes_table(run, run.holes) if run else _EMPTY)
         self.views.show_run(run)
-        warnings = run.warnings if run else ()
-        more = f" ({len(warnings) - 1:,} more under Details.)" if len(warnings) > 1 else ""
-        self._notice.setText(f"Note: {warnings[0]}{more}" if warnings else "")
-        self._notice.setToolTip(plain_tip("\n\n".join(warnings[:10])))
-        self._notice.setVisible(bool(warnings))
+        self._notice.show_warnings(run.warnings if run else ())
         if run is not None:
             self.banner.show_verdict(reports.verdict(run), button="Align all" * run.cancelled)
         self.state_changed.emit()

@@ -66,6 +66,9 @@ class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
     def describe(self, event: Stage) -> str | None:
         return words.progress(event)
 
+    def share_done(self, event: Stage) -> float:
+        return event.done
+
     def invitation(self, study: SchemeStudy | None) -> str:
         if study is None:
             return "Click the drawing to add points, or add rows. Then join and dimension them with the tools."

@@ -269,7 +269,7 @@ class SchemeView(StudyView):
             return optimize(study.scheme, study.options, progress)
 
         job = Job(work, partial(self._propose, draft), partial(show_error, self))
-        self.document.run_errand("Looking for a better scheme.", job, words.progress)
+        self.document.run_errand("Looking for a better scheme.", job, words.progress, self.document.plugin.share_done)
 
     def _propose(self, draft: Draft, result: Optimization) -> None:
         room = self.window().size() * 0.85
