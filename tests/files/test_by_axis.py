@@ -2,7 +2,7 @@ import pytest
 
 from tests.files.written import CALYPSO, GERMAN, PC_DMIS, ROWS
 from workbench.core.errors import InputError
-from workbench.files.align.mapping import ColumnMapping, read_mapping, save_mapping
+from workbench.files.align.columns.mapping import ColumnMapping, read_mapping, save_mapping
 from workbench.files.align.reading import Request, UnknownColumns, read_parts
 
 HEADINGS = "Feature,Axis,Nominal,Meas,+Tol,-Tol\n"

@@ -12,7 +12,7 @@ from tests.files.test_by_axis import LAYOUTS
 from tests.files.test_by_hole import LINES, VARIANTS
 from tests.files.test_tables import rezipped
 from workbench.core.errors import InputError
-from workbench.files.align.mapping import read_mapping
+from workbench.files.align.columns.mapping import read_mapping
 from workbench.files.align.reading import Request, read_parts
 from workbench.files.align.study import parse
 from workbench.files.dxf import read_outlines

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbench.cli.common import finite
 from workbench.core.errors import InputError
-from workbench.files.align.mapping import LOWER_STYLES
+from workbench.files.align.columns.mapping import LOWER_STYLES
 from workbench.files.align.reading import Reader, ReadPart, Request
 from workbench.files.tables import DECIMAL_MARKS
 

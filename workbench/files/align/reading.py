@@ -10,8 +10,9 @@ from pathlib import Path
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import counted, listed
+from workbench.files.align.columns.mapping import ColumnMapping, find_mapping, saved_mappings
 from workbench.files.align.from_qif import read_qif_part
-from workbench.files.align.mapping import ColumnMapping, find_mapping, saved_mappings
+from workbench.files.align.from_table import Pending, parts_in_sheet
 from workbench.files.align.nominals import Nominals, read_nominals, take_nominals
 from workbench.files.align.request import (
     Found,
@@ -23,7 +24,6 @@ from workbench.files.align.request import (
     has_zone,
 )
 from workbench.files.align.study import AlignStudy, parse
-from workbench.files.align.tabular import Pending, parts_in_sheet
 from workbench.files.disk import Source, blaming, read_bytes
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.dxf import is_dxf

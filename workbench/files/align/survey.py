@@ -6,10 +6,10 @@ from itertools import islice
 from pathlib import Path
 
 from workbench.core.errors import InputError
-from workbench.files.align.mapping import ColumnMapping
+from workbench.files.align.columns.mapping import ColumnMapping
+from workbench.files.align.from_table import parts_in_sheet
 from workbench.files.align.reading import Reader, ReadPart
 from workbench.files.align.request import Found, MissingNominals, MissingZones, Request, UnknownColumns
-from workbench.files.align.tabular import parts_in_sheet
 from workbench.files.disk import blaming, read_bytes
 from workbench.files.qif import is_xml
 from workbench.files.study import is_study

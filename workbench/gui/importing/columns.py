@@ -21,11 +21,11 @@ from PySide6.QtWidgets import (
 from workbench.core.errors import InputError
 from workbench.core.figures import counted
 from workbench.core.words import capitalized
-from workbench.files.align.guessing import Headed, guess_columns
-from workbench.files.align.heading_rows import find_columns, heading_rows, likeliest_headings
-from workbench.files.align.mapping import ColumnMapping, forget_mapping, save_mapping, saved_mappings
+from workbench.files.align.columns.guessing import Headed, guess_columns
+from workbench.files.align.columns.heading_rows import find_columns, heading_rows, likeliest_headings
+from workbench.files.align.columns.mapping import ColumnMapping, forget_mapping, save_mapping, saved_mappings
+from workbench.files.align.columns.roles import AXIS_ROLES, HOLE_ROLES, axis_of
 from workbench.files.align.request import Found, Request, UnknownColumns
-from workbench.files.align.roles import AXIS_ROLES, HOLE_ROLES, axis_of
 from workbench.files.align.study import COLUMNS
 from workbench.files.align.survey import Excerpt, preview
 from workbench.files.tables import AmbiguousDecimal, looks_numeric

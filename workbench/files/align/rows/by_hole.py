@@ -10,11 +10,11 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.align.body import Body, title_of
-from workbench.files.align.lengths import limits_of, lower_sign, read_lengths, word_cell
+from workbench.files.align.columns.roles import TEXT_ROLES
 from workbench.files.align.planes import flatten, likeliest_axis
 from workbench.files.align.request import AXES, Found, Request
-from workbench.files.align.roles import TEXT_ROLES
+from workbench.files.align.rows.body import Body, title_of
+from workbench.files.align.rows.lengths import limits_of, lower_sign, read_lengths, word_cell
 from workbench.files.tables import NumberReader
 from workbench.files.tables.numbers import exact_sum
 

@@ -9,12 +9,12 @@ from itertools import accumulate
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.align.guessing import Headed, guess_columns
-from workbench.files.align.heading_rows import mapped, names_measurements
-from workbench.files.align.mapping import labels_of
+from workbench.files.align.columns.guessing import Headed, guess_columns
+from workbench.files.align.columns.heading_rows import mapped, names_measurements
+from workbench.files.align.columns.mapping import labels_of
+from workbench.files.align.columns.roles import TEXT_ROLES, axis_of, split_modifier
 from workbench.files.align.request import UnknownColumns
-from workbench.files.align.roles import TEXT_ROLES, axis_of, split_modifier
-from workbench.files.align.summaries import is_summary, summarizes
+from workbench.files.align.rows.summaries import is_summary, summarizes
 from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric, unit_named
 from workbench.files.tables.grid import check_width
 

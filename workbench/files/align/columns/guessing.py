@@ -7,8 +7,8 @@ from difflib import get_close_matches
 from statistics import median, median_low
 
 from workbench.core.errors import quoted
-from workbench.files.align.mapping import ColumnMapping, labels_of
-from workbench.files.align.roles import (
+from workbench.files.align.columns.mapping import ColumnMapping, labels_of
+from workbench.files.align.columns.roles import (
     AXIS_ROLES,
     HOLE_ROLES,
     IGNORED,

@@ -9,9 +9,9 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import UNITS, listed
-from workbench.files.align.body import Body
+from workbench.files.align.columns.roles import TEXT_ROLES, feature_of, modifier_of, split_modifier, ticked_modifier
 from workbench.files.align.request import Found, UnknownColumns
-from workbench.files.align.roles import TEXT_ROLES, feature_of, modifier_of, split_modifier, ticked_modifier
+from workbench.files.align.rows.body import Body
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.files.tables.numbers import exact_sum

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from workbench.core.errors import quoted
-from workbench.files.align.guessing import GENERIC, Headed, Rows, guess_columns
-from workbench.files.align.mapping import ColumnMapping, labels_of
-from workbench.files.align.roles import IGNORED, role_of
+from workbench.files.align.columns.guessing import GENERIC, Headed, Rows, guess_columns
+from workbench.files.align.columns.mapping import ColumnMapping, labels_of
+from workbench.files.align.columns.roles import IGNORED, role_of
 from workbench.files.tables import Grid, looks_numeric, unit_named
 
 _MOST_HEADINGS = 500  # No report has more, and each is matched against the vocabulary.

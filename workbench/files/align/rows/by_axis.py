@@ -10,11 +10,11 @@ import numpy as np
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.align.body import Body, name_shape, title_of
-from workbench.files.align.lengths import limits_of, lower_sign, read_lengths, word_cell
+from workbench.files.align.columns.roles import axis_of, split_label, split_modifier
 from workbench.files.align.planes import flatten, likeliest_axis
 from workbench.files.align.request import AXES, Found, Request, UnknownColumns
-from workbench.files.align.roles import axis_of, split_label, split_modifier
+from workbench.files.align.rows.body import Body, name_shape, title_of
+from workbench.files.align.rows.lengths import limits_of, lower_sign, read_lengths, word_cell
 from workbench.files.align.sizes import settle_size
 from workbench.files.tables import NumberReader
 from workbench.files.tables.numbers import exact_sum

@@ -11,7 +11,7 @@ from pathlib import Path
 import tomli_w
 
 from workbench.core.errors import InputError, nearest_hint, quoted
-from workbench.files.align.roles import AXIS_NAMES, AXIS_ROLES, HOLE_ROLES
+from workbench.files.align.columns.roles import AXIS_NAMES, AXIS_ROLES, HOLE_ROLES
 from workbench.files.disk import blaming, read_bytes, write_bytes
 from workbench.files.home import home
 from workbench.files.section import Section

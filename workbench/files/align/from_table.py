@@ -7,13 +7,13 @@ from functools import partial
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.align.body import Body, parts_of, read_body, title_of
-from workbench.files.align.by_axis import name_rows, read_by_axis
-from workbench.files.align.by_hole import read_by_hole
-from workbench.files.align.heading_rows import find_columns, names_measurements
-from workbench.files.align.lengths import numeric_roles, unpack_cells
-from workbench.files.align.mapping import ColumnMapping, saved_mappings
+from workbench.files.align.columns.heading_rows import find_columns, names_measurements
+from workbench.files.align.columns.mapping import ColumnMapping, saved_mappings
 from workbench.files.align.request import Found, Request, UnknownColumns
+from workbench.files.align.rows.body import Body, parts_of, read_body, title_of
+from workbench.files.align.rows.by_axis import name_rows, read_by_axis
+from workbench.files.align.rows.by_hole import read_by_hole
+from workbench.files.align.rows.lengths import numeric_roles, unpack_cells
 from workbench.files.draft import Opened, new_draft
 from workbench.files.tables import Grid, NumberReader, Sheet, looks_numeric
 from workbench.files.tables.decoding import with_plain_lines

@@ -1,0 +1,1 @@
+"""What each column of a table of holes stands for: a mapping that is given, saved or guessed."""
