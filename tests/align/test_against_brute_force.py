@@ -7,8 +7,9 @@ import pytest
 
 from tests.align.oracle import FREE, Slsqp, brute_force, errors_at, redrilled
 from tests.align.parts import laid, mixed_panel, panel, random_options, random_part
-from workbench.align import Part, align, cells, search
+from workbench.align import Part, align
 from workbench.align.engine import align_by
+from workbench.align.search import cells, stages
 
 TURNED = [(turn * math.tau / 5, 0j) for turn in range(5)]
 
@@ -112,7 +113,7 @@ def test_cells_in_small_batches_give_the_same_answer(part, monkeypatch):
 def test_the_margin_is_not_claimed_when_there_is_no_work_left_for_it(monkeypatch):
     part = panel(200, 3, spread=0.05)
     whole = align(part)
-    monkeypatch.setattr(search, "_TIE_WORK", 0)
+    monkeypatch.setattr(stages, "_TIE_WORK", 0)
     hurried = align(part)
     assert (hurried.cost, hurried.proven_minimal) == (whole.cost, True)
     assert (whole.margin_proven, hurried.margin_proven) == (True, False)

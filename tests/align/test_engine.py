@@ -21,8 +21,8 @@ from workbench.align import (
     align,
     align_with,
     least_growth,
-    problem,
 )
+from workbench.align.fit import problem
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 

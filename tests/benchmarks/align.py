@@ -27,9 +27,9 @@ from tests.align.oracle import PASSES, Slsqp
 from tests.align.parts import mixed_panel, panel
 from tests.benchmarks.measure import duration, peak_megabytes, print_table, timed
 from workbench.align import Options, align
-from workbench.align.certify import fit
-from workbench.align.problem import Problem
-from workbench.align.watch import Watch
+from workbench.align.fit.problem import Problem
+from workbench.align.fit.watch import Watch
+from workbench.align.proof.certify import fit
 from workbench.core.progress import SILENT
 
 PATIENCE = 20.0

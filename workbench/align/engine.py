@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from workbench.align.certify import lowest
-from workbench.align.conflicts import explain, explain_scrap
-from workbench.align.ledger import NOTHING, Ledger
+from workbench.align.fit.problem import Rework
+from workbench.align.fit.settle import settle
+from workbench.align.fit.start import prepare
+from workbench.align.fit.watch import Stopped, Watch
 from workbench.align.outcome import outcome, point_results, verdict_with_sizes
 from workbench.align.part import Options, Part, layout_of
-from workbench.align.problem import Rework
+from workbench.align.proof.certify import lowest
 from workbench.align.result import Alignment, Alternative, Step
-from workbench.align.search import ALTERNATIVES, Method, Search, ranked
-from workbench.align.settle import settle
-from workbench.align.start import prepare
-from workbench.align.ties import break_tie
-from workbench.align.watch import Stopped, Watch
+from workbench.align.search.conflicts import explain, explain_scrap
+from workbench.align.search.ledger import NOTHING, Ledger
+from workbench.align.search.stages import ALTERNATIVES, Method, Search, ranked
+from workbench.align.search.ties import break_tie
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.figures import brief, listed
 from workbench.core.progress import SILENT, Progress

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from workbench.align.certify import lowest
-from workbench.align.ledger import NOTHING
-from workbench.align.minimax import Solution
+from workbench.align.fit.minimax import Solution
+from workbench.align.fit.problem import Case, Problem
+from workbench.align.fit.start import least_squares, prepare
+from workbench.align.fit.watch import Stopped, Watch
 from workbench.align.part import Options, Part, layout_of
-from workbench.align.problem import Case, Problem
+from workbench.align.proof.certify import lowest
 from workbench.align.result import Step
-from workbench.align.start import least_squares, prepare
-from workbench.align.watch import Stopped, Watch
+from workbench.align.search.ledger import NOTHING
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.progress import SILENT, Progress
 

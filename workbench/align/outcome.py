@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from workbench.align.fit.problem import Problem, Rework, State
 from workbench.align.layout import R
 from workbench.align.part import Part, layout_of
 from workbench.align.placement import Placement, place
-from workbench.align.problem import Problem, Rework, State
 from workbench.align.result import Alignment, Alternative, Fit, PointResult, Pose, Position, Verdict
-from workbench.align.search import ALTERNATIVES, Search, ranked
+from workbench.align.search.stages import ALTERNATIVES, Search, ranked
 from workbench.core.arrays import Floats
 
 

@@ -4,19 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.core.arrays import Floats
+from workbench.core.plane import hull_of, pairs, vectors
 
 
 def hull_corners(points: Floats) -> Floats:
     """The corners (2, k), counterclockwise, of the hull of `points` (2, n). Points in line give their two ends."""
-    import shapely
-
-    if points.shape[1] < 2:
-        return points
-    hull = shapely.convex_hull(shapely.linestrings(points.T))
-    corners = shapely.get_coordinates(hull)
-    if isinstance(hull, shapely.Polygon):
-        corners = corners[:0:-1]  # GEOS closes the ring, and winds it clockwise.
-    return corners.T
+    return pairs(hull_of(vectors(points.T))[0]).T
 
 
 class Hull:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
+from workbench.core.plane import Plane, cross, dot
 from workbench.core.progress import Progress
-from workbench.scheme.gauges import Plane, cross, dot
 from workbench.scheme.model import Scheme, Stage, positions
 from workbench.scheme.plan import root_points
 from workbench.scheme.spread import COLUMNS

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-Plane = NDArray[np.complex128]
+from workbench.core.plane import dot
+
 Measure = Literal["dx", "dy", "distance", "bearing", "across", "along", "angle"]
 
 
@@ -47,19 +47,6 @@ class Gauge:
         """`value - over`, the short way round for an angle."""
         difference = value - over
         return difference - math.tau * np.rint(difference / math.tau) if self.angular else difference
-
-
-def dot(first: Any, second: Any) -> Any:
-    return first.real * second.real + first.imag * second.imag
-
-
-def cross(first: Any, second: Any) -> Any:
-    return first.real * second.imag - first.imag * second.real
-
-
-def pairs(points: Plane) -> NDArray[np.float64]:
-    """Complex points as an (n, 2) array."""
-    return np.column_stack([points.real, points.imag])
 
 
 def _read(measure: Measure, points: list[Any]) -> tuple[Any, tuple[Any, ...]]:

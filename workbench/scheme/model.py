@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from workbench.scheme.gauges import Gauge, cross
+from workbench.core.plane import cross
+from workbench.scheme.gauges import Gauge
 
 Type = Literal["dx", "dy", "distance", "bearing", "across", "along", "angle", "length"]
 Model = Literal["lpgum", "cascade"]

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.core.arrays import Floats
+from workbench.core.plane import Plane
 from workbench.scheme.exact import Builder
-from workbench.scheme.gauges import Plane
 from workbench.scheme.model import ROUNDING, Distribution, Requirement, Scheme, gauge_of, positions
 from workbench.scheme.spread import Carry, Spread, summed
 from workbench.scheme.zones import Causes, Contributor

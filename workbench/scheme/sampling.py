@@ -7,9 +7,9 @@ from itertools import chain
 import numpy as np
 
 from workbench.core.arrays import Floats
+from workbench.core.plane import Plane, dot, pairs
 from workbench.core.progress import Progress
 from workbench.scheme.exact import Builder
-from workbench.scheme.gauges import Plane, dot, pairs
 from workbench.scheme.model import ROUNDING, Scheme, Stage, positions
 from workbench.scheme.spread import Spread, sides_of
 

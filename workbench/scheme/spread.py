@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.scheme.gauges import Plane, cross, dot
+from workbench.core.plane import Plane, cross, dot
 from workbench.scheme.model import ROUNDING, Model, Scheme, positions
 from workbench.scheme.steps import Step
 
@@ -184,13 +184,3 @@ def shares_of(generators: Plane) -> Floats:
     parts = np.empty(len(fan))
     parts[order] = abs(cross(2 * sums - fan.sum(), fan)) if area_of(generators) else abs(fan)
     return parts / parts.sum() if parts.any() else parts
-
-
-def hull_of(corners: Plane) -> tuple[Plane, float]:
-    """The convex hull counterclockwise, and its area."""
-    import shapely
-
-    hull = shapely.convex_hull(shapely.linestrings(corners.real, corners.imag))
-    ring: Plane = shapely.get_coordinates(hull) @ np.array([1, 1j])
-    area = float(shapely.area(hull))
-    return ring[:0:-1] if area else ring, area

@@ -9,7 +9,8 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.scheme.gauges import Gauge, Plane
+from workbench.core.plane import Plane
+from workbench.scheme.gauges import Gauge
 from workbench.scheme.model import Dependency, Dimension, Scheme, gauge_of, positions
 
 # Dimensions that cross at less than this many radians are parallel, but for the digits to which points are typed.

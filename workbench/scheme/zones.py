@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.scheme.gauges import pairs
+from workbench.core.plane import hull_of, pairs
 from workbench.scheme.model import ROUNDING, Dimension, Scheme, positions
-from workbench.scheme.spread import COLUMNS, ROWS, Carry, Spread, area_of, hull_of, outline_of, shares_of, summed
+from workbench.scheme.spread import COLUMNS, ROWS, Carry, Spread, area_of, outline_of, shares_of, summed
 from workbench.scheme.steps import Step
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.core.plane import Plane, cross, dot
 from workbench.drawing.scheme.callouts import callout
 from workbench.drawing.scheme.sheet import TEXT_HEIGHT, Sheet, boxes, strokes, text_width
 from workbench.scheme import Dimension, Scheme
-from workbench.scheme.gauges import Plane, cross, dot
 from workbench.scheme.model import gauge_of
 
 _LANE = 19  # from one dimension line to the next

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.figures import brief
+from workbench.core.plane import Plane, hull_of, pairs
 from workbench.drawing.scheme.dimensions import Drafter, Note
 from workbench.drawing.scheme.sheet import TEXT_HEIGHT, Sheet, text_width
 from workbench.drawing.shapes import (
@@ -24,9 +25,7 @@ from workbench.drawing.shapes import (
     magnification,
 )
 from workbench.scheme import Analysis, Scheme, Zone
-from workbench.scheme.gauges import Plane, pairs
 from workbench.scheme.model import gauge_of
-from workbench.scheme.spread import hull_of
 from workbench.scheme.steps import Origin
 
 MOST_DIMENSIONS = 90  # More cannot be told apart on one sheet.

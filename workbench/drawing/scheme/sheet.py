@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.scheme.gauges import Plane
+from workbench.core.plane import Plane
 
 _CELL = 4  # pixels
 TEXT_HEIGHT = 14

@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from workbench.core.figures import brief
+from workbench.core.plane import dot, pairs
 from workbench.drawing.scheme.callouts import tolerance_text
 from workbench.drawing.shapes import Ink, Lines, Shape, joined
 from workbench.files.draft import Draft, value_at, with_value
@@ -19,7 +20,6 @@ from workbench.gui.document import Document
 from workbench.gui.scheme.shown import Shown
 from workbench.reports.scheme.words import dimension_name
 from workbench.scheme import Analysis
-from workbench.scheme.gauges import dot, pairs
 from workbench.scheme.model import positions
 from workbench.scheme.spread import Spread, outline_of
 from workbench.scheme.steps import Step

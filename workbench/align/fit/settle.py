@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.align.ledger import ACTIVE
-from workbench.align.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Vectors, circling, descend, terms_at
-from workbench.align.problem import Case, Problem, State, evaluate
-from workbench.align.watch import Watch
+from workbench.align.fit.minimax import ACTIVE, ANY_ANGLE, SHIFTS, Model, Solution, circling, descend, terms_at
+from workbench.align.fit.problem import Case, Problem, State, evaluate
+from workbench.align.fit.watch import Watch
 from workbench.core.arrays import Flags, Floats
+from workbench.core.plane import Plane
 
 _DEPENDENT = 1e-9  # An equation's remainder that is only rounding, as a share of a unit vector or of the lever.
 _SPARE_ROUNDS = 30  # Beyond one for each unknown. Some rounds only name a point whose error nothing can change.
@@ -76,7 +76,7 @@ class _Freedom:
         np.maximum.at(floors, self.model.point, values)
         self._harden(self.model.soft, floors[self.model.point])
 
-    def shorten(self, pulls: Vectors) -> None:
+    def shorten(self, pulls: Plane) -> None:
         """Minimize the summed squares of the offsets `pulls` (k, the case's terms), and then hold them."""
         pulls = pulls @ self.basis
         pulls = pulls[self._moving(pulls)]
@@ -109,7 +109,7 @@ class _Freedom:
         self.angle, self.shifts = solution.angle, solution.shifts
         return solution
 
-    def _moving(self, offsets: Vectors) -> Flags:
+    def _moving(self, offsets: Plane) -> Flags:
         """Whether the unknowns that are left change each of `offsets` (k, terms)."""
         rates = np.abs(offsets)
         moving: Flags = rates[:, SHIFTS:].sum(axis=1) + rates[:, :2].sum(axis=1) / self.model.lever > _DEPENDENT

@@ -4,9 +4,9 @@ import heapq
 import math
 from collections.abc import Mapping
 
-from workbench.align.domain import Domain
-from workbench.align.ledger import Ledger
-from workbench.align.problem import Rework, State
+from workbench.align.fit.problem import Rework, State
+from workbench.align.proof.domain import Domain
+from workbench.align.search.ledger import Ledger
 
 
 def search_tree(

@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from workbench.align.cells import search_cells
-from workbench.align.certify import improve, margin_step
-from workbench.align.conflicts import conflict_among, trimmed
-from workbench.align.domain import enclose
-from workbench.align.ledger import NOTHING, Ledger
-from workbench.align.problem import Problem, Rework, State
-from workbench.align.start import least_squares, repair, robust_pose
-from workbench.align.tree import search_tree
-from workbench.align.watch import Watch
+from workbench.align.fit.problem import Problem, Rework, State
+from workbench.align.fit.start import least_squares, repair, robust_pose
+from workbench.align.fit.watch import Watch
+from workbench.align.proof.certify import improve, margin_step
+from workbench.align.proof.domain import enclose
+from workbench.align.search.cells import search_cells
+from workbench.align.search.conflicts import conflict_among, trimmed
+from workbench.align.search.ledger import NOTHING, Ledger
+from workbench.align.search.tree import search_tree
 from workbench.core.progress import SILENT
 
 Method = Literal["either", "tree", "cells"]

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.align.minimax import Vectors
+from workbench.align.fit.problem import Problem, Rework, State, evaluate
+from workbench.align.fit.watch import Watch
 from workbench.align.part import Options, Part
-from workbench.align.problem import Problem, Rework, State, evaluate
-from workbench.align.watch import Watch
 from workbench.core.arrays import Floats
+from workbench.core.plane import Plane
 
 _TRIES = 12  # Starting angles, for a part whose two-lobed regions leave its angle open.
 
@@ -51,12 +51,12 @@ def least_squares(problem: Problem) -> State:
     return best
 
 
-def _drawn_near(problem: Problem, state: State) -> Vectors:
+def _drawn_near(problem: Problem, state: State) -> Plane:
     offsets = evaluate(problem.position, state)
     return problem.drawn(offsets - np.where(problem.origin < 0, 0, offsets[problem.origin]))
 
 
-def _nearest(problem: Problem, targets: Vectors, weights: Floats, angle: float | None = None) -> State:
+def _nearest(problem: Problem, targets: Plane, weights: Floats, angle: float | None = None) -> State:
     """The allowed pose, at `angle` if one is given, that brings the points nearest to `targets`."""
     forms = problem.position[:, :3].copy()
     forms[:, 2] = problem.fixed_shift - targets

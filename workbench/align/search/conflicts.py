@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.align.certify import Finding, examine, fit
-from workbench.align.domain import enclose
-from workbench.align.ledger import ACTIVE, Ledger
-from workbench.align.problem import Case, Problem, Rework, State
+from workbench.align.fit.minimax import ACTIVE
+from workbench.align.fit.problem import Case, Problem, Rework, State
+from workbench.align.proof.certify import Finding, examine, fit
+from workbench.align.proof.domain import enclose
+from workbench.align.search.ledger import Ledger
 from workbench.core.arrays import Flags, Indexes
 
 _WITNESSES = 400  # On a large part, conflicts are sought among this many points, those nearest to their bounds.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.align.minimax import Window
-from workbench.align.problem import Problem, State, evaluate, levers
+from workbench.align.fit.minimax import Window
+from workbench.align.fit.problem import Problem, State, evaluate, levers
 from workbench.core.arrays import Floats, Indexes
 
 

@@ -5,7 +5,7 @@ SciPy has no solver for it that starts from the last step's active rows, and tha
 
 import numpy as np
 
-from workbench.align.watch import Watch
+from workbench.align.fit.watch import Watch
 from workbench.core.arrays import Floats
 
 # Keeps the system regular when the active rows are dependent. The multipliers then grow along the dependence,

@@ -9,18 +9,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from workbench.align.quadratic import solve_step
-from workbench.align.watch import Watch
+from workbench.align.fit.quadratic import solve_step
+from workbench.align.fit.watch import Watch
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane
 
-Vectors = NDArray[np.complex128]
 Window = tuple[float, float]
 """The least and the greatest angle, in radians."""
 
 ANY_ANGLE: Window = (-math.inf, math.inf)
 SHIFTS = 3  # Where they begin among the terms.
+ACTIVE = 1e-7  # The least multiplier that is not rounding.
 
 _MOST_STEPS = 150
 _LIMITS = 2
@@ -44,8 +44,8 @@ class Model:
     With `pulls`, the summed squares of those offsets are minimized too.
     """
 
-    offsets: Vectors  # (m, terms)
-    normal: Vectors  # (m,) zero for a round bound
+    offsets: Plane  # (m, terms)
+    normal: Plane  # (m,) zero for a round bound
     bend: Floats  # (m,) 1 for an outer round bound, -1 for an inner one, 0 for a straight one
     bound: Floats  # (m,)
     soft: Flags  # (m,)
@@ -54,7 +54,7 @@ class Model:
     scale: float  # The size of a typical tolerance.
     noise: float
     floating: bool  # The first two shifts move the whole part.
-    pulls: Vectors | None = None  # (k, terms)
+    pulls: Plane | None = None  # (k, terms)
 
     def values(self, terms: Floats) -> Floats:
         offsets = self.offsets @ terms
@@ -74,7 +74,7 @@ class Solution:
     shifts: Floats
     value: float
     rows: Indexes
-    normals: Vectors
+    normals: Plane
     weights: Floats
     floor: Floats
 
@@ -87,7 +87,7 @@ def terms_at(angle: float, shifts: Floats) -> Floats:
     return np.array([math.cos(angle), math.sin(angle), 1.0, *shifts.tolist()])
 
 
-def circling(offsets: Vectors, noise: float) -> Flags:
+def circling(offsets: Plane, noise: float) -> Flags:
     """Which of `offsets` (k, terms) only turn with the part, and so keep their length."""
     others = np.abs(offsets[:, 2:]).sum(axis=1) + np.abs(offsets[:, 1] - 1j * offsets[:, 0])
     turning: Flags = others <= noise

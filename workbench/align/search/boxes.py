@@ -13,11 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.align.domain import Domain
-from workbench.align.minimax import Vectors
-from workbench.align.problem import Problem, Rework, evaluate, levers
-from workbench.align.watch import Watch
+from workbench.align.fit.problem import Problem, Rework, evaluate, levers
+from workbench.align.fit.watch import Watch
+from workbench.align.proof.domain import Domain
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane
 
 Marks = NDArray[np.uint64]
 
@@ -49,8 +49,8 @@ class Boxes:
     slab: Indexes  # (boxes,), as are the next eight
     family: Indexes
     stays: Flags  # the family's origin is not redrilled; true on the main origin
-    center: Vectors
-    half: Vectors  # half the width and height
+    center: Plane
+    half: Plane  # half the width and height
     lost: Floats  # the cost of the lost points that are no origins
     likely: Floats  # the cost of the open points that are out at the center
     mark: Marks  # of all the lost points
@@ -197,7 +197,7 @@ class Families:
             forced_point=none,
         )
 
-    def shift_ranges(self, boxes: Boxes) -> tuple[Vectors, Vectors]:
+    def shift_ranges(self, boxes: Boxes) -> tuple[Plane, Plane]:
         """(slabs,): the center and half size of a box about each slab's shifts."""
         main = boxes.family == self.main
         slab, center, half = boxes.slab[main], boxes.center[main], boxes.half[main]

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.align.certify import Finding, examine, fit
-from workbench.align.domain import Domain
-from workbench.align.minimax import Solution
-from workbench.align.problem import Case, Problem, Rework, State
+from workbench.align.fit.minimax import ACTIVE, Solution
+from workbench.align.fit.problem import Case, Problem, Rework, State
+from workbench.align.fit.watch import Watch
+from workbench.align.proof.certify import Finding, examine, fit
+from workbench.align.proof.domain import Domain
 from workbench.align.result import Bounds, Trial
-from workbench.align.watch import Watch
 from workbench.core.progress import SILENT
 
 NOTHING: Rework = frozenset()
-ACTIVE = 1e-7  # The least multiplier that is not rounding.
 _KEPT_POINTS = 5000  # In the cases that are kept for reuse.
 _SAME_COST = 1e-10  # Relative, so that 0.1 + 0.2 costs what 0.3 does.
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from workbench.align.certify import fit
-from workbench.align.minimax import Solution
+from workbench.align.fit.minimax import Solution
+from workbench.align.fit.problem import Problem, Rework, State, evaluate
+from workbench.align.fit.settle import settle
 from workbench.align.placement import place
-from workbench.align.problem import Problem, Rework, State, evaluate
-from workbench.align.search import ALTERNATIVES, Search
-from workbench.align.settle import settle
+from workbench.align.proof.certify import fit
+from workbench.align.search.stages import ALTERNATIVES, Search
 from workbench.core.arrays import Floats
+from workbench.core.plane import pairs
 
 _SAME = 1e-5  # Of a typical tolerance. Errors other than the largest are not found more exactly than that.
 _FAR = 20  # Typical tolerances, between two poses that are not one and the same fit.
@@ -59,5 +60,5 @@ def _standing(problem: Problem, rework: Rework, state: State) -> Floats:
     """Every error, the largest first, and then the length of the redrill moves."""
     placed = place(problem.part, problem.options, problem.pose(state), problem.redrilled(rework, state))
     before = evaluate(problem.position, state)[problem.number]
-    moves = placed.positions - np.column_stack((before.real, before.imag))
+    moves = placed.positions - pairs(before)
     return np.append(np.sort(placed.errors)[::-1], np.linalg.norm(moves))

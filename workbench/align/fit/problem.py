@@ -12,12 +12,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from workbench.align.fit.minimax import SHIFTS, Model, Solution
 from workbench.align.layout import R, ordinary, summed_along_chains
-from workbench.align.minimax import SHIFTS, Model, Solution, Vectors
 from workbench.align.part import Options, Part, check_pivot, layout_of
 from workbench.align.result import Pose, Position
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.errors import InputError
+from workbench.core.plane import Plane, pairs, vectors
 
 Rework = frozenset[int]
 
@@ -53,19 +54,15 @@ class Case:
     least: float
 
 
-def vectors(pairs: Floats) -> Vectors:
-    return pairs[:, 0] + 1j * pairs[:, 1]
-
-
-def levers(forms: Vectors) -> Floats:
+def levers(forms: Plane) -> Floats:
     """The fastest that each form (..., 4) moves with the angle."""
     p, q = forms[..., 0], forms[..., 1]
     speeds: Floats = np.sqrt((np.abs(p) ** 2 + np.abs(q) ** 2 + np.abs(p * p + q * q)) / 2)
     return speeds
 
 
-def evaluate(forms: Vectors, state: State) -> Vectors:
-    values: Vectors = forms @ np.array((math.cos(state.angle), math.sin(state.angle), 1.0, state.shift))
+def evaluate(forms: Plane, state: State) -> Plane:
+    values: Plane = forms @ np.array((math.cos(state.angle), math.sin(state.angle), 1.0, state.shift))
     return values
 
 
@@ -107,7 +104,7 @@ class Problem:
         self._row_point, kind = np.nonzero(np.isfinite(bounds))
         self._row_bound = bounds[self._row_point, kind]
         self._row_normal, self._row_bend = _NORMALS[kind], _BENDS[kind]
-        self._discs: dict[float, tuple[Vectors, Floats]] = {}
+        self._discs: dict[float, tuple[Plane, Floats]] = {}
 
     def _set_motions(self) -> None:
         options, referenced = self.options, self.origin >= 0
@@ -148,7 +145,7 @@ class Problem:
             return vector
         return complex(vector.real * (1 in self.axes), vector.imag * (1j in self.axes))
 
-    def position_forms(self, measured: Vectors) -> Vectors:
+    def position_forms(self, measured: Plane) -> Plane:
         """(k, 4): where a pose takes the positions `measured`."""
         forms = np.zeros((len(measured), 4), dtype=complex)
         forms[:, 0] = measured - self._centered(self.center)
@@ -167,7 +164,7 @@ class Problem:
     def price(self, rework: Collection[int]) -> float:
         return math.fsum(self.cost[list(rework)].tolist())
 
-    def errors(self, offsets: Vectors, points: Indexes | slice | int) -> Floats:
+    def errors(self, offsets: Plane, points: Indexes | slice | int) -> Floats:
         """The errors of `points` (k,) at `offsets` (..., k) from their hubs, with no bonus and no guard band."""
         low, high = self._low, self._high
         radii: Floats = np.abs(offsets)
@@ -187,20 +184,20 @@ class Problem:
         errors: Floats = self.errors(evaluate(self.position - self.hook, state), slice(None)) - self.allowance
         return errors
 
-    def nominal_near(self, offsets: Vectors, points: Indexes | slice = slice(None)) -> Vectors:
+    def nominal_near(self, offsets: Plane, points: Indexes | slice = slice(None)) -> Plane:
         """The nominal positions of `points`, in the lobes nearer to `offsets` from their origins."""
         nominal, mirror = self.nominal[points], self.mirror[points]
         nominal = np.where(mirror[:, 0] & (offsets.real < 0), -nominal.conj(), nominal)
         return np.where(mirror[:, 1] & (offsets.imag < 0), nominal.conj(), nominal)
 
-    def drawn(self, offsets: Vectors) -> Vectors:
+    def drawn(self, offsets: Plane) -> Plane:
         """Each point's nominal position from the main origin."""
         return self._along_chains(self.nominal_near(offsets))
 
-    def _along_chains(self, offsets: Vectors) -> Vectors:
-        return vectors(summed_along_chains(self.origin, np.column_stack((offsets.real, offsets.imag))))
+    def _along_chains(self, offsets: Plane) -> Plane:
+        return vectors(summed_along_chains(self.origin, pairs(offsets)))
 
-    def discs(self, level: float) -> tuple[Vectors, Floats]:
+    def discs(self, level: float) -> tuple[Plane, Floats]:
         """Centers and radii in the drawing's frame. A point that stays, with errors up to `level`, lies in its disc.
 
         That holds whichever origins are redrilled, since every origin ends up in its own region too.
@@ -262,7 +259,7 @@ class Problem:
         least = np.where(present, self.bonus * ~(stay | lenient) - self.allowance - self.inradius, -np.inf)
         return Case(stay, ordered, model, int(least.argmax()), float(least.max()))
 
-    def offsets(self, points: Indexes, moved: tuple[int, ...], old_holes: bool = False) -> Vectors:
+    def offsets(self, points: Indexes, moved: tuple[int, ...], old_holes: bool = False) -> Plane:
         """(k, terms): the offsets of `points` from their hubs. With `old_holes`, also a moved point's is as drilled."""
         position, hook = self.position[points], self.hook[points]
         first = SHIFTS + len(self.axes)
@@ -317,7 +314,7 @@ class Problem:
         """No motion at all, unless a pivot demands a shift."""
         return State(0.0, self._centered(self.center) if self.pivot is None else self.fixed_shift)
 
-    def hooks(self, points: Indexes, state: State) -> Vectors:
+    def hooks(self, points: Indexes, state: State) -> Plane:
         """Where the regions of `points` hang from."""
         hooks = evaluate(self.hook[points], state) - self.hub[points]
         if state.holes:
@@ -332,5 +329,5 @@ class Problem:
         holes = hooks + self.nominal_near(evaluate(self.position[points], state) - hooks, points)
         for place, point in enumerate(points.tolist()):
             holes[place] = state.holes.get(point, holes[place])
-        measured = self.pose(state).inverse(np.column_stack((holes.real, holes.imag)))
+        measured = self.pose(state).inverse(pairs(holes))
         return dict(zip(self.names(rework), ((x, y) for x, y in measured.tolist()), strict=True))

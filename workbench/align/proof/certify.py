@@ -13,11 +13,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from workbench.align.domain import Domain, enclose
+from workbench.align.fit.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Window, circling, descend, terms_at
+from workbench.align.fit.problem import Case, Problem, State, levers
+from workbench.align.fit.watch import Watch
 from workbench.align.layout import R
-from workbench.align.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Window, circling, descend, terms_at
-from workbench.align.problem import Case, Problem, State, levers
-from workbench.align.watch import Watch
+from workbench.align.proof.domain import Domain, enclose
 
 # The widest margin is proven to this share of a typical tolerance. Whether a set saves the part is proven exactly.
 MARGIN_RESOLUTION = 1e-3

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workbench.align.boxes import Boxes, Costs, Families, Marks, rested, scrambled
-from workbench.align.domain import Domain
-from workbench.align.ledger import Ledger
-from workbench.align.problem import Rework, State
-from workbench.align.tree import search_tree
+from workbench.align.fit.problem import Rework, State
+from workbench.align.proof.domain import Domain
+from workbench.align.search.boxes import Boxes, Costs, Families, Marks, rested, scrambled
+from workbench.align.search.ledger import Ledger
+from workbench.align.search.tree import search_tree
 from workbench.core.arrays import Flags, Indexes
 
 _LARGEST_BATCH = 100_000  # Pairs and boxes. One division then takes a few hundredths of a second and a few dozen MB.
