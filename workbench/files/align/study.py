@@ -76,9 +76,9 @@ def parse(draft: Draft) -> AlignStudy:
         check_pivot(options.pivot, names)
         for fault in _zero_faults(rows, names):
             raise fault
+        reported = {name: _number(row, "reported") for name, row in zip(names, rows, strict=True) if "reported" in row}
     except InputError as error:
         raise next(_problems(draft), error) from None
-    reported = {name: float(row["reported"]) for name, row in zip(names, rows, strict=True) if "reported" in row}
     return AlignStudy(part, options, reported)
 
 
@@ -304,6 +304,8 @@ def _problems(draft: Draft) -> Iterator[InputError]:
         faults = _failure(_name, row, "point") if named and is_table else []
         name = None if faults or not is_table else _name(row, "point") if named else str(index + 1)
         refusal = _failure(_point, row, "unnamed")
+        if not refusal and "reported" in row:
+            refusal = _failure(_number, row, "reported")
         faults += (_cell_faults(row) or refusal) if refusal and is_table else refusal
         names.append(name)
         origins.append(None if refusal and (not is_table or _failure(_origin, row)) else _origin(row))
