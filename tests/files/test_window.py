@@ -85,8 +85,9 @@ def test_a_lots_options_align_it_again_and_it_can_be_cancelled(user, samples):
     opening(user, [samples / "lot" / "brackets.csv"], accept(user))
     page = user.page
     page.inputs.setCurrentWidget(page.options)
-    QTest.keyClicks(page.options.fields["max-rework"], "0")
-    QTest.keyClick(page.options.fields["max-rework"], Qt.Key.Key_Return)
+    field = page.options.editor_at(("options", "max-rework"))
+    QTest.keyClicks(field, "0")
+    QTest.keyClick(field, Qt.Key.Key_Return)
     assert not page.has_result()
     user.click(page.banner.cancel_button)
     user.wait(lambda: page.run)
@@ -195,3 +196,22 @@ def press_enter(dialog):
 def test_enter_opens_what_was_chosen(user, samples):
     opening(user, [samples / "lot" / "brackets.csv"], press_enter)
     assert user.verdict.sentence == "Of 30 parts, 28 conform and 2 need rework."
+
+
+@pytest.mark.parametrize(("key", "title"), [("guard", "Guard band"), ("position", "Zone Ø")])
+def test_a_bad_option_takes_a_lots_verdict_away_until_it_is_mended(user, samples, key, title):
+    opening(user, [samples / "lot"])
+    page = user.page
+    page.inputs.setCurrentWidget(page.options)
+    field = page.options.editor_at(("options", key))
+    user.click(field)
+    user.type("abc")
+    user.press("Return")
+    user.wait(lambda: user.verdict.word == "Check input")
+    assert user.verdict.sentence.startswith(f'{title} is "abc"')
+    assert (page.has_result(), field.property("bad")) == (False, True)
+    user.press("Ctrl+A")
+    user.press("Delete")
+    user.click(user.window.menus.solve_button)
+    user.wait(lambda: page.run)
+    assert (user.verdict.word, field.property("bad")) == ("Rework", False)

@@ -147,3 +147,15 @@ def test_a_click_anywhere_in_a_region_selects_it(user, woodward):
     canvas = woodward.view.canvas
     user.click(canvas.surface, canvas.pixel_of(*center(woodward, 7) + 0.33))
     assert user.document.selection == (("row", 7),)
+
+
+def test_undoing_more_tolerance_brings_the_verdict_back(user, samples):
+    page = user.open(samples / "align" / "woodward_1.toml")
+    user.solve()
+    before = user.verdict
+    with user.answering(lambda dialog: user.click(dialog.buttons[None])):
+        user.use(page.view.grow)
+    user.settle()
+    user.use(user.window.menus.undo)
+    user.settle()
+    assert (user.verdict, before.word) == (before, "Rework")

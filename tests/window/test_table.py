@@ -116,7 +116,7 @@ def test_a_bad_cell_is_marked_with_its_reason_and_the_banner_leads_to_it(user, w
     user.enter(3, "y", "abc")
     user.enter(6, "origin", "99")
     index = user.click_cell(6, "origin")
-    assert "origin is &quot;99&quot;" in index.data(Qt.ItemDataRole.ToolTipRole)
+    assert "Origin is &quot;99&quot;" in index.data(Qt.ItemDataRole.ToolTipRole)
     assert 'y is "abc"' in user.verdict.sentence
     user.click(woodward.banner.button)
     assert woodward.table().grid.currentIndex().data() == "abc"

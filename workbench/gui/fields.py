@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QScrollArea, QWidget
 
-from workbench.core.errors import InputError, Place
+from workbench.core.errors import InputError, Place, WorkbenchError
 from workbench.core.figures import UNITS
 from workbench.files.draft import Draft, value_at, with_value
+from workbench.gui.complaints import as_shown
 from workbench.gui.controls import label, named
-from workbench.gui.document import Document
 from workbench.gui.theme import plain_tip
 from workbench.gui.typing_in import text_of, value_of
 
@@ -51,9 +51,12 @@ TITLE_FIELDS = (
 
 
 class FieldsPanel(QScrollArea):
-    def __init__(self, document: Document[Any, Any], fields: Sequence[Field]) -> None:
+    edited = Signal(str, object)
+    """An edit's label, and the draft that it would make. The owner answers with `show_draft`."""
+
+    def __init__(self, fields: Sequence[Field], draft: Draft) -> None:
         super().__init__(widgetResizable=True)
-        self._document = document
+        self._draft = draft
         self.editors: dict[Field, QWidget] = {}
         body = named(QWidget(), "sheet")
         form = QFormLayout(body)
@@ -70,8 +73,13 @@ class FieldsPanel(QScrollArea):
                 note.setFixedHeight(2)
             form.addRow("", note)
         self.setWidget(body)
-        document.edited.connect(self._refresh)
-        document.parsed.connect(self._mark)
+
+    def show_draft(self, draft: Draft) -> None:
+        self._draft = draft
+        self._refresh()
+
+    def complaint(self, error: InputError) -> str:
+        return as_shown(error, {str(field.place[-1]): field.label for field in self.editors})
 
     def editor_at(self, place: Place) -> QWidget | None:
         return next((editor for f, editor in self.editors.items() if place[: len(f.place)] == f.place), None)
@@ -82,7 +90,8 @@ class FieldsPanel(QScrollArea):
             holder = QWidget()
             row = QHBoxLayout(holder)
             row.setContentsMargins(0, 2, 0, 2)
-            for choice in choices_in(field.choices, self._document.draft) or [""]:
+            row.setSpacing(18)
+            for choice in choices_in(field.choices, self._draft) or [""]:
                 box = QCheckBox(choice)
                 box.clicked.connect(take)
                 row.addWidget(box)
@@ -97,7 +106,7 @@ class FieldsPanel(QScrollArea):
         return line
 
     def _take(self, field: Field, *_: object) -> None:
-        editor, draft = self.editors[field], self._document.draft
+        editor, draft = self.editors[field], self._draft
         value: Any
         if isinstance(editor, QComboBox):
             value = editor.currentData()
@@ -113,7 +122,7 @@ class FieldsPanel(QScrollArea):
             value = (checked if field.holds == "set" else bool(checked)) or None
             if field.holds == "flag" and field.default == "yes":
                 value = bool(checked)
-        self._document.edit(f"Change {field.label.lower()}", with_value(draft, field.place, value))
+        self.edited.emit(f"Change {field.label.lower()}", with_value(draft, field.place, value))
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
@@ -122,7 +131,7 @@ class FieldsPanel(QScrollArea):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        draft = self._document.draft
+        draft = self._draft
         for field, editor in self.editors.items():
             value = value_at(draft, field.place)
             if isinstance(editor, QComboBox):
@@ -135,9 +144,9 @@ class FieldsPanel(QScrollArea):
                     flag = field.default == "yes" if value is None else value is True
                     box.setChecked(box.text() in chosen if field.holds == "set" else flag)
 
-    def _mark(self) -> None:
-        problems = self._document.problems
-        reasons = {self.editor_at(error.place): str(error) for error in problems if isinstance(error, InputError)}
+    def mark(self, problems: Sequence[WorkbenchError]) -> None:
+        placed = ((self.editor_at(error.place), error) for error in problems if isinstance(error, InputError))
+        reasons = {editor: self.complaint(error) for editor, error in placed if editor is not None}
         for editor in self.editors.values():
             if bool(editor.property("bad")) != (editor in reasons):
                 editor.setProperty("bad", editor in reasons)

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QPushButton, QToolBar, QToolButton
 
+from workbench.gui import output
 from workbench.gui.controls import Keys, action, menu_button, named
-from workbench.gui.dialogs import TABLE_FILTERS, ask_to_save, attempt
-from workbench.gui.page import Page
+from workbench.gui.page import Page, VerdictPage
 from workbench.gui.plugin import STUDY_KINDS
 from workbench.gui.settings import recent_files, setting, settings
 from workbench.gui.start_page import samples_of
@@ -57,13 +58,16 @@ class Menus(QObject):
     def _on_study(self, run: Callable[[StudyPage], object]) -> Callable[[], object]:
         return lambda: run(page) if isinstance(page := self._window.page, StudyPage) else None
 
-    def _output(self, name: str) -> None:
-        """Run a function of `output`, which is imported late because printing is slow to load."""
-        page = self._window.page
-        if isinstance(page, StudyPage):
-            page.finish_typing()
-        if path := getattr(import_module("workbench.gui.output"), name)(page):
-            self._window.tell(f"Wrote {path}")
+    def _on_verdict_page(self, run: Callable[[VerdictPage], object]) -> Callable[[], object]:
+        return lambda: run(page) if isinstance(page := self._window.page, VerdictPage) else None
+
+    def _putting_out(self, put_out: Callable[[Page], Path | None]) -> Callable[[], None]:
+        def run() -> None:
+            self._window.page.finish_typing()
+            if path := put_out(self._window.page):
+                self._window.tell(f"Wrote {path}")
+
+        return run
 
     def _fill_file(self, menu: QMenu) -> None:
         window = self._window
@@ -88,30 +92,29 @@ class Menus(QObject):
         save_as = self._on_study(partial(window.save, ask=True))
         self.save_as = self._add(menu, "Save &as…", save_as, keys="Ctrl+Shift+S", needs=_is_study)
         menu.addSeparator()
-        self.preview = self._add(
-            menu, "Print pre&view…", partial(self._output, "preview_report"), "preview", "Ctrl+Shift+P", _has_result
+        preview = self._putting_out(partial(output.print_report, preview=True))
+        self.preview = self._add(menu, "Print pre&view…", preview, "preview", "Ctrl+Shift+P", _has_result)
+        self.print = self._add(
+            menu, "&Print…", self._putting_out(output.print_report), "print", _Key.Print, _has_result
         )
-        self.print = self._add(menu, "&Print…", partial(self._output, "print_report"), "print", _Key.Print, _has_result)
         self.pdf = self._add(
-            menu, "Save report as P&DF…", partial(self._output, "save_pdf"), "pdf", "Ctrl+E", _has_result
+            menu, "Save report as P&DF…", self._putting_out(output.save_pdf), "pdf", "Ctrl+E", _has_result
         )
         paper = menu.addMenu("Pape&r")
         self._add_choices(paper, "paper", {"": "By region", "a4": "A4", "letter": "Letter"})
         menu.addSeparator()
-        self.export_table = self._add(menu, "Export the &table…", self._on_study(self._export_table), needs=_is_study)
+        self.export_table = self._add(
+            menu, "Export the &table…", self._putting_out(output.export_table), needs=_is_study
+        )
         self.export_result = self._add(
             menu,
             "Export the res&ult…",
-            partial(self._output, "export_result"),
+            self._putting_out(output.export_result),
             needs=lambda page: page.has_result() and bool(page.export_label()),
         )
-        self.export_view = self._add(
-            menu, "Export the v&iew…", partial(self._output, "export_view"), needs=self._has_canvas
-        )
+        self.export_view = self._add(menu, "Export the v&iew…", self._putting_out(output.export_view), needs=_has_panes)
         menu.addSeparator()
-        self.close = self._add(
-            menu, "&Close", lambda: window.close_page(window.page), keys="Ctrl+W", needs=self._is_closable
-        )
+        self.close = self._add(menu, "&Close", lambda: window.close_page(window.page), keys="Ctrl+W", needs=_has_panes)
         self._add(menu, "&Quit", window.close, keys="Ctrl+Q")
 
     def _fill_edit(self, menu: QMenu) -> None:
@@ -130,11 +133,13 @@ class Menus(QObject):
 
     def _fill_view(self, menu: QMenu) -> None:
         window = self._window
-        self.zoom_to_fit = self._add(menu, "Zoom to &fit", self._fit, "zoom-fit", "Ctrl+0", self._has_canvas)
+        self.zoom_to_fit = self._add(menu, "Zoom to &fit", self._fit, "zoom-fit", "Ctrl+0", _has_panes)
         self.zoom_to_selection = self._add(
-            menu, "Zoom to &selection", lambda: window.page.zoom_to_selection(), "zoom-selection", "Ctrl+1", _is_study
+            menu, "Zoom to &selection", lambda: window.page.zoom_to_selection(), "zoom-selection", "Ctrl+1", _has_panes
         )
-        self._add(menu, "Go to the other &pane", self._on_study(StudyPage.switch_pane), keys="F6", needs=_is_study)
+        self._add(
+            menu, "Go to the other &pane", self._on_verdict_page(VerdictPage.switch_pane), keys="F6", needs=_has_panes
+        )
         menu.addSeparator()
         self.themes = self._add_choices(
             menu.addMenu("&Theme"), "theme", {theme: f"&{theme.capitalize()}" for theme in THEMES}, apply_theme
@@ -172,7 +177,7 @@ class Menus(QObject):
         bar.addSeparator()
         self.solve_button = QPushButton()
         self.solve_button.setProperty("role", "primary")
-        self.solve_button.clicked.connect(self._on_study(StudyPage.solve))
+        self.solve_button.clicked.connect(self._on_verdict_page(lambda page: page.solve()))
         set_icon(self.solve_button, "play", "#ffffff")
         self._solve_slot = bar.addWidget(self.solve_button)
         self._after_commands = bar.addSeparator()
@@ -203,24 +208,19 @@ class Menus(QObject):
             self.toolbar.removeAction(each)
         self._commands = [each for each in page.commands() if not each.icon().isNull()]
         self._show_worded(self._commands, self._after_commands)
-        if isinstance(page, StudyPage):
+        if isinstance(page, VerdictPage):
             self._study_menu.addAction(page.solve_action)
             self.solve_button.setText(f" {page.solve_action.text()}")
             self.solve_button.setToolTip(page.solve_action.toolTip())
         self._study_menu.addActions([*page.commands(), self.cancel])
-        self._solve_slot.setVisible(isinstance(page, StudyPage))
-        self._after_commands.setVisible(isinstance(page, StudyPage) or bool(self._commands))
+        self._solve_slot.setVisible(_has_panes(page))
+        self._after_commands.setVisible(_has_panes(page))
         self.export_result.setText(page.export_label())
         self.export_result.setVisible(bool(page.export_label()))
 
     def enable_for(self, page: Page) -> None:
         for entry, needs in self._needs:
             entry.setEnabled(needs(page))
-
-    def _is_closable(self, page: Page) -> bool:
-        return page is not self._window.start_page
-
-    _has_canvas = _is_closable
 
     def _fit(self) -> None:
         for canvas in self._window.page.canvases():
@@ -229,15 +229,6 @@ class Menus(QObject):
     def _focus_filter(self, page: StudyPage) -> None:
         page.inputs.setCurrentWidget(page.table())
         page.table().filter.setFocus()
-
-    def _export_table(self, page: StudyPage) -> None:
-        from workbench.gui.output import stem_of
-
-        page.finish_typing()
-        table = page.table()
-        path = ask_to_save(page, "Export the table", TABLE_FILTERS, f"{stem_of(page)} {table.spec.title.lower()}")
-        if path is not None and attempt(page, lambda: table.export(path)):
-            self._window.tell(f"Wrote {path}")
 
     def _list_table_edits(self) -> None:
         for each in self._edit_menu.actions():
@@ -263,6 +254,10 @@ class Menus(QObject):
 
 def _is_study(page: Page) -> bool:
     return isinstance(page, StudyPage)
+
+
+def _has_panes(page: Page) -> bool:
+    return isinstance(page, VerdictPage)
 
 
 def _has_result(page: Page) -> bool:

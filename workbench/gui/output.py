@@ -1,14 +1,14 @@
-"""What leaves the window: printed reports, PDFs, pictures and spreadsheets."""
+"""What leaves the window: printed reports, PDFs, pictures and spreadsheets. Each gives the file that it wrote, if any.
+
+Printing is imported where it is used, since it would slow the start.
+"""
 
 from pathlib import Path
-
-from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 
 from workbench.gui.dialogs import TABLE_FILTERS, ask_to_save, attempt, run_dialog
 from workbench.gui.page import Page
 from workbench.gui.settings import setting
 from workbench.gui.study_page import StudyPage
-from workbench.reports.printing import page_size, paint_report, write_pdf
 
 
 def stem_of(page: Page) -> str:
@@ -17,33 +17,30 @@ def stem_of(page: Page) -> str:
     return name.rpartition(".")[0] if name.rpartition(".")[2].isalpha() and "." in name else name
 
 
-def _printer(page: Page) -> QPrinter:
+def print_report(page: Page, *, preview: bool = False) -> None:
+    from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
+
+    from workbench.reports.printing import page_size, paint_report
+
+    def paint(target: QPrinter) -> None:
+        target.setFullPage(True)  # The report keeps its own margins.
+        attempt(page, lambda: paint_report(target, *page.report()))
+
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageSize(page_size(setting("paper") or None))
     printer.setDocName(stem_of(page))
-    return printer
-
-
-def _print(page: Page, printer: QPrinter) -> None:
-    printer.setFullPage(True)  # The report keeps its own margins.
-    attempt(page, lambda: paint_report(printer, *page.report()))
-
-
-def preview_report(page: Page) -> None:
-    printer = _printer(page)
-    dialog = QPrintPreviewDialog(printer, page)
-    dialog.paintRequested.connect(lambda target: _print(page, target))
-    dialog.resize(page.window().size() * 0.9)
-    run_dialog(dialog)
-
-
-def print_report(page: Page) -> None:
-    printer = _printer(page)
-    if run_dialog(QPrintDialog(printer, page)):
-        _print(page, printer)
+    if preview:
+        dialog = QPrintPreviewDialog(printer, page)
+        dialog.paintRequested.connect(paint)
+        dialog.resize(page.window().size() * 0.9)
+        run_dialog(dialog)
+    elif run_dialog(QPrintDialog(printer, page)):
+        paint(printer)
 
 
 def save_pdf(page: Page) -> Path | None:
+    from workbench.reports.printing import write_pdf
+
     path = ask_to_save(page, "Save the report", ["PDF (*.pdf)"], f"{stem_of(page)} report")
     return path if path and attempt(page, lambda: write_pdf(path, *page.report(), setting("paper") or None)) else None
 
@@ -55,6 +52,13 @@ def export_view(page: Page) -> Path | None:
         return None
     path = ask_to_save(page, "Export the view", ["PNG picture (*.png)", "SVG drawing (*.svg)"], stem_of(page))
     return path if path and attempt(page, lambda: canvases[0].export(path)) else None
+
+
+def export_table(page: Page) -> Path | None:
+    assert isinstance(page, StudyPage)
+    table = page.table()
+    path = ask_to_save(page, "Export the table", TABLE_FILTERS, f"{stem_of(page)} {table.spec.title.lower()}")
+    return path if path and attempt(page, lambda: table.export(path)) else None
 
 
 def export_result(page: Page) -> Path | None:

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QByteArray, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from workbench.gui.banner import Banner, Notice
+from workbench.gui.controls import action
+from workbench.gui.settings import settings
 from workbench.reports.blocks import Report
 from workbench.reports.stamp import Stamp
 
@@ -56,8 +59,66 @@ class Page(QWidget):
     def zoom_to_selection(self) -> None:
         pass
 
+    def take_focus(self) -> None:
+        """Put the keyboard where work on a new page begins."""
+
+    def finish_typing(self) -> None:
+        """Take in a cell or field that is still being typed, before the page is solved, saved or printed."""
+
     def cancel(self) -> None:
         """Esc: stop the running job."""
 
     def shut_down(self) -> None:
         """Stop every thread and timer, and wait for them. The page is closing."""
+
+
+class VerdictPage(Page):
+    """The layout that studies and lots share: the verdict on top, `inputs` on the left and `outputs` on the right."""
+
+    def __init__(self, kind: str, verb: str, outputs: QTabWidget | None = None) -> None:
+        """`verb` is the main button's word."""
+        super().__init__()
+        self.icon_name = kind
+        self.solve_action = action(self, verb, self.solve, keys="F5")
+        self.banner, self.notice = Banner(), Notice(self)
+        self.banner.cancel_button.clicked.connect(self.cancel)
+        self.inputs = QTabWidget(documentMode=True)
+        self.outputs = QTabWidget(documentMode=True) if outputs is None else outputs
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banner)
+        layout.addWidget(self.notice)
+        layout.addWidget(self._make_splitter(f"splitter/{kind}"), 1)
+
+    def _make_splitter(self, key: str) -> QSplitter:
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(self.inputs)
+        splitter.addWidget(self.outputs)
+        splitter.setSizes([4000, 6000])
+        if isinstance(state := settings().value(key), QByteArray):
+            splitter.restoreState(state)
+        splitter.splitterMoved.connect(lambda: settings().setValue(key, splitter.saveState()))
+        return splitter
+
+    def solve(self) -> None:
+        raise NotImplementedError
+
+    def take_focus(self) -> None:
+        self.inputs.currentWidget().setFocus()
+
+    def finish_typing(self) -> None:
+        if (focus := self._focus_in_inputs()) is not None and focus.hasFocus():
+            focus.clearFocus()
+            self.take_focus()
+
+    def switch_pane(self) -> None:
+        """Move the keyboard between the tables and the drawing, since Tab in a table only moves to the next cell."""
+        if self._focus_in_inputs() is None:
+            self.take_focus()
+        else:
+            self.outputs.tabBar().setFocus()
+
+    def _focus_in_inputs(self) -> QWidget | None:
+        focus = self.focusWidget()
+        return focus if focus is not None and self.inputs.isAncestorOf(focus) else None

@@ -85,6 +85,9 @@ class StartPage(Page):
     def name(self) -> str:
         return "Start"
 
+    def take_focus(self) -> None:
+        self.open_button.setFocus()
+
     def _masthead(self) -> QHBoxLayout:
         emblem = QLabel()
         emblem.setPixmap(icon("app", size=112).pixmap(56, 56))

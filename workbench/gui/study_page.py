@@ -4,19 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout
 
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, WorkbenchError
 from workbench.core.figures import counted
-from workbench.gui.banner import Banner, Notice
+from workbench.core.words import capitalized
 from workbench.gui.blocks_view import BlocksView
-from workbench.gui.controls import action
 from workbench.gui.document import Document, Solved
-from workbench.gui.fields import TITLE_FIELDS, FieldsPanel
-from workbench.gui.page import Page
-from workbench.gui.settings import settings
+from workbench.gui.fields import TITLE_FIELDS, Field, FieldsPanel
+from workbench.gui.page import VerdictPage
 from workbench.gui.table.editor import TableEditor
 from workbench.reports.blocks import Block, Heading, Paragraph, Report, Verdict
 from workbench.reports.stamp import Stamp, stamp_of
@@ -25,44 +22,30 @@ _PATIENCE_MILLISECONDS = 150  # An answer that comes sooner replaces the last on
 _MOST_ROOMY_TABS = 7  # More must stand closer, to fit a small screen.
 
 
-class StudyPage(Page):
+class StudyPage(VerdictPage):
     def __init__(self, document: Document[Any, Any]) -> None:
-        super().__init__()
-        self.document = document
+        plugin, kind = document.plugin, document.draft["kind"]
+        super().__init__(kind, plugin.action)
+        self.document, self.help_page = document, kind
         document.setParent(self)
-        plugin = document.plugin
-        self.icon_name = self.help_page = document.draft["kind"]
-        self.banner = Banner()
         self.tables = {spec.key: TableEditor(document, spec) for spec in plugin.tables}
-        self.inputs = QTabWidget(documentMode=True)
         for editor in self.tables.values():
             self.inputs.addTab(editor, editor.spec.title)
-        self.options, self.title_block = FieldsPanel(document, plugin.options), FieldsPanel(document, TITLE_FIELDS)
+        self.options, self.title_block = self._make_panel(plugin.options), self._make_panel(TITLE_FIELDS)
         self.inputs.setTabVisible(self.inputs.addTab(self.options, "Options"), bool(plugin.options))
         self.inputs.addTab(self.title_block, "Title block")
         if self.inputs.count() > _MOST_ROOMY_TABS:
             self.inputs.tabBar().setStyleSheet("QTabBar::tab { padding: 6px 8px; }")
         self.view, self.details = plugin.view(document), BlocksView()
-        self.outputs = QTabWidget(documentMode=True)
         self.outputs.addTab(self.view, "Drawing")
         self.outputs.addTab(self.details, "Details")
-        self._splitter = self._make_splitter()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.banner)
-        self.notice = Notice(self)
         self.notice.show_warnings(document.opened.warnings)
-        layout.addWidget(self.notice)
-        layout.addWidget(self._splitter, 1)
 
-        self.solve_action = action(self, plugin.action, self.solve, keys="F5")
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
         self._waited = False
         self._patience.timeout.connect(self._lose_patience)
         self._told: object = None
         self._detailed: tuple[Solved[Any, Any] | None, str | None] | None = None
-        self.banner.cancel_button.clicked.connect(document.cancel)
         self.banner.button.clicked.connect(self._take_next_step)
         self.view.wants_opened.connect(self.wants_opened)
         self.outputs.currentChanged.connect(self._show_details)
@@ -71,16 +54,13 @@ class StudyPage(Page):
         document.selected.connect(self._show_selected_table)
         self._show_state()
 
-    def _make_splitter(self) -> QSplitter:
-        splitter = QSplitter(childrenCollapsible=False)
-        splitter.addWidget(self.inputs)
-        splitter.addWidget(self.outputs)
-        splitter.setSizes([4000, 6000])
-        key = f"splitter/{self.icon_name}"
-        if isinstance(state := settings().value(key), QByteArray):
-            splitter.restoreState(state)
-        splitter.splitterMoved.connect(lambda: settings().setValue(key, splitter.saveState()))
-        return splitter
+    def _make_panel(self, fields: Sequence[Field]) -> FieldsPanel:
+        document = self.document
+        panel = FieldsPanel(fields, document.draft)
+        panel.edited.connect(document.edit)
+        document.edited.connect(lambda: panel.show_draft(document.draft))
+        document.parsed.connect(lambda: panel.mark(document.problems))
+        return panel
 
     # What the menus ask
 
@@ -113,24 +93,11 @@ class StudyPage(Page):
         front = self.inputs.currentWidget()
         return front if isinstance(front, TableEditor) else next(iter(self.tables.values()))
 
-    def finish_typing(self) -> None:
-        """Take in a cell or field that is still being typed, before the study is solved, saved or printed."""
-        focus = self.focusWidget()
-        if focus is not None and focus.hasFocus() and self.inputs.isAncestorOf(focus):
-            focus.clearFocus()
-            self.inputs.currentWidget().setFocus()
-
     def solve(self) -> None:
         self.finish_typing()
         self.document.solve()
         if self.document.settled:
             self._go_to_problem()
-
-    def switch_pane(self) -> None:
-        """Move the keyboard between the tables and the drawing, since Tab in a table only moves to the next cell."""
-        focus = self.focusWidget()
-        in_inputs = focus is not None and self.inputs.isAncestorOf(focus)
-        (self.outputs.tabBar() if in_inputs else self.inputs.currentWidget()).setFocus()
 
     def zoom_to_selection(self) -> None:
         self.view.zoom_to_selection()
@@ -166,7 +133,7 @@ class StudyPage(Page):
             self.banner.show_verdict(Verdict("neutral", "Empty", plugin.invitation(None)))
         elif problems:
             more = f"And {counted(len(problems) - 1, 'more problem')}." if len(problems) > 1 else ""
-            verdict = Verdict("bad", "Check input", str(problems[0]), more)
+            verdict = Verdict("bad", "Check input", self._complaint(problems[0]), more)
             self.banner.show_verdict(verdict, button="Show me" if getattr(problems[0], "place", ()) else "")
         elif solved is None:
             ready = "" if document.study is None else plugin.invitation(document.study)
@@ -182,6 +149,12 @@ class StudyPage(Page):
         if state != self._told:
             self._told = state
             self.state_changed.emit()
+
+    def _complaint(self, error: WorkbenchError) -> str:
+        if not isinstance(error, InputError):
+            return capitalized(str(error))
+        specs = (table.spec for table in self.tables.values())
+        return next((s for s in specs if s.cell_at(self.document.draft, error.place)), self.options).complaint(error)
 
     def _take_next_step(self) -> None:
         if self.document.problems:

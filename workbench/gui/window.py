@@ -17,6 +17,7 @@ from workbench.gui.dialogs import ask_to_open, ask_to_save, attempt, message_box
 from workbench.gui.jobs import engines_paused
 from workbench.gui.menus import Menus
 from workbench.gui.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
+from workbench.gui.output import stem_of
 from workbench.gui.page import Page
 from workbench.gui.plugin import plugin_for
 from workbench.gui.recovery import Autosaver
@@ -83,6 +84,7 @@ class MainWindow(QMainWindow):
         page.state_changed.connect(self._show_state)
         page.wants_opened.connect(self._open_for_page)
         self.tabs.setCurrentIndex(self.tabs.addTab(page, icon(page.icon_name, "#5b8fe0"), ""))
+        page.take_focus()
         self._show_state()
 
     def _open_for_page(self, wanted: Opened | Path | Page) -> None:
@@ -179,8 +181,6 @@ class MainWindow(QMainWindow):
     # Saving and closing
 
     def save(self, page: StudyPage, *, ask: bool = False) -> bool:
-        from workbench.gui.output import stem_of
-
         page.finish_typing()
         path = page.document.path
         if ask or path is None:

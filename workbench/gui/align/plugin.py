@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from workbench.align import Alignment, Step, align
-from workbench.align.part import ANCHORS, MOTIONS
 from workbench.core.errors import InputError
 from workbench.core.figures import counted
 from workbench.core.progress import Progress
@@ -12,10 +11,10 @@ from workbench.files.align import study as study_file
 from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.header import Header
+from workbench.gui.align.options import fit_fields
 from workbench.gui.align.table import PointsTable, point_names
 from workbench.gui.align.view import AlignView
 from workbench.gui.document import Document
-from workbench.gui.fields import Field
 from workbench.gui.plugin import StudyPlugin
 from workbench.reports.align import words
 from workbench.reports.align.report import report
@@ -26,36 +25,7 @@ class AlignPlugin(StudyPlugin[AlignStudy, Alignment]):
     action = "Align"
     tables = (PointsTable(),)
     export_label = "Export the res&ult (AS9102)…"
-    options = (
-        Field(("options", "lock"), "Lock", "set", "Motions that the drawing's datums do not allow.", choices=MOTIONS),
-        Field(
-            ("options", "pivot"),
-            "Pivot",
-            "text",
-            "This hole is pinned to its nominal, and the part may only turn about it.",
-            "none",
-            point_names,
-        ),
-        Field(("options", "guard"), "Guard band", "number", "Measurement uncertainty, added to every error.", "0"),
-        Field(
-            ("options", "max-rework"),
-            "Most rework",
-            "number",
-            "A part that needs more holes redrilled, or a higher cost, is scrap.",
-            "no limit",
-        ),
-        Field(
-            ("options", "time-limit"), "Time limit", "number", "Seconds until the search gives its best so far.", "60"
-        ),
-        Field(
-            ("options", "anchor"),
-            "Anchor",
-            "text",
-            "A referenced region hangs from its origin as aligned. “measured” reproduces the program of 1982.",
-            ANCHORS[0],
-            ANCHORS,
-        ),
-    )
+    options = fit_fields(point_names)
 
     def blank(self) -> Draft:
         return new_draft("align")

@@ -5,70 +5,74 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout
-
 from workbench.core.errors import InputError, WorkbenchError
 from workbench.core.parallel import every_core
+from workbench.core.progress import Progress
 from workbench.files.align.lot import LotRun, LotStep, lot_name, run_lot
 from workbench.files.align.request import Request
-from workbench.gui.banner import Banner, Notice
-from workbench.gui.controls import action
+from workbench.files.draft import Draft, with_value
+from workbench.files.section import Section
+from workbench.gui.align.options import fit_fields
+from workbench.gui.fields import Field, FieldsPanel
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.lot.listing import Listing
-from workbench.gui.lot.options import LotOptions
 from workbench.gui.lot.views import LotViews
-from workbench.gui.page import Page
+from workbench.gui.page import VerdictPage
 from workbench.reports import lot as reports
 from workbench.reports.blocks import Report, Table, Verdict
 from workbench.reports.stamp import Stamp, stamp_of
 
 _EMPTY = Table([], [], "")
+_ZONE = Field(("options", "position"), "Zone Ø", tip="The position tolerance of holes that have none.", default="none")
 
 
-class LotPage(Page):
-    icon_name = "lot"
+def _aligned(paths: Sequence[Path], request: Request, draft: Draft, progress: Progress[LotStep]) -> LotRun:
+    given = Section(draft, None).section("options", None)
+    request = replace(request, position=given.number("position", None, least=0))
+    options = {key: value for key, value in given.table.items() if key != "position"}
+    return run_lot(paths, request, options, progress, every_core())
+
+
+class LotPage(VerdictPage):
     help_page = "lots"
 
     def __init__(self, paths: Sequence[Path], request: Request) -> None:
-        super().__init__()
-        self._paths, self._request = list(paths), request
+        views = LotViews()
+        super().__init__("lot", "Align", views)
+        self.views, self._paths, self._request = views, list(paths), request
+        self._draft: Draft = with_value({}, _ZONE.place, request.position)
+        """Holds only the options, which are the same for every part."""
+        self._hole_names: list[str] = []
         self.run: LotRun | None = None
         self.runner = JobRunner(self)
-        self.banner, self._notice = Banner(), Notice(self)
         self.parts, self.holes = Listing("Parts"), Listing("Holes")
-        self.options, self.views = LotOptions(request.position), LotViews()
-        self.inputs = QTabWidget(documentMode=True)
+        self.options = FieldsPanel((_ZONE, *fit_fields(lambda _: self._hole_names)), self._draft)
         for widget, title in ((self.parts, "Parts"), (self.holes, "Holes"), (self.options, "Options")):
             self.inputs.addTab(widget, title)
-        splitter = QSplitter(childrenCollapsible=False)
-        splitter.addWidget(self.inputs)
-        splitter.addWidget(self.views)
-        splitter.setSizes([4400, 5600])
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.banner)
-        layout.addWidget(self._notice)
-        layout.addWidget(splitter, 1)
-        tip = "Read the files again, with any that are new in the folder, and align every part"
-        self.again = action(self, "Align the lot again", self.start, "lot", "F5", tip)
+        self.solve_action.setToolTip("Read the files again, with any new in the folder, and align every part (F5)")
 
-        self.banner.cancel_button.clicked.connect(self.cancel)
-        self.banner.button.clicked.connect(self.start)
-        self.options.changed.connect(self.start)
+        self.banner.button.clicked.connect(self.solve)
+        self.options.edited.connect(self._take_options)
         self.parts.picked.connect(partial(self._pick_part, turn=True))
         self.parts.opened.connect(self._open_part)
         self.holes.picked.connect(lambda row: self.views.show_hole(row, turn=True))
         self.views.part_picked.connect(self._pick_part)
         self.views.part_opened.connect(self._open_part)
         self.views.hole_picked.connect(self._pick_hole)
-        self.start()
+        self.solve()
 
-    def start(self) -> None:
-        options = dict(self.options.values)
-        request = replace(self._request, position=options.pop("position", None))
-        work = partial(run_lot, self._paths, request, options, workers=every_core())
+    def _take_options(self, _: str, draft: Draft) -> None:
+        self._draft = draft
+        self.options.show_draft(draft)
+        self._start()
+
+    def solve(self) -> None:
+        self.finish_typing()
+        self._start()
+
+    def _start(self) -> None:
+        work = partial(_aligned, self._paths, self._request, self._draft)
+        self.options.mark(())
         self._show(None)
         self._hear([LotStep(False, 0, 0)])
         self.runner.submit(Job(work, self._show, self._refuse, self._hear))
@@ -79,15 +83,21 @@ class LotPage(Page):
         self.banner.show_work(text, step.done / step.total if step.done < step.total else None)
 
     def _refuse(self, error: WorkbenchError) -> None:
-        self.banner.show_verdict(Verdict("bad", "Not aligned", str(error)), button="Try again")
+        self.options.mark([error])
+        if isinstance(error, InputError) and self.options.editor_at(error.place) is not None:
+            self.banner.show_verdict(Verdict("bad", "Check input", self.options.complaint(error)))
+        else:
+            self.banner.show_verdict(Verdict("bad", "Not aligned", str(error)), button="Try again")
 
     def _show(self, run: LotRun | None) -> None:
         self.run = run
         self.parts.show_table(reports.parts_table(run) if run else _EMPTY)
         self.holes.show_table(reports.holes_table(run, run.holes) if run else _EMPTY)
         self.views.show_run(run)
-        self._notice.show_warnings(run.warnings if run else ())
+        self.notice.show_warnings(run.warnings if run else ())
         if run is not None:
+            self._hole_names = list(dict.fromkeys(hole.point.name for hole in run.holes)) or self._hole_names
+            self.options.show_draft(self._draft)
             self.banner.show_verdict(reports.verdict(run), button="Align all" * run.cancelled)
         self.state_changed.emit()
 
@@ -113,9 +123,6 @@ class LotPage(Page):
 
     def name(self) -> str:
         return lot_name(self._paths)
-
-    def commands(self) -> Sequence[QAction]:
-        return [self.again]
 
     def has_result(self) -> bool:
         return self.run is not None

@@ -34,7 +34,7 @@ class RowsModel(QAbstractTableModel):
         self.rows = spec.rows(document.draft)
         self.order: Sequence[int] = range(len(self.rows))
         """For each row of the view, its index in the draft."""
-        self.reasons: dict[Cell, str] = {}
+        self.reasons: dict[Cell, InputError] = {}
         self.keys_in_use = spec.keys_in_use(document.draft)
         self._sort: tuple[Column, bool] | None = None
         self._filter = ""
@@ -78,12 +78,12 @@ class RowsModel(QAbstractTableModel):
             return None
         row, column = self.order[index.row()], self.spec.columns[index.column()]
         if role == _TIP:
-            return plain_tip(self.reason(row, column))
+            return plain_tip("" if (error := self.reason(row, column)) is None else self.spec.complaint(error))
         return self.text(row, column) if role == _EDIT else self.look(row, column)[0]
 
-    def reason(self, row: int, column: Column) -> str:
+    def reason(self, row: int, column: Column) -> InputError | None:
         """Why a cell is bad. A fault of the whole row is marked on its first cell."""
-        whole_row = self.reasons.get((row, ""), "") if column is self.spec.columns[0] else ""
+        whole_row = self.reasons.get((row, "")) if column is self.spec.columns[0] else None
         return self.reasons.get((row, column.key), whole_row)
 
     def look(self, row: int, column: Column) -> tuple[str, str, bool]:
@@ -92,7 +92,7 @@ class RowsModel(QAbstractTableModel):
             solved = self.document.current or self._solved_in_gesture
             text, tone = column.result(solved, row) if solved else ("", "neutral")
             return text, tone, False
-        bad = bool(self.reason(row, column))
+        bad = self.reason(row, column) is not None
         value = self.spec.shown_value(self.rows[row], column.key)
         if value is None:
             return (column.default, "default", bad) if self.is_editable(row, column) else ("", "dead", bad)
@@ -166,8 +166,8 @@ class RowsModel(QAbstractTableModel):
         keys = {column.key for column in self.spec.columns}
         for error in self.document.problems:
             if isinstance(error, InputError) and (cell := self.spec.cell_at(self.document.draft, error.place)):
-                self.reasons.setdefault(cell if cell[1] in keys else (cell[0], ""), str(error))
-        if self.reasons != before:
+                self.reasons.setdefault(cell if cell[1] in keys else (cell[0], ""), error)
+        if self.reasons.keys() != before.keys():
             self._repaint()
             self.columns_in_use_changed.emit()
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from workbench.core.errors import Place
+from workbench.core.errors import InputError, Place
 from workbench.files.draft import Draft, Opened, value_at, with_value
+from workbench.gui.complaints import as_shown
 from workbench.gui.document import Solved
 from workbench.gui.fields import Choices
 from workbench.gui.typing_in import Holds
@@ -59,6 +60,10 @@ class TableSpec:
             case (self.key, int(row)):
                 return row, ""
         return None
+
+    def complaint(self, error: InputError) -> str:
+        # A sign, such as "±", would not do as a sentence's subject.
+        return as_shown(error, {column.key: column.heading for column in self.columns if column.heading[0].isalpha()})
 
     def with_cells(self, draft: Draft, cells: Mapping[Cell, Any]) -> Draft:
         """None empties a cell. Override this to carry a new name to the places that refer to the old one."""
