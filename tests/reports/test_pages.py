@@ -39,3 +39,14 @@ def test_users_text_stays_text_and_a_long_one_is_not_cut(qapp, tmp_path):
     assert all(each in text for each in ("<b>1 is out", "=A1", "<i>7"))
     assert text.count("x") >= 300
     assert re.findall(r"w\d+", text) == words.split()
+
+
+def test_the_signatures_never_stand_alone_on_a_page(qapp, tmp_path):
+    page_counts = set()
+    for count in range(34, 50):
+        rows = [[f"H{number}", "0.1"] for number in range(count)]
+        pages = texts(printed(tmp_path / "a.pdf", [Heading("Holes"), Table(["Name", "Error"], rows, "lr")]))
+        page_counts.add(len(pages))
+        assert "signature" in pages[-1]
+        assert f"H{count - 1} " in pages[-1]
+    assert page_counts == {1, 2}

@@ -9,7 +9,17 @@ from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QTextBrowser
 
 from workbench.gui.theme import chrome, screen_palette, tone_color
-from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Table, Tone, Verdict
+from workbench.reports.blocks import (
+    SCREEN_PIXELS_PER_MM,
+    Block,
+    Facts,
+    Figure,
+    Heading,
+    Paragraph,
+    Table,
+    Tone,
+    Verdict,
+)
 
 _MOST_ROWS = 200  # Qt lays out a long table slowly.
 
@@ -76,7 +86,9 @@ class BlocksView(QTextBrowser):
     def _figure(self, index: int, figure: Figure) -> str:
         from workbench.drawing.figure import figure_image
 
-        size = QSize(max((self.width() - 80) // max(len(figure.scenes), 1) - 6, 200), round(figure.height * 3.4))
+        size = QSize(
+            max((self.width() - 80) // max(len(figure.scenes), 1) - 6, 200), round(figure.height * SCREEN_PIXELS_PER_MM)
+        )
         cells = []
         for number, scene in enumerate(figure.scenes):
             name = f"figure-{index}-{number}"

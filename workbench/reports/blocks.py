@@ -8,6 +8,9 @@ from workbench.drawing.shapes import Scene
 
 Tone = Literal["good", "warn", "bad", "neutral"]
 
+PIXELS_PER_MM = 96 / 25.4
+SCREEN_PIXELS_PER_MM = 3.4  # A little smaller than on paper, so that a figure fits a small screen.
+
 
 @dataclass(frozen=True)
 class Verdict:

@@ -9,12 +9,25 @@ from PySide6.QtCore import QRectF, Qt
 
 from workbench.drawing.figure import paint_figure
 from workbench.drawing.palette import PAPER, TONE_INKS
-from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone, Verdict
-from workbench.reports.sheets import PIXELS_PER_MM, Face, Sheets, Stroke
+from workbench.reports.blocks import (
+    PIXELS_PER_MM,
+    Block,
+    Facts,
+    Figure,
+    Heading,
+    Paragraph,
+    Report,
+    Table,
+    Tone,
+    Verdict,
+)
+from workbench.reports.sheets import Face, Sheets, Stroke
 from workbench.reports.stamp import Stamp
 
 _GRAY = "#5b6573"
 _FOOTER = 26
+_SIGNATURES = 52
+_KEPT_WITH_SIGNATURES = 40
 _MOST_NOTES = 12
 _CELL_PADDING = 5
 _MOST_CELL_LINES = 30  # A row must fit on one page.
@@ -22,7 +35,16 @@ _MOST_CELL_LINES = 30  # A row must fit on one page.
 
 def lay_out(report: Report, stamp: Stamp, width: float, height: float) -> list[list[Stroke]]:
     """What to paint on each page, whose text area is `width` by `height`."""
-    sheets = Sheets(width, height - _FOOTER)
+    sheets = _filled(Sheets(width, height - _FOOTER), report, stamp)
+    if sheets.y + _SIGNATURES > sheets.height:
+        # A signature on a page of its own could be put under any report, so the last lines go over with it.
+        short_page = (len(sheets.pages), sheets.y - _KEPT_WITH_SIGNATURES)
+        sheets = _filled(Sheets(width, height - _FOOTER, short_page), report, stamp)
+    _signatures(sheets)
+    return [[*page, *_footer(sheets, report, stamp, number)] for number, page in enumerate(sheets.pages, 1)]
+
+
+def _filled(sheets: Sheets, report: Report, stamp: Stamp) -> Sheets:
     sheets.flow(report.heading, Face(21, bold=True))
     sheets.y += 6
     _title_block(sheets, stamp)
@@ -45,8 +67,7 @@ def lay_out(report: Report, stamp: Stamp, width: float, height: float) -> list[l
             case Figure():
                 _figure(sheets, block)
         sheets.y += 8
-    _signatures(sheets)
-    return [[*page, *_footer(sheets, report, stamp, number)] for number, page in enumerate(sheets.pages, 1)]
+    return sheets
 
 
 def _color(tone: Tone) -> str:
@@ -205,7 +226,7 @@ def _figure(sheets: Sheets, figure: Figure) -> None:
 
 
 def _signatures(sheets: Sheets) -> None:
-    sheets.need(52)
+    sheets.need(_SIGNATURES)
     sheets.y += 36
     x = 0.0
     for name, share in (

@@ -8,9 +8,8 @@ from PySide6.QtGui import QGuiApplication, QPagedPaintDevice, QPageSize, QPainte
 
 from workbench.core.errors import WorkbenchError
 from workbench.files.disk import write_bytes
-from workbench.reports.blocks import Report
+from workbench.reports.blocks import PIXELS_PER_MM, Report
 from workbench.reports.pages import lay_out
-from workbench.reports.sheets import PIXELS_PER_MM
 from workbench.reports.stamp import Stamp
 
 _MARGIN = 15 * PIXELS_PER_MM

@@ -12,7 +12,6 @@ from workbench.drawing.palette import PAPER
 from workbench.drawing.shapes import Ink
 
 Stroke = Callable[[QPainter], None]
-PIXELS_PER_MM = 96 / 25.4
 RULE = "#b9c0ca"
 
 
@@ -61,14 +60,16 @@ class Face:
 class Sheets:
     """Records what to paint on each page, since the page count must be known before the first is painted."""
 
-    def __init__(self, width: float, height: float) -> None:
-        self.width, self.height = width, height
+    def __init__(self, width: float, height: float, short_page: tuple[int, float] = (0, 0)) -> None:
+        """`short_page` is the number of a page that is to end early, and its height."""
+        self.width, self.height, self._short_page = width, height, short_page
         self.pages: list[list[Stroke]] = [[]]
         self.y = 0.0
 
     def need(self, height: float) -> bool:
         """Turn the page, and say so, unless `height` still fits."""
-        if self.y + height <= self.height or self.y == 0:
+        number, room = self._short_page
+        if self.y + height <= (room if number == len(self.pages) else self.height) or self.y == 0:
             return False
         self.pages.append([])
         self.y = 0.0

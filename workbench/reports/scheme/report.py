@@ -8,11 +8,21 @@ import numpy as np
 from workbench.core.figures import brief, counted, decimals_for, figure, listed, titled
 from workbench.drawing.scheme.graph import graph_scene
 from workbench.drawing.scheme.part import PartDrawing, suited_factor
-from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
+from workbench.reports.blocks import (
+    PIXELS_PER_MM,
+    SCREEN_PIXELS_PER_MM,
+    Block,
+    Facts,
+    Figure,
+    Heading,
+    Paragraph,
+    Report,
+    Table,
+    Tone,
+)
 from workbench.reports.scheme import words
 from workbench.scheme import Analysis, Optimization, Scheme, Zone
 
-_PIXELS_A_MILLIMETER = 96 / 25.4
 _PAGE_WIDTH = 670  # pixels
 _MOST_GRAPHED = 48  # More lines than this do not fit a figure.
 _MOST_SHARES = 6
@@ -23,7 +33,7 @@ def report(analysis: Analysis, units: str | None, result: Optimization | None = 
     """With the `result` of optimizing, `analysis` is its scheme after."""
     blocks: list[Block] = [words.verdict(analysis, units)]
     if analysis.cancelled:
-        return Report("Dimensioning scheme", blocks)
+        return Report("Dimensioning scheme report", blocks)
     pair = [result.before, analysis] if result and result.before and result.changed else [analysis]
     factor = suited_factor(*pair)
     captions = ["Before", "After"] if len(pair) == 2 else []
@@ -31,7 +41,7 @@ def report(analysis: Analysis, units: str | None, result: Optimization | None = 
         blocks.insert(0, words.gain(result, units))
     height = 82 if len(analysis.order) <= _FEW_FEATURES else 140
     for number, each in enumerate(pair):
-        drawing = PartDrawing(each.scheme, each, factor, (_PAGE_WIDTH, height * _PIXELS_A_MILLIMETER - 26))
+        drawing = PartDrawing(each.scheme, each, factor, (_PAGE_WIDTH, height * PIXELS_PER_MM - 26))
         blocks.append(Figure([drawing.scene()], height, captions[number : number + 1]))
     if result:
         blocks += changes(result, units)
@@ -39,7 +49,7 @@ def report(analysis: Analysis, units: str | None, result: Optimization | None = 
     if len(analysis.order) <= _MOST_GRAPHED:
         graphs = [graph_scene(each, _PAGE_WIDTH / len(pair)) for each in pair]
         blocks += [Heading("Dependency graph"), Figure(graphs, 12 + 4.4 * max(len(analysis.order), 14), captions)]
-    return Report("Dimensioning scheme", blocks)
+    return Report("Dimensioning scheme report", blocks)
 
 
 def proposal(result: Optimization, units: str | None, size: tuple[float, float]) -> list[Block]:
@@ -52,7 +62,10 @@ def proposal(result: Optimization, units: str | None, size: tuple[float, float])
         scenes = [PartDrawing(each.scheme, each, factor, (size[0], size[1] - 26)).scene() for each in pair]
         if not after.good:
             blocks.append(Paragraph(f"In the new scheme: {words.verdict(after, units).sentence}", "bad"))
-        blocks += [Figure(scenes, size[1] / 3.4, ["Before", "After"][-len(pair) :]), *changes(result, units)]
+        blocks += [
+            Figure(scenes, size[1] / SCREEN_PIXELS_PER_MM, ["Before", "After"][-len(pair) :]),
+            *changes(result, units),
+        ]
         blocks += [Heading("Order of manufacture"), Paragraph(_sequence(after, 200))]
     return blocks
 

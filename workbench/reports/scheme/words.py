@@ -6,6 +6,7 @@ from workbench.core.figures import brief, counted, decimals_for, figure, listed,
 from workbench.drawing.scheme.callouts import nominal_text, tolerance_text
 from workbench.reports.blocks import Verdict
 from workbench.scheme import Analysis, Contributor, Dimension, Optimization, Scheme, StackUp, Stage
+from workbench.scheme.model import dimension_of
 
 MODEL_NAMES = {"lpgum": "First-order worst case, with shared causes kept", "cascade": "Geometric cascade"}
 
@@ -61,14 +62,14 @@ def _shown_limits(stack_up: StackUp) -> list[str]:
 
 def span(stack_up: StackUp, values: tuple[float, float]) -> str:
     """A range of a requirement, never rounded onto or across its limits."""
-    limits, mark = [float(each) for each in _shown_limits(stack_up)], "°" * stack_up.requirement.dimension.angular
+    limits, mark = [float(each) for each in _shown_limits(stack_up)], "°" * dimension_of(stack_up.requirement).angular
     return " to ".join(figure(value, _decimals(stack_up), _apart(stack_up, value, limits)) + mark for value in values)
 
 
 def limits_text(stack_up: StackUp) -> str:
     requirement = stack_up.requirement
     lead = "at most " if requirement.least is None else "at least " if requirement.most is None else ""
-    return lead + " to ".join(each + "°" * requirement.dimension.angular for each in _shown_limits(stack_up))
+    return lead + " to ".join(each + "°" * dimension_of(requirement).angular for each in _shown_limits(stack_up))
 
 
 def rejects(stack_up: StackUp) -> str:
@@ -82,7 +83,7 @@ def failure(stack_up: StackUp, units: str | None) -> str:
     if stack_up.margin >= 0:
         return f"{requirement.name} cannot be judged, because parts at the limits of tolerance cannot be built."
     way = "by RSS" if requirement.method == "rss" else "in the worst case"
-    values = with_unit(span(stack_up, stack_up.judged), None if requirement.dimension.angular else units)
+    values = with_unit(span(stack_up, stack_up.judged), None if dimension_of(requirement).angular else units)
     return f"{requirement.name} reads {values} {way}, and must be {limits_text(stack_up)}."
 
 
