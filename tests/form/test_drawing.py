@@ -23,7 +23,7 @@ def test_deviations_are_magnified_about_the_fitted_line():
         np.array([(0, -0.999), (5, 1.001), (10, -0.999)])
     )
     assert moved(shape(scene, "Zone"), -30)[:, 1] == pytest.approx([-0.999, -0.999, 1.001, 1.001])
-    assert scene.note == "Deviations ×1,000."
+    assert scene.note == "Deviations are magnified 1000 times."
 
 
 @pytest.mark.parametrize("kind", ["line", "circle"])

@@ -47,7 +47,7 @@ def test_each_dimension_line_is_as_long_as_its_value(seed):
 def test_zones_are_magnified_about_their_nominal_by_the_factor_stated():
     drawing = PartDrawing(chain(3), analyze(chain(3), QUICK), 50)
     assert np.sort(drawing.outlines["P2"][:, 0]) == pytest.approx([50, 50, 70, 70])
-    assert "×50" in drawing.scene().note
+    assert "magnified 50 times" in drawing.scene().note
 
 
 def test_a_crowded_scheme_draws_the_dimensions_in_focus_and_says_so():

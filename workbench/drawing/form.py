@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.figures import brief, titled, with_unit
-from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined, magnification
+from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined, magnification, scale_note
 from workbench.files.form.study import FormStudy
 from workbench.form import CircleZone, Evaluation, LineZone
 
@@ -163,7 +163,7 @@ class FormDrawing:
 
     def scene(self, factor: float | None) -> Scene:
         shapes = [*self._zones(factor), *self._points(factor)]
-        notes = [] if factor is None else [f"Deviations ×{factor:,.0f}." if factor > 1 else "To scale."]
+        notes = [] if factor is None else [scale_note("Deviations", factor)]
         if any(len(drawn.points) < drawn.count for drawn in self._drawn.values()):
             notes.append("Only the highest and lowest points of each short stretch are drawn.")
         if self._clipped():

@@ -9,9 +9,21 @@ from workbench.align.lot import HoleScatter
 from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief, titled
+from workbench.core.figures import titled
 from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
-from workbench.drawing.shapes import Areas, Arrows, Ink, Labels, Lines, Markers, Scene, Shape, Symbol, bounds_of
+from workbench.drawing.shapes import (
+    Areas,
+    Arrows,
+    Ink,
+    Labels,
+    Lines,
+    Markers,
+    Scene,
+    Shape,
+    Symbol,
+    bounds_of,
+    scale_note,
+)
 from workbench.files.align.lot import LotRun
 
 _MOST_DOTS = 30_000  # More only blacken the zones, and slow the painting.
@@ -75,7 +87,7 @@ class LotDrawing:
         ]
         room = np.maximum(1.2 * sizes, 0.9 * lens.room)[:, None]
         bounds = bounds_of(np.concatenate([self.centers - room, self.centers + room, *far]))
-        note = "To scale." if factor == 1 else f"Regions and offsets are magnified {brief(factor, 6)} times."
+        note = scale_note("Regions and offsets", factor)
         return Scene(shapes, note, bounds, axes=(titled("x", run.units), titled("y", run.units)))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import round_step
+from workbench.core.figures import brief, round_step
 
 
 class Ink(Enum):
@@ -136,3 +136,8 @@ def joined(paths: Iterable[ArrayLike] | Floats) -> Floats:
 def magnification(size: float, room: float) -> float:
     """A round factor, at least 1, that draws a zone or deviation of `size` no larger than `room`."""
     return max(round_step(room / size), 1.0) if size > 0 and room > 0 else 1.0
+
+
+def scale_note(things: str, factor: float) -> str:
+    """What the legend says of a magnification. `things` starts its sentence."""
+    return "To scale." if factor == 1 else f"{things} are magnified {brief(factor, 6)} times."

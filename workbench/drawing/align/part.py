@@ -12,9 +12,22 @@ from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.align.result import Position
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.figures import brief, titled
+from workbench.core.figures import titled
 from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
-from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, Markers, Scene, Shape, bounds_of, joined
+from workbench.drawing.shapes import (
+    Areas,
+    Arrows,
+    Bounds,
+    Ink,
+    Labels,
+    Lines,
+    Markers,
+    Scene,
+    Shape,
+    bounds_of,
+    joined,
+    scale_note,
+)
 from workbench.files.align.study import AlignStudy
 
 _FEW = 60  # More points in view than this get small marks, and only the bad ones their names.
@@ -154,8 +167,7 @@ class PartDrawing:
             Labels(corners[marked], flagged, Ink.BAD, gap=4, bold=True, backed=len(self.rows) > _FEW, most=_FEW),
             Labels(corners[~marked], others, gap=4, most=_FEW),
         ]
-        scale = f"Regions and deviations are magnified {brief(lens.factor, 6)} times."
-        scale = "To scale." if lens.factor == 1 else scale
+        scale = scale_note("Regions and deviations", lens.factor)
         axes = (titled("x", self.units), titled("y", self.units))
         return Scene([*shapes, *under, *over, *labels], f"{note} {scale}".strip(), self.bounds, axes=axes)
 

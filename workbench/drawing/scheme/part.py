@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief
 from workbench.core.plane import Plane, hull_of, pairs
 from workbench.drawing.scheme.dimensions import Drafter, Note
 from workbench.drawing.scheme.sheet import TEXT_HEIGHT, Sheet, text_width
@@ -23,6 +22,7 @@ from workbench.drawing.shapes import (
     bounds_of,
     joined,
     magnification,
+    scale_note,
 )
 from workbench.scheme import Analysis, Scheme, Zone
 from workbench.scheme.model import gauge_of
@@ -216,6 +216,6 @@ class PartDrawing:
     def _note(self) -> str:
         if self.analysis is None:  # With no note at all, the view would jump when the first one came.
             return "There are no zones yet."
-        seen = f", as seen from {self.analysis.options.relative_to}" if self.analysis.relative else ""
+        seen = f" Zones are as seen from {self.analysis.options.relative_to}." if self.analysis.relative else ""
         left_out = " There are too many dimensions to draw them all." * self.crowded
-        return f"Zones are magnified ×{brief(self.factor, 6)}{seen}.{left_out}"
+        return scale_note("Zones", self.factor) + seen + left_out

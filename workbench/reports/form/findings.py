@@ -103,7 +103,7 @@ class Findings:
     def verdict(self) -> Verdict:
         evaluation, options = self.evaluation, self.evaluation.options
         if evaluation.verdict == "cancelled":
-            return Verdict("warn", "Stopped", "The evaluation was stopped before it had an answer.")
+            return Verdict("neutral", "Stopped", "The evaluation was stopped before it had an answer.")
         judged, word = _judged(evaluation), characteristic(options)
         value = self._length(self.width(judged))
         limit = "" if options.tolerance is None else self._length(brief(options.tolerance, 12))
