@@ -1,12 +1,9 @@
 """`workbench align`: does the part fit, and if not, which are the fewest holes to rework?"""
 
 import argparse
-import math
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-from workbench.align import Alignment, PointResult, align, align_with
+from workbench.align import align, align_with
 from workbench.align.part import ANCHORS, MOTIONS
 from workbench.cli.common import add_output_flags, deliver, finite, with_flags
 from workbench.cli.importing import add_import_flags, open_part
@@ -14,6 +11,7 @@ from workbench.cli.terminal import watched
 from workbench.files.align.study import OPTION_KEYS, parse
 from workbench.files.disk import blaming
 from workbench.reports.align import words
+from workbench.reports.align.payload import payload
 from workbench.reports.align.report import report, summary
 
 
@@ -56,44 +54,7 @@ def run(args: argparse.Namespace) -> int:
         args,
         opened,
         good=result.verdict == "conforms",
-        payload=lambda: {**payload(result), "units": units},
+        payload=lambda: payload(result, units),
         summary=lambda: summary(study, result, units),
         report=lambda: report(study, result, units),
     )
-
-
-def _point(point: PointResult) -> dict[str, Any]:
-    return {
-        "point": point.point,
-        "error_as_measured": point.error_as_measured,
-        "error_least_squares": point.error_least_squares,
-        "error_best_fit": point.error_best_fit,
-        "error": point.error,
-        "redrill_at": point.redrill_at and dict(zip("xy", point.redrill_at, strict=True)),
-        "bonus": point.bonus,
-        "used": point.used if math.isfinite(point.used) else None,
-    }
-
-
-def payload(result: Alignment) -> dict[str, Any]:
-    """The JSON of one part. Keys are listed one by one, since scripts depend on them and not on our field names."""
-    squares = result.least_squares
-    return {
-        "verdict": result.verdict,
-        "out_as_measured": result.out_as_measured,
-        "best_fit_error": result.best_fit_error,
-        "rework": result.rework,
-        "cost": result.cost,
-        "proven_minimal": result.proven_minimal,
-        "margin_proven": result.margin_proven,
-        "lower_bound": result.lower_bound,
-        "stopped": result.stopped,
-        "max_error": result.max_error,
-        "pose": asdict(result.pose),
-        "alternatives": [each.rework for each in result.alternatives],
-        "alternative_errors": [each.max_error for each in result.alternatives],
-        "conflicts": result.conflicts,
-        "size_faults": result.size_faults,
-        "least_squares": {"pose": asdict(squares.pose), "max_error": squares.max_error, "out": squares.out},
-        "points": [_point(point) for point in result.points],
-    }

@@ -3,11 +3,8 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import Any
 
-from workbench.align.lot import CAPABILITY_METHOD, HoleScatter
-from workbench.align.result import Position
-from workbench.cli.align import add_fit_flags, payload
+from workbench.cli.align import add_fit_flags
 from workbench.cli.common import add_output_flags, deliver, with_flags
 from workbench.cli.importing import add_import_flags, request_of
 from workbench.cli.main import BAD_INPUT
@@ -15,10 +12,11 @@ from workbench.cli.terminal import watched
 from workbench.core.errors import InputError
 from workbench.core.parallel import every_core
 from workbench.files.align.export import export_lot
-from workbench.files.align.lot import LotRun, run_lot
+from workbench.files.align.lot import run_lot
 from workbench.files.align.study import OPTION_KEYS
 from workbench.files.export import check_ending
-from workbench.reports import lot as reports
+from workbench.reports.lot import report as reports
+from workbench.reports.lot.payload import payload
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,49 +48,8 @@ def run(args: argparse.Namespace) -> int:
         args,
         opened,
         good=lot.verdict == "conforms",
-        payload=lambda: _payload(lot),
+        payload=lambda: payload(lot),
         summary=lambda: reports.summary(lot),
         report=lambda: reports.report(lot),
     )
     return BAD_INPUT if lot.unreadable else status
-
-
-def _xy(position: Position | None) -> dict[str, float] | None:
-    return None if position is None else {"x": position[0], "y": position[1]}
-
-
-def _hole(hole: HoleScatter) -> dict[str, Any]:
-    return {
-        "point": hole.point.name,
-        "parts": len(hole.parts),
-        "out": hole.out,
-        "mean_offset": _xy(hole.mean),
-        "correction": _xy(hole.correction),
-        "sigma": _xy(hole.sigma),
-        "mean_offset_as_measured": _xy(hole.mean_as_measured),
-        "pp": hole.pp,
-        "ppk": hole.ppk,
-    }
-
-
-def _payload(lot: LotRun) -> dict[str, Any]:
-    return {
-        "verdict": lot.verdict,
-        "counts": lot.counts,
-        "cancelled": lot.cancelled,
-        "units": lot.units,
-        "parts": [
-            {
-                "name": part.name,
-                "file": str(part.path),
-                "part": part.number,
-                **payload(result),
-                "units": part.opened.draft.get("units"),
-                "warnings": part.opened.warnings,
-            }
-            for part, result in zip(lot.parts, lot.alignments, strict=True)
-        ],
-        "unreadable": [{"file": str(bad.path), "part": bad.number, "error": bad.message} for bad in lot.unreadable],
-        "holes": [_hole(hole) for hole in lot.holes],
-        "capability_method": CAPABILITY_METHOD,
-    }

@@ -18,8 +18,8 @@ from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.lot.listing import Listing
 from workbench.gui.lot.views import LotViews
 from workbench.gui.page import VerdictPage
-from workbench.reports import lot as reports
 from workbench.reports.blocks import Report, Table, Verdict
+from workbench.reports.lot import report as reports
 from workbench.reports.stamp import Stamp, stamp_of
 
 _EMPTY = Table([], [], "")

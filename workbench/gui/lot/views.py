@@ -14,8 +14,8 @@ from workbench.files.align.lot import LotRun
 from workbench.gui.blocks_view import BlocksView
 from workbench.gui.canvas import Canvas, Targets
 from workbench.gui.controls import Magnifier, Strip, label, tipped
-from workbench.reports import lot as reports
 from workbench.reports.align import words
+from workbench.reports.lot import report as reports
 
 
 def _stacked(*widgets: QWidget) -> QWidget:

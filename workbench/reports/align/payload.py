@@ -1,0 +1,44 @@
+"""An alignment as JSON. Keys are listed one by one, since scripts depend on them and not on our field names."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from workbench.align import Alignment, PointResult
+
+
+def _point(point: PointResult) -> dict[str, Any]:
+    return {
+        "point": point.point,
+        "error_as_measured": point.error_as_measured,
+        "error_least_squares": point.error_least_squares,
+        "error_best_fit": point.error_best_fit,
+        "error": point.error,
+        "redrill_at": point.redrill_at and dict(zip("xy", point.redrill_at, strict=True)),
+        "bonus": point.bonus,
+        "used": point.used if math.isfinite(point.used) else None,
+    }
+
+
+def payload(result: Alignment, units: str | None) -> dict[str, Any]:
+    squares = result.least_squares
+    return {
+        "verdict": result.verdict,
+        "out_as_measured": result.out_as_measured,
+        "best_fit_error": result.best_fit_error,
+        "rework": result.rework,
+        "cost": result.cost,
+        "proven_minimal": result.proven_minimal,
+        "margin_proven": result.margin_proven,
+        "lower_bound": result.lower_bound,
+        "stopped": result.stopped,
+        "max_error": result.max_error,
+        "pose": asdict(result.pose),
+        "alternatives": [each.rework for each in result.alternatives],
+        "alternative_errors": [each.max_error for each in result.alternatives],
+        "conflicts": result.conflicts,
+        "size_faults": result.size_faults,
+        "least_squares": {"pose": asdict(squares.pose), "max_error": squares.max_error, "out": squares.out},
+        "points": [_point(point) for point in result.points],
+        "units": units,
+    }

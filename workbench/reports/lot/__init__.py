@@ -1,0 +1,1 @@
+"""A lot in words and tables, and as JSON."""

@@ -1,0 +1,48 @@
+"""A lot as JSON. Scripts depend on these keys."""
+
+from typing import Any
+
+from workbench.align.lot import CAPABILITY_METHOD, HoleScatter
+from workbench.align.result import Position
+from workbench.files.align.lot import LotRun
+from workbench.reports.align.payload import payload as part_payload
+
+
+def _xy(position: Position | None) -> dict[str, float] | None:
+    return None if position is None else {"x": position[0], "y": position[1]}
+
+
+def _hole(hole: HoleScatter) -> dict[str, Any]:
+    return {
+        "point": hole.point.name,
+        "parts": len(hole.parts),
+        "out": hole.out,
+        "mean_offset": _xy(hole.mean),
+        "correction": _xy(hole.correction),
+        "sigma": _xy(hole.sigma),
+        "mean_offset_as_measured": _xy(hole.mean_as_measured),
+        "pp": hole.pp,
+        "ppk": hole.ppk,
+    }
+
+
+def payload(lot: LotRun) -> dict[str, Any]:
+    return {
+        "verdict": lot.verdict,
+        "counts": lot.counts,
+        "cancelled": lot.cancelled,
+        "units": lot.units,
+        "parts": [
+            {
+                "name": part.name,
+                "file": str(part.path),
+                "part": part.number,
+                **part_payload(result, part.opened.draft.get("units")),
+                "warnings": part.opened.warnings,
+            }
+            for part, result in zip(lot.parts, lot.alignments, strict=True)
+        ],
+        "unreadable": [{"file": str(bad.path), "part": bad.number, "error": bad.message} for bad in lot.unreadable],
+        "holes": [_hole(hole) for hole in lot.holes],
+        "capability_method": CAPABILITY_METHOD,
+    }
