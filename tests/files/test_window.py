@@ -66,8 +66,12 @@ def test_a_lot_is_sorted_picked_from_printed_and_opened_part_by_part(user, sampl
     assert page.run.holes[page.holes.chosen()].point.name == "H4"
     user.click(page.holes.viewport(), row_center(page.holes, 8))
     assert (views.single.isVisible(), views.single.scene.note) == (True, "Hole H9.")
+    page.inputs.setCurrentWidget(page.title_block)
+    user.click(page.title_block.editor_at(("title", "inspector")))
+    user.type("Bench 3")
     with user.answering(tmp_path / "lot.pdf"):
         user.use(user.window.menus.pdf)
+    assert "Bench 3" in " ".join(PdfReader(tmp_path / "lot.pdf").pages[0].extract_text().split())
     assert PdfReader(tmp_path / "lot.pdf").pages[0].extract_text().split()[:2] == ["Lot", "report"]
 
     page.inputs.setCurrentWidget(page.parts)

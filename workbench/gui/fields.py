@@ -68,6 +68,7 @@ class FieldsPanel(QScrollArea):
             editor.setAccessibleName(field.label)
             form.addRow(label(field.label), editor)
             note = label(field.tip, "note", wrap=True)
+            note.setAlignment(Qt.AlignmentFlag.AlignTop)  # Spare room goes below, so that it stays with its field.
             note.setContentsMargins(0, 0, 0, 8)
             if not field.tip:
                 note.setFixedHeight(2)

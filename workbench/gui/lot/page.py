@@ -10,10 +10,10 @@ from workbench.core.parallel import every_core
 from workbench.core.progress import Progress
 from workbench.files.align.lot import LotRun, LotStep, lot_name, run_lot
 from workbench.files.align.request import Request
-from workbench.files.draft import Draft, with_value
+from workbench.files.draft import Draft, Opened, table_in, with_value
 from workbench.files.section import Section
 from workbench.gui.align.options import fit_fields
-from workbench.gui.fields import Field, FieldsPanel
+from workbench.gui.fields import TITLE_FIELDS, Field, FieldsPanel
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.lot.listing import Listing
 from workbench.gui.lot.views import LotViews
@@ -30,7 +30,7 @@ def _aligned(paths: Sequence[Path], request: Request, draft: Draft, progress: Pr
     given = Section(draft, None).section("options", None)
     request = replace(request, position=given.number("position", None, least=0))
     options = {key: value for key, value in given.table.items() if key != "position"}
-    return run_lot(paths, request, options, progress, every_core())
+    return run_lot(paths, request, options, progress, every_core(), draft.get("units"))
 
 
 class LotPage(VerdictPage):
@@ -41,18 +41,21 @@ class LotPage(VerdictPage):
         super().__init__("lot", "Align", views)
         self.views, self._paths, self._request = views, list(paths), request
         self._draft: Draft = with_value({}, _ZONE.place, request.position)
-        """Holds only the options, which are the same for every part."""
+        """Holds only what the parts share: options, title block and unit."""
         self._hole_names: list[str] = []
         self.run: LotRun | None = None
         self.runner = JobRunner(self)
         self.parts, self.holes = Listing("Parts"), Listing("Holes")
         self.options = FieldsPanel((_ZONE, *fit_fields(lambda _: self._hole_names)), self._draft)
-        for widget, title in ((self.parts, "Parts"), (self.holes, "Holes"), (self.options, "Options")):
+        self.title_block = FieldsPanel(TITLE_FIELDS, self._draft)
+        tabs = {"Parts": self.parts, "Holes": self.holes, "Options": self.options, "Title block": self.title_block}
+        for title, widget in tabs.items():
             self.inputs.addTab(widget, title)
         self.solve_action.setToolTip("Read the files again, with any new in the folder, and align every part (F5)")
 
         self.banner.button.clicked.connect(self.solve)
-        self.options.edited.connect(self._take_options)
+        self.options.edited.connect(self._take_edit)
+        self.title_block.edited.connect(self._take_edit)
         self.parts.picked.connect(partial(self._pick_part, turn=True))
         self.parts.opened.connect(self._open_part)
         self.holes.picked.connect(lambda row: self.views.show_hole(row, turn=True))
@@ -61,10 +64,12 @@ class LotPage(VerdictPage):
         self.views.hole_picked.connect(self._pick_hole)
         self.solve()
 
-    def _take_options(self, _: str, draft: Draft) -> None:
-        self._draft = draft
+    def _take_edit(self, _: str, draft: Draft) -> None:
+        before, self._draft = self._draft, draft
         self.options.show_draft(draft)
-        self._start()
+        self.title_block.show_draft(draft)
+        if any(draft.get(key) != before.get(key) for key in ("options", "units")):
+            self._start()
 
     def solve(self) -> None:
         self.finish_typing()
@@ -132,8 +137,14 @@ class LotPage(VerdictPage):
             raise InputError("The lot is not aligned yet.")
         return self.run
 
+    def _titled(self) -> Opened:
+        """What was typed into the title block outranks what the files say."""
+        opened = self._finished().opened
+        title = {**table_in(opened.draft, "title"), **table_in(self._draft, "title")}
+        return replace(opened, draft={**opened.draft, "title": title})
+
     def report(self) -> tuple[Report, Stamp]:
-        return reports.report(self._finished()), stamp_of(self._finished().opened)
+        return reports.report(self._finished()), stamp_of(self._titled())
 
     def export_label(self) -> str:
         return "Export the res&ults (AS9102)…"
@@ -141,7 +152,7 @@ class LotPage(VerdictPage):
     def export_result(self, path: Path) -> None:
         from workbench.files.align.export import export_lot
 
-        export_lot(path, self._finished(), self._finished().opened)
+        export_lot(path, self._finished(), self._titled())
 
     def zoom_to_selection(self) -> None:
         self.views.scatter.zoom_to_targets([self.views.hole])
