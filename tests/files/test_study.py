@@ -128,3 +128,28 @@ def test_studies_of_format_1_open_and_run(command, kind):
         "mechanism": ("verdict", "works"),
     }[kind]
     assert finished.json[key] == value
+
+
+def scan(first="1.5", table="points", count=1000):
+    return f'format = 1\nkind = "form"\n\n[{table}]\nx = [\n    {first},\n' + "    -2e-05,\n" * count + "]\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(scan(first) for first in ("1.5", "7", '"H, 1"', "true", "+1", "1_0", "nan", "[1]", '"\\u00d8"', "1 # a\n")),
+        scan(table="options"),
+        scan().replace("x = [", 'note = """\nx = [') + '"""\n',
+    ],
+    ids=range(12),
+)
+def test_a_long_list_reads_as_toml_has_it(saved, text):
+    assert repr(read_study(saved(text, "a.toml")).draft) == repr(tomllib.loads(text))
+
+
+@pytest.mark.parametrize(
+    "text", [*map(scan, ("null", "NaN", "Infinity", "01", "")), scan() + "x = 1\n", scan() + "y =\n"], ids=range(7)
+)
+def test_a_fault_in_or_after_a_long_list_names_its_line(saved, text):
+    with pytest.raises(InputError, match=r"not valid TOML.*line (6|1008)\b"):
+        read_study(saved(text, "a.toml"))

@@ -1,20 +1,28 @@
 """Study files: TOML in, a draft out, and back."""
 
 import codecs
+import json
+import re
 import tomllib
+import uuid
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import tomli_w
 
 from workbench.core import limits
 from workbench.core.errors import InputError
 from workbench.files.disk import blaming, read_bytes, write_bytes
-from workbench.files.draft import FORMAT, KINDS, Draft, Opened
+from workbench.files.draft import FORMAT, KINDS, Draft, Opened, table_in
 from workbench.files.header import parse_header
 from workbench.files.section import Section
 
 _NOTE = "# Noted on import: "
+# A long list as `study_text` writes it, with none of the signs that TOML and JSON read differently.
+_LONG_LIST = re.compile(r"\n(\w+) = \[\n([^\]\[{\\\x7f]{2000,}+)(?<=,\n)\]")
+_STRING_OR_COMMENT = re.compile(r"""#|"{3}(?s:\\.|[^\\])*?"{3,}|'{3}(?s:.)*?'{3,}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'""")
 
 
 def is_study(path: Path) -> bool:
@@ -26,10 +34,7 @@ def read_study(path: Path, kind: str | None = None) -> Opened:
     with blaming(path):
         content, source = read_bytes(path)
         text = _decode(content)
-        try:
-            draft = tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not valid TOML: {error}.") from None
+        draft = _with_long_lists(text) or parse_toml(text)
         top = Section(draft, None)
         version = top.integer("format", least=1)
         if version > FORMAT:
@@ -43,6 +48,34 @@ def read_study(path: Path, kind: str | None = None) -> Opened:
         parse_header(draft)
     notes, text = _split_notes(text)
     return Opened(draft, source, text, notes)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid TOML: {error}.") from None
+
+
+def _with_long_lists(text: str) -> dict[str, Any] | None:
+    """The quick way for a scan's columns, which json reads twenty times as fast. None leaves the text to tomllib."""
+    mark, lists = uuid.uuid4().hex, dict[str, str]()
+
+    def set_aside(found: re.Match[str]) -> str:
+        if found[1] in lists:
+            raise ValueError(found[1])
+        lists[found[1]] = found[2]
+        return f'\n{found[1]} = "{mark}"'
+
+    with suppress(ValueError, RecursionError):
+        rest = _LONG_LIST.sub(set_aside, text)
+        draft = tomllib.loads(rest) if lists else {}
+        if lists and all(table_in(draft, "points").get(key) == mark for key in lists):
+            for key, items in lists.items():
+                draft["points"][key] = json.loads(f"[{items[:-2]}]", parse_constant=lambda _: None)
+            # null and NaN are not TOML, and neither is a comma alone.
+            return draft if all(draft["points"][key] and None not in draft["points"][key] for key in lists) else None
+    return None
 
 
 def _split_notes(text: str) -> tuple[tuple[str, ...], str]:
@@ -67,7 +100,7 @@ def _decode(content: bytes) -> str:
 
 def study_text(draft: Draft, typed: str | None = None) -> str:
     """The TOML of `draft`, with the comments and layout of `typed`, the text that it was opened from."""
-    if typed is not None and "#" in typed:
+    if typed is not None and "#" in typed and any(each[0] == "#" for each in _STRING_OR_COMMENT.finditer(typed)):
         from workbench.files.comments import rewritten  # tomlkit is slow to import and to run.
 
         return rewritten(typed, draft)

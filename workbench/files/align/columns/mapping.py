@@ -1,7 +1,6 @@
 """A mapping gives each column of a table its role. Saved ones are found again by the table's headings."""
 
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -15,6 +14,7 @@ from workbench.files.align.columns.roles import AXIS_NAMES, AXIS_ROLES, HOLE_ROL
 from workbench.files.disk import blaming, read_bytes, write_bytes
 from workbench.files.home import home
 from workbench.files.section import Section
+from workbench.files.study import parse_toml
 from workbench.files.tables import DECIMAL_MARKS, heading_of
 from workbench.files.tables.decoding import decode
 
@@ -97,10 +97,7 @@ def labels_of(headings: Sequence[str]) -> list[str]:
 
 def read_mapping(path: Path) -> ColumnMapping:
     with blaming(path):
-        try:
-            table = tomllib.loads(decode(read_bytes(path)[0])[0])
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not valid TOML: {error}.") from None
+        table = parse_toml(decode(read_bytes(path)[0])[0])
         if Section(table, None).integer("format", least=1) > _FORMAT:
             raise InputError(f"the mapping is in format {table['format']}, and this program reads up to {_FORMAT}.")
         Section(table, None).choice("kind", ("mapping",))
