@@ -151,7 +151,7 @@ def test_what_does_not_match_is_said(read, refusal, saved):
     wild = read(table(PATTERN + np.eye(6)[2] * 6), **request)
     assert (nominals(wild).tolist(), "from it: 3." in wild.warnings[0]) == (PATTERN.tolist(), True)
     assert nominals(read(table(PATTERN / 25.4, "x [in],y [in]"), **request)) == pytest.approx(PATTERN / 25.4)
-    assert "give the DXF as --nominals" in str(refusal(circles(PATTERN)))
+    assert "(window: Drawing, as the file opens; command: --nominals FILE.dxf)" in str(refusal(circles(PATTERN)))
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,8 @@ def test_groups_names_and_missing_zones(read, refusal):
         ("S (2)", 2, 3.01),
         ("S (3)", 3, 3.01),
     ]
-    assert "2 holes along Z (A and B; --axis z)" in opened.warnings[0]
+    assert "2 holes along Z (A and B)" in opened.warnings[0]
+    assert "(window: Holes, as the file opens; command: --axis z)" in opened.warnings[0]
     assert isinstance(refusal(content, axis="x"), MissingZones)
     assert "only 2 holes along Z" in str(refusal(content, axis="y"))
 

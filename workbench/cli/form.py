@@ -14,9 +14,9 @@ from workbench.core.figures import listed
 from workbench.files.disk import blaming
 from workbench.files.draft import Draft, with_value
 from workbench.files.form.holes import align_draft, left_out_note, missing_callouts
-from workbench.files.form.projection import AXES
 from workbench.files.form.reading import read_probes
 from workbench.files.form.study import OPTION_KEYS, FormStudy, parse, with_use
+from workbench.files.projection import AXES
 from workbench.files.study import write_study
 from workbench.files.tables import DECIMAL_MARKS
 from workbench.form.inputs import MATERIALS, METHODS, SHAPES, SURFACES

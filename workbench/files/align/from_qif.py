@@ -8,8 +8,9 @@ import numpy as np
 from workbench.align import Size
 from workbench.core.errors import InputError, quoted
 from workbench.files.align.planes import flatten
-from workbench.files.align.request import AXES, Found, Request
+from workbench.files.align.request import Found, Request
 from workbench.files.align.sizes import settle_size
+from workbench.files.projection import AXES
 from workbench.files.qif import QifHole, QifPart
 
 

@@ -10,15 +10,18 @@ from workbench.core.figures import listed
 from workbench.files.align.columns.heading_rows import find_columns, names_measurements
 from workbench.files.align.columns.mapping import ColumnMapping, saved_mappings
 from workbench.files.align.request import Found, Request, UnknownColumns
-from workbench.files.align.rows.body import Body, parts_of, read_body, title_of
+from workbench.files.align.rows.body import Body, parts_of, read_body
 from workbench.files.align.rows.by_axis import name_rows, read_by_axis
 from workbench.files.align.rows.by_hole import read_by_hole
 from workbench.files.align.rows.lengths import numeric_roles, unpack_cells
 from workbench.files.draft import Opened, new_draft
+from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables import Grid, NumberReader, Sheet, looks_numeric
 from workbench.files.tables.decoding import with_plain_lines
 from workbench.files.tables.grid import HEAD_ROWS
+from workbench.files.tables.numbers import decimals_of
 from workbench.files.tables.text import TextSheet
+from workbench.files.tables.titles import title_of
 
 Pending = tuple[dict[str, str], Callable[[], Found]]
 """A part's title block, and what reads it. A bad row then spoils only its own part."""
@@ -37,7 +40,7 @@ def parts_in_sheet(
     if headed.doubt:
         labels = listed([quoted(heading) for heading in headed.headings if heading], 8)
         seen = f" Line {head.lines[headed.top]} has {labels}." if labels else ""
-        raise UnknownColumns(f"{headed.doubt}{seen} Map the columns in the window, or give --mapping.")
+        raise UnknownColumns(f"{headed.doubt}{seen} Say what each column holds {set_by('--mapping NAME', MAPPING)}.")
     mapping = headed.mapping
     request = replace(request, decimal=request.decimal or mapping.decimal, lower=request.lower or mapping.lower)
     above = {key for row in head.rows[: headed.top] for key in title_of("\t".join(filter(None, row)))}
@@ -91,5 +94,5 @@ def _looks_cut_off(grid: Grid) -> bool:
         return False
     if all(len(row) > len(last) for row in above):
         return True
-    decimals = [len(row[len(last) - 1].replace(",", ".").partition(".")[2]) for row in (*above, last)]
+    decimals = [decimals_of(row[len(last) - 1]) for row in (*above, last)]
     return len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]

@@ -1,4 +1,4 @@
-"""Holes in space, seen along their axis: those along Z in XY, along X in YZ, and along Y in ZX."""
+"""Holes in space, seen along their axis."""
 
 import math
 from collections.abc import Sequence
@@ -9,12 +9,12 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError
 from workbench.core.figures import counted, listed
-from workbench.files.align.request import AXES, Found, Request, has_zone
+from workbench.files.align.request import Found, Request, has_zone
+from workbench.files.hints import MAPPING, set_by
+from workbench.files.projection import AXES, PARALLEL, SEEN_IN
 
-SEEN_IN = {"x": "yz", "y": "zx", "z": "xy"}
-
-_PARALLEL = math.cos(math.radians(2))
 _DIRECTION_DECIMALS = 9  # CAD programs leave noise such as 7e-15 in a direction, which must not reach the coordinates.
+_SET_AXIS = set_by("--axis", f"leave that coordinate unused in {MAPPING}")
 _ENDINGS = ("", "_nom", "_min", "_max")
 
 
@@ -33,7 +33,9 @@ def likeliest_axis(found: Found, rows: Sequence[dict[str, Any]]) -> str:
     level = [axis for axis in "zxy" if len({row.get(f"{axis}_nom", row.get(axis)) for row in rows}) == 1]
     if level[:1] != ["z"]:
         axis = level[0] if len(level) == 1 else "z"
-        found.warnings.append(f"The holes were taken to lie along {axis.upper()}. If they do not, give --axis.")
+        found.warnings.append(
+            f"The holes were taken to lie along {axis.upper()}. If they do not, give their axis {_SET_AXIS}."
+        )
         return axis
     return "z"
 
@@ -53,7 +55,7 @@ def flatten(found: Found, directions: Floats, request: Request) -> None:
     groups.sort(key=lambda group: (not zoned[group[0]].any(), -len(group[0]), _nearest(group[1]) != "z"))
     keys: list[str] = []
     for number, (_, axis) in enumerate(groups, 1):
-        square = np.abs(axis).max() >= _PARALLEL and _nearest(axis) not in keys
+        square = np.abs(axis).max() >= PARALLEL and _nearest(axis) not in keys
         keys.append(_nearest(axis) if square else str(number))
     words = [
         f"{counted(len(members), 'hole')} along "
@@ -62,18 +64,18 @@ def flatten(found: Found, directions: Floats, request: Request) -> None:
     ]
     wanted = request.axis or keys[0]
     if wanted not in keys:
-        choices = listed([f"{each} (--axis {key})" for key, each in zip(keys, words, strict=True)])
-        raise InputError(f"--axis is {wanted}, and there are only {choices}.")
+        choices = listed(
+            [each if key in AXES else f"{each} (axis {key})" for key, each in zip(keys, words, strict=True)]
+        )
+        raise InputError(f"axis is {wanted}, and there are only {choices}.")
     chosen = keys.index(wanted)
     others = [index for index in range(len(groups)) if index != chosen]
     found.groups = tuple((keys[index], words[index]) for index in (chosen, *others))
     members, axis = groups[chosen]
     if others:
-        left_out = [
-            f"{words[at]} ({listed([found.name(index) for index in groups[at][0]], 6)}; --axis {keys[at]})"
-            for at in others
-        ]
-        found.warnings.append(f"Left out: {listed(left_out, 6)}.")
+        left_out = [f"{words[at]} ({listed([found.name(index) for index in groups[at][0]], 6)})" for at in others]
+        where = set_by(f"--axis {listed([keys[at] for at in others], 6, joint='or')}", "Holes, as the file opens")
+        found.warnings.append(f"Left out: {listed(left_out, 6)}. Each group is aligned by itself {where}.")
     found.keep(members.tolist())
     plane = SEEN_IN[_nearest(axis)].upper()
     if np.abs(axis).max() == 1 and (np.abs(directions[members]) == np.abs(axis)).all():
@@ -97,7 +99,7 @@ def _groups(directions: Floats) -> list[tuple[Indexes, Floats]]:
     groups, left = [], np.arange(len(directions))
     while len(left):
         cosines = directions[left] @ directions[left[0]]
-        near = np.abs(cosines) >= _PARALLEL
+        near = np.abs(cosines) >= PARALLEL
         mean = (directions[left[near]] * np.sign(cosines[near])[:, None]).sum(axis=0)
         mean /= np.linalg.norm(mean) * np.sign(mean[np.abs(mean).argmax()])
         groups.append((left[near], mean))

@@ -28,6 +28,7 @@ from workbench.files.disk import Source, blaming, read_bytes
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.dxf import is_dxf
 from workbench.files.header import parse_header
+from workbench.files.hints import set_by
 from workbench.files.qif import is_xml, read_qif_parts
 from workbench.files.study import is_study, read_study
 from workbench.files.tables import open_sheets
@@ -37,6 +38,8 @@ __all__ = ["MissingNominals", "MissingZones", "Request", "UnknownColumns", "read
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".qif", ".toml")
 """The endings of files that may hold measurements. A file's format is told by its content."""
 
+_SET_DRAWING = set_by("--nominals FILE.dxf", "Drawing, as the file opens")
+_GIVE_ZONE = f"Such holes can be given a zone of diameter T {set_by('--position T', 'Zone Ø, as the file opens')}."
 _ROW = re.compile(r"^row (\d+)|(?<=: )row (\d+)(?= has the same name)")
 
 
@@ -95,14 +98,16 @@ class Reader:
             if (wanted := self.request.part) is None:
                 return entries
             if wanted > len(entries):
-                raise InputError(f"--part is {wanted}, and the file holds {counted(len(entries), 'part')}.")
+                raise InputError(f"part is {wanted}, and the file holds {counted(len(entries), 'part')}.")
             return [entries[wanted - 1]]
 
     def _pending(self, content: bytes) -> list[Pending]:
         if is_xml(content):
             return [(part.title, partial(read_qif_part, part, self.request)) for part in read_qif_parts(content)]
         if is_dxf(content):
-            raise InputError("a DXF holds nominals, and no measurements. Open those, and give the DXF as --nominals.")
+            raise InputError(
+                f"a DXF holds nominals, and no measurements. Open those, and give it as their drawing {_SET_DRAWING}."
+            )
         sheets = open_sheets(content, self.request.sheet, self.request.encoding)
         if len(sheets) == 1:
             return parts_in_sheet(sheets[0], self.request, self._mapping, self._saved)
@@ -155,8 +160,8 @@ class Reader:
             take_nominals(found, self._nominals)
         elif not any("x_nom" in row or "y_nom" in row or has_limits(row) for row in found.rows):
             raise MissingNominals(
-                "the holes have no nominal positions. Add the columns x_nom and y_nom, or give --nominals DRAWING.dxf."
-                + _unused(found)
+                "the holes have no nominal positions. Add the columns x_nom and y_nom, or give a drawing "
+                f"{_SET_DRAWING}.{_unused(found)}"
             )
         lacking = [index for index, row in enumerate(found.rows) if not has_zone(row)]
         names = tuple(map(found.name, lacking))
@@ -164,18 +169,17 @@ class Reader:
             for index in lacking:
                 found.rows[index]["position"] = float(position)
             if not lacking:
-                found.warnings.append("--position changes nothing: every hole has a zone of its own.")
+                found.warnings.append("The zone that was given changes nothing: every hole has one of its own.")
             return ()
         if len(lacking) == len(found.rows) or (lacking and not found.optional_zones):
             which = "the holes have" if len(lacking) == len(found.rows) else f"{found.where(lacking[0])} has"
             raise MissingZones(
-                f"{which} no tolerance: a radius, a position or limits were expected. "
-                f"--position T gives a zone of diameter T to holes that have none.{_unused(found)}"
+                f"{which} no tolerance: a radius, a position or limits were expected. {_GIVE_ZONE}{_unused(found)}"
             )
         if lacking:
             found.warnings.append(
                 f"Left out, for lack of a tolerance: {len(lacking)} of {counted(len(found.rows), 'hole')} "
-                f"({listed(names, 6)}). --position T gives a zone to such holes."
+                f"({listed(names, 6)}). {_GIVE_ZONE}"
             )
             for index in lacking:
                 row = found.rows[index]

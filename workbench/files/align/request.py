@@ -8,9 +8,8 @@ from workbench.core import limits
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.align.columns.mapping import LOWER_STYLES, ColumnMapping
+from workbench.files.projection import AXES
 from workbench.files.tables import DECIMAL_MARKS
-
-AXES = ("x", "y", "z")
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Request:
         }
         for name, (fits, expected) in checks.items():
             if not fits:
-                raise InputError(f"--{name} is {quoted(getattr(self, name))}, and {expected} was expected.")
+                raise InputError(f"{name} is {quoted(getattr(self, name))}, and {expected} was expected.")
 
 
 class UnknownColumns(InputError):

@@ -4,13 +4,16 @@ from workbench.core.errors import InputError
 from workbench.core.figures import listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.study import CALLOUT_COLUMNS, FormStudy, feature_details
+from workbench.files.hints import OPTIONS, set_by
 from workbench.form import Evaluation
 
 
 def align_draft(draft: Draft, study: FormStudy, evaluation: Evaluation) -> Draft:
     """One row for each circle, with as much of the drawing's callout as the Form study holds."""
     if not evaluation.circles:
-        raise InputError("only circles can be sent to Align. Set the shape to circle (--shape circle).")
+        raise InputError(
+            f"only circles can be sent to Align. Set the shape to circle {set_by('--shape circle', OPTIONS)}."
+        )
     details = feature_details(draft)
     rows = []
     for number, (feature, circle) in enumerate(zip(study.features, evaluation.circles, strict=True), 1):

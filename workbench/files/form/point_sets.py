@@ -11,10 +11,10 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.draft import Draft, new_draft
-from workbench.files.form.projection import AXES, flat_axis, seen_along, view_note
+from workbench.files.hints import OPTIONS, set_by
+from workbench.files.projection import AXES, PARALLEL, flat_axis, seen_along, view_note
 from workbench.files.qif import PointSet
 
-_ALONG = math.cos(math.radians(2))  # A hole within two degrees of an axis lies along it.
 _ROUND = ("circle", "circulararc", "arc")
 
 
@@ -36,14 +36,17 @@ def draft_of_point_sets(
         taken = [each for each in sets if each.shape in ("line", "") or each in asked]
     if not taken:
         known = listed([f"{_name(each)}, a {each.shape}" for each in sets if len(each.points) > 1], most=8)
-        raise InputError(f"no point set belongs to a {shape}. Name one with --feature: {known or 'none has 2 points'}.")
+        raise InputError(
+            f"no point set belongs to a {shape}. Name one {set_by('--feature NAME')}: {known or 'none has 2 points'}."
+        )
     axes = [_axis(each, shape) for each in taken]
     along = axis or Counter(name for name, _ in axes).most_common(1)[0][0]
     if shape == "circle" and not asked:
         taken = [each for each, found in zip(taken, axes, strict=True) if found == (along, True)]
         if not taken:
             raise InputError(
-                f"no circle lies along {along.upper()}. Choose another --axis, or name one with --feature."
+                f"no circle lies along {along.upper()}. Choose another axis, or name a circle "
+                f"{set_by('--axis or --feature')}."
             )
 
     notes = [view_note(along)] if along != "z" else []
@@ -82,7 +85,7 @@ def _axis(points: PointSet, shape: str) -> tuple[str, bool]:
     if shape != "circle" or points.normal is None:
         return (flat_axis(points.points) if len(points.points) > 2 else None) or "z", True
     nearest = int(np.abs(points.normal).argmax())
-    return AXES[nearest], abs(points.normal[nearest]) >= _ALONG
+    return AXES[nearest], abs(points.normal[nearest]) >= PARALLEL
 
 
 def _squared(points: PointSet, axis: str) -> Floats:
@@ -104,7 +107,10 @@ def _stylus(points: PointSet, xy: Floats, notes: list[str]) -> dict[str, object]
     found: dict[str, object] = {}
     internal = points.internal
     if not points.compensated and points.probe_radius is None:
-        notes.append(f"{_name(points)} holds stylus centers and no probe radius. Give --probe-radius for its diameter.")
+        notes.append(
+            f"{_name(points)} holds stylus centers, so its diameter needs the probe radius "
+            f"{set_by('--probe-radius R', OPTIONS)}."
+        )
     elif not points.compensated and points.probe_radius:
         found["probe_radius"] = points.probe_radius
         size = points.diameter or points.nominal_diameter
@@ -114,5 +120,8 @@ def _stylus(points: PointSet, xy: Floats, notes: list[str]) -> dict[str, object]
             center = np.linalg.lstsq(2 * centered, squares - squares.mean())[0]
             internal = bool(2 * np.hypot(*(centered - center).T).mean() < size)
         elif internal is None:
-            notes.append(f"Nothing says whether {quoted(_name(points))} is a hole or a pin: see --surface.")
+            notes.append(
+                f"Nothing says whether {quoted(_name(points))} is a hole or a pin. Set the surface "
+                f"{set_by('--surface', OPTIONS)}."
+            )
     return found if internal is None else found | {"surface": "hole" if internal else "pin"}

@@ -13,6 +13,7 @@ from workbench.files.form.point_sets import draft_of_point_sets
 from workbench.files.form.question import Question
 from workbench.files.form.study import feature_rows, is_datum
 from workbench.files.form.table import draft_of_table
+from workbench.files.hints import set_by
 from workbench.files.qif import PointSet, is_xml, read_point_sets
 from workbench.files.study import is_study, read_study
 from workbench.files.tables import DECIMAL_MARKS, AmbiguousDecimal, open_sheet
@@ -50,14 +51,18 @@ def read_probes(
                 draft, notes = draft_of_table(open_sheet(content, sheet, encoding), decimal=decimal, axis=axis)
             except AmbiguousDecimal as doubt:
                 asking = "A number such as 1,234 can be read two ways. Which is this table's decimal mark?"
-                raise Question(str(doubt), "decimal", asking, list(DECIMAL_MARKS)) from None
+                message = f"{doubt.finding} Give --decimal comma or --decimal point."
+                raise Question(message, "decimal", asking, list(DECIMAL_MARKS)) from None
     return Opened(draft, source, warnings=tuple(notes))
 
 
 def _of_part(sets: tuple[PointSet, ...], part: int | None) -> list[PointSet]:
     parts = sorted({each.part for each in sets})
     if not parts:
-        raise InputError("the file holds no probe points (MeasuredPointSet). For fitted holes, use `workbench align`.")
+        raise InputError(
+            "the file holds no probe points (MeasuredPointSet). Fitted holes are for Align "
+            f"{set_by('workbench align', 'File > Open')}."
+        )
     if part not in parts and (part is not None or len(parts) > 1):
         numbers = listed([str(number) for number in parts])
         message = f"there are probe points for part{'s' * (len(parts) > 1)} {numbers}. Choose with --part."

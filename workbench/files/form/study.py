@@ -16,6 +16,7 @@ from workbench.core.figures import listed
 from workbench.core.progress import SILENT, Progress
 from workbench.files.draft import Draft, with_value
 from workbench.files.header import HEADER_KEYS, parse_header
+from workbench.files.hints import OPTIONS, set_by
 from workbench.files.section import Section, is_number
 from workbench.form import Evaluation, Feature, Options, evaluate
 from workbench.form.inputs import MATERIALS, METHODS, SHAPES, SURFACES
@@ -250,15 +251,16 @@ def _chosen(names: list[str], given: Section, options: Options) -> list[str]:
             datums = [name for name in others if name.casefold() != "measured"]
         if len(datums) != 1:
             raise InputError(
-                f"the features are {known}. Name the datum (--datum), or one feature to evaluate alone (--feature), "
-                "or set the shape to circle (--shape circle).",
+                f"the features are {known}. Name the datum, or one feature to evaluate alone, or set the shape to "
+                f"circle {set_by('--datum, --feature or --shape circle', OPTIONS)}.",
                 ("options", "datum"),
             )
         datum = datums[0]
     measured = [name for name in names if name != datum and feature in (None, name)]
     if len(measured) != 1:
         raise InputError(
-            f"the datum is {quoted(datum)}, and one other of {known} was expected as the measured feature (--feature).",
+            f"the datum is {quoted(datum)}, and one other of {known} was expected as the measured feature "
+            f"{set_by('--feature', OPTIONS)}.",
             ("options", "feature"),
         )
     return [datum, *measured]

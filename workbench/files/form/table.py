@@ -12,9 +12,10 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import counted
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.layout import Layout, find_layout
-from workbench.files.form.projection import AXES, flat_axis, seen_along, view_note
 from workbench.files.form.question import Question
 from workbench.files.form.study import CALLOUT_NUMBERS, feature_rows, is_used
+from workbench.files.hints import set_by
+from workbench.files.projection import AXES, flat_axis, seen_along, view_note
 from workbench.files.tables import Columns, Grid, Sheet, heading_of, looks_numeric, read_columns
 from workbench.files.tables.headings import MILLIMETERS
 
@@ -120,7 +121,9 @@ def _plane_points(
             AXES[::-1],
         )
     if axis is None and (along != "z" or np.ptp(xyz[:, 2])):
-        notes.append(f"{view_note(along)} --axis chooses another view.")
+        notes.append(
+            f"{view_note(along)} For another view, keep only its two columns, or give the axis {set_by('--axis')}."
+        )
     return seen_along(xyz, along)
 
 

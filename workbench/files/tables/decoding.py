@@ -4,6 +4,7 @@ import codecs
 import re
 
 from workbench.core.errors import InputError, quoted
+from workbench.files.hints import set_by
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,7 +33,10 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[str,
             raise InputError(f"the text is damaged, cut off, or not in {encoding.removesuffix('-sig')}.") from None
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
-        warnings = (f"The file is not in UTF-8, and was read as {encoding}. If names look wrong, give --encoding.",)
+        warnings = (
+            f"The file is not in UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8, or name "
+            f"its code page {set_by('--encoding NAME')}.",
+        )
     text = text.rstrip("\x1a\0")  # Old programs end or pad their files so.
     if "\0" in text:
         raise InputError("this is not a table: it holds binary data. Save it as CSV or xlsx.")

@@ -64,11 +64,20 @@ class Sheet(ABC):
         return Grid(rows, lines, self.delimiter)
 
 
+def carried(cells: Sequence[str]) -> list[str]:
+    """A value that stands only on its first row, on each of its rows."""
+    above = ""
+    return [above := cell or above for cell in cells]
+
+
+def filled_width(cells: Sequence[str]) -> int:
+    return max((index for index, cell in enumerate(cells, 1) if cell), default=0)
+
+
 def check_width(line: int, cells: Sequence[str], width: int) -> None:
     """A cell beyond the last heading means that the row is not cut as the headings are, so none of it is trusted."""
     if any(cells[width:]):
-        count = max(index for index, cell in enumerate(cells, 1) if cell)
         raise InputError(
-            f"line {line} has {count} cells, and the table has {width} columns. "
+            f"line {line} has {filled_width(cells)} cells, and the table has {width} columns. "
             "Look for a missing heading, or a separator inside a name or a number."
         )

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 MILLIMETERS = {"mm": 1.0, "in": 25.4, "µm": 0.001, "cm": 10.0, "m": 1000.0, "thou": 0.0254, "ft": 304.8}
@@ -43,6 +44,17 @@ class Heading:
 def unit_named(text: str) -> str | None:
     """The unit of length that `text` spells, as in "Inch" or "[mm]"."""
     return _UNITS.get(unicodedata.normalize("NFKC", text).casefold().strip(" .()[]"))
+
+
+def with_units(headings: Sequence[str], below: Sequence[str]) -> list[str] | None:
+    """The headings joined to the row `below` them, as "X [mm]". None if that is no row of units."""
+    units = list(map(unit_named, below))
+    if not any(units) or not all(unit or len(cell) < 6 for unit, cell in zip(units, below, strict=True)):
+        return None
+    if any(char.isdigit() for cell in below for char in cell):
+        return None
+    pairs = zip(headings, [*units, *[None] * len(headings)], strict=False)
+    return [f"{heading} [{unit}]" if unit else heading for heading, unit in pairs]
 
 
 def heading_of(text: str) -> Heading:

@@ -10,6 +10,7 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
+from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables.grid import Stored
 from workbench.files.tables.headings import unit_named
 
@@ -40,6 +41,10 @@ _PLAIN = re.compile(r"[-+]?[0-9]{1,40}(?:[.,][0-9]{0,40})?")
 class AmbiguousDecimal(InputError):
     """Nothing in the table says whether its commas are decimal marks."""
 
+    def __init__(self, finding: str) -> None:
+        super().__init__(f"{finding} Choose the decimal mark {set_by('--decimal comma or point', MAPPING)}.")
+        self.finding = finding
+
 
 def is_blank(cell: str) -> bool:
     """Empty, or a dash or "n/a" that stands for empty."""
@@ -65,6 +70,15 @@ def _marks(digits: str) -> str:
 def looks_numeric(cell: str) -> bool:
     """Whether `cell` is a number under either decimal mark."""
     return bool(_PLAIN.fullmatch(cell) or ((parts := _parts(cell)) and _marks(parts["digits"])))
+
+
+def rough_number(cell: str) -> float | None:
+    """The cell's value before the table's decimal mark is settled. It may guide a guess, and no more."""
+    return NumberReader("point").number(cell.replace(",", "."), either_way=True)
+
+
+def decimals_of(cell: str) -> int:
+    return len(cell.replace(",", ".").partition(".")[2])
 
 
 class NumberReader:
@@ -117,7 +131,7 @@ class NumberReader:
             line, cell = doubtful
             raise AmbiguousDecimal(
                 f"line {line}: {quoted(cell)} may have a decimal comma or a thousands separator, and no other number "
-                "settles it. Give --decimal comma or --decimal point."
+                "settles it."
             )
 
     def number(self, cell: str, *, either_way: bool = False) -> float | None:

@@ -20,7 +20,8 @@ from workbench.files.align.columns.roles import (
     split_label,
     ticked_modifier,
 )
-from workbench.files.tables import NumberReader, heading_of, is_blank, looks_numeric
+from workbench.files.tables import heading_of, is_blank, looks_numeric
+from workbench.files.tables.numbers import decimals_of, rough_number
 
 Rows = Sequence[Sequence[str]]
 
@@ -74,10 +75,9 @@ class _Guess:
         return [row[at] for row in self.rows if at < len(row) and not is_blank(row[at])]
 
     def numbers(self, *columns: int) -> list[list[float]]:
-        """The sample's rows that have a number in each of `columns`. Rough, since it only guides a guess."""
-        reader = NumberReader("point")
+        """The sample's rows that have a number in each of `columns`."""
         rows = (row for row in self.rows if len(row) > max(columns))
-        values = ([reader.number(row[at].replace(",", "."), either_way=True) for at in columns] for row in rows)
+        values = ([rough_number(row[at]) for at in columns] for row in rows)
         return [[each or 0.0 for each in row] for row in values if None not in row]
 
 
@@ -338,7 +338,7 @@ def _follows_the_coordinates(guess: _Guess, at: int) -> bool:
         pairs = [(tp, 2 * math.hypot(x, y)) for tp, x, y in guess.numbers(at, *columns)]
     else:
         return False
-    decimals = max((len(cell.replace(",", ".").partition(".")[2]) for cell in guess.cells(at)), default=0)
+    decimals = max(map(decimals_of, guess.cells(at)), default=0)
     slack = min(2 * 10.0**-decimals, 0.1 * max((tp for tp, _ in pairs), default=0))
     close = sum(abs(tp - ours) <= slack + 0.02 * tp for tp, ours in pairs)
     return len({tp for tp, _ in pairs}) > 1 and close > 0.7 * len(pairs)

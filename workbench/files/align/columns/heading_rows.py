@@ -7,7 +7,8 @@ from workbench.core.errors import quoted
 from workbench.files.align.columns.guessing import GENERIC, Headed, Rows, guess_columns
 from workbench.files.align.columns.mapping import ColumnMapping, labels_of
 from workbench.files.align.columns.roles import IGNORED, role_of
-from workbench.files.tables import Grid, looks_numeric, unit_named
+from workbench.files.tables import Grid, looks_numeric
+from workbench.files.tables.headings import with_units
 
 _MOST_HEADINGS = 500  # No report has more, and each is matched against the vocabulary.
 
@@ -71,9 +72,7 @@ def heading_rows(rows: Rows) -> Iterator[tuple[int, int, list[str]]]:
         if not wordy[index] or sum(map(bool, row)) < 2:
             continue
         below = rows[index + 1] if index + 1 < len(rows) and wordy[index + 1] else []
-        if any(map(unit_named, below)) and all(unit_named(cell) or len(cell) < 6 for cell in below):
-            units = [*below, *[""] * len(row)]
-            joined = [f"{cell} [{unit}]" if (unit := unit_named(units[at])) else cell for at, cell in enumerate(row)]
+        if joined := with_units(row, below):
             yield index, index + 2, joined
         elif sum(role_of(cell) in GENERIC or role_of(cell) in ("x", "y", "z") for cell in below) > 1:
             joined, over = [], ""

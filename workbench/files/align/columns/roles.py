@@ -7,6 +7,7 @@ import re
 from functools import lru_cache
 
 from workbench.files.tables import heading_of
+from workbench.files.tables.vocabulary import each_word, meanings_of
 
 _ENDINGS = {
     "": "measured",
@@ -70,32 +71,6 @@ IGNORED = "-"
 """For a heading that is known and has no bearing on the fit, such as "Status"."""
 
 
-def _each_word(**groups: str) -> dict[str, str]:
-    return {word: meaning for meaning, words in groups.items() for word in words.split()}
-
-
-_WORDS = _each_word(
-    x="x",
-    y="y",
-    z="z",
-    r="r",
-    diameter="d df dia diam diameter size durchmesser diametre diametro",
-    position="tp position positions pos posn lage",
-    measured="measured meas msd actual actuals act measurement result results ist istwert istmass gemessen messwert "
-    "mesure mesuree reel medido real misurato reported",
-    nominal="nominal nominals nom target basic theo theoretical design cad soll sollwert sollmass nennmass nennwert",
-    dev="dev deviation delta diff abw abweichung abmass ecart desviacion",
-    plus="plus",
-    minus="minus",
-    upper="upper up hi high u ob obere oberes o sup superior superieure",
-    lower="lower low lo l unt untere unteres inf inferior inferieure",
-    tol="tol tolerance tolerances toleranz tolerancia tolleranza zone allowed",
-    both="plusminus",
-    max="max maximum usl ogw osg",
-    min="min minimum lsl ugw usg",
-    limit="limit spec",
-    filler="value val wert coord coordinate coordinates koordinate center centre hole of axis true location loc gdt",
-)
 _NAMES = [
     *("point", "featureid", "feature id", "feature name", "hole", "hole id", "hole name", "hole number", "hole no"),
     *("point name", "point id", "point no", "point number", "name", "feature", "element", "elementname", "bohrung"),
@@ -146,22 +121,11 @@ _QUALIFIED = {
     for words in spellings.split(",")
 }
 _BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
-_MODIFIERS = _each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
-_TICKS = _each_word(yes="yes y x true ja", no="no n false nein")
-_FEATURES = _each_word(hole="hole internal inner bore", pin="pin external outer boss stud shaft")
+_MODIFIERS = each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
+_TICKS = each_word(yes="yes y x true ja", no="no n false nein")
+_FEATURES = each_word(hole="hole internal inner bore", pin="pin external outer boss stud shaft")
 _SEPARATORS = re.compile(r"[\s._:/^()\[\]-]+")
 _STATED_MODIFIER = re.compile(r"(?:@ ?|\bat )?(\(?(?<![a-z])(?:MMC|LMC|RFS)\b\)?|[ⓂⓁⓈ]|(?-i:\([MLS]\)))", re.I)
-
-
-def _meanings(word: str) -> list[str | None]:
-    """One meaning, or two for words run together, as in "xnom" and "uppertol"."""
-    if word in _WORDS:
-        return [_WORDS[word]]
-    for cut in range(1, len(word)):
-        first, second = word[:cut], word[cut:]
-        if first in _WORDS and second in _WORDS and max(cut, len(second)) > 2:
-            return [_WORDS[first], _WORDS[second]]
-    return [None]
 
 
 @lru_cache(4096)
@@ -179,7 +143,7 @@ def role_of(heading: str) -> str | None:
         and words[0] in ("part", "sample", "piece", "meas", "measured", "actual")
     ):
         return "measured"
-    meanings = {meaning for word in words for meaning in _meanings(word)} - {"filler"}
+    meanings = {meaning for word in words for meaning in meanings_of(word)} - {"filler"}
     if meanings & {"x", "y", "z"}:
         meanings.discard("position")  # "X position"
     elif "position" in meanings:
@@ -216,7 +180,7 @@ def axis_of(cell: str) -> str | None:
         return words[0].upper()
     if "".join(words).startswith("gdtpos"):
         return "TP"
-    meanings = {each for word in words if word != "2d" for each in _meanings(word)}
+    meanings = {each for word in words if word != "2d" for each in meanings_of(word)}
     meanings -= {"filler"}
     if len(meanings) == 2 and "position" in meanings:
         meanings.discard("diameter" if "diameter" in meanings else "position")

@@ -14,28 +14,12 @@ from workbench.files.align.columns.heading_rows import mapped, names_measurement
 from workbench.files.align.columns.mapping import labels_of
 from workbench.files.align.columns.roles import TEXT_ROLES, axis_of, split_modifier
 from workbench.files.align.request import UnknownColumns
-from workbench.files.align.rows.summaries import is_summary, summarizes
-from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric, unit_named
-from workbench.files.tables.grid import check_width
+from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric
+from workbench.files.tables.grid import carried, check_width
+from workbench.files.tables.summaries import is_summary, summarizes
+from workbench.files.tables.titles import title_of, unit_in
 
-_TITLE_KEYS = {
-    phrase: key
-    for key, phrases in {
-        "part": "part,part name,part number,part no,teil,teilenummer",
-        "serial": "serial,serial number,serial no,ser number,sn,s n,sample,seriennummer",
-        "drawing": "drawing,drawing number,drawing no,dwg,zeichnung",
-        "inspector": "inspector,operator,inspected by,prufer",
-        "date": "date,datum",
-        "units": "unit,units,einheit,length unit",
-    }.items()
-    for phrase in phrases.split(",")
-}
-_PAIR = re.compile(r"(?:^|\t)#? *([^\t:=]{1,20}?)[ \t]*[:=][ \t]*([^\t:=]+(?::[0-9][^\t]*)?)(?=\t|$)")
-_UNIT = re.compile(
-    r"\b(?:units?\s*[:=]?|(?:dimensions|values|lengths)(?: are)? in)\s*(\w+)|[(\[](mm|in|inch)[)\]]", re.I
-)
 _DECIMAL = re.compile(r"(?<![\d.:])\d+[.,]\d+(?![\d.:])")
-_NUMBERED = re.compile(r"((?:part|serial|sample|s/?n)(?: no\.?| number)?) #? ?([^\s:=]*[0-9][^\s:=]*)", re.I)
 _DIGITS = re.compile(r"[0-9]+")
 _UNMEASURED = re.compile(r"(not |un)measured|missing|skipped|no data|n[./]m\.?", re.I)
 
@@ -174,33 +158,15 @@ def _is_unmeasured(row: Sequence[str], point: int, measured: Sequence[int], neig
     return name_shape(name) in beside or dashed or any(map(_UNMEASURED.fullmatch, row))
 
 
-def title_of(note: str) -> dict[str, str]:
-    """What a line such as "Serial number: 17" says for the title block."""
-    cells = note.split("\t")
-    pairs = _PAIR.findall(note) or (list(zip(cells[::2], cells[1::2], strict=True)) if len(cells) in (2, 4) else [])
-    if numbered := _NUMBERED.fullmatch(note):  # "Part 2"
-        pairs = [(numbered[1], numbered[2])]
-    title = {_TITLE_KEYS.get(heading_of(key).key, ""): value.strip() for key, value in pairs}
-    if not any(char.isdigit() for char in title.get("date", "0")):  # "Datum: A" is no date.
-        del title["date"]
-    return {key: value for key, value in title.items() if key and value}
-
-
 def _read_units(body: Body) -> None:
     """A unit that a note names holds for the rows beneath it, as if they had a column for it."""
-    named = [(line, unit_named(match[1] or match[2])) for line, note in body.notes if (match := _UNIT.search(note))]
+    named = [(line, unit_in(note)) for line, note in body.notes]
     lines, units = [line for line, unit in named if unit], [unit for _, unit in named if unit]
     if units:
         own = body.columns.get("units") or [""] * len(body.lines)
         body.columns["units"] = [
             cell or units[max(bisect(lines, line) - 1, 0)] for cell, line in zip(own, body.lines, strict=True)
         ]
-
-
-def carried(cells: Sequence[str]) -> list[str]:
-    """A value that stands only on its first row, on each of its rows."""
-    above = ""
-    return [above := cell or above for cell in cells]
 
 
 def parts_of(body: Body) -> Iterator[tuple[dict[str, str], Body]]:

@@ -12,12 +12,14 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.align.columns.roles import axis_of, split_label, split_modifier
 from workbench.files.align.planes import flatten, likeliest_axis
-from workbench.files.align.request import AXES, Found, Request, UnknownColumns
-from workbench.files.align.rows.body import Body, name_shape, title_of
+from workbench.files.align.request import Found, Request, UnknownColumns
+from workbench.files.align.rows.body import Body, name_shape
 from workbench.files.align.rows.lengths import limits_of, lower_sign, read_lengths, word_cell
 from workbench.files.align.sizes import settle_size
+from workbench.files.projection import AXES
 from workbench.files.tables import NumberReader
 from workbench.files.tables.numbers import exact_sum
+from workbench.files.tables.titles import title_of
 
 _DIMENSION = re.compile(r"DIM\s+(.+?)\s*=\s*(?:[\w ]*?\bOF\s+(\w+)\s+(.+?)|.*?)(?:\s+UNITS\s*=.*)?", re.I)
 _LABELLED = re.compile(r"(?:feature|element|name|circle|cylinder|hole)(?: name)?(?:\s*[:=]|\t)\s*([^\t]+).*", re.I)

@@ -12,11 +12,13 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.align.columns.roles import TEXT_ROLES
 from workbench.files.align.planes import flatten, likeliest_axis
-from workbench.files.align.request import AXES, Found, Request
-from workbench.files.align.rows.body import Body, title_of
+from workbench.files.align.request import Found, Request
+from workbench.files.align.rows.body import Body
 from workbench.files.align.rows.lengths import limits_of, lower_sign, read_lengths, word_cell
+from workbench.files.projection import AXES
 from workbench.files.tables import NumberReader
 from workbench.files.tables.numbers import exact_sum
+from workbench.files.tables.titles import title_of
 
 _WHOLE = re.compile(r"(?:[0-9]+[.,]0)?")
 _SUBJECTS = (*AXES, "diameter")

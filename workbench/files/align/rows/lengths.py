@@ -12,6 +12,7 @@ from workbench.core.figures import UNITS, listed
 from workbench.files.align.columns.roles import TEXT_ROLES, feature_of, modifier_of, split_modifier, ticked_modifier
 from workbench.files.align.request import Found, UnknownColumns
 from workbench.files.align.rows.body import Body
+from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.files.tables.numbers import exact_sum
@@ -155,7 +156,7 @@ def limits_of(
     if sign is None and lower > 0 and lower < upper:
         raise UnknownColumns(
             f"line {line}: the lower tolerance {lower:g} may mean +{lower:g} or -{lower:g}, and no other row settles "
-            "it. Give --lower signed or --lower magnitude."
+            f"it. Say how lower tolerances are written {set_by('--lower signed or magnitude', MAPPING)}."
         )
     return exact_sum(nominal, -abs(lower) if sign is None else sign * lower), exact_sum(nominal, upper)
 

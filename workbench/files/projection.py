@@ -1,11 +1,16 @@
-"""Points in space, seen along one axis."""
+"""Points in space, seen along one axis: along Z in XY, along X in YZ, and along Y in ZX."""
+
+import math
 
 import numpy as np
 
 from workbench.core.arrays import Floats
 
 AXES = ("x", "y", "z")
-_SEEN = {"x": [1, 2], "y": [2, 0], "z": [0, 1]}
+SEEN_IN = {"x": "yz", "y": "zx", "z": "xy"}
+PARALLEL = math.cos(math.radians(2))
+"""Directions whose cosine is at least this count as one."""
+
 _THIN = 0.1  # A probed section wanders along its axis by less than this share of its size.
 
 
@@ -19,10 +24,10 @@ def flat_axis(xyz: Floats) -> str | None:
 
 
 def seen_along(xyz: Floats, axis: str) -> Floats:
-    """(n, 2): points along X are seen in YZ, and along Y in ZX."""
-    return xyz[:, _SEEN[axis]]
+    """(n, 2), from (n, 3)."""
+    return xyz[:, [AXES.index(each) for each in SEEN_IN[axis]]]
 
 
 def view_note(axis: str) -> str:
-    first, second = (AXES[index].upper() for index in _SEEN[axis])
+    first, second = (each.upper() for each in SEEN_IN[axis])
     return f"The points are seen along {axis.upper()}: x is the file's {first}, and y its {second}."
