@@ -1,13 +1,14 @@
 """Answers that can be checked by hand: odd parts, callouts, ties, stopping, and what-ifs."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import pytest
 
 from tests.align.cases import sample
 from tests.align.oracle import redrilled
 from tests.align.parts import laid, mixed_panel, panel, random_options, random_part, region_about
+from tests.cancelling import CancelledAt
 from workbench.align import (
     XR,
     Bounds,
@@ -228,17 +229,6 @@ def test_no_time_at_all_leaves_a_bad_part_undecided_and_a_good_one_good():
     assert align(sample("woodward_2"), Options(time_limit=0)).verdict == "conforms"
 
 
-class CancelledAt(Progress):
-    def __init__(self, checks):
-        super().__init__()
-        self.left = checks
-
-    @property
-    def cancelled(self):
-        self.left -= 1
-        return self.left < 0
-
-
 @pytest.mark.parametrize(
     "part",
     [sample("protected_hole"), sample("panel_200_noisy"), mixed_panel(1, 60, 3, 4, 1, 0.04)],
@@ -300,11 +290,14 @@ def test_a_set_that_cannot_be_chosen_is_refused(rework, options, message):
 
 
 def grown(part, distance, name=None):
+    def wider(region):
+        if isinstance(region, Circle):
+            return replace(region, radius=region.radius + distance)
+        limits = {key: at + (distance if key.endswith("max") else -distance) for key, at in asdict(region).items()}
+        return replace(region, **{key: max(at, 0) if key == "r_min" else at for key, at in limits.items()})
+
     return Part(
-        [
-            replace(each, region=each.region.grown(distance)) if name in (None, each.name) else each
-            for each in part.points
-        ]
+        [replace(each, region=wider(each.region)) if name in (None, each.name) else each for each in part.points]
     )
 
 

@@ -107,7 +107,7 @@ def miss_rows(count=200):
             weights = np.random.default_rng(seed).choice([1.0, 1.0, 5.0], len(scheme.points)).tolist()
             result = optimize(replace(scheme, weights=dict(zip(scheme.points, weights, strict=True))), QUICK)
             assert result.proven
-            if (excess := result.program_cost / result.after.cost - 1) > 1e-6:
+            if (excess := result._program_cost / result.after.cost - 1) > 1e-6:
                 misses.append(excess)
         figures = [f"{each(misses):.1%}" if misses else "-" for each in (statistics.median, max)]
         yield label, f"{len(misses)} of {count}", *figures

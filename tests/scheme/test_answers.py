@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import norm
 
 from tests.scheme.made import both, chain
+from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 from workbench.files.scheme.study import parse
 from workbench.files.study import read_study
@@ -168,3 +169,36 @@ def test_a_cancelled_analysis_gives_no_verdict():
 def test_a_lone_root_is_a_scheme():
     result = analyze(Scheme({"A": (1, 2)}, roots=("A",)))
     assert (result.cost, result.zones["A"].vertices.tolist(), result.good) == (0, [[1, 2]], True)
+
+
+@pytest.mark.parametrize("links", [3, 8, 40])
+def test_sideways_shifts_that_add_up_lengthen_a_distance(links):
+    """Two rows of holes, 10 apart. First order does not feel dy, and the worst part has the rows at opposite limits."""
+    points, dependencies = {"O": (0, 0)}, []
+    for row, x in (("L", 0), ("R", 10)):
+        for index in range(1, links + 1):
+            last = f"{row}{index - 1}" if index > 1 else "O"
+            points[f"{row}{index}"] = (x, 10 * index)
+            dimensions = Dimension("dx", last, 0.005, 0.005), Dimension("dy", last, 0.2, 0.2)
+            dependencies.append(Dependency(f"{row}{index}", dimensions))
+    longest = math.hypot(10 + 0.01 * links, 0.4 * links)
+    gap = Requirement("gap", f"L{links}", f"R{links}", None, longest - 0.001)
+    (stack_up,) = analyze(Scheme(points, {}, ("O",), dependencies, {}, (gap,)), Options(samples=0)).stack_ups
+    assert (stack_up.holds, stack_up.judged[1]) == (False, pytest.approx(longest, abs=1e-9))
+
+
+def test_the_worst_part_may_lie_opposite_to_where_first_order_points():
+    dimensions = Dimension("dx", "A", 0.01, 0.01), Dimension("dy", "A", 1, 0)
+    scheme = one_link(*dimensions, at=(10, 0.2), requirements=(Requirement("gap", "A", "B", None, 10.02),))
+    (stack_up,) = analyze(scheme, Options(samples=0)).stack_ups
+    assert (stack_up.holds, stack_up.judged[1]) == (False, pytest.approx(math.hypot(10.01, 0.8)))
+
+
+def test_a_place_far_from_zero_does_not_blunt_a_verdict():
+    def far(x):
+        span = Requirement("span", "P0", "P1", None, 30.0995, "dx")
+        return replace(chain(2), points={"P0": (x, 0), "P1": (x + 30, 10)}, requirements=(span,))
+
+    assert not analyze(far(1e9)).good
+    with pytest.raises(InputError, match="too large"):
+        analyze(far(1e11))

@@ -5,6 +5,7 @@ from itertools import combinations, product
 
 import pytest
 
+from tests.cancelling import CancelledAt
 from tests.scheme.made import INVERTIBLE, RECIPES, both, chain, cost_of, made
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
@@ -78,7 +79,7 @@ def test_the_new_scheme_is_valid_no_worse_and_costs_what_the_search_found(seed, 
     costs = []
     result = optimize(scheme, Options(model, samples=0), Progress(lambda stage: costs.append(stage.cost)))
     assert result.after.cost == pytest.approx(costs[-1], rel=1e-7)
-    assert result.after.cost <= result.program_cost * (1 + 1e-9) <= result.before.cost * (1 + 1e-8)
+    assert result.after.cost <= result._program_cost * (1 + 1e-9) <= result.before.cost * (1 + 1e-8)
     assert len(result.after.scheme.roots) == len(scheme.roots)
     again = optimize(result.after.scheme, Options(model, samples=0))
     assert again.before.cost == result.after.cost
@@ -183,7 +184,7 @@ def test_swapping_steps_mends_a_miss_of_the_dynamic_program(monkeypatch):
     result = optimize(
         Scheme({"A": (0, 0), "B": (50, 0), "C": (90, 0)}, {}, ("A",), ways), replace(QUICK, keep_roots=True)
     )
-    assert result.program_cost == pytest.approx(0.04 + 4 * 1.01**2)
+    assert result._program_cost == pytest.approx(0.04 + 4 * 1.01**2)
     assert result.after.cost == pytest.approx(0.16 + 4 * 0.21 * 1.2)
 
 
@@ -199,3 +200,18 @@ def test_a_cancelled_search_returns_the_best_so_far():
     assert result.cancelled
     assert not result.proven
     assert 4.4 < result.after.cost < 10
+
+
+def test_a_cancel_at_any_moment_gives_a_result_that_says_so():
+    scheme, counter = made(3, 12, spares=2), CancelledAt(10**9)
+    options = Options(samples=8, relative_to="P0")
+    whole, reached = optimize(scheme, options, counter), set()
+    for moment in range(0, 10**9 - counter.left - 1, max((10**9 - counter.left) // 60, 1)):
+        result = optimize(scheme, options, CancelledAt(moment))
+        assert (result.cancelled, result.proven) == (True, False) or result.after.cost == whole.after.cost
+        reached.add(result.after.cancelled)
+        if result.after.cancelled:
+            assert (result.changed, result.after.good) == (False, False)
+        else:
+            assert whole.after.cost <= result.after.cost * (1 + 1e-9) <= result.before.cost * (1 + 1e-8)
+    assert reached == {True, False}

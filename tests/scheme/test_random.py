@@ -4,6 +4,7 @@ import math
 import os
 import random
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -137,3 +138,30 @@ def test_the_order_makes_every_reference_before_its_target(seed):
     assert order[: len(scheme.roots)] == scheme.roots
     for each in scheme.dependencies:
         assert all(order.index(d.reference) < order.index(each.target) for d in each.dimensions if d.reference)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_corner_of_the_tolerances_is_worse_than_the_worst_case(seed):
+    """The tolerances are so coarse that first order often picks the wrong corner."""
+    scheme = Maker(seed, tolerance=2).grow(8).scheme
+    builder = Builder(scheme, plan(scheme), SILENT)
+    corners = np.arange(2**builder.rows) >> np.arange(builder.rows)[:, None] & 1
+    built = builder.build(2.0 * corners - 1)
+    ends = list(combinations(scheme.points, 2))
+    requirements = [Requirement(one + other, one, other, 0, None) for one, other in ends]
+    stack_ups = analyze(replace(scheme, requirements=requirements), ZONES_ONLY).stack_ups
+    for (one, other), stack_up in zip(ends, stack_ups, strict=True):
+        distances, (low, high) = abs(built[one] - built[other]), stack_up.judged
+        spare = 1e-3 * (high - low) + 1e-9
+        assert stack_up.exact is None or low - spare <= np.nanmin(distances) <= np.nanmax(distances) <= high + spare
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_the_rates_at_an_exact_part_match_finite_differences(seed):
+    scheme = maker(seed).scheme
+    builder, last = Builder(scheme, plan(scheme), SILENT), list(scheme.points)[-1]
+    draw, nudges = np.random.default_rng(seed).uniform(-1, 1, (builder.rows, 1)), 0.01 * np.eye(builder.rows)
+    expected = (builder.build(draw + nudges)[last] - builder.build(draw - nudges)[last]).imag / 0.02
+    steps = builder.leading_to([last])
+    rates = builder.rates(builder.build(draw, steps), {last: np.array([1j])}, steps)
+    assert rates[:, 0] == pytest.approx(expected, abs=1e-8)

@@ -10,14 +10,15 @@ from workbench.align.fit.settle import settle
 from workbench.align.fit.start import prepare
 from workbench.align.fit.watch import Stopped, Watch
 from workbench.align.outcome import outcome, point_results, verdict_with_sizes
-from workbench.align.part import Options, Part, layout_of
+from workbench.align.part import Options, Part, check_study, layout_of
+from workbench.align.placement import place
 from workbench.align.proof.certify import lowest
 from workbench.align.result import Alignment, Alternative, Step
 from workbench.align.search.conflicts import explain, explain_scrap
 from workbench.align.search.ledger import NOTHING, Ledger
 from workbench.align.search.stages import ALTERNATIVES, Method, Search, ranked
 from workbench.align.search.ties import break_tie
-from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.errors import InputError, check_kind, items_of, nearest_hint, quoted
 from workbench.core.figures import brief, listed
 from workbench.core.progress import SILENT, Progress
 
@@ -31,6 +32,7 @@ def align(part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = S
 
     With no `time_limit` in the options, the search stops after a minute and returns the best that it has.
     """
+    check_study(part, options, progress)
     return align_by("either", part, options, progress)
 
 
@@ -78,9 +80,13 @@ def align_with(
     The claims of proof are those that hold for this set. A set that is not allowed, or that does not save the part,
     is an `InputError`. If the work is cancelled, `found` is returned, marked so.
     """
+    check_study(part, options, progress)
+    wanted = items_of("rework", [rework] if isinstance(rework, str) else rework, str, "a point's name as text")
+    if found is not None:
+        _check_found(part, options, found)
     search = Search(prepare(part, options), Watch(progress))
     ledger, problem = search.ledger, search.problem
-    chosen = _allowed(ledger, [rework] if isinstance(rework, str) else list(rework))
+    chosen = _allowed(ledger, wanted)
     found = found or align(part, options, progress)
     names = problem.names(chosen)
     if names == found.rework and found.max_error <= 0:
@@ -112,12 +118,22 @@ def align_with(
     )
 
 
-def _allowed(ledger: Ledger, names: list[str]) -> Rework:
+def _check_found(part: Part, options: Options, found: Alignment) -> None:
+    """Its verdict and its proofs are passed on, so it must be of these points and regions."""
+    check_kind("found", found, Alignment, "a result of align")
+    layout = layout_of(part)
+    errors = place(part, options, found.best_fit_pose).errors
+    same = tuple(point.point for point in found.points) == layout.names
+    if not same or abs(errors - [point.error_best_fit for point in found.points]).max() > 2 * layout.noise:
+        raise InputError("found is the alignment of another part, or under other options. Leave it out.", ("found",))
+
+
+def _allowed(ledger: Ledger, names: tuple[str, ...]) -> Rework:
     problem = ledger.problem
     rows = layout_of(problem.part).rows
     for name in names:
         if name not in rows:
-            raise InputError(f"the part has no point {quoted(name)} to rework.{nearest_hint(str(name), rows)}")
+            raise InputError(f"the part has no point {quoted(name)} to rework.{nearest_hint(name, rows)}")
         if math.isinf(problem.cost[problem.index(name)]):
             reason = "it is the pivot" if name == problem.options.pivot else "the guard band is wider than its region"
             barred = not problem.part.points[rows[name]].rework

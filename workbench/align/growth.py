@@ -8,11 +8,11 @@ from workbench.align.fit.minimax import Solution
 from workbench.align.fit.problem import Case, Problem
 from workbench.align.fit.start import least_squares, prepare
 from workbench.align.fit.watch import Stopped, Watch
-from workbench.align.part import Options, Part, layout_of
+from workbench.align.part import Options, Part, check_study, layout_of
 from workbench.align.proof.certify import lowest
 from workbench.align.result import Step
 from workbench.align.search.ledger import NOTHING
-from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.errors import InputError, check_kind, nearest_hint, quoted
 from workbench.core.progress import SILENT, Progress
 
 _DEFAULTS = Options()
@@ -28,9 +28,11 @@ def least_growth(
     Zero if it conforms already. None if no growth is enough, since the other points do not fit or a size is
     out of limits, and if the work is cancelled.
     """
+    check_study(part, options, progress)
+    check_kind("point", point, str | None, "a point's name as text")
     rows = layout_of(part).rows
     if point is not None and point not in rows:
-        raise InputError(f"the part has no point {quoted(point)}.{nearest_hint(str(point), rows)}")
+        raise InputError(f"the part has no point {quoted(point)}.{nearest_hint(point, rows)}")
     problem, watch = prepare(part, options), Watch(progress)
     if any(each.size and not each.size.in_limits for each in part.points):
         return None

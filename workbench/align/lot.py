@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from workbench.align.placement import Placement, place
 from workbench.align.regions import Circle
 from workbench.align.result import Alignment, Position, Step
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.errors import InputError, check_kind, items_of
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress
 
@@ -85,18 +87,28 @@ def align_lot(
     parts: Sequence[Part],
     options: Options | Sequence[Options] = _DEFAULTS,
     progress: Progress[int] = SILENT,
-    workers: int | Pool = 1,
+    workers: int = 1,
 ) -> Lot:
     """Align each part, under one set of options or one for each. `progress` hears how many are done.
 
     `workers` is a number of processes. With more than one, a script needs the usual `if __name__ == "__main__":`.
     """
-    if isinstance(workers, int):
-        with Pool(workers) as pool:
-            return align_lot(parts, options, progress, pool)
-    tasks = list(zip(parts, [options] * len(parts) if isinstance(options, Options) else options, strict=True))
+    parts = items_of("parts", parts, Part, "a Part")
+    each = [options] * len(parts) if isinstance(options, Options) else options
+    each = items_of("options", each, Options, "an Options of Align")
+    if len(each) != len(parts):
+        raise InputError(f"there are {len(each):,} options, and one for each of the {len(parts):,} parts was expected.")
+    check_kind("progress", progress, Progress, "a Progress")
+    check_kind("workers", workers, Integral, "a whole number")
+    with Pool(int(workers)) as pool:
+        return align_in(pool, parts, each, progress)
+
+
+def align_in(pool: Pool, parts: Sequence[Part], options: Sequence[Options], progress: Progress[int]) -> Lot:
+    """`align_lot` in processes that are running already."""
+    tasks = list(zip(parts, options, strict=True))
     done: list[_Aligned] = []
-    for aligned in _each_aligned(tasks, progress, workers):
+    for aligned in _each_aligned(tasks, progress, pool):
         done.append(aligned)
         progress.report(len(done))
     return Lot(tuple(each.alignment for each in done), _scatter(parts, done), len(done) < len(tasks))

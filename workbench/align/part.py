@@ -3,13 +3,24 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from workbench.align.layout import Layout, lay_out
-from workbench.align.regions import Region, check_limits, check_number
+from workbench.align.regions import Region, check_limits
 from workbench.core import limits
-from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
+from workbench.core.errors import (
+    InputError,
+    check_flag,
+    check_kind,
+    check_word,
+    items_of,
+    nearest_hint,
+    quoted,
+    unexpected,
+)
 from workbench.core.figures import listed
+from workbench.core.limits import check_number, keep_plain
+from workbench.core.progress import Progress
 
 Modifier = Literal["RFS", "MMC", "LMC"]
 Feature = Literal["hole", "pin"]
@@ -22,11 +33,6 @@ ANCHORS: tuple[Anchor, ...] = get_args(Anchor)
 MOTIONS: tuple[Motion, ...] = get_args(Motion)
 
 _MOST_HINTS = 3  # Each hint reads every name.
-
-
-def _check_word(column: str, value: object, words: Sequence[str]) -> None:
-    if not (isinstance(value, str) and value in words):
-        raise unexpected(column, value, listed(words, joint="or"))
 
 
 def check_cost(cost: float) -> None:
@@ -46,10 +52,11 @@ class Size:
     feature: Feature = "hole"
 
     def __post_init__(self) -> None:
+        keep_plain(self, "diameter", "diameter_min", "diameter_max")
         check_number("diameter", self.diameter, 0)
         check_limits("diameter", self.diameter_min, self.diameter_max, 0)
-        _check_word("modifier", self.modifier, MODIFIERS)
-        _check_word("feature", self.feature, FEATURES)
+        check_word("modifier", self.modifier, MODIFIERS)
+        check_word("feature", self.feature, FEATURES)
 
     @property
     def in_limits(self) -> bool:
@@ -81,6 +88,7 @@ class Point:
     def __post_init__(self) -> None:
         if not (isinstance(self.name, str) and self.name.strip()):
             raise unexpected("point", self.name, "a name as text")
+        keep_plain(self, "x", "y", "cost")
         check_number("x", self.x)
         check_number("y", self.y)
         if not isinstance(self.region, Region):
@@ -89,8 +97,7 @@ class Point:
             raise unexpected("origin", self.origin, "a point's name as text")
         if not (self.size is None or isinstance(self.size, Size)):
             raise unexpected("size", self.size, "a Size")
-        if self.rework not in (True, False):
-            raise unexpected("rework", self.rework, "true or false")
+        check_flag("rework", self.rework)
         check_cost(self.cost)
 
 
@@ -101,11 +108,8 @@ class Part:
     points: Sequence[Point]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "points", tuple(self.points))
+        object.__setattr__(self, "points", items_of("points", self.points, Point, "a Point"))
         check_row_count(len(self.points))
-        for index, point in enumerate(self.points):
-            if not isinstance(point, Point):
-                raise InputError(f"row {index + 1} is {quoted(point)}, and a Point was expected.", ("row", index))
         for fault in naming_faults([point.name for point in self.points], [point.origin for point in self.points]):
             raise fault
 
@@ -143,10 +147,10 @@ class Options:
             raise error.within("", "options") from None
 
     def _check(self) -> None:
-        _check_word("anchor", self.anchor, ANCHORS)
+        check_word("anchor", self.anchor, ANCHORS)
         locked = list(self.lock) if isinstance(self.lock, list | tuple | set | frozenset) else [self.lock]
         for motion in locked:
-            _check_word("lock", motion, MOTIONS)
+            check_word("lock", motion, MOTIONS)
         object.__setattr__(self, "lock", tuple(motion for motion in MOTIONS if motion in locked))
         if not (self.pivot is None or isinstance(self.pivot, str)):
             raise unexpected("pivot", self.pivot, "a point's name as text")
@@ -156,10 +160,17 @@ class Options:
                 "the pivot already sets the shift.",
                 ("pivot",),
             )
+        keep_plain(self, "guard", "max_rework", "time_limit")
         check_number("guard", self.guard, 0)
         for flag, limit in (("max-rework", self.max_rework), ("time-limit", self.time_limit)):
             if limit is not None:
                 check_number(flag, limit, 0)
+
+
+def check_study(part: Part, options: Options, progress: Progress[Any]) -> None:
+    check_kind("part", part, Part, "a Part")
+    check_kind("options", options, Options, "an Options of Align")
+    check_kind("progress", progress, Progress, "a Progress")
 
 
 def check_row_count(count: int) -> None:

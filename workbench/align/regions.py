@@ -2,34 +2,14 @@
 
 `error` is the largest signed distance past a bound, so a position is in tolerance at or below zero.
 `nominal` is the position with the lowest error. Where there are two, it is the one nearer to (x, y).
-`grown` moves every bound outward by a distance.
 An `InputError`'s place is the column of the part table that holds the bad value.
 """
 
 import math
 from dataclasses import dataclass
-from numbers import Real
-from typing import cast
 
-from workbench.core.errors import InputError, quoted
-from workbench.core.limits import MAGNITUDE
-
-
-def check_number(column: str, value: object, least: float = -MAGNITUDE) -> None:
-    if (type(value) is float or type(value) is int) and least <= value <= MAGNITUDE:
-        return
-    number = cast(float, value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
-    if not abs(number) < math.inf:
-        expected = "a finite number"
-    elif abs(number) > MAGNITUDE:
-        expected = f"a number within ±{MAGNITUDE:g}"
-    elif number < least:
-        expected = f"a number of at least {least:g}"
-    else:
-        return
-    raise InputError(
-        f"{column} is {'missing' if value is None else quoted(value)}, and {expected} was expected.", (column,)
-    )
+from workbench.core.errors import InputError
+from workbench.core.limits import MAGNITUDE, check_number, keep_plain
 
 
 def check_limits(name: str, low: float, high: float, least: float = -MAGNITUDE) -> None:
@@ -51,6 +31,7 @@ class Circle:
     radius: float
 
     def __post_init__(self) -> None:
+        keep_plain(self, "x", "y", "radius")
         check_number("x_nom", self.x)
         check_number("y_nom", self.y)
         check_number("radius", self.radius, 0)
@@ -61,9 +42,6 @@ class Circle:
     def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
         return self.x, self.y
 
-    def grown(self, distance: float) -> "Circle":
-        return Circle(self.x, self.y, self.radius + distance)
-
 
 @dataclass(frozen=True, slots=True)
 class Rectangle:
@@ -73,6 +51,7 @@ class Rectangle:
     y_max: float
 
     def __post_init__(self) -> None:
+        keep_plain(self, "x_min", "x_max", "y_min", "y_max")
         check_limits("x", self.x_min, self.x_max)
         check_limits("y", self.y_min, self.y_max)
 
@@ -81,9 +60,6 @@ class Rectangle:
 
     def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
         return (self.x_min + self.x_max) / 2, (self.y_min + self.y_max) / 2
-
-    def grown(self, distance: float) -> "Rectangle":
-        return Rectangle(self.x_min - distance, self.x_max + distance, self.y_min - distance, self.y_max + distance)
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +72,7 @@ class XR:
     r_max: float
 
     def __post_init__(self) -> None:
+        keep_plain(self, "x_min", "x_max", "r_min", "r_max")
         _check_strip_and_ring("x", self.x_min, self.x_max, self.r_min, self.r_max)
 
     def error(self, x: float, y: float) -> float:
@@ -105,9 +82,6 @@ class XR:
     def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
         along, across = _deepest(self.x_min, self.x_max, self.r_min, self.r_max)
         return along, across if y >= 0 else -across
-
-    def grown(self, distance: float) -> "XR":
-        return XR(self.x_min - distance, self.x_max + distance, max(self.r_min - distance, 0.0), self.r_max + distance)
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,6 +94,7 @@ class YR:
     r_max: float
 
     def __post_init__(self) -> None:
+        keep_plain(self, "y_min", "y_max", "r_min", "r_max")
         _check_strip_and_ring("y", self.y_min, self.y_max, self.r_min, self.r_max)
 
     def error(self, x: float, y: float) -> float:
@@ -129,9 +104,6 @@ class YR:
     def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
         along, across = _deepest(self.y_min, self.y_max, self.r_min, self.r_max)
         return across if x >= 0 else -across, along
-
-    def grown(self, distance: float) -> "YR":
-        return YR(self.y_min - distance, self.y_max + distance, max(self.r_min - distance, 0.0), self.r_max + distance)
 
 
 Region = Circle | Rectangle | XR | YR

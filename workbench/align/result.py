@@ -113,7 +113,7 @@ class Alignment:
 
     @property
     def redrilled(self) -> dict[str, Position]:
-        """The new position of each reworked point, in the measuring frame, as `place` takes them."""
+        """The new position of each reworked point, in the measuring frame."""
         return {point.point: point.redrill_at for point in self.points if point.redrill_at is not None}
 
 
@@ -122,7 +122,7 @@ class Trial:
     """One exact fit with the points `removed`: a node of the search tree. The root is number 0, with no parent.
 
     active: the points that hold `max_error` where it is. The set saves the part if that is not above zero.
-    redrilled: the new position of every removed point, in the measuring frame, as `place` takes them.
+    redrilled: the new position of every removed point, in the measuring frame.
     """
 
     number: int

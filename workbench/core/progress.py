@@ -32,6 +32,11 @@ class Progress(Generic[Event]):
         return self._cancelled
 
 
+def check_cancel(progress: Progress[Any]) -> None:
+    if progress.cancelled:
+        raise CancelledError
+
+
 class _Silent(Progress[Any]):
     def cancel(self) -> None:
         """Does nothing: every caller shares this one."""

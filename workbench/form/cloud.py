@@ -8,7 +8,7 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError, quoted
-from workbench.core.progress import CancelledError, Progress
+from workbench.core.progress import Progress, check_cancel
 from workbench.form.inputs import Feature
 
 # A coordinate is stored to half a unit in its last place, and a distance is a few operations on a few of them. Lengths
@@ -37,8 +37,7 @@ class Cloud:
         self.points: Floats = np.ascontiguousarray(points - self.origin[:, None])
 
     def check_cancel(self) -> None:
-        if self._progress.cancelled:
-            raise CancelledError
+        check_cancel(self._progress)
 
     def error(self, message: str) -> InputError:
         return InputError(message).within(f"feature {quoted(self.feature.name)}" if self.feature.name else "")
@@ -72,7 +71,10 @@ class Cloud:
 
     def within(self, width: float, tolerance: float | None) -> bool | None:
         """Points at 2.50 and 2.51 meet a tolerance of 0.01, though in binary they are a hair further apart."""
-        return None if tolerance is None else width <= tolerance + self.slack
+        if tolerance is None:
+            return None
+        limits.check_resolution(self.slack, tolerance)
+        return width <= tolerance + self.slack
 
     def placed(self, point: Floats) -> tuple[float, float]:
         """`point` in the feature's own coordinates."""

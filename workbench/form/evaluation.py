@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.core import limits
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, check_kind, items_of
 from workbench.core.figures import brief
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.form.circles import CircleFit
@@ -28,6 +28,9 @@ def evaluate(
 
     The tolerance limits the orientation where there is one. `progress` hears the share of the work that is done.
     """
+    features = items_of("features", [features] if isinstance(features, Feature) else features, Feature, "a Feature")
+    check_kind("options", options, Options, "an Options of Form")
+    check_kind("progress", progress, Progress, "a Progress")
     if not features:
         raise InputError("there are no points.")
     limits.check_count(len(features), limits.HOLES, "features")

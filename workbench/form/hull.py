@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.core.arrays import Floats
-from workbench.core.plane import hull_of, pairs, vectors
+from workbench.core.plane import hull_of, vectors
 
 
 def hull_corners(points: Floats) -> Floats:
     """The corners (2, k), counterclockwise, of the hull of `points` (2, n). Points in line give their two ends."""
-    return pairs(hull_of(vectors(points.T))[0]).T
+    corners, _ = hull_of(vectors(points.T))
+    return np.array([corners.real, corners.imag])
 
 
 class Hull:

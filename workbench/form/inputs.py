@@ -1,6 +1,7 @@
 """What a form study is given: probed features, and how to judge them."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal, get_args
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.errors import InputError, unexpected
+from workbench.core.errors import InputError, check_flag, check_kind, check_word, unexpected
 
 Shape = Literal["line", "circle"]
 Method = Literal["minimum-zone", "least-squares", "constrained-least-squares", "simplex", "random-walk"]
@@ -20,11 +21,6 @@ METHODS: tuple[Method, ...] = get_args(Method)
 CIRCLE_METHODS: tuple[Method, ...] = ("minimum-zone", "least-squares")
 MATERIALS: tuple[Material, ...] = get_args(Material)
 SURFACES: tuple[Surface, ...] = get_args(Surface)
-
-
-def _check_choice(key: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise unexpected(key, value, f"one of {', '.join(choices)}")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -50,9 +46,14 @@ class Feature:
         probe_radius: float = 0.0,
         surface: Surface = "hole",
     ) -> None:
+        check_kind("name", name, str, "a text")
+        if np.ma.is_masked(xy):
+            raise InputError("some points are masked. Give their rows as left_out.")
         try:
+            if np.iscomplexobj(xy := np.asarray(xy)):
+                raise TypeError
             points = np.array(xy, dtype=float, order="F")  # Each coordinate in one run, as the fits read them.
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise InputError("the points are not all pairs of numbers.") from None
         if points.ndim != 2 or points.shape[1] != 2 or not len(points):
             raise InputError(f"the points have the shape {points.shape}, and rows of x and y were expected.")
@@ -61,12 +62,14 @@ class Feature:
             row, column = np.argwhere(~(np.abs(points) <= limits.MAGNITUDE))[0]
             expected = f"a number within ±{limits.MAGNITUDE:g}"
             raise unexpected("xy"[column], points[row, column], expected).within(f"point {row + 1}")
-        rows = np.unique(left_out)
+        try:
+            rows = np.unique(left_out)
+        except (TypeError, ValueError):
+            raise unexpected("left_out", left_out, "a list of rows") from None
         if len(rows) and not (rows.dtype.kind in "iu" and rows[0] >= 0 and rows[-1] < len(points)):
             raise unexpected("left_out", rows.tolist(), f"a list of rows from 0 to {len(points) - 1}")
-        if not 0 <= probe_radius <= limits.MAGNITUDE:
-            raise unexpected("probe_radius", probe_radius, "a number of at least 0")
-        _check_choice("surface", surface, SURFACES)
+        limits.check_number("probe_radius", probe_radius, 0)
+        check_word("surface", surface, SURFACES)
         rows = rows.astype(np.intp)
         points.flags.writeable = rows.flags.writeable = False
         vars(self).update(xy=points, name=name, left_out=rows, probe_radius=float(probe_radius), surface=surface)
@@ -89,21 +92,23 @@ class Options:
     compare: bool = False
 
     def __post_init__(self) -> None:
-        _check_choice("shape", self.shape, SHAPES)
-        _check_choice("method", self.method, METHODS)
+        check_word("shape", self.shape, SHAPES)
+        check_word("method", self.method, METHODS)
         if self.shape == "circle" and self.method not in CIRCLE_METHODS:
             raise unexpected("method", self.method, "for a circle minimum-zone or least-squares")
         if self.material is not None:
-            _check_choice("material", self.material, MATERIALS)
+            check_word("material", self.material, MATERIALS)
         elif self.method == "constrained-least-squares":
             raise InputError(
                 "material is missing. Constrained least squares needs the side on which the part lies: "
                 "above, below, left or right.",
                 ("material",),
             )
-        if self.angle is not None and not abs(self.angle) <= 360:
+        check_flag("compare", self.compare)
+        limits.keep_plain(self, "angle", "tolerance")
+        if self.angle is not None and not (limits.is_real(self.angle) and abs(self.angle) <= 360):
             raise unexpected("angle", self.angle, "a number of degrees from -360 to 360")
-        if self.tolerance is not None and not 0 <= self.tolerance <= limits.MAGNITUDE:
-            raise unexpected("tolerance", self.tolerance, "a number of at least 0")
-        if self.seed < 0:
+        if self.tolerance is not None:
+            limits.check_number("tolerance", self.tolerance, 0)
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
             raise unexpected("seed", self.seed, "a whole number of at least 0")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.form.inputs import Options
@@ -37,10 +38,11 @@ class LineZone(Zone):
     point: tuple[float, float]
     direction: float
 
-    def deviations(self, xy: Floats) -> Floats:
+    def deviations(self, xy: ArrayLike) -> Floats:
         """The distance (n,) of each of `xy` (n, 2) from the line, positive to the left of its direction."""
-        turn = math.radians(self.direction)
-        return (xy[:, 1] - self.point[1]) * math.cos(turn) - (xy[:, 0] - self.point[0]) * math.sin(turn)
+        turn, (x, y) = math.radians(self.direction), np.asarray(xy, dtype=float).T
+        distances: Floats = (y - self.point[1]) * math.cos(turn) - (x - self.point[0]) * math.sin(turn)
+        return distances
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,11 @@ class CircleZone(Zone):
     inscribed: Circle | None
     circumscribed: Circle | None
 
-    def deviations(self, xy: Floats) -> Floats:
+    def deviations(self, xy: ArrayLike) -> Floats:
         """The distance (n,) of each of `xy` (n, 2) from the circle, positive outside."""
-        return np.hypot(xy[:, 0] - self.center[0], xy[:, 1] - self.center[1]) - self.probed_radius
+        x, y = np.asarray(xy, dtype=float).T
+        distances: Floats = np.hypot(x - self.center[0], y - self.center[1]) - self.probed_radius
+        return distances
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,21 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.core.errors import InputError, quoted
+from workbench.core.errors import InputError, check_kind, quoted
 from workbench.core.limits import MAGNITUDE
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, CancelledError, Progress, check_cancel
 from workbench.scheme.checks import check_options, check_parts
 from workbench.scheme.exact import Builder
-from workbench.scheme.model import Model, Options, Scheme, Stage, Type
+from workbench.scheme.model import Options, Scheme, Stage, Type
 from workbench.scheme.plan import plan, root_points
 from workbench.scheme.requirements import StackUp, stack_ups
 from workbench.scheme.sampling import Sampling, sample
-from workbench.scheme.spread import EXACT, Link, Spread
+from workbench.scheme.spread import EXACT, Link, Spread, links_of
 from workbench.scheme.steps import Step
 from workbench.scheme.zones import Causes, Zone, seen_from, zones_of
 
@@ -59,47 +60,58 @@ def analyze(scheme: Scheme, options: Options = DEFAULTS, progress: Progress[Stag
     """Find every feature's zone, judge the requirements, and check both against exact parts."""
     check_parts(scheme)
     check_options(scheme, options)
-    steps = plan(scheme)
+    check_kind("progress", progress, Progress, "a Progress")
+    try:
+        return analyzed(scheme, plan(scheme, progress), options, progress)
+    except CancelledError:
+        return unstarted(scheme, options)
+
+
+def unstarted(scheme: Scheme, options: Options) -> Analysis:
+    """What is known after a cancel that came before any zone."""
+    return Analysis(scheme, options, (), {}, (), cancelled=True)
+
+
+def analyzed(scheme: Scheme, steps: Sequence[Step], options: Options, progress: Progress[Stage]) -> Analysis:
+    """`analyze` for a scheme that is checked and planned."""
     causes = Causes(scheme, steps)
     held = tuple((step.target, row.dimension.type) for step in steps for row in step.rows if row.origin is None)
     result = Analysis(scheme, options, *_sequence(scheme, steps), held, cancelled=True)
+    with suppress(CancelledError):
+        links = links_of(scheme, steps, "lpgum", progress)
+        linear = spreads = _propagated(scheme, links, progress)
+        if options.model != "lpgum":
+            spreads = _propagated(scheme, links_of(scheme, steps, options.model, progress), progress)
+        zones = zones_of(scheme, spreads, causes)
+        weighed = [scheme.weight(name) * zones[name].area for name in _watched(zones, progress) if scheme.weight(name)]
+        local = zones_of(scheme, _local(scheme, links), causes)
+        result = replace(result, cost=math.fsum(weighed), zones=zones, local=local)
+        if (feature := options.relative_to) is not None:
+            seen = {name: seen_from(scheme, linear, feature, name) for name in _watched(linear, progress)}
+            result = replace(result, relative=zones_of(scheme, seen, causes))
 
-    links = links_of(scheme, steps, "lpgum")
-    linear = spreads = _propagated(scheme, links, progress)
-    if options.model != "lpgum":
-        spreads = _propagated(scheme, links_of(scheme, steps, options.model), progress)
-    zones = zones_of(scheme, spreads, causes)
-    weighed = [
-        scheme.weight(name) * zones[name].area for name in zones if scheme.weight(name) and not progress.cancelled
-    ]
-    if progress.cancelled:
-        return result
-    result = replace(
-        result, cost=math.fsum(weighed), zones=zones, local=zones_of(scheme, _local(scheme, links), causes)
-    )
-    if (feature := options.relative_to) is not None:
-        seen = {name: seen_from(scheme, linear, feature, name) for name in linear if not progress.cancelled}
-        result = replace(result, relative=zones_of(scheme, seen, causes))
-
-    count = options.samples
-    if count is None:
-        count = min(max(_PLACINGS // len(scheme.points), _FEWEST_SAMPLES), _MOST_SAMPLES)
-    builder = Builder(scheme, steps, progress)
-    for_rates, for_zones = np.random.default_rng(options.seed).spawn(2)
-    judged = stack_ups(scheme, builder, linear, causes, count, options.distribution, for_rates)
-    sampling = sample(scheme, builder, linear, spreads, count, for_zones, progress) if count else None
-    return replace(result, stack_ups=judged or (), sampling=sampling, cancelled=progress.cancelled)
+        count = options.samples
+        if count is None:
+            count = min(max(_PLACINGS // len(scheme.points), _FEWEST_SAMPLES), _MOST_SAMPLES)
+        builder = Builder(scheme, steps, progress)
+        for_rates, for_zones = np.random.default_rng(options.seed).spawn(2)
+        judged = stack_ups(scheme, builder, linear, causes, int(count), options.distribution, for_rates)
+        result = replace(result, stack_ups=judged)
+        sampling = sample(scheme, builder, linear, spreads, int(count), for_zones, progress) if count else None
+        result = replace(result, sampling=sampling, cancelled=progress.cancelled)
+    return result
 
 
-def links_of(scheme: Scheme, steps: Sequence[Step], model: Model) -> list[Link]:
-    return [Link(scheme, step, number, model) for number, step in enumerate(steps)]
+def _watched(names: Iterable[str], progress: Progress[Stage]) -> Iterator[str]:
+    for name in names:
+        check_cancel(progress)
+        yield name
 
 
 def _propagated(scheme: Scheme, links: Sequence[Link], progress: Progress[Stage]) -> dict[str, Spread]:
     spreads = dict.fromkeys(root_points(scheme), EXACT)
     for link in links:
-        if progress.cancelled:
-            break
+        check_cancel(progress)
         for name, spread in zip(link.step.places, link.spreads(spreads), strict=True):
             if not abs(spread.generators).max() + abs(spread.shift) < MAGNITUDE**3:
                 raise InputError(
@@ -125,7 +137,7 @@ def _local(scheme: Scheme, links: Sequence[Link]) -> dict[str, Spread]:
 def _owners(scheme: Scheme, steps: Sequence[Step]) -> dict[str, str]:
     """The target of the dependency that places each point."""
     return {
-        name: next((scheme.dependencies[row.origin[0]].target for row in step.rows if row.origin), step.target)
+        name: step.target if step.source is None else scheme.dependencies[step.source].target
         for step in steps
         for name in step.places
     }

@@ -8,7 +8,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from workbench.scheme.model import Scheme
+from workbench.core.progress import SILENT, Progress, check_cancel
+from workbench.scheme.model import Scheme, Stage
 from workbench.scheme.steps import EXACT_DIRECTION, EXACT_LENGTH, Row, Step, inverse, locates, step_of, turned_to
 
 Rows = tuple[Row, ...]
@@ -25,8 +26,8 @@ class AugmentedGraph:
     They suit only roots with fewer segments: with as many, another segment sets the part's direction.
     """
 
-    def __init__(self, scheme: Scheme, given: Sequence[Step]) -> None:
-        self._scheme = scheme
+    def __init__(self, scheme: Scheme, given: Sequence[Step], progress: Progress[Stage] = SILENT) -> None:
+        self._scheme, self._progress = scheme, progress
         self._found: dict[Hashable, Step] = {}
         self._between = defaultdict(list)
         for name, ends in scheme.segments.items():
@@ -57,6 +58,7 @@ class AugmentedGraph:
         self.rigid = frozenset(range(free, len(self.steps)))
 
     def _add(self, target: str, places: tuple[str, ...], rows: Sequence[Row]) -> None:
+        check_cancel(self._progress)
         if step := step_of(self._scheme, target, places, rows):
             self._found.setdefault(identity(step), step)
 

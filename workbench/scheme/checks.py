@@ -1,12 +1,33 @@
 """Checks of a scheme's names, numbers and types. Whether its dimensions fix every point is for `plan`."""
 
+from numbers import Integral
 from typing import get_args
 
 from workbench.core import limits
-from workbench.core.errors import InputError, Place, nearest_hint, quoted
+from workbench.core.errors import (
+    InputError,
+    Place,
+    check_flag,
+    check_kind,
+    check_word,
+    nearest_hint,
+    quoted,
+    unexpected,
+)
 from workbench.core.figures import listed
-from workbench.scheme.model import Dimension, Distribution, Model, Options, Requirement, Scheme, Type
+from workbench.scheme.model import (
+    Dimension,
+    Distribution,
+    Method,
+    Model,
+    Options,
+    Requirement,
+    Scheme,
+    Type,
+    dimension_of,
+)
 
+_TYPES = get_args(Type)
 _FROM_POINT: tuple[Type, ...] = ("dx", "dy", "distance", "bearing")
 _FROM_LINE: tuple[Type, ...] = ("across", "along")
 _COINCIDENT = 1e-13  # of a coordinate: points this close are told apart by their last few digits only
@@ -23,6 +44,7 @@ def types_between(scheme: Scheme, target: str, reference: str | None, end: str |
 
 
 def check_parts(scheme: Scheme) -> None:
+    check_kind("scheme", scheme, Scheme, "a Scheme")
     limits.check_count(len(scheme.points) + len(scheme.segments), limits.SCHEME_PRIMITIVES, "points and segments")
     _check_features(scheme)
     for index, root in enumerate(scheme.roots):
@@ -43,6 +65,7 @@ def check_parts(scheme: Scheme) -> None:
     names: set[str] = set()
     for index, requirement in enumerate(scheme.requirements):
         try:
+            check_kind("name", requirement.name, str, "a text")
             if requirement.name in names:
                 raise InputError("another requirement has this name. Give each its own.", ("name",))
             names.add(requirement.name)
@@ -52,33 +75,37 @@ def check_parts(scheme: Scheme) -> None:
 
 
 def check_options(scheme: Scheme, options: Options) -> None:
-    for key, value, choices in (("model", options.model, Model), ("distribution", options.distribution, Distribution)):
-        if value not in get_args(choices):
-            expected = listed(get_args(choices), joint="or")
-            raise InputError(f"{key} is {quoted(value)}, and {expected} was expected.", ("options", key))
-    if not 0 <= (options.samples or 0) <= MOST_SAMPLES:
-        raise InputError(
-            f"samples is {options.samples}, and 0 to {MOST_SAMPLES:,} was expected.", ("options", "samples")
-        )
-    if options.seed < 0:
-        raise InputError(f"seed is {options.seed}, and 0 or more was expected.", ("options", "seed"))
+    check_kind("options", options, Options, "an Options of Scheme")
+    samples, seed = options.samples, options.seed
+    try:
+        check_word("model", options.model, get_args(Model))
+        check_word("distribution", options.distribution, get_args(Distribution))
+        check_flag("keep-roots", options.keep_roots)
+        if not (samples is None or (isinstance(samples, Integral) and 0 <= samples <= MOST_SAMPLES)):
+            raise unexpected("samples", samples, f"a whole number from 0 to {MOST_SAMPLES:,}")
+        if not (isinstance(seed, Integral) and seed >= 0):
+            raise unexpected("seed", seed, "a whole number of at least 0")
+    except InputError as error:
+        raise error.within("", "options") from None
     if options.relative_to is not None:
         check_name(scheme, "relative-to", options.relative_to, ("options", "relative-to"))
 
 
 def check_name(scheme: Scheme, label: str, name: str, place: Place) -> None:
-    if name not in scheme.points and name not in scheme.segments:
-        hint = nearest_hint(name, [*scheme.points, *scheme.segments])
+    if not isinstance(name, str) or (name not in scheme.points and name not in scheme.segments):
+        hint = nearest_hint(str(name), [*scheme.points, *scheme.segments])
         raise InputError(f"{label} is {quoted(name)}, and a point or a segment was expected.{hint}", place)
 
 
 def check_dimension(scheme: Scheme, target: str, dimension: Dimension) -> None:
     reference, end = dimension.reference, dimension.end
+    check_word("type", dimension.type, _TYPES)
     _check_size("minus", dimension.minus, ("minus",))
     _check_size("plus", dimension.plus, ("plus",))
     if dimension.angular and max(dimension.minus, dimension.plus) >= 180:
         widest = max(dimension.minus, dimension.plus)
         raise InputError(f"the tolerance is {widest:g}°, and less than 180° was expected.", ("tolerance",))
+    check_kind("end", end, str | None, "a point's name")
     if end is not None and end not in scheme.segments.get(target, ()):
         ends = listed([quoted(name) for name in scheme.segments.get(target, ())], joint="or")
         reason = f"{ends} was expected" if ends else "only a segment has ends"
@@ -116,15 +143,14 @@ def check_dimension(scheme: Scheme, target: str, dimension: Dimension) -> None:
 def check_requirement(scheme: Scheme, requirement: Requirement) -> None:
     check_name(scheme, "to", requirement.target, ("to",))
     check_name(scheme, "from", requirement.reference, ("from",))
-    check_dimension(scheme, requirement.target, requirement.dimension)
+    check_dimension(scheme, requirement.target, dimension_of(requirement))
     least, most = requirement.least, requirement.most
-    if requirement.method not in ("worst-case", "rss"):
-        raise InputError(f"method is {quoted(requirement.method)}, and worst-case or rss was expected.", ("method",))
+    check_word("method", requirement.method, get_args(Method))
     if least is None and most is None:
         raise InputError("it has no limits. Give tolerance, minus and plus, or min or max.", ("tolerance",))
     for key, value in (("min", least), ("max", most)):
-        if value is not None and not abs(value) <= 4 * limits.MAGNITUDE:
-            raise InputError(f"{key} is {value}, and a finite number was expected.", (key,))
+        if value is not None and not (limits.is_real(value) and abs(value) <= 4 * limits.MAGNITUDE):
+            raise InputError(f"{key} is {quoted(value)}, and a finite number was expected.", (key,))
     if least is not None and most is not None and least > most:
         raise InputError(f"min is {least}, and no more than max, {most}, was expected.", ("min",))
 
@@ -137,12 +163,18 @@ def _check_features(scheme: Scheme) -> None:
             if not name.strip():
                 raise InputError(f"one of the {table} has no name.", (table, name))
     for name, xy in scheme.points.items():
-        if len(xy) != 2 or not all(abs(value) <= limits.MAGNITUDE for value in xy):
-            raise InputError(f"point {quoted(name)} is {xy}, and two finite numbers were expected.", ("points", name))
+        if not (_is_pair(xy) and all(limits.is_real(value) and abs(value) <= limits.MAGNITUDE for value in xy)):
+            raise InputError(
+                f"point {quoted(name)} is {quoted(xy)}, and two finite numbers were expected.", ("points", name)
+            )
     for name, ends in scheme.segments.items():
         label = f"segment {quoted(name)}"
         if name in scheme.points:
             raise InputError(f"{label} has the name of a point. Give each feature its own.", ("segments", name))
+        if not (_is_pair(ends) and all(isinstance(end, str) for end in ends)):
+            raise InputError(
+                f"{label} is {quoted(ends)}, and the names of two points were expected.", ("segments", name)
+            )
         for index, end in enumerate(ends):
             if end not in scheme.points:
                 raise InputError(
@@ -155,9 +187,13 @@ def _check_features(scheme: Scheme) -> None:
             )
 
 
+def _is_pair(value: object) -> bool:
+    return isinstance(value, tuple) and len(value) == 2
+
+
 def _check_size(label: str, value: float, place: Place) -> None:
-    if not 0 <= value <= limits.MAGNITUDE:
-        raise InputError(f"{label} is {value}, and a finite number of at least 0 was expected.", place)
+    if not (limits.is_real(value) and 0 <= value <= limits.MAGNITUDE):
+        raise InputError(f"{label} is {quoted(value)}, and a finite number of at least 0 was expected.", place)
 
 
 def coincide(scheme: Scheme, first: str, second: str) -> bool:

@@ -1,13 +1,14 @@
 """The exact, nonlinear geometry: many parts at once, each built step by step from its own values of the dimensions."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.plane import Plane, cross, dot
-from workbench.core.progress import Progress
+from workbench.core.progress import Progress, check_cancel
 from workbench.scheme.model import Scheme, Stage, positions
 from workbench.scheme.plan import root_points
 from workbench.scheme.spread import COLUMNS
@@ -43,16 +44,54 @@ class Builder:
         for start in range(0, count, self.batch):
             yield min(self.batch, count - start)
 
-    def build(self, draw: Floats) -> dict[str, Plane] | None:
-        """Each point in each part, NaN where its dimensions do not meet. None if cancelled."""
+    def leading_to(self, points: Iterable[str]) -> list[int]:
+        """The steps that `points` depend on, in order."""
+        needed, steps = set(points), []
+        for index, step in reversed(list(enumerate(self._steps))):
+            if not needed.isdisjoint(step.places):
+                needed.update(step.needs)
+                steps.append(index)
+        return steps[::-1]
+
+    def build(self, draw: Floats, only: Sequence[int] | None = None) -> dict[str, Plane]:
+        """Each point in each part, NaN where its dimensions do not meet.
+
+        With `only`, just the points of those steps are built.
+        """
         built = {name: np.full(draw.shape[1], self.nominal[name]) for name in self._roots}
         with np.errstate(all="ignore"):
-            for step, first in zip(self._steps, self._firsts, strict=False):
-                if self._progress.cancelled:
-                    return None
+            for index in range(len(self._steps)) if only is None else only:
+                step, first = self._steps[index], self._firsts[index]
+                check_cancel(self._progress)
                 offsets = step.middles[:, None] + step.halves[:, None] * draw[first : first + len(step.rows)]
                 self._place(step, offsets, built)
         return built
+
+    def rates(self, built: Mapping[str, Plane], slopes: Mapping[str, Plane], only: Sequence[int]) -> Floats:
+        """How fast a reading changes with each row of the draw, at the parts `built`.
+
+        `slopes` are the reading's for its own points. They are passed back through the steps `only`, last first.
+        """
+        parts = len(next(iter(built.values())))
+        rates = np.zeros((self.rows, parts))
+        felt: dict[str, Plane] = defaultdict(lambda: np.zeros(parts, dtype=complex), slopes)
+        with np.errstate(all="ignore"):
+            for index in reversed(only):
+                check_cancel(self._progress)
+                step, first = self._steps[index], self._firsts[index]
+                rows = [gauge.read(built)[1] for gauge in step.gauges]
+                if len(step.places) == 1:
+                    one, other, own = (each[step.places[0]] for each in (*rows, felt))
+                    pulls = np.array([cross(own, other), cross(one, own)]) / cross(one, other)
+                else:
+                    matrices = _matrices(step, rows, parts)[0].transpose(0, 2, 1)
+                    ends = np.column_stack([felt[name] for name in step.places]).view(np.float64)
+                    pulls = np.linalg.solve(matrices, ends[..., None])[..., 0].T
+                rates[first : first + len(rows)] = pulls * step.halves[:, None]
+                for pull, row in zip(pulls, rows, strict=True):
+                    for name in row.keys() - step.places:
+                        felt[name] = felt[name] - pull * row[name]
+        return np.nan_to_num(rates, copy=False, posinf=0.0, neginf=0.0)
 
     def _place(self, step: Step, offsets: Floats, built: dict[str, Plane]) -> None:
         wanted = np.array(step.nominals)[:, None] + offsets
@@ -85,12 +124,18 @@ def _correction(step: Step, wanted: Floats, built: dict[str, Plane]) -> tuple[li
         first, second = (slopes[step.places[0]] for _, slopes in readings)
         determinant = cross(first, second)
         return [(first * excess[1] - second * excess[0]) * (1j / determinant)], determinant
-    slopes_by_part = np.zeros((wanted.shape[1], 4, 2), dtype=complex)
-    for row, (_, slopes) in enumerate(readings):
+    matrices, determinant = _matrices(step, [slopes for _, slopes in readings], wanted.shape[1])
+    solved = np.linalg.solve(matrices, np.stack(excess, axis=1)[..., None])[..., 0]
+    return [solved[:, 0] + 1j * solved[:, 1], solved[:, 2] + 1j * solved[:, 3]], determinant
+
+
+def _matrices(step: Step, rows: Sequence[Mapping[str, Any]], parts: int) -> tuple[Floats, Floats]:
+    """(parts, 4, 4): the rows' slopes for a segment's two ends, and the determinants. Every matrix can be solved."""
+    slopes_by_part = np.zeros((parts, 4, 2), dtype=complex)
+    for row, slopes in enumerate(rows):
         for slot, name in enumerate(step.places):
             slopes_by_part[:, row, slot] = slopes.get(name, 0)
     matrices = slopes_by_part.view(np.float64)
     determinant = np.linalg.det(matrices)
     matrices[~(abs(determinant) > 0)] = np.eye(4)
-    solved = np.linalg.solve(matrices, np.stack(excess, axis=1)[..., None])[..., 0]
-    return [solved[:, 0] + 1j * solved[:, 1], solved[:, 2] + 1j * solved[:, 3]], determinant
+    return matrices, determinant

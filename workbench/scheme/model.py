@@ -1,10 +1,14 @@
 """A dimensioning scheme as the engine takes it. Lengths are in one unit, and angles in degrees."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, NoReturn
 
+import numpy as np
+
+from workbench.core.errors import check_flag, check_kind, items_of
+from workbench.core.limits import keep_plain, plain
 from workbench.core.plane import cross
 from workbench.scheme.gauges import Gauge
 
@@ -15,6 +19,32 @@ Method = Literal["worst-case", "rss"]
 
 # Two lengths that differ by less than this share of their size differ by rounding alone.
 ROUNDING = 1e-9
+
+
+class _Fixed(dict[str, Any]):
+    """A table that cannot change under what was worked out from it. Unlike a `MappingProxyType`, it can be pickled."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("a Scheme is frozen. Make a changed one with dataclasses.replace.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Fixed, (dict(self),)
+
+
+def _fixed(key: str, table: Mapping[str, Any], tidy: Callable[[Any], Any]) -> _Fixed:
+    if isinstance(table, _Fixed):
+        return table
+    check_kind(key, table, Mapping, "a dict by name")
+    items_of(key, table, str, "a name as text")
+    return _Fixed({name: tidy(value) for name, value in table.items()})
+
+
+def _row(values: Any) -> Any:
+    """A list or an array as a tuple. What is neither is left for `checks` to name."""
+    is_row = isinstance(values, tuple | list) or (isinstance(values, np.ndarray) and values.ndim)
+    return tuple(map(plain, values)) if is_row else values
 
 
 @dataclass(frozen=True)
@@ -31,6 +61,9 @@ class Dimension:
     plus: float
     end: str | None = None
 
+    def __post_init__(self) -> None:
+        keep_plain(self, "minus", "plus")
+
     @property
     def angular(self) -> bool:
         return self.type in ("bearing", "angle")
@@ -43,6 +76,10 @@ class Dependency:
     target: str
     dimensions: tuple[Dimension, ...]
     spare: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "dimensions", items_of("dimensions", self.dimensions, Dimension, "a Dimension"))
+        check_flag("spare", self.spare)
 
 
 @dataclass(frozen=True)
@@ -58,14 +95,13 @@ class Requirement:
     end: str | None = None
     method: Method = "worst-case"
 
-    @property
-    def dimension(self) -> Dimension:
-        return Dimension(self.type, None if self.reference == self.target else self.reference, 0, 0, self.end)
+    def __post_init__(self) -> None:
+        keep_plain(self, "least", "most")
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """`roots` are exact. `weights` default to 1 for a point and 0 for a segment."""
+    """`roots` are exact. `weights` default to 1 for a point and 0 for a segment. What is given is copied."""
 
     points: Mapping[str, tuple[float, float]]
     segments: Mapping[str, tuple[str, str]] = field(default_factory=dict)
@@ -73,6 +109,16 @@ class Scheme:
     dependencies: tuple[Dependency, ...] = ()
     weights: Mapping[str, float] = field(default_factory=dict)
     requirements: tuple[Requirement, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            points=_fixed("points", self.points, _row),
+            segments=_fixed("segments", self.segments, _row),
+            roots=items_of("roots", [self.roots] if isinstance(self.roots, str) else self.roots, str, "a name as text"),
+            dependencies=items_of("dependencies", self.dependencies, Dependency, "a Dependency"),
+            weights=_fixed("weights", self.weights, plain),
+            requirements=items_of("requirements", self.requirements, Requirement, "a Requirement"),
+        )
 
     def ends(self, feature: str) -> tuple[str, ...]:
         """The points that make up a feature: a segment's two, or the point itself."""
@@ -114,6 +160,12 @@ class Stage:
     name: Literal["sampling", "roots", "proof"]
     done: float
     cost: float | None = None
+
+
+def dimension_of(requirement: Requirement) -> Dimension:
+    """The dimension whose reading it limits."""
+    reference = None if requirement.reference == requirement.target else requirement.reference
+    return Dimension(requirement.type, reference, 0, 0, requirement.end)
 
 
 def positions(scheme: Scheme) -> Mapping[str, complex]:

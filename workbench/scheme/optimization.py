@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from workbench.core.errors import InputError
-from workbench.core.progress import SILENT, Progress
-from workbench.scheme.analysis import DEFAULTS, Analysis, analyze
+from workbench.core.errors import InputError, check_kind
+from workbench.core.progress import SILENT, CancelledError, Progress, check_cancel
+from workbench.scheme.analysis import DEFAULTS, Analysis, analyzed, unstarted
 from workbench.scheme.augment import AugmentedGraph, identity
 from workbench.scheme.checks import check_options, check_parts
 from workbench.scheme.model import Dependency, Dimension, Options, Scheme, Stage
@@ -22,34 +22,49 @@ from workbench.scheme.steps import Step
 class Optimization:
     """`after.scheme` is the best scheme found. `before` is None where the one given had no roots and implied none.
 
-    `proven` says that no choice of roots and graph in the augmented graph costs less. `program_cost` is what the
-    dynamic program reached alone, or the scheme given if that is less, after `roots_tried` sets of roots.
+    After a cancel that came before any scheme was analyzed, `before` is None and `after` is cancelled too.
+    `proven` says that no choice of roots and graph in the augmented graph costs less.
+    `roots_tried` counts the sets of roots that were looked at.
     `dropped` lists the dimensions, each with its target, that were in force and are no longer.
     """
 
     before: Analysis | None
     after: Analysis
     proven: bool
-    program_cost: float | None
+    _program_cost: float | None  # What the dynamic program reached alone, or the scheme given if that is less.
     roots_tried: int
     dropped: tuple[tuple[str, Dimension], ...] = ()
     cancelled: bool = False
 
     @property
     def changed(self) -> bool:
-        return self.before is None or self.after.scheme != self.before.scheme
+        return not self.after.cancelled and (self.before is None or self.after.scheme != self.before.scheme)
 
 
 def optimize(scheme: Scheme, options: Options = DEFAULTS, progress: Progress[Stage] = SILENT) -> Optimization:
     """Minimize the sum of weight × zone area over roots and graphs. The result is never worse than `scheme`."""
     check_parts(scheme)
     check_options(scheme, options)
-    given = scheme if scheme.roots else _with_implied_roots(scheme)
-    in_force = plan(given) if given.roots else []
-    before = _finished(given, options, progress) if given.roots else None
-    spares = spare_steps(given, in_force)
-    graph = AugmentedGraph(given, [*in_force, *(step for reading in spares for step in reading)])
-    search = Search(given, graph, options.model, progress)
+    check_kind("progress", progress, Progress, "a Progress")
+    try:
+        return _optimized(scheme, options, progress)
+    except CancelledError:
+        return Optimization(None, unstarted(scheme, options), False, None, 0, (), True)
+
+
+def _optimized(scheme: Scheme, options: Options, progress: Progress[Stage]) -> Optimization:
+    given = scheme if scheme.roots else _with_implied_roots(scheme, progress)
+    in_force = plan(given, progress) if given.roots else []
+    before = analyzed(given, in_force, options, progress) if given.roots else None
+    try:
+        check_cancel(progress)
+        spares = spare_steps(given, in_force)
+        graph = AugmentedGraph(given, [*in_force, *(step for reading in spares for step in reading)], progress)
+        search = Search(given, graph, options.model, progress)
+    except CancelledError:
+        if before is None or before.cancelled:
+            raise
+        return Optimization(before, before, False, before.cost, 0, (), True)
 
     for size, segments in _kinds_of_roots(given, keep=options.keep_roots and bool(scheme.roots)):
         choice = RootChoice(given, graph, search, size, segments, before.cost if before else math.inf)
@@ -59,15 +74,13 @@ def optimize(scheme: Scheme, options: Options = DEFAULTS, progress: Progress[Sta
         proven = choice.prove(progress) and not progress.cancelled
         if choice.best:
             chosen = [graph.steps[index] for index in choice.best.steps or ()]
-            better = _rewritten(given, choice.best.roots, chosen, [*_by_dependency(given, in_force), *spares])
-            after = _finished(better, options, progress)
+            better, steps = _rewritten(given, choice.best.roots, chosen, [*_by_dependency(given, in_force), *spares])
+            after = _finished(better, steps, options, progress)
             dropped = _dropped(given, chosen)
             return Optimization(before, after, proven, program_cost, choice.tried, dropped, progress.cancelled)
         if before:
             return Optimization(before, before, proven, program_cost, choice.tried, (), progress.cancelled)
-        if progress.cancelled:
-            nothing = Analysis(scheme, options, (), {}, (), cancelled=True)
-            return Optimization(None, nothing, False, None, choice.tried, (), True)
+        check_cancel(progress)
     raise InputError(
         "there are no roots, and no one or two features were found from which the dimensions reach every point. "
         "Name the roots, to see what is missing.",
@@ -75,13 +88,15 @@ def optimize(scheme: Scheme, options: Options = DEFAULTS, progress: Progress[Sta
     )
 
 
-def _finished(scheme: Scheme, options: Options, progress: Progress[Stage]) -> Analysis:
+def _finished(scheme: Scheme, steps: Sequence[Step], options: Options, progress: Progress[Stage]) -> Analysis:
     """An analysis that has its zones and verdicts even after a cancel, which only spares it the sampling."""
-    result = None if progress.cancelled else analyze(scheme, options, progress)
-    return analyze(scheme, replace(options, samples=0)) if result is None or result.cancelled else result
+    result = None if progress.cancelled else analyzed(scheme, steps, options, progress)
+    return (
+        analyzed(scheme, steps, replace(options, samples=0), SILENT) if result is None or result.cancelled else result
+    )
 
 
-def _with_implied_roots(scheme: Scheme) -> Scheme:
+def _with_implied_roots(scheme: Scheme, progress: Progress[Stage]) -> Scheme:
     """The scheme rooted at the one or two features that nothing places, if that makes it whole."""
     with suppress(InputError):
         loose = Claims(scheme).loose()
@@ -93,7 +108,7 @@ def _with_implied_roots(scheme: Scheme) -> Scheme:
         guesses += [edge for edge in edges if set(loose) <= set(scheme.ends(edge[0]))]
         for roots in [*guesses, tuple(loose)] if len(loose) == 2 else guesses:
             with suppress(InputError):
-                plan(rooted := replace(scheme, roots=roots))
+                plan(rooted := replace(scheme, roots=roots), progress)
                 return rooted
     return scheme
 
@@ -107,27 +122,25 @@ def _kinds_of_roots(scheme: Scheme, keep: bool) -> list[tuple[int, int]]:
     return [(len(scheme.roots), sum(root in scheme.segments for root in scheme.roots))]
 
 
-def _owner(step: Step) -> int | None:
-    return next((row.origin[0] for row in step.rows if row.origin), None)
-
-
 def _by_dependency(scheme: Scheme, steps: Sequence[Step]) -> list[list[Step]]:
     targets = {each.target: index for index, each in enumerate(scheme.dependencies) if not each.spare}
     grouped = defaultdict(list)
     for step in steps:
-        owner = _owner(step)
-        grouped[targets[step.target] if owner is None else owner].append(step)
+        grouped[targets[step.target] if step.source is None else step.source].append(step)
     return list(grouped.values())
 
 
-def _rewritten(scheme: Scheme, roots: Roots, chosen: Sequence[Step], readings: Sequence[Sequence[Step]]) -> Scheme:
-    """The scheme of the steps `chosen`. Where it can, a dependency that they leave whole stays as it was typed."""
+def _rewritten(
+    scheme: Scheme, roots: Roots, chosen: Sequence[Step], readings: Sequence[Sequence[Step]]
+) -> tuple[Scheme, list[Step]]:
+    """The scheme of the steps `chosen`, and its plan. Where it can, a dependency that is left whole stays as typed."""
     with suppress(InputError):
         kept = _written(scheme, roots, chosen, readings)
         # In new company a segment's dependency may come to place other ends, or to hold something else exact.
-        if set(map(_geometry, plan(kept))) == set(map(_geometry, chosen)):
-            return kept
-    return _written(scheme, roots, chosen, [])
+        if set(map(_geometry, steps := plan(kept))) == set(map(_geometry, chosen)):
+            return kept, steps
+    anew = _written(scheme, roots, chosen, [])
+    return anew, plan(anew)
 
 
 def _geometry(step: Step) -> object:
@@ -139,12 +152,12 @@ def _written(scheme: Scheme, roots: Roots, chosen: Sequence[Step], readings: Seq
     whole = set()
     for reading in readings:
         if all(identity(step) in left for step in reading):
-            whole.add(_owner(reading[0]))
+            whole.add(reading[0].source)
             for step in reading:
                 del left[identity(step)]
     derived = defaultdict(list)
     for step in left.values():
-        derived[_owner(step)].append(step.dependency)
+        derived[step.source].append(step.dependency)
     used = {row.origin for step in chosen for row in step.rows}
     dependencies: list[Dependency] = []
     for index, dependency in enumerate(scheme.dependencies):

@@ -6,8 +6,9 @@ from contextlib import suppress
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
+from workbench.core.progress import SILENT, Progress, check_cancel
 from workbench.scheme.checks import check_options, check_parts
-from workbench.scheme.model import Options, Scheme
+from workbench.scheme.model import Options, Scheme, Stage
 from workbench.scheme.steps import Step, locates, steps_of
 
 _DEFAULTS = Options()
@@ -24,7 +25,7 @@ def root_points(scheme: Scheme) -> list[str]:
     return list(dict.fromkeys(point for root in scheme.roots for point in scheme.ends(root)))
 
 
-def plan(scheme: Scheme) -> list[Step]:
+def plan(scheme: Scheme, progress: Progress[Stage] = SILENT) -> list[Step]:
     """The steps of the dependencies in force, each after those that it needs."""
     if not scheme.roots:
         raise InputError(
@@ -32,7 +33,10 @@ def plan(scheme: Scheme) -> list[Step]:
             ("roots",),
         )
     claims = Claims(scheme)
-    steps = [step for index, places in claims.places().items() for step in steps_of(scheme, index, places)]
+    steps = []
+    for index, places in claims.places().items():
+        check_cancel(progress)
+        steps += steps_of(scheme, index, places)
     if loose := claims.loose():
         names = listed([quoted(name) for name in loose], 6)
         raise InputError(

@@ -1,28 +1,34 @@
 """Stack-ups: what a requirement reads in the worst case, by RSS, and over sampled parts."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.core.arrays import Floats
+from workbench.core.limits import check_resolution
 from workbench.core.plane import Plane
 from workbench.scheme.exact import Builder
-from workbench.scheme.model import ROUNDING, Distribution, Requirement, Scheme, gauge_of, positions
+from workbench.scheme.model import ROUNDING, Distribution, Requirement, Scheme, dimension_of, gauge_of, positions
 from workbench.scheme.spread import Carry, Spread, summed
 from workbench.scheme.zones import Causes, Contributor
 
 _SIGMAS = {"normal": 1 / 3, "uniform": 1 / math.sqrt(3)}  # as shares of half a tolerance
-_TRIALS = 8  # exact parts at each extreme, which differ in the dimensions that first order does not feel
+_TRIALS = 32  # exact parts that climb to each extreme
+_CLIMBS = 12  # Two or three reach a corner. A peak between the limits of a dimension is neared by halving.
+_WORTH_A_CLIMB = 1e-4  # of half the first-order range
 _SLACK = 1e-12  # of the part's size: 0.1 + 0.2 must meet a limit of 0.3
+_COORDINATE_SLACK = 2e-14  # of a coordinate, which is stored to a hundredth of that
 
 
 @dataclass(frozen=True)
 class StackUp:
     """What a requirement reads, in its own unit. `worst_case` and `rss` (3 sigma) are first-order ranges.
 
-    `exact` is the range over exact parts at the extremes of tolerance, or None if some of those cannot be built.
+    `exact` is the range over the worst exact parts that were found within tolerance,
+    or None if some of those cannot be built.
     `judged` is the range that the verdict rests on, and `margin` its least distance inside the limits,
     where a difference of no more than `resolution` is rounding and counts as none.
     `rejects` of `samples` random parts were outside the limits. Shares are of the worst case, or of the variance.
@@ -49,7 +55,7 @@ class StackUp:
 class _Stack:
     def __init__(self, scheme: Scheme, requirement: Requirement, linear: Mapping[str, Spread], size: float) -> None:
         self.requirement = requirement
-        self._gauge = gauge = gauge_of(scheme, requirement.target, requirement.dimension)
+        self._gauge = gauge = gauge_of(scheme, requirement.target, dimension_of(requirement))
         self._nominal, slopes = gauge.read(positions(scheme))
         self.least = -math.inf if requirement.least is None else requirement.least
         self.most = math.inf if requirement.most is None else requirement.most
@@ -62,20 +68,33 @@ class _Stack:
         )
         self.middle = self.nominal + shift.real
         self.effects: Floats = np.where(abs(effects.real) > ROUNDING * abs(effects).max(initial=0), effects.real, 0)
-        self.slack = _SLACK * (1000 if gauge.angular else max(size, *(abs(positions(scheme)[name]) for name in slopes)))
+        self.worst = float(abs(self.effects).sum())
+        self.points = tuple(slopes)
+        self.slack = 1000 * _SLACK
+        if not gauge.angular:
+            self.slack = max(_SLACK * size, *(_COORDINATE_SLACK * abs(positions(scheme)[name]) for name in slopes))
+            if self.worst > self.slack / 1000:  # Less is what rounding leaves of dimensions that cancel.
+                check_resolution(self.slack, self.worst)
         self.extremes: list[float] = []
         self.rejects = 0
 
-    def read(self, built: Mapping[str, Plane], parts: slice = slice(None)) -> Floats:
+    def read(self, built: Mapping[str, Plane], parts: slice = slice(None)) -> tuple[Floats, dict[str, Plane]]:
+        """What these parts read, and the slope of that for each of the requirement's points."""
+        gauge = self._gauge
         with np.errstate(all="ignore"):
-            values, _ = self._gauge.read({name: built[name][parts] for name in self._gauge.points})
-        readings: Floats = self.nominal + self._gauge.excess(values, self._nominal) / self._gauge.unit
-        return readings
+            values, slopes = gauge.read({name: built[name][parts] for name in self.points})
+            readings = self.nominal + gauge.excess(values, self._nominal) / gauge.unit
+            return readings, {name: slope / gauge.unit for name, slope in slopes.items()}
+
+    def outruns(self, readings: Floats, share: float) -> bool:
+        """Whether any of `readings` lies beyond the range known so far, by more than this share of it."""
+        known = [self.middle - self.worst, self.middle + self.worst, *self.extremes]
+        beyond = max(np.min(known) - readings.min(), readings.max() - np.max(known))
+        return bool(beyond > self.slack + share * self.worst)
 
     def result(self, distribution: Distribution, samples: int, causes: Causes) -> StackUp:
-        worst = float(abs(self.effects).sum())
         rss = 3 * _SIGMAS[distribution] * float(np.linalg.norm(self.effects))
-        ranges = (self.middle - worst, self.middle + worst), (self.middle - rss, self.middle + rss)
+        ranges = (self.middle - self.worst, self.middle + self.worst), (self.middle - rss, self.middle + rss)
         exact = None if np.isnan(self.extremes).any() else (min(self.extremes), max(self.extremes))
         by_rss = self.requirement.method == "rss"
         judged = ranges[by_rss]
@@ -110,40 +129,65 @@ def stack_ups(
     count: int,
     distribution: Distribution,
     random: np.random.Generator,
-) -> tuple[StackUp, ...] | None:
-    """Every requirement's result, with `count` random parts for its reject rate. None if cancelled."""
+) -> tuple[StackUp, ...]:
+    """Every requirement's result, with `count` random parts for its reject rate."""
     stacks = [_Stack(scheme, requirement, linear, builder.size) for requirement in scheme.requirements]
     together = max(builder.batch // (2 * _TRIALS), 1)
     for start in range(0, len(stacks), together):
-        if not _try_extremes(builder, stacks[start : start + together]):
-            return None
+        _try_extremes(builder, stacks[start : start + together])
     for size in builder.batches(count if stacks else 0):
         shape = (builder.rows, size)
         normal = distribution == "normal"
         built = builder.build(random.normal(0, _SIGMAS["normal"], shape) if normal else random.uniform(-1, 1, shape))
-        if built is None:
-            return None
         for stack in stacks:
-            readings = stack.read(built)
+            readings, _ = stack.read(built)
             inside = (readings >= stack.least - stack.slack) & (readings <= stack.most + stack.slack)
             stack.rejects += size - int(inside.sum())
     return tuple(stack.result(distribution, count, causes) for stack in stacks)
 
 
-def _try_extremes(builder: Builder, stacks: Sequence[_Stack]) -> bool:
-    """Build the parts that first order calls the worst. These do not depend on the seed, so neither does a verdict."""
-    others = np.random.default_rng(0).choice([-1.0, 1.0], (builder.rows, _TRIALS))
-    others[:, :3] = 0, 1, -1
-    draw = np.tile(others, 2 * len(stacks))
+def _try_extremes(builder: Builder, stacks: Sequence[_Stack]) -> None:
+    """Seek the worst exact parts. They do not depend on the seed, so neither does a verdict.
+
+    First order is blind to what acts only by its square, as a sideways shift does on a distance. So each part climbs:
+    every dimension goes the way that is worse at that part, and half as far each time that it has to turn back.
+    """
+    steps = builder.leading_to(name for stack in stacks for name in stack.points)
     parts = [slice(2 * _TRIALS * index, 2 * _TRIALS * (index + 1)) for index in range(len(stacks))]
-    for stack, own in zip(stacks, parts, strict=True):
-        felt = stack.effects != 0
-        draw[builder.rows_of(stack.columns[felt]), own] = np.outer(
-            np.sign(stack.effects[felt]), np.repeat([-1, 1], _TRIALS)
-        )
-    built = builder.build(draw)
-    if built is None:
-        return False
-    for stack, own in zip(stacks, parts, strict=True):
-        stack.extremes = stack.read(built, own).tolist()
-    return True
+    draw = np.hstack([_starts(builder, stack) for stack in stacks])
+    ways = np.tile(np.repeat([-1.0, 1.0], _TRIALS), len(stacks))
+    strides, moves = np.full_like(draw, 2.0), np.zeros_like(draw)
+    for climb in range(_CLIMBS):
+        built = builder.build(draw, steps)
+        readings = np.empty(len(ways))
+        slopes: dict[str, Plane] = defaultdict(lambda: np.zeros(len(ways), dtype=complex))
+        for stack, own in zip(stacks, parts, strict=True):
+            readings[own], by_point = stack.read(built, own)
+            stack.extremes += [float(readings[own].min()), float(readings[own].max())]
+            for name, slope in by_point.items():
+                slopes[name][own] = slope
+        rates = builder.rates(built, slopes, steps)
+        worse = np.sign(rates) * ways
+        strides[worse * moves < 0] /= 2
+        moves = np.clip(draw + strides * worse, -1, 1) - draw
+        promised = readings + (rates * moves).sum(axis=0)
+        # Dimensions that pull together gain far more than their slopes promise, so any promise earns a first climb.
+        share = _WORTH_A_CLIMB if climb else 0.0
+        if not any(stack.outruns(promised[own], share) for stack, own in zip(stacks, parts, strict=True)):
+            break
+        draw += moves
+
+
+def _starts(builder: Builder, stack: _Stack) -> Floats:
+    """The draws from which to climb down, then those from which to climb up: (rows, 2 * _TRIALS).
+
+    The first are the worst by first order. That may point to the lower of two peaks, and most easily for a dimension
+    that it hardly feels, so the later ones heed ever fewer dimensions and leave the rest to chance.
+    """
+    effects = np.zeros((builder.rows, 1))
+    effects[builder.rows_of(stack.columns), 0] = stack.effects
+    heeded = abs(effects) > abs(effects).max(initial=0) * np.append(np.zeros(3), np.geomspace(0.01, 2, _TRIALS - 3))
+    draw = np.random.default_rng(0).choice([-1.0, 1.0], (builder.rows, _TRIALS))
+    draw[:, :3], draw[:, -2:-1], draw[:, -1] = (0, 1, -1), -np.sign(effects), 0
+    draw = np.where(heeded, np.sign(effects), draw)
+    return np.hstack([-draw, draw])

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.plane import Plane, dot, pairs
-from workbench.core.progress import Progress
+from workbench.core.progress import Progress, check_cancel
 from workbench.scheme.exact import Builder
 from workbench.scheme.model import ROUNDING, Scheme, Stage, positions
 from workbench.scheme.spread import Spread, sides_of
@@ -71,12 +71,11 @@ def sample(
     count: int,
     random: np.random.Generator,
     progress: Progress[Stage],
-) -> Sampling | None:
-    """Judge the zones `judged`. The true sensitivities, `linear`, say which parts are extreme. None if cancelled."""
+) -> Sampling:
+    """Judge the zones `judged`. The true sensitivities, `linear`, say which parts are extreme."""
     fences = {}
     for name, spread in judged.items():
-        if progress.cancelled:
-            return None
+        check_cancel(progress)
         fences[name] = _Fence(spread)
     aimed = _aims(fences, count // 2)
     shown: dict[str, Floats] = {}
@@ -84,12 +83,9 @@ def sample(
     done = unbuilt = 0
     for draw in chain(_scattered(builder, count - len(aimed), random), _extreme(builder, linear, aimed, random)):
         built = builder.build(draw)
-        if built is None:
-            return None
         lost = np.zeros(draw.shape[1], dtype=bool)
         for name, points in built.items():
-            if progress.cancelled:
-                return None
+            check_cancel(progress)
             missing = np.isnan(points)
             if (missing & ~lost).any():
                 impossible[name] = None

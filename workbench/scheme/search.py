@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 from workbench.core.limits import MAGNITUDE
 from workbench.core.progress import Progress
-from workbench.scheme.analysis import links_of
 from workbench.scheme.augment import AugmentedGraph
 from workbench.scheme.model import ROUNDING, Model, Scheme, Stage, positions
-from workbench.scheme.spread import EXACT, Spread, area_of
+from workbench.scheme.spread import EXACT, Spread, area_of, links_of
 from workbench.scheme.zones import hull_area
 
 Roots = tuple[str, ...]
@@ -47,7 +46,7 @@ class Search:
     def __init__(self, scheme: Scheme, graph: AugmentedGraph, model: Model, progress: Progress[Stage]) -> None:
         self._scheme, self._graph, self._progress = scheme, graph, progress
         self._steps = graph.steps
-        self._links = links_of(scheme, graph.steps, model)
+        self._links = links_of(scheme, graph.steps, model, progress)
         self._bit = {name: 1 << index for index, name in enumerate(scheme.points)}
         self._all = (1 << len(scheme.points)) - 1
         self._places = [self._bits(step.places) for step in self._steps]

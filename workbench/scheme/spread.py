@@ -11,7 +11,8 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.plane import Plane, cross, dot
-from workbench.scheme.model import ROUNDING, Model, Scheme, positions
+from workbench.core.progress import Progress, check_cancel
+from workbench.scheme.model import ROUNDING, Model, Scheme, Stage, positions
 from workbench.scheme.steps import Step
 
 # A step has up to 4 rows. In the cascade each row has a line of its own at each of the step's 2 points.
@@ -108,6 +109,14 @@ class Link:
             if any(carry):
                 carries[name] = carry
         return carries
+
+
+def links_of(scheme: Scheme, steps: Sequence[Step], model: Model, progress: Progress[Stage]) -> list[Link]:
+    links = []
+    for number, step in enumerate(steps):
+        check_cancel(progress)
+        links.append(Link(scheme, step, number, model))
+    return links
 
 
 def _tidied(factor: complex) -> complex:

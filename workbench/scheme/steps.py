@@ -60,6 +60,11 @@ class Step:
         return np.array([(r.dimension.plus - r.dimension.minus) / 2 * g.unit for r, g in self._gauged()])
 
     @property
+    def source(self) -> int | None:
+        """The index of the dependency that its dimensions come from. None if all are held exact."""
+        return next((row.origin[0] for row in self.rows if row.origin), None)
+
+    @property
     def dependency(self) -> Dependency:
         """This step alone, with what is held exact written out."""
         return Dependency(self.target, tuple(row.dimension for row in self.rows))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.plane import hull_of, pairs
+from workbench.core.plane import Plane, hull_of, pairs
 from workbench.scheme.model import ROUNDING, Dimension, Scheme, positions
 from workbench.scheme.spread import COLUMNS, ROWS, Carry, Spread, area_of, outline_of, shares_of, summed
 from workbench.scheme.steps import Step
@@ -47,11 +47,12 @@ class Causes:
         return Contributor(dependency.target, dependency.dimensions[row.origin[1]], row.origin, share)
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Zone:
     """Where a feature can lie. Its figures are worked out when first asked for, since a large scheme has millions."""
 
-    def __init__(self, ends: Sequence[tuple[complex, Spread]], causes: Causes) -> None:
-        self._ends, self._causes = ends, causes
+    _ends: Sequence[tuple[complex, Spread]]
+    _causes: Causes
 
     def __repr__(self) -> str:
         return f"Zone(area={self.area:g})"
@@ -65,9 +66,8 @@ class Zone:
     @property
     def vertices(self) -> Floats:
         """The corners counterclockwise, (n, 2), absolute. An exact point has one, and a zone that is a line two."""
-        origin = self._ends[0][0]
-        outlines = [outline_of(spread) + (nominal - origin) for nominal, spread in self._ends]
-        return pairs(origin + (outlines[0] if len(outlines) == 1 else hull_of(np.concatenate(outlines))[0]))
+        corners = _corners(self._ends)
+        return pairs(self._ends[0][0] + (corners if len(self._ends) == 1 else hull_of(corners)[0]))
 
     @cached_property
     def reach(self) -> float:
@@ -87,9 +87,13 @@ class Zone:
         return self._causes.contributors(columns, np.concatenate(shares), most)
 
 
+def _corners(ends: Sequence[tuple[complex, Spread]]) -> Plane:
+    """Of each end's zone, from the first end's nominal position."""
+    return np.concatenate([outline_of(spread) + (nominal - ends[0][0]) for nominal, spread in ends])
+
+
 def hull_area(*ends: tuple[complex, Spread]) -> float:
-    origin = ends[0][0]
-    return hull_of(np.concatenate([outline_of(spread) + (nominal - origin) for nominal, spread in ends]))[1]
+    return hull_of(_corners(ends))[1]
 
 
 def zones_of(scheme: Scheme, spreads: Mapping[str, Spread], causes: Causes) -> dict[str, Zone]:

@@ -17,12 +17,11 @@ from workbench.align.layout import R, ordinary, summed_along_chains
 from workbench.align.part import Options, Part, check_pivot, layout_of
 from workbench.align.result import Pose, Position
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.errors import InputError
+from workbench.core.limits import check_resolution
 from workbench.core.plane import Plane, pairs, vectors
 
 Rework = frozenset[int]
 
-_FINEST_READING = 1e-6  # In millimeters or inches. Noise below it can decide nothing that was measured.
 # Each redrilled origin adds two dense columns to a fit.
 _MOST_MOVED = 500
 _MOST_ENTRIES = 5_000_000
@@ -129,11 +128,8 @@ class Problem:
     def _set_scale(self) -> None:
         """`scale` is a typical tolerance, and `lever` a typical distance from the center."""
         sizes = np.sort(self.inradius + self.bonus)
-        if self.noise > _FINEST_READING and 0 < (typical := sizes[len(sizes) // 2]) < 100 * self.noise:
-            raise InputError(
-                f"the coordinates are too large for tolerances of about {typical:g} to be judged. "
-                "Measure and dimension the part from an origin nearer to it."
-            )
+        if (typical := sizes[len(sizes) // 2]) > 0:
+            check_resolution(self.noise, typical)
         sizes = sizes[sizes > 100 * self.noise]
         scale = min(sizes[len(sizes) // 2], self.lever or math.inf) if len(sizes) else 1e-4 * self.lever
         self.scale = max(float(scale), 1e4 * self.noise)

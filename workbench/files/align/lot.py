@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.align import Alignment, Options
-from workbench.align.lot import HoleScatter, align_lot
+from workbench.align.lot import HoleScatter, align_in
 from workbench.align.part import check_pivot
 from workbench.align.result import Verdict
 from workbench.core.errors import InputError
@@ -192,7 +192,7 @@ def run_lot(
             progress.report(LotStep(False, done, len(files)))
         studies = [part.study for part in parts]
         counting = _Counting(progress, len(parts))
-        lot = align_lot([study.part for study in studies], [study.options for study in studies], counting, pool)
+        lot = align_in(pool, [study.part for study in studies], [study.options for study in studies], counting)
     cancelled = lot.cancelled or (progress.cancelled and not lot.alignments)
     aligned = _told_apart(parts[: len(lot.alignments)])
     return LotRun(tuple(files), aligned, lot.alignments, lot.holes, tuple(unreadable), cancelled)

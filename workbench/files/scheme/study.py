@@ -10,7 +10,7 @@ from workbench.files.header import HEADER_KEYS, Header, parse_header
 from workbench.files.section import Section, is_number
 from workbench.scheme import Dependency, Dimension, Options, Requirement, Scheme
 from workbench.scheme.checks import check_parts, check_requirement
-from workbench.scheme.model import Distribution, Method, Model, Type
+from workbench.scheme.model import Distribution, Method, Model, Type, dimension_of
 from workbench.scheme.plan import check
 
 KEYS = (*HEADER_KEYS, "roots", "points", "segments", "weights", "dependency", "requirement", "options")
@@ -118,7 +118,7 @@ def read_requirement(section: Section, scheme: Scheme) -> Requirement:
     if "min" in section or "max" in section:
         raise section.error(f"it has both {relative[0]} and min or max. Give one or the other.", relative[0])
     minus, plus = _tolerances(section)
-    nominal = scheme.nominal(target, requirement.dimension)
+    nominal = scheme.nominal(target, dimension_of(requirement))
     return replace(requirement, least=nominal - minus, most=nominal + plus)
 
 
