@@ -17,6 +17,7 @@ from workbench.core.errors import InputError
 from workbench.files.disk import blaming, read_bytes, write_bytes
 from workbench.files.draft import FORMAT, KINDS, Draft, Opened, table_in
 from workbench.files.header import parse_header
+from workbench.files.hints import set_by
 from workbench.files.section import Section
 
 _NOTE = "# Noted on import: "
@@ -44,7 +45,8 @@ def read_study(path: Path, kind: str | None = None) -> Opened:
             )
         found = top.choice("kind", KINDS)
         if kind is not None and found != kind:
-            raise InputError(f'kind is "{found}", and "{kind}" was expected. Use `workbench {found}`.')
+            where = set_by(f"workbench {found}", "File > Open")
+            raise InputError(f'kind is "{found}", and "{kind}" was expected. Open it as that {where}.')
         parse_header(draft)
     notes, text = _split_notes(text)
     return Opened(draft, source, text, notes)

@@ -14,6 +14,7 @@ from workbench.files.align.rows.body import Body, parts_of, read_body
 from workbench.files.align.rows.by_axis import name_rows, read_by_axis
 from workbench.files.align.rows.by_hole import read_by_hole
 from workbench.files.align.rows.lengths import numeric_roles, unpack_cells
+from workbench.files.align.rows.plausibility import check_sense
 from workbench.files.draft import Opened, new_draft
 from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables import Grid, NumberReader, Sheet, looks_numeric
@@ -64,6 +65,7 @@ def parts_in_sheet(
     def read_part(part: Body) -> Found:
         found = read(part, reader, request)
         found.warnings[:0] = body.warnings
+        check_sense(found, part)
         return found
 
     return [(title, partial(read_part, part)) for title, part in parts_of(body)]

@@ -4,6 +4,11 @@ from typing import Any
 
 from workbench.files.align.request import Found
 
+BONUS_ROUNDING = 0.02
+"""How far a printed bonus may be from the one that the size gives, as a share of the size's band."""
+UNMEASURED = "The size of {} was not measured, and is not checked."
+UNLIMITED = "The size of {} has no tolerance, and is not checked."
+
 _SIZE = ("diameter", "diameter_min", "diameter_max")
 
 

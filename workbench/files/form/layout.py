@@ -6,7 +6,11 @@ from dataclasses import dataclass, field
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
-from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric, unit_named
+from workbench.files.projection import AXES
+from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric
+from workbench.files.tables.grid import carried, filled_width
+from workbench.files.tables.headings import with_units
+from workbench.files.tables.vocabulary import meanings_of
 
 _SPELLINGS = {
     "feature": "feature, feature name, feature id, element, hole, hole id, hole number, hole no, circle, edge, type, "
@@ -25,27 +29,9 @@ _SPELLINGS = {
     "diameter_max": "diameter max, max diameter",
 }
 _ROLES = {key: role for role, keys in _SPELLINGS.items() for key in keys.split(", ")}
-_FILLERS = frozenset(
-    [
-        "i",
-        "j",
-        "coord",
-        "coordinate",
-        "coordinates",
-        "koordinate",
-        "pos",
-        "position",
-        "value",
-        "axis",
-        "point",
-        "feature",
-    ]
-)
-_MEASURED = frozenset(["measured", "meas", "msr", "actual", "act", "ist"])
-_NOMINAL = frozenset(["nom", "nominal", "soll", "theo", "target"])
-_NO_COORDINATE = frozenset(
-    ["dev", "deviation", "error", "tol", "min", "max", "normal", "vector", "dir", "direction", "center", "centre"]
-)
+_FILLERS = frozenset(("i", "j", "point", "feature"))  # beside those of every table
+_NO_COORDINATE = frozenset(("error", "normal", "vector", "dir", "direction", "center", "centre"))
+_QUALIFIERS = frozenset(("dev", "tol", "min", "max", "plus", "minus", "both", "limit"))
 
 
 @dataclass
@@ -77,13 +63,22 @@ def find_layout(head: Grid) -> Layout:
 def _coordinate(cell: str) -> tuple[str, str] | None:
     """The axis that a heading names, and what else it says: "Datum X" is ("x", "datum"), and "y2" is ("y", "2")."""
     words = list(heading_of(cell).words)
-    if words and words[0][0] in "xyz" and (words[0][1:].isdigit() or words[0][1:] in _FILLERS | _MEASURED | _NOMINAL):
+    if words and words[0][0] in "xyz" and words[0][1:] and (words[0][1:].isdigit() or _is_qualifier(words[0][1:])):
         words[:1] = words[0][0], words[0][1:]
-    axes = [word for word in words if word in ("x", "y", "z")]
-    rest = [word for word in words if word not in axes and word not in _FILLERS]
-    if len(axes) != 1 or len(rest) > 2 or not _NO_COORDINATE.isdisjoint(rest):
+    axes = [word for word in words if word in AXES]
+    rest = [word for word in words if word not in axes and not _is_filler(word)]
+    meanings = {meaning for word in rest for meaning in meanings_of(word)}
+    if len(axes) != 1 or len(rest) > 2 or _NO_COORDINATE.intersection(words) or _QUALIFIERS & meanings:
         return None
-    return axes[0], "nominal" if _NOMINAL.intersection(rest) else "measured" if _MEASURED & {*rest} else " ".join(rest)
+    return axes[0], next((each for each in ("nominal", "measured") if each in meanings), " ".join(rest))
+
+
+def _is_filler(word: str) -> bool:
+    return word in _FILLERS or (word != "hole" and meanings_of(word) in (["filler"], ["position"]))
+
+
+def _is_qualifier(word: str) -> bool:
+    return _is_filler(word) or meanings_of(word) in (["nominal"], ["measured"])
 
 
 def _coordinates(headings: Sequence[str]) -> list[tuple[str, str] | None]:
@@ -102,23 +97,26 @@ def _counts_up(cells: Sequence[str]) -> bool:
     return list(cells) == [str(number) for number in range(1, len(cells) + 1)]
 
 
-def _filled_width(row: Sequence[str]) -> int:
-    return max((index for index, cell in enumerate(row, 1) if cell), default=0)
+def _under(above: Sequence[str], headings: list[str]) -> list[str]:
+    """The headings, with "Nominal" or "Actual" from the row above them, where it spans a pair of x and y."""
+    over = [*carried(above), *list(filter(None, above))[-1:] * len(headings)]
+    if len(over) < len(headings) or not any(_coordinate(f"{cell} x") == ("x", "nominal") for cell in above):
+        return headings
+    return [f"{upper} {cell}" if _coordinate(cell) else cell for upper, cell in zip(over, headings, strict=False)]
 
 
 def _headed(head: Grid, at: int) -> Layout:
     headings, below = list(head.rows[at]), at + 1
-    if below < len(head.rows) and all(is_blank(cell) or unit_named(cell) for cell in head.rows[below]):
-        units = [*head.rows[below], *[""] * len(headings)]
-        headings = [
-            f"{name} [{unit.strip('[]()')}]" if unit_named(unit) else name
-            for name, unit in zip(headings, units, strict=False)
-        ]
-        below += 1
+    if at and sum(map(bool, head.rows[at - 1])) > 1:
+        headings = _under(head.rows[at - 1], headings)
+    if below < len(head.rows):
+        joined = with_units(headings, head.rows[below])
+        if joined or all(map(is_blank, head.rows[below])):
+            headings, below = joined or headings, below + 1
     body = [(line, row) for line, row in zip(head.lines[below:], head.rows[below:], strict=True) if any(row[1:])]
     if not body:
         raise InputError(f"there are no points below the headings in line {head.lines[at]}.")
-    extra = _filled_width(body[0][1]) - len(headings)
+    extra = filled_width(body[0][1]) - len(headings)
     if extra == 1 and _counts_up([row[0] for _, row in body[:3]]):
         headings.insert(0, "")  # The paper heads its count of rows one line higher.
     elif extra > 0:
@@ -200,14 +198,15 @@ def _bare(head: Grid) -> Layout:
         raise InputError("no row holds two numbers, and columns of x and y were expected.")
     numeric = list(usual[0][0])
     start = patterns.index(usual[0][0])
-    width = _filled_width(head.rows[start])
+    width = filled_width(head.rows[start])
     # A first row with a bad cell is a fault to name, and no title to pass over.
-    while start and _filled_width(head.rows[start - 1]) <= width and _is_damaged(head.rows[start - 1], numeric):
+    while start and filled_width(head.rows[start - 1]) <= width and _is_damaged(head.rows[start - 1], numeric):
         start -= 1
     layout = Layout(head.lines[start])
     words = [index for index in range(width) if index not in numeric and any(head.rows[start][index:][:1])]
-    if start and _filled_width(above := head.rows[start - 1]) == width and all(above[index] for index in numeric):
-        layout.headings = above
+    if start and filled_width(above := head.rows[start - 1]) == width and all(above[index] for index in numeric):
+        names = head.rows[start - 2] if start > 1 and filled_width(head.rows[start - 2]) == width else above
+        layout.headings = with_units(names, above) or above
     body = [row for row, pattern in zip(head.rows, patterns, strict=True) if pattern == usual[0][0]]
     constant = any(len({row[index] for row in body}) == 1 for index in numeric)
     if (

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import counted
+from workbench.core.figures import UNITS, counted, listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.layout import Layout, find_layout
 from workbench.files.form.question import Question
@@ -17,8 +17,11 @@ from workbench.files.form.study import CALLOUT_NUMBERS, feature_rows, is_used
 from workbench.files.hints import set_by
 from workbench.files.projection import AXES, flat_axis, seen_along, view_note
 from workbench.files.tables import Columns, Grid, Sheet, heading_of, looks_numeric, read_columns
+from workbench.files.tables.grid import carried
 from workbench.files.tables.headings import MILLIMETERS
+from workbench.files.tables.titles import title_of, unit_in
 
+_SLENDER = 10  # Points that reach this many times as far along Z as across it are those of an edge.
 _TEXT_ROLES = ("feature", "point", "name", "use", "surface", "modifier")
 
 
@@ -37,7 +40,13 @@ def draft_of_table(sheet: Sheet, *, decimal: str | None = None, axis: str | None
         raise InputError("there are no points.")
     numbers = dict(zip(numbered, read.numbers.T, strict=True))
     texts = dict(zip(worded, read.texts, strict=True))
-    units = _to_one_unit(numbers, numbered, layout, read.units, notes)
+    above = [
+        "\t".join(filter(None, row)) for row, at in zip(head.rows, head.lines, strict=True) if at < layout.first_line
+    ]
+    titles = [text for text in above if text != "\t".join(filter(None, layout.headings))]
+    title = {key: value for text in titles for key, value in title_of(text).items() if key != "units"}
+    stated = next(filter(None, map(unit_in, titles)), None)
+    units = _to_one_unit(numbers, numbered, layout, read.units, stated, notes)
     if layout.in_radians:
         numbers["angle"] = np.degrees(numbers["angle"])
     if layout.pairs:
@@ -52,18 +61,34 @@ def draft_of_table(sheet: Sheet, *, decimal: str | None = None, axis: str | None
     options = {"shape": "circle"} if "radius" in numbers else {}
     if details and "feature" not in points:
         points["feature"] = [details[0]["name"]] * len(read.lines)
-    return new_draft("form", units=units, options=options or None, points=points, feature=details or None), notes
+    draft = new_draft(
+        "form", units=units, title=title or None, options=options or None, points=points, feature=details or None
+    )
+    return draft, notes
 
 
 def _to_one_unit(
-    numbers: dict[str, Floats], indexes: Mapping[str, int], layout: Layout, in_cells: frozenset[str], notes: list[str]
+    numbers: dict[str, Floats],
+    indexes: Mapping[str, int],
+    layout: Layout,
+    in_cells: frozenset[str],
+    stated: str | None,
+    notes: list[str],
 ) -> str | None:
-    """A trace often has x in millimeters and y in microns."""
+    """A trace often has x in millimeters and y in microns. `stated` is the unit that a title names."""
     named = {role: heading_of(layout.headings[i]).unit for role, i in indexes.items() if i < len(layout.headings)}
+    if any(named.values()):
+        named = {role: unit or (stated if role != "angle" else None) for role, unit in named.items()}
     found = [unit for unit in named.values() if unit]
     if len(in_cells | {*found}) > 1 and in_cells:
         raise InputError(f"the cells mix the units {' and '.join(sorted(in_cells | {*found}))}, and one was expected.")
-    unit = found[0] if found else next(iter(in_cells), None)
+    unit = found[0] if found else next(iter(in_cells), stated)
+    unnamed = [role for role, other in named.items() if not other and role.split()[-1] in AXES]
+    if unnamed and found and not {*found} <= {*UNITS}:
+        raise InputError(
+            f"{unnamed[0]} names no unit, and another column is in {listed(sorted({*found}))}. "
+            "Give each column its unit, as in X [mm]."
+        )
     for role, other in named.items():
         if unit and other and other != unit:
             numbers[role] = numbers[role] * MILLIMETERS[other] / MILLIMETERS[unit]
@@ -102,6 +127,8 @@ def _plane_points(
         degrees, radii = _stacked(numbers, ["angle", "radius"], lines).T
         for row in np.flatnonzero(radii <= 0)[:1]:
             raise InputError(f"line {lines[row]}: radius is {radii[row]:g}, and the whole radius was expected.")
+        if radii.min() < radii.max() / 2:
+            notes.append("The radii differ widely. If they are deviations, add the nominal radius to each.")
         notes.append(
             "The points were turned from angles and radii into x and y. An angle is in degrees, unless headed rad."
         )
@@ -111,11 +138,16 @@ def _plane_points(
             raise InputError(f"axis is {axis}, but the table has no third coordinate.")
         return _stacked(numbers, "xy", lines)
     xyz = _stacked(numbers, "xyz", lines)
-    along = axis or flat_axis(xyz) or ("z" if headed else None)
+    along = axis or _likeliest_axis(xyz, headed)
     if along is None:
+        doubt = (
+            "the points run along Z, so they may be seen along X or Y. Give the axis to see them along (--axis)."
+            if headed
+            else "there are three columns, no headings, and no column is constant. Head the columns, or if they are "
+            "X, Y and Z, give the axis to see them along (--axis)."
+        )
         raise Question(
-            "there are three columns, no headings, and no column is constant. Head the columns, or if they are X, Y "
-            "and Z, give the axis to see them along (--axis).",
+            doubt,
             "axis",
             "The table has three columns, taken as X, Y and Z. Along which axis are the points to be seen?",
             AXES[::-1],
@@ -125,6 +157,13 @@ def _plane_points(
             f"{view_note(along)} For another view, keep only its two columns, or give the axis {set_by('--axis')}."
         )
     return seen_along(xyz, along)
+
+
+def _likeliest_axis(xyz: Floats, headed: bool) -> str | None:
+    spreads = np.ptp(xyz, axis=0)
+    if not headed and spreads.all() and (np.diff(xyz[:, 0]) == 1).all():
+        return None  # The first column may count the rows.
+    return flat_axis(xyz) or ("z" if headed and spreads[2] <= _SLENDER * spreads[:2].max() else None)
 
 
 def _block_names(head: Grid, layout: Layout, read: Columns) -> list[str]:
@@ -149,8 +188,7 @@ def _names(texts: Mapping[str, list[str]], blocks: list[str]) -> dict[str, list[
         # "Datum" and "DATUM" are one feature, and an empty cell goes with the row above.
         usual = {cell: unicodedata.normalize("NFC", cell) for cell in {*names["feature"]}}
         usual |= {cell: cell.lower() for cell in usual if cell.lower() in ("datum", "measured")}
-        last = ""
-        names["feature"] = [last := usual[cell] or last for cell in names["feature"]]
+        names["feature"] = carried([usual[cell] for cell in names["feature"]])
     if all(cell == str(row) for row, cell in enumerate(names.get("point", ()), 1)):
         names.pop("point", None)
     return {role: names[role] for role in ("feature", "point") if role in names}
@@ -207,6 +245,8 @@ def _passed_over(head: Grid, layout: Layout, read: Columns, features: set[str]) 
         line, text = notes[0]
         more = f", and {counted(len(notes) - 1, 'more line')} without numbers" if len(notes) > 1 else ""
         said.append(f"Line {line}, {quoted(text)}, was passed over{more}.")
+    if read.summaries:
+        said.append(f"Passed over, as a summary: line {listed([str(line) for line in read.summaries], 6)}.")
     above = [row for row, line in zip(head.rows, head.lines, strict=True) if line < layout.first_line]
     if above and not any(above[-1][1:]) and looks_numeric(count := above[-1][0]) and count != str(len(read.lines)):
         said.append(f"The line above the points says {count}, and there are {len(read.lines):,} of them.")

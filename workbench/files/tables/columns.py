@@ -3,8 +3,8 @@
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.files.tables.grid import HEAD_ROWS, Row, Sheet, check_width
 from workbench.files.tables.numbers import NumberReader, looks_numeric
+from workbench.files.tables.summaries import MOST_SUMMED, holds_statistic, summary_name
 from workbench.files.tables.text import TextSheet
 
 _BATCH = 20_000  # rows
+_FOOT = 2000  # characters at a table's end, in which its summaries stand
 _NOTE = re.compile(r"#|//|(?!nan$|inf)[^\W\d_]", re.IGNORECASE)
 
 
@@ -23,7 +25,7 @@ class Columns:
     """`numbers` is (rows, columns asked for), with NaN for blanks. `texts` has one list for each column asked for.
 
     `notes` are the lines that were passed over, with their text: comments, lone words and repeated headings.
-    `units` are those that cells name, as "0.1 mm" does.
+    `units` are those that cells name, as "0.1 mm" does. `summaries` are the lines of totals and means, left out.
     """
 
     numbers: Floats
@@ -31,6 +33,7 @@ class Columns:
     lines: Indexes
     notes: tuple[tuple[int, str], ...] = ()
     units: frozenset[str] = frozenset()
+    summaries: tuple[int, ...] = ()
 
 
 def read_columns(
@@ -64,8 +67,10 @@ def read_columns(
     blocks, lines = [np.empty((0, len(numbers)))], [np.empty(0, np.intp)]
     words: tuple[list[str], ...] = tuple([] for _ in texts)
     shared: dict[str, str] = {}
+    named: dict[int, list[str]] = {}
     while batch := list(islice(rows, _BATCH)):
         at = [line for line, _ in batch]
+        named |= {line: row for line, row in batch if not row[0][-1:].isdigit() and summary_name(row)}
         lines.append(np.array(at, np.intp))
         limits.check_count(sum(map(len, lines)), most, things)
         cells = [[row[index] for _, row in batch] for index in numbers]
@@ -74,7 +79,28 @@ def read_columns(
         blocks.append(np.reshape(values, (len(numbers), len(at))).T)
         for column, index in zip(words, texts, strict=True):
             column.extend(shared.setdefault(row[index], row[index]) for _, row in batch)
-    return Columns(np.concatenate(blocks), words, np.concatenate(lines), tuple(notes), frozenset(reader.units))
+    read = Columns(np.concatenate(blocks), words, np.concatenate(lines), tuple(notes), frozenset(reader.units))
+    return _without_summaries(read, named, numbers) if named else read
+
+
+def _without_summaries(read: Columns, named: dict[int, list[str]], numbers: Sequence[int]) -> Columns:
+    """`named` has, by their lines, the rows that have a summary's name. A run of one name is a feature's points."""
+    rows = dict(zip(np.searchsorted(read.lines, list(named)).tolist(), named.values(), strict=True))
+    names = {at: next(filter(None, cells)) for at, cells in rows.items()}
+    kept = np.ones(len(read.lines), bool)
+    for at, cells in rows.items():
+        if names[at] in (names.get(at - 1), names.get(at + 1)):
+            continue
+        start = max(at - 2 * MOST_SUMMED, 0)
+        above = read.numbers[start:at][kept[start:at]]
+        kept[at] = not all(holds_statistic(cells, index, above[:, column]) for column, index in enumerate(numbers))
+    return replace(
+        read,
+        numbers=read.numbers[kept],
+        texts=tuple(list(compress(column, kept)) for column in read.texts),
+        lines=read.lines[kept],
+        summaries=tuple(read.lines[~kept].tolist()),
+    )
 
 
 def _without_notes(
@@ -98,6 +124,9 @@ def _plain(
     """The quick way, for rows that are all full and plain. None leaves the table to the careful way."""
     first_line, width = body[0][0], len(body[0][1])
     if max((*numbers, *texts)) >= width or set(numbers) & set(texts) or any(len(row) != width for _, row in body):
+        return None
+    last_lines = sheet.text[-_FOOT:].splitlines()
+    if any(summary_name(re.split(r"[\t;|,]|\s(?=[-+0-9\s])", line.strip())) for line in last_lines):
         return None
     reader = NumberReader(decimal, sheet.delimiter)
     reader.settle(([row[index] for _, row in body], [line for line, _ in body]) for index in numbers)

@@ -13,6 +13,7 @@ from workbench.files.align.columns.roles import (
     HOLE_ROLES,
     IGNORED,
     axis_of,
+    bears_on_the_bonus,
     feature_of,
     modifier_of,
     name_rank,
@@ -22,6 +23,7 @@ from workbench.files.align.columns.roles import (
 )
 from workbench.files.tables import heading_of, is_blank, looks_numeric
 from workbench.files.tables.numbers import decimals_of, rough_number
+from workbench.files.tables.vocabulary import meanings_of
 
 Rows = Sequence[Sequence[str]]
 
@@ -32,6 +34,7 @@ GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
 _NEVER_DROPPED = ("origin", "modifier", "feature", "rework", "cost", "diameter", "diameter min", "diameter max")
 # A zone's radius is seldom over this many times the holes' usual offset, or over one such part of their pattern.
 _ROOMIEST_ZONE = 25
+_BESIDE_POSITION = {"measured": "reported", "nominal": "tp_nom"} | dict.fromkeys(("tol", "plus", "max"), "position")
 _SHAPES = ("circle", "cylinder", "cir", "cyl", "kreis", "zylinder")
 
 
@@ -94,7 +97,9 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
     by_axis = by_axis and bool(guess.having("measured", "deviation"))
     by_axis = by_axis and len(guess.having("x_nom", "y_nom", "z_nom")) < 2
     if not by_axis:
+        _settle_item_numbers(guess)
         _give_subjects(guess)
+        _settle_deviations(guess)
     _settle_words(guess, by_axis)
     _settle_bounds(guess)
     _settle_misnamed_bounds(guess)
@@ -129,6 +134,29 @@ def _settle_unheaded(guess: _Guess) -> None:
                 guess.doubt = f"column {at + 1} has numbers and no heading."
 
 
+def _settle_item_numbers(guess: _Guess) -> None:
+    """A "Position" may number the items, and a "Zone" be a square of the drawing. As zones they would pass any part."""
+    for at in [] if guess.is_part_table else guess.having("tp", "position"):
+        key, cells = heading_of(guess.headings[at]).key, guess.cells(at)
+        distinct, whole = len(set(cells)), all(map(str.isdecimal, cells))
+        if key == "zone" and cells:
+            rivals = len(guess.having("tp", "position", "radius", "tol", "x_tol", "x_min")) > 1
+            if (whole and (distinct > 1 or rivals)) or not any(any(map(looks_numeric, c.split())) for c in cells):
+                guess.roles[at] = None
+        elif key in ("position", "lage") and whole and distinct > 1 and distinct >= min(len(cells), 3):
+            guess.roles[at] = None if guess.having("point") else "point"
+
+
+def _settle_deviations(guess: _Guess) -> None:
+    """Beside its deviation and no nominal, a plain "X" is as likely the nominal, and the part would look perfect."""
+    for subject in ("x", "y", "z", "diameter"):
+        checked = subject != "diameter" or guess.having("diameter_min", "diameter_max")
+        if checked and guess.having(f"{subject}_dev") and not guess.having(f"{subject}_nom"):
+            for heading in (guess.headings[at] for at in guess.having(subject)):
+                if not any("measured" in meanings_of(word) for word in heading_of(heading).words):
+                    guess.doubt = f"beside its deviations, {quoted(heading)} may hold nominal or measured values."
+
+
 def _give_subjects(guess: _Guess) -> None:
     """In "X Nom, X Act, +Tol, -Tol, Y Nom, ...", a bare heading belongs to the subject on its left."""
     roles, subject = guess.roles, None
@@ -146,7 +174,7 @@ def _give_subjects(guess: _Guess) -> None:
     for at, role in enumerate(roles):
         if role in GENERIC and subject and (role in repeated or repeated or subject in ("diameter", "tp", "reported")):
             if subject in ("tp", "reported", "position"):
-                roles[at] = {"measured": "reported", "tol": "position", "plus": "position"}.get(role, IGNORED)
+                roles[at] = _BESIDE_POSITION.get(role, IGNORED)
             elif role != "tol" or repeated or guess.having("diameter_nom", "tp", "position", "radius"):
                 roles[at] = subject + GENERIC[role]
         elif role not in GENERIC:
@@ -179,14 +207,22 @@ def _settle_words(guess: _Guess, by_axis: bool) -> None:
         key=lambda at: (not guess.cells(at), by_axis and _names_rows(guess, at), name_rank(guess.headings[at])),
     )
     for at in names[1:]:
-        roles[at] = "label" if by_axis else IGNORED
+        # "Pos" may be a position, and no second name.
+        roles[at] = "label" if by_axis else None if any(row[0] % 1 for row in guess.numbers(at)) else IGNORED
     labels = guess.having("label")
     if labels and not names and not by_axis:
         roles[labels.pop(0)] = "point"
     if by_axis and labels:
         labels.remove(max(labels, key=lambda at: sum(bool(split_label(cell)[1]) for cell in guess.cells(at))))
     for at in labels:
-        roles[at] = IGNORED
+        roles[at] = "feature" if _says_hole_or_pin(guess, at) else IGNORED
+    for at in [] if guess.having("feature") and guess.having("modifier") else guess.having(IGNORED):
+        if guess.having("diameter", "diameter_dev") and any(map(bears_on_the_bonus, guess.cells(at))):
+            roles[at] = None  # It is then named as not used.
+
+
+def _says_hole_or_pin(guess: _Guess, at: int) -> bool:
+    return not guess.having("feature") and bool(cells := guess.cells(at)) and all(map(feature_of, cells))
 
 
 def _names_rows(guess: _Guess, at: int) -> bool:
@@ -261,19 +297,19 @@ def _settle_radius(guess: _Guess) -> None:
 
 def _settle_axis(guess: _Guess) -> None:
     roles = guess.roles
-    if guess.having("plus", "minus", "tol"):
-        for at in guess.having("min", "max"):  # Beside tolerances they are the extremes of the probed points.
-            roles[at] = IGNORED
 
     def coordinates(at: int) -> int:
         return len({axis_of(cell) for cell in guess.cells(at)} & {"X", "Y", "Z", "PR", "PA"})
 
     if not any(coordinates(at) for at in guess.having("axis")):
-        others = [at for at in guess.having(None, IGNORED, "label", "point", "code") if coordinates(at) > 1]
+        others = [at for at in guess.having(None, IGNORED, "label", "point", "code", "tol") if coordinates(at) > 1]
         for at in guess.having("axis") if others else []:
             roles[at] = None
         for at in others[:1]:
             roles[at] = "axis"
+    for at in guess.having("min", "max") if guess.having("plus", "minus", "tol") else ():
+        if heading_of(guess.headings[at]).key.startswith(("min", "max")):  # the extremes of the probed points
+            roles[at] = IGNORED
     named = [cell for at in guess.having("label", "point") for cell in guess.cells(at)]
     if not guess.having("axis") and not any(split_label(cell)[1] for cell in named):
         guess.doubt = "no column says which axis a row is for."
@@ -303,6 +339,9 @@ def _settle_zone(guess: _Guess) -> None:
         else:
             roles[at] = "position"
             guess.warnings.append(f"The column {quoted(headings[at])} was taken as the diameter of a position zone.")
+    for at in guess.having("tp_nom"):  # Some put the zone there, where others write 0.
+        is_zone = not guess.having("position", "radius") and any(row[0] for row in guess.numbers(at))
+        roles[at] = "position" if is_zone else IGNORED
     for at in guess.having("tp"):
         values = [row[0] for row in guess.numbers(at)]
         if headings[at] != "position" and guess.having("position", "radius") and not guess.having("reported"):
@@ -310,6 +349,9 @@ def _settle_zone(guess: _Guess) -> None:
         elif headings[at] != "position" and _follows_the_coordinates(guess, at):
             roles[at] = "reported"
             guess.warnings.append(f"The column {quoted(headings[at])} holds measured positions, and no tolerances.")
+        elif headings[at] != "position" and _follows_the_coordinates(guess, at, across=1):
+            roles[at] = IGNORED
+            guess.warnings.append(f"The column {quoted(headings[at])} holds measured offsets, and no tolerances.")
         else:
             roles[at] = "position"
             varied = len(set(values)) > max(0.8 * len(values), 1)
@@ -319,6 +361,8 @@ def _settle_zone(guess: _Guess) -> None:
                 varied = varied and uneven and not guess.is_part_table
             if varied and (uneven or len(values) > 4) and not guess.having("reported"):
                 guess.doubt = f"the column {quoted(headings[at])} may hold position tolerances or measured positions."
+            elif len(set(values)) > 2 and not guess.having("reported") and not guess.is_part_table:
+                guess.warnings.append(f"The column {quoted(headings[at])} was taken as tolerances, and not as results.")
     for at in [] if guess.having("modifier") or guess.is_part_table else guess.having("bonus"):
         if any(row[0] for row in guess.numbers(at)):
             guess.warnings.append(f"The column {quoted(headings[at])} is not used. A bonus needs a modifier and sizes.")
@@ -328,14 +372,14 @@ def _settle_zone(guess: _Guess) -> None:
             roles[at] = None
 
 
-def _follows_the_coordinates(guess: _Guess, at: int) -> bool:
-    """Whether the column is twice the distance from nominal, to within the rounding of the file."""
+def _follows_the_coordinates(guess: _Guess, at: int, across: int = 2) -> bool:
+    """Whether the column is `across` times the distance from nominal, to within the rounding of the file."""
     axes = [axis for axis in "xyz" if guess.having(axis) and guess.having(f"{axis}_nom")][:2]
     if len(axes) == 2:
         columns = [guess.having(role)[0] for axis in axes for role in (axis, f"{axis}_nom")]
-        pairs = [(tp, 2 * math.hypot(x - x0, y - y0)) for tp, x, x0, y, y0 in guess.numbers(at, *columns)]
+        pairs = [(tp, across * math.hypot(x - x0, y - y0)) for tp, x, x0, y, y0 in guess.numbers(at, *columns)]
     elif len(columns := guess.having("x_dev", "y_dev", "z_dev")[:2]) == 2:
-        pairs = [(tp, 2 * math.hypot(x, y)) for tp, x, y in guess.numbers(at, *columns)]
+        pairs = [(tp, across * math.hypot(x, y)) for tp, x, y in guess.numbers(at, *columns)]
     else:
         return False
     decimals = max(map(decimals_of, guess.cells(at)), default=0)

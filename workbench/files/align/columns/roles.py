@@ -124,13 +124,14 @@ _BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
 _MODIFIERS = each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
 _TICKS = each_word(yes="yes y x true ja", no="no n false nein")
 _FEATURES = each_word(hole="hole internal inner bore", pin="pin external outer boss stud shaft")
+_WITH_DATUMS = re.compile(r"(true )?position( [a-h]){1,3}$")
 _SEPARATORS = re.compile(r"[\s._:/^()\[\]-]+")
 _STATED_MODIFIER = re.compile(r"(?:@ ?|\bat )?(\(?(?<![a-z])(?:MMC|LMC|RFS)\b\)?|[ⓂⓁⓈ]|(?-i:\([MLS]\)))", re.I)
 
 
 @lru_cache(4096)
 def role_of(heading: str) -> str | None:
-    """The role that a heading suggests by itself. "tp", "upper" and "lower" are left for the values to settle."""
+    """The role that a heading suggests by itself. "tp", "tp_nom", "upper" and "lower" are settled by the values."""
     bare, modifier = split_modifier(heading)
     if modifier and (zone := role_of(bare)) in ("tp", "position", "tol"):
         return zone
@@ -156,7 +157,7 @@ def role_of(heading: str) -> str | None:
     if subject == "position":
         if qualifier == "":
             return "reported" if "measured" in meanings else "tp"
-        return {"dev": "reported", "nom": IGNORED, "minus": IGNORED, "min": IGNORED, "lower": IGNORED}.get(
+        return {"dev": "reported", "nom": "tp_nom", "minus": IGNORED, "min": IGNORED, "lower": IGNORED}.get(
             qualifier, "position"
         )
     if subject == "r":
@@ -178,7 +179,7 @@ def axis_of(cell: str) -> str | None:
     words = heading_of(split_modifier(cell)[0]).words
     if words in (("pr",), ("pa",)):
         return words[0].upper()
-    if "".join(words).startswith("gdtpos"):
+    if "".join(words).startswith("gdtpos") or _WITH_DATUMS.fullmatch(" ".join(words)):
         return "TP"
     meanings = {each for word in words if word != "2d" for each in meanings_of(word)}
     meanings -= {"filler"}
@@ -214,6 +215,8 @@ def split_modifier(text: str) -> tuple[str, str]:
     """A heading or an axis such as "TP (M)" or "Position at MMC", as its other words and its modifier, if any."""
     if not (match := _STATED_MODIFIER.search(text[:200])):
         return text, ""
+    if _WITH_DATUMS.search(heading_of(text[: match.start()]).key):
+        return text[: match.start()], ""  # "Position A B(M)": it is the datum's.
     return f"{text[: match.start()]} {text[match.end() :]}".strip(), modifier_of(match[1]) or ""
 
 
@@ -221,6 +224,10 @@ def ticked_modifier(heading: str, cell: str) -> str | None:
     """What a yes or a no means under a heading such as "MMC?"."""
     key, ticked = heading_of(heading).key.upper(), _TICKS.get(cell.casefold())
     return None if key not in ("MMC", "LMC") or ticked is None else key if ticked == "yes" else "RFS"
+
+
+def bears_on_the_bonus(remark: str) -> bool:
+    return split_modifier(remark)[1] in ("MMC", "LMC") or "pin" in map(feature_of, heading_of(remark).words)
 
 
 def feature_of(cell: str) -> str | None:

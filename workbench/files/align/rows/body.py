@@ -16,7 +16,7 @@ from workbench.files.align.columns.roles import TEXT_ROLES, axis_of, split_modif
 from workbench.files.align.request import UnknownColumns
 from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric
 from workbench.files.tables.grid import carried, check_width
-from workbench.files.tables.summaries import is_summary, summarizes
+from workbench.files.tables.summaries import summarizes, summary_name
 from workbench.files.tables.titles import title_of, unit_in
 
 _DECIMAL = re.compile(r"(?<![\d.:])\d+[.,]\d+(?![\d.:])")
@@ -112,7 +112,7 @@ def _section(
     for at in range(start, len(grid.rows)):
         row, line = grid.rows[at], grid.lines[at]
         usual = len(row) == width and row[first][-1:].isdigit() and row[last][-1:].isdigit() and row[first] < ":"
-        if not usual or (not row[0][-1:].isdigit() and is_summary(row)) or row[0][:1] == "#":
+        if not usual or (not row[0][-1:].isdigit() and summary_name(row)) or row[0][:1] == "#":
             text, whole = _joined(row), row
             row = [*row[:width], *[""] * (width - len(row))]
             filled = [row[each] for each in numeric if not is_blank(row[each])]
@@ -121,7 +121,7 @@ def _section(
                 continue
             if not numbers and names_measurements(whole):
                 return rows, lines, at
-            if is_summary(row) and not (axis is not None and axis_of(row[axis])):
+            if summary_name(row) and not (axis is not None and axis_of(row[axis])):
                 sparse = len(filled) < (sum(not is_blank(rows[-1][each]) for each in numeric) if rows else 2)
                 if sparse or summarizes(row, rows, (first, last)):
                     body.warnings.append(f"Line {line} was passed over, as a summary.")

@@ -14,10 +14,10 @@ from workbench.files.align.columns.roles import axis_of, split_label, split_modi
 from workbench.files.align.planes import flatten, likeliest_axis
 from workbench.files.align.request import Found, Request, UnknownColumns
 from workbench.files.align.rows.body import Body, name_shape
-from workbench.files.align.rows.lengths import limits_of, lower_sign, read_lengths, word_cell
-from workbench.files.align.sizes import settle_size
+from workbench.files.align.rows.lengths import check_deviations, limits_of, lower_sign, read_lengths, word_cell
+from workbench.files.align.sizes import BONUS_ROUNDING, UNLIMITED, UNMEASURED, settle_size
 from workbench.files.projection import AXES
-from workbench.files.tables import NumberReader
+from workbench.files.tables import NumberReader, heading_of
 from workbench.files.tables.numbers import exact_sum
 from workbench.files.tables.titles import title_of
 
@@ -25,7 +25,7 @@ _DIMENSION = re.compile(r"DIM\s+(.+?)\s*=\s*(?:[\w ]*?\bOF\s+(\w+)\s+(.+?)|.*?)(
 _LABELLED = re.compile(r"(?:feature|element|name|circle|cylinder|hole)(?: name)?(?:\s*[:=]|\t)\s*([^\t]+).*", re.I)
 _NO_NAME = re.compile(r"# |//|END$|page\s+\d", re.I)
 _NOT_ROUND = ("POINT", "PLANE", "LINE", "SET", "SLOT")
-_BONUS_ROUNDING = 0.02  # of the size band: how far a printed bonus may be from the one that the size gives
+_WORD_ROLES = ("modifier", "feature")
 
 
 class _Value(NamedTuple):
@@ -57,6 +57,12 @@ def name_rows(body: Body, own_words: Mapping[str, str]) -> Body:
         own_words.get(word, axis_of(word)) if word else split_label(label)[1] or split_label(point)[1]
         for word, label, point in zip(words, labels, points, strict=True)
     ]
+    for line, *cells in zip(body.lines, words, labels, points, strict=True) if "axis" in columns else ():
+        if not any(cells):
+            raise InputError(
+                f"line {line} has numbers, and no axis. If it goes with the row above, as a lower tolerance may, "
+                "give it a column of its own there."
+            )
     # Names such as "H1.X" and "H1.Y" differ between the rows of one hole, until the axis is taken off.
     named = [{point for point, axis in zip(points, axes, strict=True) if axis == each and point} for each in "XYZ"]
     if sum(map(bool, named)) > 1 and sum(map(len, named)) == len(set().union(*named)):
@@ -67,6 +73,12 @@ def name_rows(body: Body, own_words: Mapping[str, str]) -> Body:
     stated = [split_modifier(word or label)[1] for word, label in zip(words, labels, strict=True)]
     if any(stated):
         columns["modifier"] = [cell or own for cell, own in zip(columns.get("modifier", blank), stated, strict=True)]
+    # As in "TP [µm]". An "(M)" is a modifier.
+    units = {word: unit for word in set(words) if (unit := heading_of(word).unit) and unit != "m"}
+    if units:
+        columns["units"] = [
+            units.get(word, cell) for word, cell in zip(words, columns.get("units", blank), strict=True)
+        ]
     used = [index for index, axis in enumerate(axes) if axis and names[index] not in not_round]
     others = dict.fromkeys(quoted(words[at] or labels[at] or points[at]) for at, axis in enumerate(axes) if not axis)
     if not used:
@@ -140,7 +152,8 @@ def _runs(body: Body, reader: NumberReader, request: Request, found: Found) -> l
     """Each stretch of rows that belong to one feature."""
     names, axes, blocks = (body.columns[role] for role in ("point", "axis", "label"))
     values = read_lengths(body, reader, found, [index for index, axis in enumerate(axes) if axis == "PA"])
-    sign, blank = lower_sign(body, values, request.lower), np.full(len(names), np.nan)
+    sign, blank = lower_sign(body, values, request.lower, found), np.full(len(names), np.nan)
+    check_deviations(body, values, ("measured", "nominal", "deviation"), np.isin(axes, ("X", "Y", "Z", "D")), found)
     roles = ("measured", "deviation", "nominal", "plus", "minus", "tol", "min", "max", "bonus")
     rows = np.column_stack([values.get(role, blank) for role in roles]).tolist()
     runs: list[_Feature] = []
@@ -167,9 +180,6 @@ def _runs(body: Body, reader: NumberReader, request: Request, found: Found) -> l
     return runs
 
 
-_WORD_ROLES = ("modifier", "feature")
-
-
 def _merged(runs: list[_Feature], found: Found) -> list[_Feature]:
     """A hole may be reported twice, once for its size and once for its position."""
     features: dict[str, _Feature] = {}
@@ -190,6 +200,8 @@ def _merged(runs: list[_Feature], found: Found) -> list[_Feature]:
             found.caution("Reported twice with different values: {}. Those of the position are used.", run.name)
         if "TP" in shared:
             found.caution("There are several position callouts for {}. Only the tightest is checked.", run.name)
+        if any(_has_other_limits(run.axes[axis], first.axes[axis]) for axis in shared if axis != "TP"):
+            found.caution("Reported twice with different tolerances: {}. Only one of them is checked.", run.name)
         tighter = "TP" in run.axes and ("TP" not in shared or run.axes["TP"].high < first.axes["TP"].high)
         main, spare = (run.axes, first.axes) if tighter else (first.axes, run.axes)
         for axis, value in spare.items():
@@ -199,6 +211,15 @@ def _merged(runs: list[_Feature], found: Found) -> list[_Feature]:
                 main[axis] = main[axis]._replace(low=value.low, high=value.high)
         first.axes = main
     return list(features.values())
+
+
+def _is_limited(value: _Value) -> bool:
+    return not (math.isnan(value.low) and math.isnan(value.high))
+
+
+def _has_other_limits(one: _Value, other: _Value) -> bool:
+    same = np.array_equal((one.low, one.high), (other.low, other.high), equal_nan=True)
+    return _is_limited(one) and _is_limited(other) and not same
 
 
 def _row(feature: _Feature, found: Found) -> tuple[dict[str, Any] | None, str | None]:
@@ -218,9 +239,7 @@ def _row(feature: _Feature, found: Found) -> tuple[dict[str, Any] | None, str | 
         return None, None
     row: dict[str, Any] = {"point": name}
     round_zone = callout is not None and not math.isnan(callout.high)
-    limited = [
-        axis for axis in present if not (math.isnan(axes[axis.upper()].low) and math.isnan(axes[axis.upper()].high))
-    ]
+    limited = [axis for axis in present if _is_limited(axes[axis.upper()])]
     for axis in present:
         value = axes[axis.upper()]
         if math.isnan(value.measured):
@@ -250,7 +269,7 @@ def _modifier_by_bonus(bonus: float, size: _Value | None, feature: str) -> str:
         return ""
     earned = (size.measured - size.low, size.high - size.measured)
     for modifier, own in zip(("MMC", "LMC"), earned[::-1] if feature == "pin" else earned, strict=True):
-        if abs(bonus - own) <= _BONUS_ROUNDING * (size.high - size.low):
+        if abs(bonus - own) <= BONUS_ROUNDING * (size.high - size.low):
             return modifier
     return ""
 
@@ -265,8 +284,8 @@ def _add_size(row: dict[str, Any], axes: dict[str, _Value], found: Found) -> Non
         outcome = f"which is that of {row['modifier']}" if row["modifier"] else "so none is granted"
         found.caution(f"The file shows a bonus for {{}} and no modifier, {outcome}.", row["point"])
     if size := axes.get("D"):
-        if math.isnan(size.measured) and not (math.isnan(size.low) and math.isnan(size.high)):
-            found.caution("The size of {} was not measured, and is not checked.", row["point"])
+        if math.isnan(size.measured) == _is_limited(size):
+            found.caution(UNMEASURED if _is_limited(size) else UNLIMITED, row["point"])
         row |= {"diameter": size.measured, "diameter_min": size.low, "diameter_max": size.high}
         # A report does not say hole or pin, but its bonus shows from which limit it was counted.
         from_smallest = abs(bonus - (size.measured - size.low)) <= abs(bonus - (size.high - size.measured))

@@ -14,7 +14,8 @@ from workbench.files.align.columns.roles import TEXT_ROLES
 from workbench.files.align.planes import flatten, likeliest_axis
 from workbench.files.align.request import Found, Request
 from workbench.files.align.rows.body import Body
-from workbench.files.align.rows.lengths import limits_of, lower_sign, read_lengths, word_cell
+from workbench.files.align.rows.lengths import check_deviations, limits_of, lower_sign, read_lengths, word_cell
+from workbench.files.align.sizes import UNLIMITED, UNMEASURED
 from workbench.files.projection import AXES
 from workbench.files.tables import NumberReader
 from workbench.files.tables.numbers import exact_sum
@@ -29,11 +30,13 @@ _WORKING |= {"plus", "minus", "tol", "diameter_nom", "i", "j", "k", "serial", "p
 def read_by_hole(body: Body, reader: NumberReader, request: Request) -> Found:
     found = Found(lines=body.lines)
     values = read_lengths(body, reader, found)
+    for subject in _SUBJECTS:
+        roles = (subject, f"{subject}_nom", f"{subject}_dev")
+        check_deviations(body, values, roles, np.ones(len(body.lines), bool), found)
     _add_deviations(values)
     _check_measured(body, values)
     _add_limits(body, values, request, found)
-    if {"diameter", "diameter_nom"} <= values.keys() and not {"diameter_min", "diameter_max"} & values.keys():
-        found.warnings.append("The diameters have no tolerances, so the sizes are not checked.")
+    _note_unchecked_sizes(body, values, found)
     columns: dict[str, list[Any]] = {}
     gappy = []
     for role in [*body.columns, *(role for role in values if role not in body.columns)]:
@@ -77,6 +80,19 @@ def _check_measured(body: Body, values: dict[str, Floats]) -> None:
         )
 
 
+def _note_unchecked_sizes(body: Body, values: dict[str, Floats], found: Found) -> None:
+    limits = [values[role] for role in ("diameter_min", "diameter_max") if role in values]
+    if not limits:
+        if {"diameter", "diameter_nom"} <= values.keys():
+            found.warnings.append("The diameters have no tolerances, so the sizes are not checked.")
+        return
+    limited = ~np.isnan(limits).all(axis=0)
+    measured = ~np.isnan(values["diameter"]) if "diameter" in values else np.zeros_like(limited)
+    for index in np.flatnonzero(limited != measured).tolist():
+        name = body.columns["point"][index] if "point" in body.columns else str(index + 1)
+        found.caution(UNLIMITED if measured[index] else UNMEASURED, name)
+
+
 def _is_remark(note: str) -> bool:
     return note.startswith(("# ", "//")) or note.upper() == "END" or bool(title_of(note))
 
@@ -91,7 +107,7 @@ def _add_deviations(values: dict[str, Floats]) -> None:
 
 
 def _add_limits(body: Body, values: dict[str, Floats], request: Request, found: Found) -> None:
-    sign, blank = lower_sign(body, values, request.lower), np.full(len(body.lines), np.nan)
+    sign, blank = lower_sign(body, values, request.lower, found), np.full(len(body.lines), np.nan)
     round_zone = ~(np.isnan(values.get("position", blank)) & np.isnan(values.get("radius", blank)))
     for subject in _SUBJECTS:
         shared = subject in AXES and subject in values

@@ -2,11 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Flags, Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import UNITS, listed
 from workbench.files.align.columns.roles import TEXT_ROLES, feature_of, modifier_of, split_modifier, ticked_modifier
@@ -14,12 +14,14 @@ from workbench.files.align.request import Found, UnknownColumns
 from workbench.files.align.rows.body import Body
 from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
+from workbench.files.tables.grid import HEAD_ROWS
 from workbench.files.tables.headings import MILLIMETERS
-from workbench.files.tables.numbers import exact_sum
+from workbench.files.tables.numbers import decimals_of, exact_sum
 
 _NO_LENGTHS = ("cost", "i", "j", "k")
 _EITHER_WAY = re.compile(r"±|\+/?-")
 _UNEQUAL = re.compile(r"([-+−] ?[0-9.,]+|0(?:[.,]0*)?)(?: ?/ ?| +|(?=[-+−]))([-+−] ?[0-9.,]+|0(?:[.,]0*)?)")
+_UPPER_UNSIGNED = re.compile(r"([0-9.,]+) ?/ ?([-−][0-9.,]+|0(?:[.,]0*)?)")
 _ONE_SIDED = re.compile(r"([-+−]) ?([0-9.,]+[^-+/]*)")
 _CALLOUT = re.compile(r"(.*?)\s*(?:@ ?|at )?(\(?(?i:MMC|LMC|RFS)\)?|[ⓂⓁⓈ]|\([MLS]\)|(?<![^0-9 ])[ML])")
 
@@ -65,7 +67,7 @@ def _unpack_sides(body: Body, role: str) -> None:
     sided = role != upper and not _EITHER_WAY.search(heading) and not any(cell[:1] == "+" for cell in measured)
     sides: dict[str, tuple[str, str]] = {}
     for cell in set(columns[role]):
-        if pair := _UNEQUAL.fullmatch(cell[:80]):
+        if pair := _UNEQUAL.fullmatch(cell[:80]) or _UPPER_UNSIGNED.fullmatch(cell[:80]):
             sides[cell] = (pair[2], pair[1]) if pair[1][0] in "-−" and pair[2][0] not in "-−" else (pair[1], pair[2])
         elif sided and (single := _ONE_SIDED.fullmatch(cell[:80])):
             sides[cell] = (single[2], "0") if single[1] == "+" else ("0", f"-{single[2]}")
@@ -107,7 +109,8 @@ def read_lengths(body: Body, reader: NumberReader, found: Found, angles: Iterabl
     found.units = main if main in UNITS else "in" if main in ("thou", "ft") else "mm"
     if named == {found.units}:
         return values
-    one_for_all = len(set(by_cell.values())) == 1
+    # Microns on a few rows are those of their tolerances or positions, and not the table's.
+    one_for_all = len(set(by_cell.values())) == 1 and (main in UNITS or not any(cells[1:]))
     of_rows = [by_cell.get(cell) or (main if one_for_all else None) for cell in cells] or [None] * len(body.lines)
     unscaled = set(angles)
     for role in [role for role in values if role not in _NO_LENGTHS]:
@@ -122,7 +125,20 @@ def read_lengths(body: Body, reader: NumberReader, found: Found, angles: Iterabl
     return values
 
 
-def lower_sign(body: Body, values: dict[str, Floats], stated: str | None) -> float | None:
+def check_deviations(body: Body, values: dict[str, Floats], roles: Sequence[str], rows: Flags, found: Found) -> None:
+    """`roles` are a measured column, its nominal and its deviation. If they disagree on `rows`, one is not that."""
+    if not all(role in body.columns for role in roles):
+        return
+    measured, nominal, deviation = (values[role] for role in roles)
+    decimals = min(max(map(decimals_of, body.columns[role][:HEAD_ROWS])) for role in roles[::2])
+    # Its sign is the program's choice, and each of the three is rounded.
+    off = np.abs(np.abs(measured - nominal) - np.abs(deviation)) > 1.6 * 10.0 ** -min(max(decimals, 2), 4)
+    for index in np.flatnonzero(off & rows)[:1].tolist():
+        one, other, third = (quoted(body.headings[role]) for role in roles)
+        found.warnings.append(f"On line {body.lines[index]}, {one} less {other} is not {third}, which is not used.")
+
+
+def lower_sign(body: Body, values: dict[str, Floats], stated: str | None, found: Found) -> float | None:
     """What turns this table's lower tolerances into deviations: 1 if signed, -1 if magnitudes, None if it is unclear.
 
     A row such as +0.1/0.1 or +0.1/-0.1 makes sense only one way, and so speaks for the table.
@@ -135,11 +151,17 @@ def lower_sign(body: Body, values: dict[str, Floats], stated: str | None) -> flo
     lower = np.concatenate([values[role] for role in roles])
     upper = np.concatenate([values.get(role.replace("minus", "plus"), values[role] * np.nan) for role in roles])
     magnitude, signed = ((lower > 0) & (lower >= upper)).any(), ((lower < 0) & (-lower >= upper)).any()
+    says_minus = all("minus" in heading_of(body.headings[role]).words for role in roles)
     if magnitude != signed:
-        return -1.0 if magnitude else 1.0
+        sign = -1.0 if magnitude else 1.0
+        for index in np.flatnonzero(sign * lower > 0)[:1].tolist() if magnitude or says_minus else ():
+            found.warnings.append(
+                f"Other rows' lower tolerances are {'magnitudes' if magnitude else 'signed'}, so {lower[index]:g} on "
+                f"line {body.lines[index % len(body.lines)]} was taken as a limit above the nominal."
+            )
+        return sign
     if not (lower > 0).any():
         return 1.0
-    says_minus = all("minus" in heading_of(body.headings[role]).words for role in roles)
     # A plus that is typed out is meant, unless the heading gainsays it or the program signs every number.
     typed = {role for role, cells in body.columns.items() if any(cell[:1] == "+" for cell in cells)}
     if typed.intersection(roles):
