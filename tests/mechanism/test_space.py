@@ -26,7 +26,7 @@ from tests.mechanism.witness import Witness, assert_curves_agree, assert_curves_
 from workbench.core.errors import InputError
 from workbench.files.draft import with_value
 from workbench.mechanism.analysis import free_space, spaces
-from workbench.mechanism.bench import Bench
+from workbench.mechanism.trial.bench import Bench
 
 
 def space_of(draft):

@@ -10,8 +10,8 @@ from tests.mechanism.drafts import analyzed, block, circle, model, part, sample,
 from workbench.files.draft import with_value
 from workbench.mechanism import Options, analyze
 from workbench.mechanism.analysis import candidates, spaces
-from workbench.mechanism.bench import Bench
-from workbench.mechanism.unions import unions
+from workbench.mechanism.box.unions import unions
+from workbench.mechanism.trial.bench import Bench
 
 FREE = np.nan
 
@@ -189,7 +189,7 @@ def test_a_mechanism_without_tolerances_has_zones_of_no_width():
 
 
 def test_workers_find_the_same_failures(monkeypatch):
-    monkeypatch.setattr("workbench.mechanism.box._WORTH_WORKERS", 0)
+    monkeypatch.setattr("workbench.mechanism.box.search._WORTH_WORKERS", 0)
     mechanism = model(sample("cam_follower_lever"))
     alone, shared = (analyze(mechanism, Options(zones=True), workers=workers) for workers in (1, 2))
     assert (alone.failures, alone.box) == (shared.failures, shared.box)

@@ -12,7 +12,7 @@ from tests.synthesis.rig import intervals
 from workbench.core.progress import Progress
 from workbench.files.mechanism.synthesis import synthesis_data
 from workbench.mechanism import SynthesisOptions, synthesize
-from workbench.mechanism.box import Candidates
+from workbench.mechanism.box.search import Candidates
 from workbench.mechanism.synthesis import cycle
 
 

@@ -12,7 +12,7 @@ import pytest
 from tests.mechanism.drafts import model, sample
 from tests.synthesis.rig import Rig, corners, intervals, points_of
 from workbench.files.draft import with_value
-from workbench.mechanism.bench import Bench
+from workbench.mechanism.trial.bench import Bench
 
 RECORDED = tomllib.loads((Path(__file__).parent / "recorded.toml").read_text(encoding="utf-8"))
 PAPER = {"geneva_pair": 26, "three_finger_cam": 11, "optical_filter": 17, "camera_shutter": 22, "gear_selector": 34}

@@ -9,14 +9,14 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, CancelledError, Progress
-from workbench.mechanism.bench import Bench, Trial
-from workbench.mechanism.blame import explained
-from workbench.mechanism.box import BoxSearch, Candidates, candidates_of, mode_of
-from workbench.mechanism.chart import Chart, free_rings
-from workbench.mechanism.instance import Instance
+from workbench.mechanism.box.chart import Chart, free_rings
+from workbench.mechanism.box.search import BoxSearch, Candidates, candidates_of, mode_of
+from workbench.mechanism.box.unions import MOST_CANDIDATES
 from workbench.mechanism.model import Mechanism
+from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.results import Analysis, Configuration, Motion, Options, Space, Step
-from workbench.mechanism.unions import MOST_CANDIDATES
+from workbench.mechanism.trial.bench import Bench, Trial
+from workbench.mechanism.trial.blame import explained
 
 _DEFAULTS = Options()
 

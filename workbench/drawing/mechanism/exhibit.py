@@ -17,9 +17,9 @@ from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.drawing.shapes import Ink, Markers, Scene, Shape
 from workbench.mechanism import Failure, Mechanism, Motion, Space
 from workbench.mechanism.analysis import spaces
-from workbench.mechanism.bench import Bench
-from workbench.mechanism.instance import Instance
-from workbench.mechanism.rig import Rig
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.rig import Rig
+from workbench.mechanism.trial.bench import Bench
 
 # The drive's step is divided or multiplied to give about this many samples. Each is exact, whatever the step, and so
 # the film is smooth and the path stays in its channel.

@@ -12,8 +12,8 @@ from workbench.core.arrays import Floats
 from workbench.core.figures import decimals_for, figure, titled, with_unit
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, joined
 from workbench.mechanism import Feature, Mechanism, Motion
-from workbench.mechanism.instance import Instance
 from workbench.mechanism.model import Circle, Part
+from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.results import Edge
 
 Configuration = Mapping[str, float]

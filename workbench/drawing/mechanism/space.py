@@ -12,8 +12,8 @@ from workbench.drawing.mechanism.parts import Configuration, axis_title
 from workbench.drawing.shapes import Areas, Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, has_any, joined
 from workbench.mechanism import Curve, Mechanism, Motion, Space
 from workbench.mechanism.analysis import free_space
-from workbench.mechanism.instance import Instance
 from workbench.mechanism.model import Part
+from workbench.mechanism.motion.instance import Instance
 
 _BAND = 1.0  # A fixed part has one value. Its axis is drawn out this far to each side, or there would be no picture.
 

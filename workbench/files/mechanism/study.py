@@ -15,7 +15,7 @@ from workbench.files.section import Section, is_number
 from workbench.mechanism import Mechanism, Options, Parameter
 from workbench.mechanism.expression import CONSTANTS, NAME, Expression
 from workbench.mechanism.model import Circle, Drive, Limit, Loop, Match, MotionKind, Part, Point, Vertex
-from workbench.mechanism.soundness import check_shapes
+from workbench.mechanism.shapes.soundness import check_shapes
 
 _KEYS = (*HEADER_KEYS, "parameters", "derived", "part", "pair", "drive", "limit", "test", "options")
 PARAMETER_KEYS = ("nominal", "tolerance", "minus", "plus", "fixed", "bounds")

@@ -28,7 +28,7 @@ from workbench.mechanism.expression import Expression
 from workbench.mechanism.model import Circle, Part
 from workbench.mechanism.model import Loop as ModelLoop
 from workbench.mechanism.model import Vertex as ModelVertex
-from workbench.mechanism.outline import Layout
+from workbench.mechanism.shapes.outline import Layout
 
 _DIGITS = 10  # Of the outline's size. They keep every joint smooth, and spare the table the noise of a float.
 _MOST_CENTERS = 30

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.mechanism.box import mode_of
+from workbench.mechanism.box.search import mode_of
 from workbench.mechanism.results import Failure
 from workbench.mechanism.synthesis.box import Box
 from workbench.mechanism.synthesis.trials import Probe, Trials, bisected, point_of

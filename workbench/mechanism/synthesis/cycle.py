@@ -10,9 +10,7 @@ import numpy as np
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.analysis import candidates
-from workbench.mechanism.bench import Bench
-from workbench.mechanism.blame import explained
-from workbench.mechanism.box import mode_of
+from workbench.mechanism.box.search import mode_of
 from workbench.mechanism.model import Mechanism
 from workbench.mechanism.results import Failure
 from workbench.mechanism.synthesis.box import Box
@@ -20,6 +18,8 @@ from workbench.mechanism.synthesis.check import checked
 from workbench.mechanism.synthesis.results import Iteration, Outcome, Synthesis, SynthesisOptions, SynthesisStep
 from workbench.mechanism.synthesis.revisers import Greedy, Linear
 from workbench.mechanism.synthesis.trials import Probe, Trials, distinct
+from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.blame import explained
 
 _DEFAULTS = SynthesisOptions()
 # A box that works is given up for a better one only with this many iterations left to make sure of that.

@@ -10,8 +10,8 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, CancelledError, Progress
-from workbench.mechanism.bench import Bench
 from workbench.mechanism.results import Failure, Margin, Reading
+from workbench.mechanism.trial.bench import Bench
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -9,12 +9,13 @@ from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, Place, quoted
 from workbench.core.figures import brief
-from workbench.mechanism.cutting import GRAZING, CutLayout, Ring, hole_crossings, trace, with_holes_grown
 from workbench.mechanism.expression import Value
 from workbench.mechanism.model import Circle, Feature, Mechanism, Part
-from workbench.mechanism.outline import Layout, Outline, cross
-from workbench.mechanism.overlap import crossing_edges, meetings
 from workbench.mechanism.precision import TOUCH
+from workbench.mechanism.shapes.cutting import GRAZING, CutLayout, Ring, hole_crossings, trace, with_holes_grown
+from workbench.mechanism.shapes.outline import Layout, Outline
+from workbench.mechanism.shapes.overlap import crossing_edges, meetings
+from workbench.mechanism.shapes.plane import cross
 
 # Edges that join smoothly seem to meet again this near their joint, as a share of the part's size.
 _JOINT = 1e-4

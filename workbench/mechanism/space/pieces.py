@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.contact import ARCS, HOLDER_LINE, MOVER_LINE, Equations, solve
-from workbench.mechanism.outline import Points, dot, turned
 from workbench.mechanism.precision import NOISE, ODD_SHARE, SAME_EVENT, TOUCH
+from workbench.mechanism.shapes.plane import Points, dot, turned
+from workbench.mechanism.space.contact import ARCS, HOLDER_LINE, MOVER_LINE, Equations, solve
 
 _SIDES = np.array([1.0, -1.0])
 _PAIR = _SIDES[:, None]

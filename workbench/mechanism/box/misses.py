@@ -6,12 +6,12 @@ They have no curve in the nominal configuration space, so contact zones know not
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.contact import Equations, possible_contacts
-from workbench.mechanism.instance import Instance
-from workbench.mechanism.overlap import BATCH
+from workbench.mechanism.batches import BATCH
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import SHRINK
 from workbench.mechanism.results import Motion
-from workbench.mechanism.rig import Pair
+from workbench.mechanism.space.contact import Equations, possible_contacts
 
 # The path is looked at in this many places, or in fewer if there are so many couples that the work would pass _WORK.
 _PLACES = 1_000

@@ -12,12 +12,14 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.mechanism.contact import Equations, Mount, possible_contacts
-from workbench.mechanism.crossings import batches, find_crossings, spread
-from workbench.mechanism.outline import Layout, Outline, Points
-from workbench.mechanism.overlap import BATCH, overlapping
-from workbench.mechanism.pieces import Pieces, find_pieces
+from workbench.mechanism.batches import BATCH, batches, spread
 from workbench.mechanism.precision import COINCIDENT, ODD_SHARE, SAME_EVENT, TOUCH
+from workbench.mechanism.shapes.outline import Layout, Outline
+from workbench.mechanism.shapes.overlap import overlapping
+from workbench.mechanism.shapes.plane import Points
+from workbench.mechanism.space.contact import Equations, Mount, possible_contacts
+from workbench.mechanism.space.crossings import find_crossings
+from workbench.mechanism.space.pieces import Pieces, find_pieces
 
 # In place of a piece: the end of the mover's range, or nothing at all if it wraps.
 STOP = -1

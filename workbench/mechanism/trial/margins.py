@@ -3,14 +3,14 @@
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.cells import STOP
-from workbench.mechanism.instance import Instance
-from workbench.mechanism.linkage import Trail
-from workbench.mechanism.outline import dot, turned
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.linkage import Trail
+from workbench.mechanism.motion.rig import Pair, Rig
+from workbench.mechanism.motion.simulation import Run
 from workbench.mechanism.precision import SHRINK
 from workbench.mechanism.results import Margin
-from workbench.mechanism.rig import Pair, Rig
-from workbench.mechanism.simulation import Run
+from workbench.mechanism.shapes.plane import dot, turned
+from workbench.mechanism.space.cells import STOP
 
 _SHARES = np.linspace(0, 1, 17)
 # A parameter that does less than this share of the largest effect on a margin does not tell margins apart.

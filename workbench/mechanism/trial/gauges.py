@@ -10,10 +10,10 @@ from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import quoted
 from workbench.core.figures import brief
 from workbench.mechanism.model import Limit, Part
+from workbench.mechanism.motion.rig import Rig
+from workbench.mechanism.motion.simulation import Run, Schedule
 from workbench.mechanism.precision import PLAY
 from workbench.mechanism.results import Motion, Reading
-from workbench.mechanism.rig import Rig
-from workbench.mechanism.simulation import Run, Schedule
 
 Quantity = Literal["value", "deviation", "slope_deviation"]
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from workbench.mechanism.cells import STOP, Cells
 from workbench.mechanism.precision import NOISE, SAME_EVENT, TOUCH
+from workbench.mechanism.space.cells import STOP, Cells
 
 # A value that comes from the other part's view of the pair may be off by the spread of one event, and next to an
 # upright curve by TOUCH.

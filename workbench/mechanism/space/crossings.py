@@ -1,13 +1,13 @@
 """Where contact curves cross one another."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.overlap import BATCH
-from workbench.mechanism.pieces import Pieces
+from workbench.mechanism.batches import BATCH, batches, spread
 from workbench.mechanism.precision import COINCIDENT, NOISE
+from workbench.mechanism.space.pieces import Pieces
 
 # Uneven, so that a symmetric design does not put a crossing on a sample.
 _COARSE = np.array([0, 0.23, 0.48, 0.74, 1])
@@ -17,21 +17,6 @@ _ZOOM = np.linspace(0, 1, 11)
 # Each zoom narrows a near miss fivefold, and so its depth 25 times: ten bring any to the rounding.
 _ZOOMS = 10
 _REFINEMENTS = 80
-
-
-def spread(counts: Indexes) -> tuple[Indexes, Indexes]:
-    """For counts [2, 1]: the owners [0, 0, 1], and the numbers [0, 1, 0] within each."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-
-
-def batches(counts: Indexes, most: int = BATCH) -> Iterator[slice]:
-    """Runs of items whose `counts` add up to about `most`."""
-    total, start = np.cumsum(counts), 0
-    while start < len(counts):
-        stop = max(int(np.searchsorted(total, total[start] - counts[start] + most, side="right")), start + 1)
-        yield slice(start, stop)
-        start = stop
 
 
 def find_crossings(pieces: Pieces, check: Callable[[], None]) -> Floats:

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.contact import Contacts, Equations, Mount, Touch
+from workbench.mechanism.batches import BATCH
 from workbench.mechanism.model import Feature, Mechanism, Part
-from workbench.mechanism.outline import Points
-from workbench.mechanism.overlap import BATCH
 from workbench.mechanism.results import Configuration
-from workbench.mechanism.soundness import check_shapes
+from workbench.mechanism.shapes.plane import Points
+from workbench.mechanism.shapes.soundness import check_shapes
+from workbench.mechanism.space.contact import Contacts, Equations, Mount, Touch
 
 Pair = tuple[int, int]
 

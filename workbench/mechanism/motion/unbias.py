@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.mechanism.instance import Instance
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.simulation import Run, Schedule, simulate
 from workbench.mechanism.precision import SHRINK
-from workbench.mechanism.simulation import Run, Schedule, simulate
 
 # Values that differ by more than this did not come from the same contacts, and the first one stands.
 _SAME_CONTACT = 1e-6

@@ -9,8 +9,8 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
-from workbench.mechanism.bench import Bench, Trial
 from workbench.mechanism.results import Failure
+from workbench.mechanism.trial.bench import Bench, Trial
 
 # A parameter with less than this share in a failure is not named.
 _SLIGHT = 0.005

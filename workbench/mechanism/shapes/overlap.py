@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.mechanism.outline import Outline, Points, cross, dot
+from workbench.mechanism.batches import BATCH
 from workbench.mechanism.precision import NOISE
-
-# The most items in one array of a batch, which keeps it in the processor's cache and memory small.
-BATCH = 200_000
+from workbench.mechanism.shapes.outline import Outline
+from workbench.mechanism.shapes.plane import Points, cross, dot
 
 
 def meetings(

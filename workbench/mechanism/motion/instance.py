@@ -10,15 +10,16 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, CancelledError, Progress
-from workbench.mechanism.cells import Cells, free_cells
-from workbench.mechanism.linkage import Bounds, Interval, Linkage
 from workbench.mechanism.model import Feature
-from workbench.mechanism.outline import Outline
-from workbench.mechanism.passage import Passage
+from workbench.mechanism.motion.linkage import Bounds, Interval, Linkage
+from workbench.mechanism.motion.rig import Pair, Rig
 from workbench.mechanism.precision import SHRINK, TOUCH
 from workbench.mechanism.results import Configuration, Edge
-from workbench.mechanism.rig import Pair, Rig
-from workbench.mechanism.soundness import sound_outline
+from workbench.mechanism.shapes.outline import Outline
+from workbench.mechanism.shapes.plane import xy_of
+from workbench.mechanism.shapes.soundness import sound_outline
+from workbench.mechanism.space.cells import Cells, free_cells
+from workbench.mechanism.space.passage import Passage
 
 # How many places in an interval are tried for a part, if the parts after it do not fit with it at the nearest.
 _PLACES = 12
@@ -65,8 +66,7 @@ class Instance:
         layout, edges = outline.layout, []
         for edge in range(len(layout)):
             points = (mount.origin + shift + turn * outline.polyline(edge, math.radians(step))) * self.rig.size
-            placed = np.column_stack([points.real, points.imag])
-            edges.append(Edge(layout.feature(edge), placed, bool(layout.hole[edge]), int(layout.layer[edge])))
+            edges.append(Edge(layout.feature(edge), xy_of(points), bool(layout.hole[edge]), int(layout.layer[edge])))
         return tuple(edges)
 
     def origin(self, part: str) -> tuple[float, float]:

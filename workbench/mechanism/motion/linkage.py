@@ -7,8 +7,8 @@ monotone. So no blockage is too thin to be met, and a part with play is left exa
 import math
 from collections.abc import Callable, Sequence
 
-from workbench.mechanism.passage import Berth, Passage
 from workbench.mechanism.precision import PLAY, SAME_EVENT, SHRINK, TOUCH
+from workbench.mechanism.space.passage import Berth, Passage
 
 Interval = tuple[float, float]
 Bounds = list[Interval]

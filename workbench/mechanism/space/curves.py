@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.boundary import WALL, Component, Stretch
-from workbench.mechanism.crossings import spread
-from workbench.mechanism.pieces import Pieces, find_pieces
+from workbench.mechanism.batches import spread
 from workbench.mechanism.precision import ACCURACY, TOUCH
+from workbench.mechanism.space.boundary import WALL, Component, Stretch
+from workbench.mechanism.space.pieces import Pieces, find_pieces
 
 # A zone's width varies even along a straight curve, so no chord is longer than this.
 _LONGEST_CHORD = math.radians(2)

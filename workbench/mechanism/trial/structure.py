@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workbench.core.figures import counted
-from workbench.mechanism.boundary import components
-from workbench.mechanism.curves import runs
-from workbench.mechanism.instance import Instance
-from workbench.mechanism.rig import Pair
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.rig import Pair
+from workbench.mechanism.space.boundary import components
+from workbench.mechanism.space.curves import runs
 
 Couple = tuple[int, int]
 

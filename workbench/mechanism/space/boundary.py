@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from workbench.mechanism.cells import STOP, Cells
 from workbench.mechanism.precision import TOUCH
+from workbench.mechanism.space.cells import STOP, Cells
 
 # In place of a piece: an upright stretch of contact.
 WALL = -2

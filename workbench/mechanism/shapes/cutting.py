@@ -17,9 +17,10 @@ from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.errors import InputError
 from workbench.mechanism.expression import Value
 from workbench.mechanism.model import Feature
-from workbench.mechanism.outline import Layout, Outline, Points, cross, dot, turned
-from workbench.mechanism.overlap import crossing_edges, enclosures, meetings, windings
 from workbench.mechanism.precision import ODD_SHARE, SHRINK, TOUCH
+from workbench.mechanism.shapes.outline import Layout, Outline
+from workbench.mechanism.shapes.overlap import crossing_edges, enclosures, meetings, windings
+from workbench.mechanism.shapes.plane import Points, cross, dot, turned
 
 # Two edges and which of their two meetings it is; or an edge's own start, as (edge, _OWN, 0).
 Corner = tuple[int, int, int]

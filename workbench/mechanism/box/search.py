@@ -10,11 +10,11 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
 from workbench.core.progress import CancelledError, Progress
-from workbench.mechanism.bench import Bench
-from workbench.mechanism.chart import Chart
-from workbench.mechanism.instance import Instance
+from workbench.mechanism.box.chart import Chart
+from workbench.mechanism.box.unions import MOST_CANDIDATES, merged, unions
+from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Reading, Step
-from workbench.mechanism.unions import MOST_CANDIDATES, merged, unions
+from workbench.mechanism.trial.bench import Bench
 
 _SEEDED_CORNERS = 100
 # A clearance can be least inside an interval, as at the top of a sine.

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.mechanism.expression import Expression, Value
 from workbench.mechanism.model import Circle, Feature, Part
 from workbench.mechanism.precision import SAME_EVENT, TOUCH
-
-Points = NDArray[np.complex128]
+from workbench.mechanism.shapes.plane import Points, dot, turned
 
 # A chord this near the diameter is one: the center would move by the root of the rounding.
 _HALF_CIRCLE = 1e-13
@@ -21,18 +19,6 @@ _HALF_CIRCLE = 1e-13
 _OVERLONG = 1e-9
 # The sharpest corner that is drawn in by its full miter: 1 + cos(turn), for a knife edge of about 0.8 degrees.
 _SHARPEST = 1e-4
-
-
-def dot(one: Points | complex, other: Points | complex) -> Floats:
-    return np.real(one * np.conj(other))
-
-
-def cross(one: Points | complex, other: Points | complex) -> Floats:
-    return np.imag(np.conj(one) * other)
-
-
-def turned(angle: Floats | float) -> Points:
-    return np.exp(1j * np.asarray(angle))
 
 
 class Layout:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.mechanism.crossings import spread
-from workbench.mechanism.instance import Instance
+from workbench.mechanism.batches import spread
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import NOISE, ODD_SHARE, SHRINK
-from workbench.mechanism.rig import Pair
 
 # A best value inside an interval is rounded to this share of it. The gap is stationary there, so that costs nothing.
 _GRID = 1 / 64

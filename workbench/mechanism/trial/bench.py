@@ -10,19 +10,19 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.progress import SILENT, Progress
-from workbench.mechanism.cells import relative_pose
-from workbench.mechanism.fit import forced
-from workbench.mechanism.gauges import Gauge, amount, complaint, gauges
-from workbench.mechanism.instance import Instance
-from workbench.mechanism.margins import clearances, headroom, tightest
 from workbench.mechanism.model import Mechanism
-from workbench.mechanism.overlap import crossing_edges
+from workbench.mechanism.motion.fit import forced
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.rig import Pair, Rig
+from workbench.mechanism.motion.simulation import Run, Schedule, simulate
+from workbench.mechanism.motion.unbias import unbiased
 from workbench.mechanism.results import Failure, Margin, Motion, Reading
-from workbench.mechanism.rig import Pair, Rig
-from workbench.mechanism.simulation import Run, Schedule, simulate
-from workbench.mechanism.soundness import place_of
-from workbench.mechanism.structure import Structure
-from workbench.mechanism.unbias import unbiased
+from workbench.mechanism.shapes.overlap import crossing_edges
+from workbench.mechanism.shapes.soundness import place_of
+from workbench.mechanism.space.cells import relative_pose
+from workbench.mechanism.trial.gauges import Gauge, amount, complaint, gauges
+from workbench.mechanism.trial.margins import clearances, headroom, tightest
+from workbench.mechanism.trial.structure import Structure
 
 # An instance is put together near where the nominal is: within this many part sizes, and ten times as far as any of
 # its points is from the nominal's. A free place farther off is another way of assembling it.

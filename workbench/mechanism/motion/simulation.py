@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.mechanism.instance import Instance
-from workbench.mechanism.linkage import Linkage, Trail
 from workbench.mechanism.model import Mechanism
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.linkage import Linkage, Trail
 from workbench.mechanism.precision import PLAY
 from workbench.mechanism.results import Motion
 

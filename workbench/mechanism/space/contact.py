@@ -12,8 +12,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.mechanism.outline import Features, Outline, Points, cross, dot, turned
 from workbench.mechanism.precision import SAME_EVENT
+from workbench.mechanism.shapes.outline import Features, Outline
+from workbench.mechanism.shapes.plane import Points, cross, dot, turned
 
 ARCS, MOVER_LINE, HOLDER_LINE = range(3)
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.boundary import Stretch, components
-from workbench.mechanism.cells import STOP
-from workbench.mechanism.curves import polylines, runs
-from workbench.mechanism.instance import Instance
-from workbench.mechanism.misses import near_misses
+from workbench.mechanism.box.misses import near_misses
+from workbench.mechanism.box.zones import Bands, bands, distinct_rows, overlaps
+from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import TOUCH
 from workbench.mechanism.results import Curve, Motion, Space, Zone
-from workbench.mechanism.rig import Pair
-from workbench.mechanism.zones import Bands, bands, distinct_rows, overlaps
+from workbench.mechanism.space.boundary import Stretch, components
+from workbench.mechanism.space.cells import STOP
+from workbench.mechanism.space.curves import polylines, runs
 
 
 class Chart:
