@@ -53,7 +53,7 @@ def raster_rows(instance, rows):
 
 
 def instance_seconds(bench, count):
-    low, high = bench.mechanism.box
+    low, high = bench.rig.box
     corners = np.where(np.random.default_rng(0).random((count, len(low))) < 0.5, low, high)
     seconds, failures = timed(lambda: [bench.test(corner) for corner in corners], repeats=1)
     return seconds / count, sum(map(bool, failures))

@@ -59,7 +59,7 @@ def test_the_known_geneva_instance_jams_and_its_three_parameters_are_blamed():
 
 def test_about_a_third_of_the_geneva_corners_jam():
     bench = pickle.loads(pickle.dumps(Bench(model(sample("geneva")))))
-    low, high = bench.mechanism.box
+    low, high = bench.rig.box
     corners = np.where(np.random.default_rng(0).random((90, len(low))) < 0.5, low, high)
     assert 20 <= sum("jam" in kinds(bench.test(corner)) for corner in corners) <= 40
 
@@ -226,7 +226,7 @@ def test_a_part_that_cannot_be_made_fails_its_test():
 @pytest.mark.parametrize("name", ["geneva", "cam_follower_lever", "gear_selector", "camera_shutter"])
 def test_the_quick_test_and_the_stepped_cycle_agree(name):
     bench = Bench(model(sample(name)))
-    low, high = bench.mechanism.box
+    low, high = bench.rig.box
     for corner in np.where(np.random.default_rng(1).random((4, len(low))) < 0.5, low, high):
         stepped = bench.trial(bench.instance(corner), stepped=True)
         failures, readings = bench.measure(corner)

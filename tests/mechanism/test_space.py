@@ -25,7 +25,8 @@ from tests.mechanism.drafts import (
 from tests.mechanism.witness import Witness, assert_curves_agree, assert_curves_join
 from workbench.core.errors import InputError
 from workbench.files.draft import with_value
-from workbench.mechanism.analysis import free_space, spaces
+from workbench.mechanism.analysis import spaces
+from workbench.mechanism.box.chart import free_space
 from workbench.mechanism.trial.bench import Bench
 
 

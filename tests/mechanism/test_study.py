@@ -85,12 +85,16 @@ def test_a_loop_that_is_no_outline_is_refused(loops, words):
     assert value_at(draft, error.place) is not None
 
 
-@pytest.mark.parametrize("inner", [block(-3, -0.2, 3, 0.2, name="bar"), block(-0.2, -0.2, 0.2, 0.2, name="bar")])
-def test_parts_that_overlap_everywhere_are_refused(inner):
+@pytest.mark.parametrize(
+    ("inner", "how"),
+    [
+        (block(-3, -0.2, 3, 0.2, name="bar"), 'loop "disc" of "a" crosses loop "bar" of "b"'),
+        (block(-0.2, -0.2, 0.2, 0.2, name="bar"), "one lies wholly inside the other"),
+    ],
+)
+def test_parts_that_overlap_everywhere_are_refused(inner, how):
     error = complaint(study(part("a", "rotate", circle(0, 0, 2, name="disc")), part("b", "rotate", inner)))
-    assert all(
-        word in str(error) for word in ("overlap wherever", 'part "a", loop "disc"', 'part "b", loop "bar", edge')
-    )
+    assert all(words in str(error) for words in ('"a" and "b" overlap wherever they are moved', how))
     assert error.place[:2] == ("part", 1)
 
 

@@ -53,8 +53,8 @@ def test_each_boundary_point_is_reached_by_the_values_that_it_reports(geneva):
     for curve in [curve for curve in space.curves if len(curve.points) > 20][::4]:
         at = random.integers(8, len(curve.points) - 8)
         for points, values in ((curve.zone.low, curve.zone.low_values), (curve.zone.high, curve.zone.high_values)):
-            assert np.all((values[at] >= bench.mechanism.box[0]) & (values[at] <= bench.mechanism.box[1]))
-            assert np.array_equal(values[at][curve.zone.free], bench.mechanism.nominal[curve.zone.free])
+            assert np.all((values[at] >= bench.rig.box[0]) & (values[at] <= bench.rig.box[1]))
+            assert np.array_equal(values[at][curve.zone.free], bench.rig.nominal[curve.zone.free])
             edges = [
                 next(
                     e
@@ -81,7 +81,7 @@ def test_sampled_instances_stay_inside_the_zones(geneva):
     for curve in space.curves:
         band = shapely.Polygon(np.concatenate([curve.zone.low, curve.zone.high[::-1]])).buffer(1e-3)
         bands.setdefault(curve.features, []).append((shapely.LineString(curve.points), band))
-    low, high = bench.mechanism.box
+    low, high = bench.rig.box
     shares, checked = np.random.default_rng(0).random((8, len(low))), 0
     for values in low + (high - low) * np.concatenate([shares[:4], shares[4:].round()]):
         for curve in spaces(bench, values)[0].curves:

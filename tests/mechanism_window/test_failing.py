@@ -1,12 +1,14 @@
 """Test, its failures and its report, and Synthesize."""
 
 import math
+import re
 
 import pytest
 from pypdf import PdfReader
 from PySide6.QtWidgets import QCheckBox, QPushButton
 
 from tests.mechanism_window.models import gate
+from workbench.drawing.shapes import Ink
 from workbench.files.draft import with_value
 from workbench.files.study import write_study
 from workbench.gui.mechanism import plugin
@@ -50,6 +52,41 @@ def test_a_click_on_a_failure_shows_it_stuck_with_its_blame(user, gated, monkeyp
     assert not gated.film.playing  # The film ends at the jam.
     click_failure(user, gated, 0)
     assert gated.shown.instance.values.tolist() == [2, 2.01]
+
+
+def test_every_failure_stays_in_view_above_its_blame(user, show, samples, monkeypatch):
+    monkeypatch.setattr(plugin, "every_core", lambda: 2)
+    view = show(samples / "mechanism" / "geneva.toml")
+    user.solve()
+    listing = view.failures.list
+    assert listing.count() == 4
+    for row in (1, 2, 3):
+        click_failure(user, view, row)
+        assert view.failures.blame.isVisible()
+        assert listing.verticalScrollBar().maximum() == 0
+
+
+def test_an_overlap_that_no_instance_bears_out_is_not_red(user, show):
+    """Both jaws follow one shift, so their zones overlap while the channel keeps its width."""
+    draft = with_value(gate(), ("parameters",), {"r": 2, "w": 2.01, "shift": {"nominal": 0, "tolerance": 0.1}})
+    view = show(with_value(draft, ("part", 1, "origin"), [0, "shift"]))
+    user.solve()
+    space = view.spaces.canvases[0]
+    assert (user.verdict.word, len(space.zoned.overlap_places)) == ("Works", 1)
+    assert Ink.BAD not in {shape.ink for shape in space.scene.shapes}
+    assert "Overlap, no jam found" in legend(view.spaces.canvases[-1])
+    assert "no tested instance" in space.tip(0)
+
+
+@pytest.mark.parametrize("job", ["test", "synthesis"])
+def test_the_bar_shows_the_share_of_instances_that_are_tested(user, show, samples, job):
+    view, bar = show(samples / "mechanism" / "geneva.toml"), user.page.banner.bar
+    user.press("F5" if job == "test" else "Ctrl+T")
+    user.wait(lambda: bar.isVisible() and 0 < bar.value() < bar.maximum())
+    done, total = map(int, re.search(r"(\d+) of (\d+)", user.verdict.sentence).groups())
+    assert bar.value() / bar.maximum() == pytest.approx(done / total, abs=0.01)
+    user.press("Escape")
+    user.wait(lambda: view.settled)
 
 
 def test_a_click_on_an_overlap_zooms_to_it(user, gated):
@@ -118,6 +155,9 @@ def test_a_synthesis_is_plotted_proposed_applied_reported_and_undone(user, show,
         assert "CURED" in text
         assert "Before: pin and gate, 1 overlap" in text
         assert "After: pin and gate, no overlap" in text
+        assert "cures it" in text
+        assert not dialog.view.horizontalScrollBar().isVisible()
+        assert dialog.view.document().size().width() <= dialog.view.viewport().width() + 2
         user.click(dialog.apply_button)
 
     with user.answering(apply):
@@ -132,6 +172,7 @@ def test_a_synthesis_is_plotted_proposed_applied_reported_and_undone(user, show,
     assert (r.plus, w.minus) == (0.02, 0.02)
     assert r.high < w.low
     assert (user.verdict.word, user.document.undo_stack.count()) == ("Cured", 1)
+    assert user.verdict.sentence == "It now works, with 2 nominals moved and every tolerance as it was."
     with user.answering(tmp_path / "cured.pdf"):
         user.press("Ctrl+E")
     text = pdf_text(tmp_path / "cured.pdf")

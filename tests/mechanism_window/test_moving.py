@@ -112,6 +112,15 @@ def test_hovering_a_curve_lights_its_two_features(user, lever):
     assert not lever.stage.lit["hover"]
 
 
+def test_dragging_the_marker_puts_out_the_curve_where_the_drag_began(user, lever):
+    space = lever.spaces.canvases[0]
+    QTest.mouseMove(space.surface, space.pixel_of(90, 1.0))
+    assert lever.stage.lit["hover"]
+    user.drag(space, marker(space), (90, 1.3), drop=False)
+    assert not lever.stage.lit["hover"]
+    user.drop(space, (90, 1.3))
+
+
 def test_tables_and_drawing_share_the_selection(user, lever):
     user.click_cell(2, "name", table="parameters")  # m places three of the follower's edges.
     assert [(each.part, each.index) for each in lever.stage.lit["selection"]] == [("follower", n) for n in (1, 2, 3)]
@@ -142,7 +151,10 @@ def test_one_pair_can_be_shown_alone(user, lever):
 def test_parts_that_overlap_everywhere_are_still_drawn(user, show):
     draft = with_value(gate(), ("part", 2, "loop"), [block(0, -50, 50, 50)])
     view = show(with_value(draft, ("pair", 1, "parts"), ["gate", "stop"]))
-    assert "overlap wherever" in view.spaces.notice.text()
+    assert view.spaces.notice.text() == (
+        '"gate" and "stop" overlap wherever they are moved. Check their origins and outlines: '
+        "at the start, one lies wholly inside the other."
+    )
     assert view.spaces.notice.isVisible()
     assert {shape.legend for shape in view.stage.scene.shapes} >= {"pin", "gate", "stop"}
     assert not view.film.isEnabled()

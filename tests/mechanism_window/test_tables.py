@@ -18,6 +18,8 @@ from workbench.files.study import read_study
 from workbench.gui.mechanism import PLUGIN
 from workbench.gui.mechanism.edits import starter, with_value_renamed
 from workbench.gui.typing_in import value_of
+from workbench.mechanism import analyze
+from workbench.reports.mechanism.summary import caveats
 
 TABLES = {table.key: table for table in PLUGIN.tables}
 OUTLINES = TABLES["outline"]
@@ -85,6 +87,40 @@ def test_a_bad_value_is_marked_in_its_cell(table, row, key, text, bad):
         PLUGIN.parse(draft)
     cells = [(spec.key, *cell) for spec in PLUGIN.tables if (cell := spec.cell_at(draft, refusal.value.place))]
     assert cells == [bad]
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "key", "text", "words"),
+    [
+        ("parameters", 0, "high", "30", "Lowest and Highest are missing and 30, and a pair of numbers, the lower"),
+        ("part", 1, "low", "40", "From and To are 40 and 30"),
+        ("part", 1, "y", "1/0", 'Origin y is "1/0", which has no usable value'),
+        ("outline", 3, "y", "2 *", 'edge 3: y is "2 *"'),
+        ("limit", 0, "at", "500", "At drive is 500"),
+    ],
+)
+def test_a_complaint_speaks_of_the_tables_columns(user, new, table, row, key, text, words):
+    user.enter(row, key, text, table=table)
+    assert words in user.verdict.sentence
+
+
+def test_a_new_limit_is_one_that_the_nominal_keeps(user, new):
+    user.page.inputs.setCurrentWidget(user.page.tables["limit"])
+    user.use(user.page.table().add_action)
+    user.settle()
+    assert user.document.draft["limit"][1] == {"part": "follower", "at": 360, "min": 24.8, "max": 25.2}
+    assert not marked(user, "limit")
+    user.solve()
+    assert user.verdict.word == "Works"
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_new_limit_suits_any_sample(samples, name):
+    draft = read_study(samples / "mechanism" / f"{name}.toml", "mechanism").draft
+    mechanism = PLUGIN.parse(with_value(draft, ("limit",), [TABLES["limit"].new_row(draft)])).mechanism
+    analysis = analyze(mechanism)
+    assert (analysis.verdict, len(analysis.readings)) == ("works", 1)
+    assert not caveats(mechanism)
 
 
 def test_the_drawing_stays_while_a_cell_is_bad(user, new):

@@ -10,10 +10,10 @@ from tests.mechanism.drafts import model, sample
 from tests.synthesis.models import cured, latch, lever, lever_angles, ram, ram_ends
 from tests.synthesis.rig import intervals
 from workbench.core.progress import Progress
-from workbench.files.mechanism.synthesis import synthesis_data
 from workbench.mechanism import SynthesisOptions, synthesize
 from workbench.mechanism.box.search import Candidates
 from workbench.mechanism.synthesis import cycle
+from workbench.reports.mechanism.payload import synthesis_payload
 
 
 def test_the_lever_is_cured_by_moves_alone(short_check):
@@ -113,7 +113,7 @@ def test_the_iteration_limit_gives_no_box_that_was_not_tested(short_check):
 
 def test_the_check_finds_one_corner_in_65_536_that_no_margin_foretells(short_check, monkeypatch):
     def none(bench, progress):
-        return Candidates((), bench.mechanism.nominal[None], complete=True)
+        return Candidates((), bench.rig.nominal[None], complete=True)
 
     monkeypatch.setattr(cycle, "candidates", none)
     synthesis, revised = cured(latch(16, spare=0.15), check=10 * short_check)
@@ -124,7 +124,7 @@ def test_the_check_finds_one_corner_in_65_536_that_no_margin_foretells(short_che
 
 def test_workers_change_nothing(short_check):
     mechanism, options = model(ram(4.75, 5.25)), SynthesisOptions(seed=7, check=short_check)
-    one, two = (synthesis_data(synthesize(mechanism, options, workers=workers)) for workers in (1, 2))
+    one, two = (synthesis_payload(synthesize(mechanism, options, workers=workers)) for workers in (1, 2))
     assert one == two
     assert not multiprocessing.active_children()
 

@@ -37,7 +37,9 @@ def test_the_nominal_works_and_ends_where_the_rig_says(name):
     rig, bench = Rig(draft), Bench(model(draft))
     assert rig.failure() is None
     assert bench.test() == ()
-    assert bench.motion().configuration(-1) == pytest.approx(rig.path[-1], abs=0.005)
+    assert bench.trial(bench.instance(), stepped=True).run.motion.configuration(-1) == pytest.approx(
+        rig.path[-1], abs=0.005
+    )
 
 
 @pytest.mark.parametrize("name", RECORDED)

@@ -11,12 +11,12 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.parallel import every_core
 from workbench.files.disk import blaming
 from workbench.files.draft import Opened, with_value
-from workbench.files.mechanism.result import analysis_data
 from workbench.files.mechanism.study import parse
 from workbench.files.section import Section
 from workbench.files.study import read_study
 from workbench.mechanism import Analysis, Step, analyze
 from workbench.reports.blocks import Report
+from workbench.reports.mechanism.payload import analysis_payload
 from workbench.reports.mechanism.summary import step_text, summary
 
 
@@ -79,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
         args,
         opened,
         good=analysis.verdict == "works",
-        payload=lambda: analysis_data(analysis),
+        payload=lambda: analysis_payload(analysis),
         summary=lambda: summary(analysis, study.header.units),
         report=lambda: _report(analysis, study.header.units),
     )

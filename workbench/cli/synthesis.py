@@ -10,11 +10,12 @@ from workbench.core.parallel import every_core
 from workbench.files.disk import blaming
 from workbench.files.draft import Opened
 from workbench.files.mechanism.study import parse
-from workbench.files.mechanism.synthesis import synthesis_data, synthesis_options, with_revision
+from workbench.files.mechanism.synthesis import synthesis_options, with_revision
 from workbench.files.section import Section
 from workbench.mechanism import Synthesis, SynthesisOptions, SynthesisStep, synthesize
 from workbench.mechanism.synthesis.results import METHODS
 from workbench.reports.blocks import Report
+from workbench.reports.mechanism.payload import synthesis_payload
 from workbench.reports.mechanism.synthesis import step_text, summary
 
 # --synthesize itself is not saved: a revised study is there to be tested, and not to be cured again.
@@ -55,7 +56,7 @@ def _describe(step: SynthesisStep) -> str:
 
 
 def _report(synthesis: Synthesis, units: str | None) -> Report:
-    from workbench.reports.mechanism.report import cure_of, cure_report
+    from workbench.reports.mechanism.cure import cure_of, cure_report
 
     return cure_report(cure_of(synthesis), units)
 
@@ -78,7 +79,7 @@ def run(args: argparse.Namespace, opened: Opened) -> int:
         args,
         replace(opened, draft=with_revision(opened.draft, synthesis), warnings=tuple(warnings)),
         good=synthesis.verdict == "works",
-        payload=lambda: synthesis_data(synthesis),
+        payload=lambda: synthesis_payload(synthesis),
         summary=lambda: summary(synthesis),
         report=lambda: _report(synthesis, study.header.units),
     )

@@ -1,6 +1,6 @@
 """A mechanism as its study describes it. Lengths are in the study's unit, and angles in degrees."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -112,7 +112,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class Mechanism:
-    """Each of `derived` uses only parameters and those before it. Arrays of values follow the order of `parameters`."""
+    """A study's tables, under the file's names. Each of `derived` uses only parameters and those before it."""
 
     parameters: tuple[Parameter, ...]
     parts: tuple[Part, ...]
@@ -122,38 +122,76 @@ class Mechanism:
     derived: tuple[tuple[str, Expression], ...] = ()
     match: Match = "components"
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(parameter.name for parameter in self.parameters)
 
-    @property
-    def nominal(self) -> Floats:
-        return np.array([parameter.nominal for parameter in self.parameters], dtype=float)
+@dataclass(frozen=True)
+class Source:
+    """A circle or a vertex of the study, and the parameters and derived values that place its edge."""
 
-    @property
-    def box(self) -> tuple[Floats, Floats]:
-        """The lowest and the highest value of each parameter."""
-        low, high = np.array([(each.low, each.high) for each in self.parameters], dtype=float).reshape(-1, 2).T
-        return low, high
+    part: str
+    loop: int
+    index: int
+    names: frozenset[str]
 
-    def index(self, part: str) -> int:
-        return [each.name for each in self.parts].index(part)
 
-    def values(self, changed: Mapping[str, float]) -> Floats:
-        """The nominal values, but for those named in `changed`."""
-        values, names = self.nominal, self.names
-        for name, value in changed.items():
-            if name not in names:
-                raise InputError(f"{quoted(name)} is no parameter.{nearest_hint(name, names)}", (name,))
-            values[names.index(name)] = value
-        return values
+def part_named(mechanism: Mechanism, name: str) -> Part:
+    return next(part for part in mechanism.parts if part.name == name)
 
-    def known(self, values: Floats) -> dict[str, Value]:
-        """Every parameter and derived value by name, for `values` of shape (..., parameters)."""
-        known: dict[str, Value] = {name: values[..., index] for index, name in enumerate(self.names)}
-        for name, expression in self.derived:
-            known[name] = expression.value(known)
-        return known
+
+def unpaired(mechanism: Mechanism) -> list[str]:
+    """The moving parts that touch nothing. A fixed one may be drawn only to be seen."""
+    paired = {name for pair in mechanism.pairs for name in pair}
+    return [part.name for part in mechanism.parts if part.motion != "fixed" and part.name not in paired]
+
+
+def parameter_names(mechanism: Mechanism) -> tuple[str, ...]:
+    return tuple(parameter.name for parameter in mechanism.parameters)
+
+
+def values_of(mechanism: Mechanism, changed: Mapping[str, float]) -> Floats:
+    """The nominal values in the order of the parameters, but for those named in `changed`."""
+    nominal = {parameter.name: parameter.nominal for parameter in mechanism.parameters}
+    for name in changed:
+        if name not in nominal:
+            raise InputError(f"{quoted(name)} is no parameter.{nearest_hint(name, nominal)}", (name,))
+    return np.array(list({**nominal, **changed}.values()), dtype=float)
+
+
+def named_values(mechanism: Mechanism, values: Floats) -> dict[str, float]:
+    return dict(zip(parameter_names(mechanism), values.tolist(), strict=True))
+
+
+def known_values(mechanism: Mechanism, values: Floats) -> dict[str, Value]:
+    """Every parameter and derived value by name, for `values` of shape (..., parameters)."""
+    known: dict[str, Value] = {name: values[..., index] for index, name in enumerate(parameter_names(mechanism))}
+    for name, expression in mechanism.derived:
+        known[name] = expression.value(known)
+    return known
+
+
+def dependents(mechanism: Mechanism, names: Iterable[str]) -> set[str]:
+    """`names`, and the derived values that follow from them."""
+    found = set(names)
+    for name, expression in mechanism.derived:
+        if found.intersection(expression.names):
+            found.add(name)
+    return found
+
+
+def sources_of(mechanism: Mechanism) -> list[Source]:
+    """Each circle and each vertex, in the order that the study lists them."""
+    found = []
+    for part in mechanism.parts:
+        for number, loop in enumerate(part.loops):
+            edges: list[tuple[Expression, ...]]
+            if isinstance(shape := loop.shape, Circle):
+                edges = [(*shape.center, shape.radius)]
+            else:
+                ends = zip(shape, shape[1:] + shape[:1], strict=True)
+                edges = [(*one.at, *other.at, *([one.radius] if one.radius else [])) for one, other in ends]
+            for index, expressions in enumerate(edges):
+                names = frozenset(name for each in (*part.origin, *expressions) for name in each.names)
+                found.append(Source(part.name, number, index, names))
+    return found
 
 
 @dataclass(frozen=True)

@@ -17,3 +17,5 @@ PLAY = 2e-8
 ODD_SHARE = 0.381966
 # No chord of a reported curve is farther than this from the true curve.
 ACCURACY = 1e-5
+# A limit or a nominal is shown to this many digits: all that anyone types, and none of the rounding of a sum.
+TYPED_DIGITS = 12

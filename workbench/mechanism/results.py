@@ -7,7 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
+from workbench.core import limits
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.errors import check_flag, check_kind
 from workbench.mechanism.model import Feature, Mechanism
 
 Configuration = Mapping[str, float]
@@ -23,6 +27,14 @@ class Options:
 
     values: Mapping[str, float] = field(default_factory=dict)
     zones: bool = False
+
+    def __post_init__(self) -> None:
+        check_kind("values", self.values, Mapping, "a mapping of parameters' names to numbers")
+        for name, value in self.values.items():
+            check_kind("values", name, str, "a parameter's name")
+            limits.check_number(name, value)
+        check_flag("zones", self.zones)
+        object.__setattr__(self, "values", {name: float(value) for name, value in self.values.items()})
 
 
 @dataclass(frozen=True)
@@ -90,6 +102,10 @@ class Motion:
         return {part: float(values[sample]) for part, values in self.values.items()}
 
 
+def no_motion(mechanism: Mechanism) -> Motion:
+    return Motion(np.empty(0), np.empty(0, dtype=np.intp), {part.name: np.empty(0) for part in mechanism.parts})
+
+
 @dataclass(frozen=True)
 class Failure:
     """How the instance with `values` fails, at the drive value `at`, in `configuration`, with `contacts` touching.
@@ -141,7 +157,8 @@ class BoxTest:
     """What was tested in the tolerance box. It is a search for failures, and no proof that there are none.
 
     `candidates` came from `maximal_points`, and are a sample of their unions unless `every_union`. `tested` also counts
-    the corners that the margins pointed to, and seeded ones. `readings` span every tested instance.
+    the corners that the margins pointed to, and seeded ones. `readings` span every tested instance. The
+    parameters in `held` were set to one value, and so their tolerances were not tested.
     """
 
     maximal_points: int
@@ -150,6 +167,7 @@ class BoxTest:
     tested: int
     failed: int
     readings: tuple[Reading, ...] = ()
+    held: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from workbench.core.figures import brief
 from workbench.drawing.mechanism.parts import axis_title
 from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined
 from workbench.mechanism import Analysis, Change, Iteration, Motion
-from workbench.mechanism.model import Part
+from workbench.mechanism.model import Part, part_named
 
 Ring = list[tuple[float, float]]
 
@@ -36,7 +36,7 @@ def motion_scene(analysis: Analysis, motion: Motion, part: Part, units: str | No
         Markers(np.array(ends, dtype=float).reshape(-1, 2), "plus", Ink.ZONE, 9, "Limit"),
         Markers(np.array(broken, dtype=float).reshape(-1, 2), "cross", Ink.BAD, 9, "Worst found"),
     ]
-    driver = mechanism.parts[mechanism.index(mechanism.drive.part)]
+    driver = part_named(mechanism, mechanism.drive.part)
     return Scene(shapes, to_scale=False, axes=(axis_title(driver, units), axis_title(part, units)))
 
 

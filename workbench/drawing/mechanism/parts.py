@@ -1,7 +1,7 @@
 """The parts of one instance, drawn in any configuration."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import cycle, groupby
 
 import numpy as np
@@ -13,10 +13,8 @@ from workbench.core.figures import decimals_for, figure, titled, with_unit
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, joined
 from workbench.mechanism import Feature, Mechanism, Motion
 from workbench.mechanism.model import Circle, Part
-from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.results import Edge
-
-Configuration = Mapping[str, float]
+from workbench.mechanism.preview import Instance
+from workbench.mechanism.results import Configuration, Edge
 
 _INKS = (Ink.ZONE, Ink.SECOND, Ink.THIRD, Ink.PLAIN)
 _ARC_STEP = 0.5  # Degrees. A chord then strays by 1e-5 of the radius, which is far less than any clearance.

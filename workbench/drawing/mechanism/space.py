@@ -8,12 +8,11 @@ import numpy as np
 import shapely
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.drawing.mechanism.parts import Configuration, axis_title
+from workbench.drawing.mechanism.parts import axis_title
 from workbench.drawing.shapes import Areas, Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, has_any, joined
-from workbench.mechanism import Curve, Mechanism, Motion, Space
-from workbench.mechanism.analysis import free_space
-from workbench.mechanism.model import Part
-from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism import Curve, Failure, Mechanism, Motion, Space
+from workbench.mechanism.model import Part, part_named
+from workbench.mechanism.results import Configuration
 
 _BAND = 1.0  # A fixed part has one value. Its axis is drawn out this far to each side, or there would be no picture.
 
@@ -36,17 +35,18 @@ class Chords:
 
 @dataclass(frozen=True, eq=False)
 class SpaceDrawing:
-    """`free` has the rings round the free space."""
+    """`free` has the rings round the free space. Overlaps are `cleared` if a search of the box closed no channel."""
 
     space: Space
     parts: tuple[Part, Part]
     motion: Motion
     free: Sequence[Floats]
+    cleared: bool = False
 
     @classmethod
-    def of(cls, mechanism: Mechanism, instance: Instance, space: Space, motion: Motion) -> "SpaceDrawing":
-        one, other = (mechanism.parts[mechanism.index(name)] for name in space.parts)
-        return cls(space, (one, other), motion, free_space(instance, space.parts)).prepared()
+    def of(cls, mechanism: Mechanism, space: Space, free: Sequence[Floats], motion: Motion) -> "SpaceDrawing":
+        one, other = (part_named(mechanism, name) for name in space.parts)
+        return cls(space, (one, other), motion, free).prepared()
 
     def prepared(self) -> "SpaceDrawing":
         """Work out now all that is kept, so that the window's thread need not."""
@@ -81,6 +81,10 @@ class SpaceDrawing:
         """The pair's values (..., 2), with an axis that wraps brought within ±180."""
         # A hair past 180 is rounding, and must not send the marker to the other side.
         return values - 360 * np.round(values / (360 + 1e-6)) * [part.wraps for part in self.parts]
+
+    def concerns(self, failure: Failure) -> bool:
+        """Whether this pair is in contact in a failure."""
+        return any((one.part, other.part) == self.space.parts for one, other in failure.contacts)
 
     def place(self, configuration: Configuration) -> Floats:
         return self.wrapped(np.array([configuration[part.name] for part in self.parts]))
@@ -144,10 +148,11 @@ class SpaceDrawing:
     def zones(self) -> list[Shape]:
         bands = joined(ring for curve in self.space.curves if curve.reachable for ring in self.band(curve))
         overlaps = joined(map(_wound, self.space.overlaps))
+        ink, legend = (Ink.ZONE, "Overlap, no jam found") if self.cleared else (Ink.BAD, "Zones overlap")
         return [
             Areas(bands, Ink.ZONE, 0.3, outline=False, legend="Contact zone"),
-            Areas(overlaps, Ink.BAD, 0.5, outline=False),
-            Markers(self.overlap_places, "ring", Ink.BAD, 11, "Zones overlap"),
+            Areas(overlaps, ink, 0.5, outline=False),
+            Markers(self.overlap_places, "ring", ink, 11, legend),
         ]
 
     def scene(self, units: str | None, zones: "SpaceDrawing | None" = None, marks: Sequence[Shape] = ()) -> Scene:

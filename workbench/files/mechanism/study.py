@@ -14,17 +14,17 @@ from workbench.files.header import HEADER_KEYS, Header, parse_header
 from workbench.files.section import Section, is_number
 from workbench.mechanism import Mechanism, Options, Parameter
 from workbench.mechanism.expression import CONSTANTS, NAME, Expression
-from workbench.mechanism.model import Circle, Drive, Limit, Loop, Match, MotionKind, Part, Point, Vertex
+from workbench.mechanism.model import Circle, Drive, Limit, Loop, Match, MotionKind, Part, Point, Vertex, values_of
 from workbench.mechanism.shapes.soundness import check_shapes
 
 _KEYS = (*HEADER_KEYS, "parameters", "derived", "part", "pair", "drive", "limit", "test", "options")
-PARAMETER_KEYS = ("nominal", "tolerance", "minus", "plus", "fixed", "bounds")
-PART_KEYS = ("name", "origin", "motion", "start", "range", "spring", "loop")
-LOOP_KEYS = ("name", "circle", "path", "repeat", "hole", "layer")
-VERTEX_KEYS = ("at", "radius", "large", "name")
-LIMIT_KEYS = ("part", "at", "min", "max", "leg", "deviation", "slope_deviation")
+_PARAMETER_KEYS = ("nominal", "tolerance", "minus", "plus", "fixed", "bounds")
+_PART_KEYS = ("name", "origin", "motion", "start", "range", "spring", "loop")
+_LOOP_KEYS = ("name", "circle", "path", "repeat", "hole", "layer")
+_VERTEX_KEYS = ("at", "radius", "large", "name")
+_LIMIT_KEYS = ("part", "at", "min", "max", "leg", "deviation", "slope_deviation")
 # Synthesis reads its own options.
-OPTION_KEYS = ("set", "zones", "synthesize", "method", "seed", "max-iterations", "check")
+_OPTION_KEYS = ("set", "zones", "synthesize", "method", "seed", "max-iterations", "check")
 MOTIONS: tuple[MotionKind, ...] = get_args(MotionKind)
 MATCHES: tuple[Match, ...] = get_args(Match)
 _MOST_STEPS = 1_000_000  # Each is a row of every instance's motion.
@@ -49,19 +49,19 @@ def parse(draft: Draft) -> Study:
         tuple(parts.values()),
         _pairs(top, parts),
         drive,
-        tuple(_limit(section, parts, drive) for section in top.sections("limit", LIMIT_KEYS, name_key="")),
+        tuple(_limit(section, parts, drive) for section in top.sections("limit", _LIMIT_KEYS, name_key="")),
         derived,
         top.section("test", ("match",)).choice("match", MATCHES, MATCHES[0]),
     )
-    check_shapes(mechanism, mechanism.nominal)
-    return Study(parse_header(draft), mechanism, _options(top.section("options", OPTION_KEYS), mechanism))
+    check_shapes(mechanism)
+    return Study(parse_header(draft), mechanism, _options(top.section("options", _OPTION_KEYS), mechanism))
 
 
 def _options(section: Section, mechanism: Mechanism) -> Options:
     chosen = section.section("set", None)
     values = {name: chosen.number(name) for name in chosen.table}
     try:
-        mechanism.values(values)
+        values_of(mechanism, values)
     except InputError as error:
         raise error.within("set", *chosen.place) from None
     return Options(values, section.flag("zones", False))
@@ -90,7 +90,7 @@ def _parameter(table: Section, name: str) -> Parameter:
     _check_name(table, name)
     if not isinstance(table.table[name], Mapping):
         return Parameter(name, table.number(name), fixed=True)
-    section = Section(table.table[name], PARAMETER_KEYS, (*table.place, name), f"parameter {quoted(name)}")
+    section = Section(table.table[name], _PARAMETER_KEYS, (*table.place, name), f"parameter {quoted(name)}")
     nominal = section.number("nominal")
     if "minus" in section or "plus" in section:
         if "tolerance" in section:
@@ -107,9 +107,9 @@ def _parameter(table: Section, name: str) -> Parameter:
 def _expression(section: Section, names: Collection[str], key: str, axis: int | None = None) -> Expression:
     source = section.table.get(key) if axis is None else section.table[key][axis]
     label, keys = (key, (key,)) if axis is None else (f"{'xy'[axis]} of {key}", (key, axis))
-    if not (isinstance(source, str) or is_number(source)):
-        found = "missing" if source is None else quoted(source)
-        raise section.error(f"{label} is {found}, and a finite number or an expression in quotes was expected.", *keys)
+    if source == "" or not (isinstance(source, str) or is_number(source)):
+        found = "missing" if source in (None, "") else quoted(source)
+        raise section.error(f"{label} is {found}, and a finite number or an expression was expected.", *keys)
     try:
         expression = Expression.of(source if isinstance(source, str) else float(source or 0))
         for name in expression.names:
@@ -145,7 +145,7 @@ def _derived(section: Section, parameters: Collection[str]) -> tuple[tuple[str, 
 def _parts(top: Section, names: Collection[str]) -> dict[str, Part]:
     parts: dict[str, Part] = {}
     edges = 0
-    for section in top.sections("part", PART_KEYS):
+    for section in top.sections("part", _PART_KEYS):
         part = _part(section, names)
         if part.name in parts:
             raise section.error("another part has this name.", "name")
@@ -156,7 +156,7 @@ def _parts(top: Section, names: Collection[str]) -> dict[str, Part]:
         except InputError as error:
             raise error.within(section.label, *section.place) from None
     if len(parts) < 2:
-        raise top.error("a mechanism needs at least two parts. Add a [[part]].", "part")
+        raise top.error("a mechanism needs at least two parts. Add a part.", "part")
     return parts
 
 
@@ -164,10 +164,10 @@ def _part(section: Section, names: Collection[str]) -> Part:
     name, motion = section.text("name"), section.choice("motion", MOTIONS)
     if not name.strip():
         raise section.wrong("name", "a name")
-    stops, spring = _interval(section, "range"), section.number("spring", 0)
+    stops, spring = _interval(section, "range"), section.table.get("spring", 0)
     if stops and stops[0] == stops[1]:
         raise section.wrong("range", "a pair of different numbers")
-    if spring not in (-1, 0, 1):
+    if not is_number(spring) or spring not in (-1, 0, 1):
         raise section.wrong("spring", "1 or -1")
     start = section.number("start", min(max(0.0, stops[0]), stops[1]) if stops else 0.0)
     if stops and not stops[0] <= start <= stops[1]:
@@ -176,15 +176,20 @@ def _part(section: Section, names: Collection[str]) -> Part:
         if given and motion == "fixed":
             raise section.error(f"a fixed part has no {key}.", key)
     loops: list[Loop] = []
-    for inner in section.sections("loop", LOOP_KEYS):
+    for inner in section.sections("loop", _LOOP_KEYS):
         loop = _loop(inner, names)
         if loop.name and any(loop.name == other.name for other in loops):
             raise inner.error("another loop of the part has this name.", "name")
         loops.append(loop)
     if not loops:
-        raise section.error("it has no outline. Add a [[part.loop]].", "loop")
+        raise section.error("it has no outline. Give it a loop: a circle or a path.", "loop")
     origin = _point(section, names, "origin") if "origin" in section else (Expression.of(0), Expression.of(0))
     return Part(name, origin, motion, tuple(loops), start, stops, int(spring))
+
+
+def parse_loop(table: Mapping[str, Any]) -> Loop:
+    """A loop of plain numbers that is in no study yet."""
+    return _loop(Section(table, _LOOP_KEYS), ())
 
 
 def _loop(section: Section, names: Collection[str]) -> Loop:
@@ -206,7 +211,7 @@ def _loop(section: Section, names: Collection[str]) -> Loop:
 
 def _vertex(loop: Section, index: int, table: Any, names: Collection[str]) -> Vertex:
     edge = quoted(table["name"]) if isinstance(table, Mapping) and table.get("name") else index + 1
-    section = Section(table, VERTEX_KEYS, (*loop.place, "path", index), f"{loop.label}, edge {edge}")
+    section = Section(table, _VERTEX_KEYS, (*loop.place, "path", index), f"{loop.label}, edge {edge}")
     radius = _expression(section, names, "radius") if "radius" in section else None
     large = section.flag("large", False)
     if large and radius is None:
@@ -215,6 +220,8 @@ def _vertex(loop: Section, index: int, table: Any, names: Collection[str]) -> Ve
 
 
 def _named_part(section: Section, parts: Mapping[str, Part], name: str, *keys: str | int) -> Part:
+    if not name:
+        raise section.error("a part's name is missing.", *keys)
     if name not in parts:
         raise section.error(f"the part {quoted(name)} is unknown.{nearest_hint(name, parts)}", *keys)
     return parts[name]
@@ -234,7 +241,7 @@ def _pairs(top: Section, parts: Mapping[str, Part]) -> tuple[tuple[str, str], ..
             raise section.error(f"{both} are both fixed, and one that moves was expected.", "parts")
         pairs.append((one.name, other.name))
     if not pairs:
-        raise top.error("a mechanism needs two parts that can touch. Add a [[pair]].", "pair")
+        raise top.error("a mechanism needs two parts that can touch. Add a pair.", "pair")
     return tuple(pairs)
 
 
@@ -259,7 +266,7 @@ def _drive(top: Section, parts: Mapping[str, Part]) -> Drive:
         raise section.wrong("step", f"one that makes at most {_MOST_STEPS:,} steps")
     for index, stop in enumerate(release):
         if stop not in through:
-            raise section.error(f"release has {stop:g}, which is not one of the stops in through.", "release", index)
+            raise section.error(f"release is {stop:g}, and one of the drive's stops was expected.", "release", index)
     return Drive(part.name, through, step, release)
 
 
@@ -272,11 +279,13 @@ def _limit(section: Section, parts: Mapping[str, Part], drive: Drive) -> Limit:
     if deviation is not None or slope is not None:
         for key in ("at", "min", "max"):
             if key in section:
-                raise section.error(f"a deviation holds over the whole cycle. Put {key} in a limit of its own.", key)
+                raise section.error(
+                    f"{key} is for a limit of its own, since a deviation holds over the whole cycle.", key
+                )
         return Limit(part.name, leg=leg, deviation=deviation, slope_deviation=slope)
     low, high = section.number("min", None), section.number("max", None)
     if low is None and high is None:
-        raise section.error("it bounds nothing. Give min, max, deviation or slope_deviation.", "min")
+        raise section.error("it bounds nothing. Give it a min or a max, or else a deviation.", "min")
     if low is not None and high is not None and low > high:
         raise section.wrong("max", f"a number of at least min, {low:g},")
     at = section.number("at")

@@ -1,13 +1,9 @@
-"""A synthesis in a study's draft and in JSON: its options, the revised parameters, and its result as data."""
-
-from dataclasses import asdict
-from typing import Any
+"""A synthesis in a study's draft: its options, and the revised parameters."""
 
 from workbench.core.errors import InputError
 from workbench.files.draft import Draft, with_value
-from workbench.files.mechanism.result import failure_data
 from workbench.files.section import Section
-from workbench.mechanism import Check, Parameter, Synthesis, SynthesisOptions
+from workbench.mechanism import Synthesis, SynthesisOptions
 from workbench.mechanism.synthesis.results import METHODS
 
 
@@ -40,43 +36,3 @@ def with_revision(draft: Draft, synthesis: Synthesis) -> Draft:
         if change.move or change.shrunk:
             draft = with_value(draft, ("parameters", after.name), entry)
     return draft
-
-
-def synthesis_data(synthesis: Synthesis) -> dict[str, Any]:
-    return {
-        "verdict": synthesis.verdict,
-        "outcome": synthesis.outcome,
-        "method": synthesis.options.method,
-        "seed": synthesis.options.seed,
-        "iterations": [
-            {
-                "candidates": each.candidates,
-                "failures": each.failures,
-                "check": _check(each.check) if each.check else None,
-                "revision": each.revision or None,
-            }
-            for each in synthesis.iterations
-        ],
-        "parameters": {
-            change.after.name: {
-                "before": _interval(change.before),
-                "after": _interval(change.after),
-                "shrunk": change.shrunk,
-                "left_interval": change.left_interval,
-            }
-            for change in synthesis.changes
-        },
-        "check": _check(synthesis.check or Check(0, 0, 0, 0)),
-        "tested": synthesis.tested,
-        "largest_move": synthesis.largest_move,
-        "found": [failure_data(failure) for failure in synthesis.found],
-        "failures": [failure_data(failure) for failure in synthesis.failures],
-    }
-
-
-def _interval(parameter: Parameter) -> dict[str, float]:
-    return {"nominal": parameter.nominal, "minus": parameter.minus, "plus": parameter.plus}
-
-
-def _check(check: Check) -> dict[str, int]:
-    return {"tested": check.tested, **asdict(check)}

@@ -1,8 +1,7 @@
 """Changes to a mechanism's draft that reach beyond one table. The draft may hold anything, so nothing is assumed."""
 
 import re
-from collections.abc import Collection, Mapping
-from itertools import count
+from collections.abc import Mapping
 from typing import Any
 
 from workbench.files.draft import Draft, list_in, new_draft, table_in, tables_in, value_at, with_value
@@ -44,11 +43,6 @@ def part_names(draft: Draft) -> list[str]:
 def value_names(draft: Draft) -> set[str]:
     """Parameters and derived values share their names."""
     return {*table_in(draft, "parameters"), *table_in(draft, "derived")}
-
-
-def unused(name: str, taken: Collection[str]) -> str:
-    """`name`, with a number after it if that is needed to make it new."""
-    return next(each for each in (f"{name}_{n}" if n > 1 else name for n in count(1)) if each not in taken)
 
 
 def with_list(draft: Draft, key: str, items: list[Any]) -> Draft:

@@ -12,6 +12,8 @@ from workbench.reports.mechanism.report import blame_table
 from workbench.reports.mechanism.summary import set_values
 
 _MOST_BLAMED = 4
+_BLAME_MARGINS = (10, 4, 10, 6)
+_SPARE = 4  # Pixels. A list that only just fits would get a scroll bar, which wraps its lines anew.
 
 
 def _name(feature: Feature) -> str:
@@ -24,12 +26,13 @@ def _where(failure: Failure) -> str:
     if failure.kind != "jam" or not failure.contacts:
         return ""
     couples = dict.fromkeys(f"{_name(one)} on {_name(other)}" for one, other in failure.contacts)
-    return f" Held by {listed(list(couples), 3)}."
+    return f" Held by {listed(list(couples), 2)}."
 
 
 class FailuresPanel(QWidget):
     picked = Signal(object)
     """A failure, or None for the study's own instance."""
+    filled = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -51,7 +54,7 @@ class FailuresPanel(QWidget):
         self.list.itemClicked.connect(self._pick_again)
         self.blame = QWidget(autoFillBackground=True)  # In the window's color, which sets it off from the list.
         grid = QGridLayout(self.blame)
-        grid.setContentsMargins(10, 4, 10, 6)
+        grid.setContentsMargins(*_BLAME_MARGINS)
         grid.setVerticalSpacing(0)
         self.cells = [[label(role="" if row else "muted") for _ in range(4)] for row in range(_MOST_BLAMED + 1)]
         for row, line in enumerate(self.cells):
@@ -69,6 +72,15 @@ class FailuresPanel(QWidget):
         row = self.list.currentRow()
         return self._analysis.failures[row - 1] if self._analysis and row > 0 else None
 
+    def full_height(self) -> int:
+        """What it takes to show every failure, and under them the longest table of blame."""
+        failures = self._analysis.failures if self._analysis else ()
+        blamed = min(max((len(failure.blame) for failure in failures), default=0), _MOST_BLAMED)
+        table = (blamed + 1) * self.fontMetrics().height() + sum(_BLAME_MARGINS[1::2]) if blamed else 0
+        self.list.doItemsLayout()
+        rows = sum(self.list.visualItemRect(self.list.item(row)).height() for row in range(self.list.count()))
+        return self.heading.sizeHint().height() + rows + table + _SPARE
+
     def show_failures(self, analysis: Analysis | None) -> None:
         if analysis is self._analysis:
             return
@@ -78,6 +90,7 @@ class FailuresPanel(QWidget):
             if analysis is not None:
                 self._fill(analysis)
         self._show_blame()
+        self.filled.emit()
 
     def _fill(self, analysis: Analysis) -> None:
         self.heading.setText(f"{counted(len(analysis.failures), 'way')} to fail. Click one to see it.")

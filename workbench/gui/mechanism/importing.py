@@ -15,6 +15,7 @@ from workbench.drawing.mechanism.parts import material, rings_of
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.disk import blaming, read_bytes
 from workbench.files.dxf.loops import Loop, Outlines, Vertex, read_outlines
+from workbench.files.mechanism.study import parse_loop
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.gui.canvas import Canvas
 from workbench.gui.controls import label
@@ -22,37 +23,22 @@ from workbench.gui.dialogs import ask_to_open, show_error
 from workbench.gui.document import Document
 from workbench.gui.jobs import Job
 from workbench.gui.mechanism import edits
+from workbench.gui.table.names import unused_name
 from workbench.gui.theme import plain_tip
 from workbench.gui.typing_in import typed_number
-from workbench.mechanism.expression import Expression
-from workbench.mechanism.model import Circle, Part
-from workbench.mechanism.model import Loop as ModelLoop
-from workbench.mechanism.model import Vertex as ModelVertex
-from workbench.mechanism.shapes.outline import Layout
+from workbench.mechanism.preview import ring_of
 
 _DIGITS = 10  # Of the outline's size. They keep every joint smooth, and spare the table the noise of a float.
 _MOST_CENTERS = 30
 _UNIT_NOTES = {"mm": "The drawing is in mm.", "in": "The drawing is in inches.", None: "The drawing names no unit."}
-_PREVIEW_STEP = math.radians(2)
+_PREVIEW_STEP = 2.0  # Degrees.
 
 
 def _read(path: Path, _: Progress[Any]) -> tuple[Outlines, Floats]:
     """With its rings, to be drawn."""
     with blaming(path):
         outlines = read_outlines(read_bytes(path)[0])
-    of, rings = Expression.of, []
-    for loop in outlines.loops:
-        shape: Circle | tuple[ModelVertex, ...]
-        if loop.circle:
-            shape = Circle((of(loop.circle[0]), of(loop.circle[1])), of(loop.circle[2]))
-        else:
-            shape = tuple(
-                ModelVertex((of(v.x), of(v.y)), of(v.radius) if v.radius else None, v.large) for v in loop.path
-            )
-        layout = Layout(Part("", (of(0), of(0)), "fixed", (ModelLoop(shape),)))
-        outline = layout.outline({})
-        points = np.concatenate([outline.polyline(edge, _PREVIEW_STEP)[:-1] for edge in range(len(layout))])
-        rings.append((np.column_stack([points.real, points.imag]), loop.hole))
+        rings = [(ring_of(parse_loop(loop.as_table()), _PREVIEW_STEP), loop.hole) for loop in outlines.loops]
     return outlines, rings_of(material(rings))
 
 
@@ -121,7 +107,7 @@ class OutlineDialog(QDialog):
 
     def _part_choices(self, stem: str) -> QComboBox:
         combo, names = QComboBox(), edits.part_names(self._document.draft)
-        new = edits.unused(stem, names)
+        new = unused_name(stem, names)
         combo.addItem(f"A new part, “{new}”", new)
         for name in dict.fromkeys(names):
             combo.addItem(f"Replace the outline of “{name}”", name)

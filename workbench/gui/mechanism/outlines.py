@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, ClassVar
 
 from workbench.core.errors import Place
 from workbench.files.draft import Draft, list_in, table_in, tables_in, with_value
 from workbench.files.section import is_number
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names
-from workbench.gui.mechanism.tables import EXPRESSION, Couples, column_at, gathered, spread
-from workbench.gui.table.spec import Cell, Column, Row, TableSpec
+from workbench.gui.mechanism.tables import EXPRESSION, CoupledTable, Couples, column_at, gathered, spread
+from workbench.gui.table.names import unused_name
+from workbench.gui.table.spec import Cell, Column, Row
 from workbench.gui.typing_in import text_of
 
 AT = "_at"
@@ -68,7 +69,9 @@ def _square(circle: Row) -> list[Row]:
     ]
 
 
-class OutlinesTable(TableSpec):
+class OutlinesTable(CoupledTable):
+    couples: ClassVar[Couples] = {**_VERTEX, **_CIRCLE}
+
     def __init__(self) -> None:
         super().__init__("outline", "Outlines", _COLUMNS)
 
@@ -181,7 +184,7 @@ def _free_label(row: Row, others: Sequence[Row]) -> str:
     taken = {other["loop"] for other in others if other["part"] == row["part"]}
     label = text_of(row.get("loop"))
     if label and not label.isdigit():
-        return edits.unused(label, taken)
+        return unused_name(label, taken)
     return next(str(number) for number in range(1, len(taken) + 2) if str(number) not in taken)
 
 

@@ -12,8 +12,9 @@ from workbench.files.mechanism.synthesis import synthesis_options
 from workbench.gui.document import Document
 from workbench.gui.fields import Field
 from workbench.gui.mechanism.edits import part_names, starter
+from workbench.gui.mechanism.limits import LimitsTable
 from workbench.gui.mechanism.outlines import OutlinesTable
-from workbench.gui.mechanism.tables import DerivedTable, LimitsTable, PairsTable, ParametersTable, PartsTable
+from workbench.gui.mechanism.tables import DerivedTable, PairsTable, ParametersTable, PartsTable
 from workbench.gui.mechanism.view import MechanismView
 from workbench.gui.plugin import StudyPlugin
 from workbench.mechanism import Step, SynthesisOptions, analyze
@@ -76,6 +77,9 @@ class MechanismPlugin(StudyPlugin[Study, Findings]):
 
     def describe(self, event: Step) -> str:
         return f"{summary.step_text(event)}."
+
+    def share_done(self, event: Step) -> float | None:
+        return summary.share_done(event)
 
     def invitation(self, study: Study | None) -> str:
         if study is None:

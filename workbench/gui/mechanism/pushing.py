@@ -1,8 +1,8 @@
 """Moving the mechanism by hand. Each move starts from a free configuration and ends in one."""
 
 from workbench.drawing.mechanism.exhibit import Exhibit
-from workbench.drawing.mechanism.parts import Configuration
 from workbench.mechanism.model import Part
+from workbench.mechanism.results import Configuration
 
 # A slanting wall is climbed in steps: along, up, and along again.
 _ROUNDS = 3

@@ -9,14 +9,16 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from workbench.core.figures import listed
+from workbench.core.words import capitalized
 from workbench.drawing.mechanism.channel import close_up
 from workbench.drawing.mechanism.exhibit import Exhibit, failure_marks
-from workbench.drawing.mechanism.parts import Configuration
 from workbench.drawing.mechanism.space import SpaceDrawing, with_one_legend
 from workbench.drawing.shapes import Areas, Ink, Lines, Markers, Shape, joined
 from workbench.gui.canvas import Canvas, Drag, Handle, Targets
 from workbench.gui.controls import label
 from workbench.mechanism import Curve, Failure
+from workbench.mechanism.model import parameter_names
+from workbench.mechanism.results import Configuration
 
 MOST_AT_ONCE = 3  # More would be too low to read on a small screen.
 _MOST_NAMED = 8
@@ -70,9 +72,11 @@ class SpaceCanvas(Canvas):
 
     def _tip(self, key: Hashable) -> str:
         if not isinstance(key, Curve):
+            if self.zoned is not None and self.zoned.cleared:
+                return "Two zones overlap here, but no tested instance closes the channel.\nClick to zoom in."
             return "The zones of two facing curves overlap, so the channel may close here.\nClick to zoom in."
         one, other = (str(feature) for feature in key.features)
-        lines = [f"{one[0].upper()}{one[1:]}", f"touches {other}"]
+        lines = [capitalized(one), f"touches {other}"]
         if not key.reachable:
             lines.append("The mechanism cannot get here from its start.")
         if key.zone is not None:
@@ -131,11 +135,11 @@ class SpacesPanel(QWidget):
             scenes.append(drawing.scene(units, zoned if zones else None, marks))
         for canvas, pair, scene in zip(self.canvases, pairs, with_one_legend(scenes), strict=True):
             canvas.show_scene(scene)
-            canvas.take(shown.spaces[pair], own.spaces[pair], own.mechanism.names, zones=zones)
+            canvas.take(shown.spaces[pair], own.spaces[pair], parameter_names(own.mechanism), zones=zones)
         for canvas in self._pool:
             canvas.setVisible(canvas in self.canvases)
             self._layout.setStretchFactor(canvas, 6 if canvas in self.canvases[-1:] else 5)  # The last has the legend.
-        self.notice.setText(shown.trouble[:1].upper() + shown.trouble[1:])
+        self.notice.setText(capitalized(shown.trouble))
         self.notice.setVisible(not pairs)
 
     def _pass_hover(self, key: Hashable | None) -> None:

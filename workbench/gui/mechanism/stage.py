@@ -4,38 +4,17 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
+from workbench.core.words import capitalized
 from workbench.drawing.mechanism.exhibit import Exhibit
-from workbench.drawing.mechanism.parts import Configuration
 from workbench.drawing.shapes import Ink
 from workbench.gui.canvas import Canvas, Targets
 from workbench.gui.document import RowKey
-from workbench.mechanism import Failure, Feature, Mechanism
-from workbench.mechanism.expression import Expression
-from workbench.mechanism.model import Circle
+from workbench.mechanism import Failure, Feature
+from workbench.mechanism.model import Source, dependents, parameter_names, sources_of
+from workbench.mechanism.results import Configuration
 
 _GRASP = 4  # Pixels. A thin part can be taken hold of from this far.
 _TARGET_STRIDE = 12  # Of an arc's points, every so many are enough to find it under the mouse.
-
-
-def _sources(mechanism: Mechanism) -> list[tuple[str, int, int, Sequence[Expression]]]:
-    """For each row of the Outlines table: its part, loop and vertex, and the expressions that place its edge."""
-    rows: list[tuple[str, int, int, Sequence[Expression]]] = []
-    for part in mechanism.parts:
-        for number, loop in enumerate(part.loops):
-            if isinstance(shape := loop.shape, Circle):
-                rows.append((part.name, number, 0, (*part.origin, *shape.center, shape.radius)))
-                continue
-            for index, (vertex, after) in enumerate(zip(shape, shape[1:] + shape[:1], strict=True)):
-                bend = [vertex.radius] if vertex.radius else []
-                rows.append((part.name, number, index, (*part.origin, *vertex.at, *after.at, *bend)))
-    return rows
-
-
-def _dependents(mechanism: Mechanism, names: set[str]) -> set[str]:
-    for name, expression in mechanism.derived:
-        if names.intersection(expression.names):
-            names = names | {name}
-    return names
 
 
 class Stage(Canvas):
@@ -45,21 +24,20 @@ class Stage(Canvas):
         super().__init__("The mechanism")
         self._exhibit: Exhibit | None = None
         self._configuration: Configuration = {}
-        self._rows: list[tuple[str, int, int, Sequence[Expression]]] = []
+        self._rows: list[Source] = []
         self._features: dict[RowKey, list[Feature]] = {}
         self.lit: dict[str, Sequence[Feature]] = {}
         """The features that are lit, by the reason."""
         self.body_at = self._part_at
-        self.tip = lambda key: str(self._features[key][0]).replace("part", "Part", 1) if key in self._features else ""
+        self.tip = lambda key: capitalized(str(self._features[key][0])) if key in self._features else ""
 
     def take(self, exhibit: Exhibit) -> None:
-        self._exhibit, self.lit, self._rows = exhibit, {}, _sources(exhibit.mechanism)
-        numbers = {row[:3]: number for number, row in enumerate(self._rows)}
+        self._exhibit, self.lit, self._rows = exhibit, {}, sources_of(exhibit.mechanism)
+        numbers = {(row.part, row.loop, row.index): number for number, row in enumerate(self._rows)}
         self._features = {}
         for feature in (each for body in exhibit.parts.bodies.values() for each in body.features):
-            self._features.setdefault(("outline", numbers[feature.part, feature.loop, feature.index]), []).append(
-                feature
-            )
+            row = numbers[feature.part, feature.loop, feature.index]
+            self._features.setdefault(("outline", row), []).append(feature)
 
     def pose(self, configuration: Configuration, failure: Failure | None) -> None:
         assert self._exhibit is not None
@@ -103,16 +81,14 @@ class Stage(Canvas):
         def picked(table: str, names: Sequence[str]) -> set[str]:
             return {name for row, name in enumerate(names) if row in chosen.get(table, ())}
 
-        names = _dependents(mechanism, picked("parameters", mechanism.names) | picked("derived", derived))
+        names = dependents(mechanism, picked("parameters", parameter_names(mechanism)) | picked("derived", derived))
         parts = picked("part", [part.name for part in mechanism.parts])
         parts |= picked("limit", [limit.part for limit in mechanism.limits])
         parts = parts.union(*(picked("pair", side) for side in zip(*mechanism.pairs, strict=True)))
         return [
             ("outline", row)
-            for row, (part, _, _, expressions) in enumerate(self._rows)
-            if row in chosen.get("outline", ())
-            or part in parts
-            or (names and any(names.intersection(each.names) for each in expressions))
+            for row, source in enumerate(self._rows)
+            if row in chosen.get("outline", ()) or source.part in parts or names & source.names
         ]
 
     def features_of(self, rows: Iterable[RowKey]) -> list[Feature]:

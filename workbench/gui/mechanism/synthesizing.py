@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialogButtonBox, QVBoxLayout, QWidget
 
 from workbench.core.errors import WorkbenchError
@@ -20,7 +20,9 @@ from workbench.gui.document import Document
 from workbench.gui.jobs import Job
 from workbench.gui.settings import setting
 from workbench.mechanism import Iteration, Mechanism, SynthesisOptions, SynthesisStep, synthesize
-from workbench.reports.mechanism.report import Cure, Findings, cure_blocks, cure_of, cure_report
+from workbench.reports.mechanism.cure import Cure, cure_blocks, cure_of, cure_report
+from workbench.reports.mechanism.report import Findings
+from workbench.reports.mechanism.summary import share_done
 from workbench.reports.mechanism.synthesis import step_text
 from workbench.reports.printing import write_pdf
 from workbench.reports.stamp import stamp_of
@@ -68,7 +70,7 @@ class Synthesizer(QWidget):
             return
         work = partial(_work, document.study.mechanism, synthesis_options(document.draft))
         job = Job(work, self._propose, self._refuse, self._hear)
-        document.run_errand("Synthesizing.", job, lambda step: f"{step_text(step)}.")
+        document.run_errand("Synthesizing.", job, lambda step: f"{step_text(step)}.", share_done)
         self._plot(())
         self._set_running(True)
 
@@ -101,6 +103,8 @@ class Synthesizer(QWidget):
         result = cure.synthesis
         changes = result.verdict == "works" and result.outcome != "unchanged"
         dialog = Proposal(self, "Synthesis", cure_blocks(cure, self._document.header.units), applicable=changes)
+        # Qt rounds each column of a full-width table, which can leave it a pixel too wide.
+        dialog.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         save = dialog.buttons.addButton("Save as PDF…", QDialogButtonBox.ButtonRole.ActionRole)
         save.clicked.connect(partial(self._save, dialog, cure))
         dialog.accepted.connect(partial(self._apply, cure))

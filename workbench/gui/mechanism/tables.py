@@ -1,16 +1,20 @@
 """A mechanism's parameters, derived values, parts, pairs and limits, as tables."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from workbench.core.errors import Place
+from workbench.core.errors import InputError, Place
 from workbench.core.figures import brief
-from workbench.files.draft import Draft, table_in, tables_in, value_at, with_value
+from workbench.drawing.mechanism.exhibit import no_channel_closes
+from workbench.files.draft import Draft, table_in, value_at, with_value
 from workbench.files.mechanism.study import MOTIONS, Study
 from workbench.gui.document import Solved
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names
+from workbench.gui.table.names import unused_name
 from workbench.gui.table.spec import Cell, Column, Row, TableSpec
+from workbench.mechanism.model import known_values, values_of
 from workbench.reports.blocks import Tone
 from workbench.reports.mechanism.report import Findings
 
@@ -55,10 +59,28 @@ def column_at(keys: Sequence[str | int], couples: Couples) -> str:
     return ""
 
 
-class _ListTable(TableSpec):
-    """A list of tables, some of whose values are spread over two columns."""
+class CoupledTable(TableSpec):
+    """Some of its values are lists of two, which are spread over two columns."""
 
     couples: ClassVar[Couples] = {}
+
+    def complaint(self, error: InputError) -> str:
+        """A couple goes by its columns' headings, and what is wrong with it is told without the file's brackets."""
+        headings, text = {column.key: column.heading for column in self.columns}, str(error)
+        for key, columns in self.couples.items():
+            one, other = (headings[column] for column in columns)
+            text = re.sub(rf": ([xy]) of {key} is ", rf": {one[:-1]}\1 is ", text)
+            text = text.replace(f": {key} is ", f": {one} and {other} are ")
+        text = re.sub(r"(?<= are )\[(.*?), (.*?)\](?=, )", _both, text).replace(" [low, high]", ", the lower first,")
+        return super().complaint(InputError(text, error.place))
+
+
+def _both(found: re.Match[str]) -> str:
+    return " and ".join("missing" if each == "''" else each.replace("'", '"') for each in found.groups())
+
+
+class _ListTable(CoupledTable):
+    """A list of tables in the draft."""
 
     def rows(self, draft: Draft) -> Sequence[Row]:
         return [spread(table, self.couples) for table in draft.get(self.key, ())]
@@ -73,7 +95,7 @@ class _ListTable(TableSpec):
         return None
 
 
-class _NamedTable(TableSpec):
+class _NamedTable(CoupledTable):
     """A table of the draft whose keys are names, which expressions use."""
 
     def entry(self, row: Row) -> Any:
@@ -90,11 +112,11 @@ class _NamedTable(TableSpec):
         new = {index: name for index, name in new.items() if name != names[index]}
         if len(new) == 1:
             ((index, name),) = new.items()
-            return edits.with_value_renamed(draft, names[index], edits.unused(name, edits.value_names(draft)))
+            return edits.with_value_renamed(draft, names[index], unused_name(name, edits.value_names(draft)))
         # A pasted list lays other rows over these. It renames nothing, so the expressions stay as they are.
         rows, taken = list(self.rows(draft)), edits.value_names(draft) - {names[index] for index in new}
         for index, name in new.items():
-            rows[index] = {**rows[index], "name": edits.unused(name, taken)}
+            rows[index] = {**rows[index], "name": unused_name(name, taken)}
             taken.add(rows[index]["name"])
         return self.with_rows(draft, rows)
 
@@ -106,7 +128,7 @@ def _blame(solved: Answer, row: int) -> tuple[str, Tone]:
 
 
 class ParametersTable(_NamedTable):
-    _couples: ClassVar[Couples] = {"bounds": ("low", "high")}
+    couples: ClassVar[Couples] = {"bounds": ("low", "high")}
 
     def __init__(self) -> None:
         columns = (
@@ -128,13 +150,13 @@ class ParametersTable(_NamedTable):
     def rows(self, draft: Draft) -> Sequence[Row]:
         rows = []
         for name, entry in draft.get(self.key, {}).items():
-            row = {**(spread(entry, self._couples) if isinstance(entry, Mapping) else {"nominal": entry}), "name": name}
+            row = {**(spread(entry, self.couples) if isinstance(entry, Mapping) else {"nominal": entry}), "name": name}
             held = value_at(draft, ("options", "set", name))
             rows.append(row if held is None else {**row, "set": held})
         return rows
 
     def entry(self, row: Row) -> Any:
-        table = gathered({key: value for key, value in row.items() if key not in ("name", "set")}, self._couples)
+        table = gathered({key: value for key, value in row.items() if key not in ("name", "set")}, self.couples)
         return table["nominal"] if list(table) == ["nominal"] else table
 
     def with_rows(self, draft: Draft, rows: list[Row]) -> Draft:
@@ -159,7 +181,7 @@ class ParametersTable(_NamedTable):
         match place:
             case (self.key, str(name), *keys) if name in names:
                 bare = "nominal" if name.isidentifier() else "name"
-                return names.index(name), column_at(keys, self._couples) or bare
+                return names.index(name), column_at(keys, self.couples) or bare
             case ("options", "set", str(name)) if name in names:
                 return names.index(name), "set"
         return None
@@ -175,7 +197,9 @@ class ParametersTable(_NamedTable):
 
 def _derived_value(solved: Answer, row: int) -> tuple[str, Tone]:
     mechanism = solved.study.mechanism
-    value = mechanism.known(mechanism.values(solved.study.options.values))[list(solved.draft["derived"])[row]]
+    value = known_values(mechanism, values_of(mechanism, solved.study.options.values))[
+        list(solved.draft["derived"])[row]
+    ]
     return brief(float(value), 7), "neutral"
 
 
@@ -245,7 +269,7 @@ class PartsTable(_ListTable):
         if len(renamed) != 1:
             return changed
         index, new = renamed[0]
-        new = edits.unused(new, names)
+        new = unused_name(new, names)
         changed = with_value(changed, (self.key, index, "name"), new)
         return changed if names.count(names[index]) > 1 else edits.with_part_followed(changed, names[index], new)
 
@@ -275,7 +299,7 @@ def _components(solved: Answer, row: int) -> tuple[str, Tone]:
 def _overlaps(solved: Answer, row: int) -> tuple[str, Tone]:
     analysis = solved.result.analysis
     count = len(analysis.spaces[row].overlaps) if analysis.box else None
-    return "" if count is None else f"{count:,}", "warn" if count else "neutral"
+    return "" if count is None else f"{count:,}", "warn" if count and not no_channel_closes(analysis) else "neutral"
 
 
 class PairsTable(_ListTable):
@@ -297,43 +321,3 @@ class PairsTable(_ListTable):
         names, paired = part_names(draft), [{str(row.get("one")), str(row.get("other"))} for row in self.rows(draft)]
         free = [(a, b) for at, b in enumerate(names) for a in names[:at] if {a, b} not in paired]
         return dict(zip(("one", "other"), free[-1], strict=True)) if free else {}
-
-
-def _limit_state(solved: Answer, row: int) -> tuple[str, Tone]:
-    analysis = solved.result.analysis
-    if any(failure.limit == row for failure in analysis.failures):
-        return "Broken", "bad"
-    if analysis.cancelled or not any(reading.limit == row for reading in analysis.readings):
-        return "" if analysis.cancelled else "Not reached", "warn"
-    return "Kept", "good"
-
-
-class LimitsTable(TableSpec):
-    _AT_A_PLACE, _THROUGHOUT = ("at", "min", "max"), ("deviation", "slope_deviation")
-
-    def __init__(self) -> None:
-        columns = (
-            Column("part", "Part", "text", choices=part_names),
-            Column("result", "Result", "text", result=_limit_state),
-            Column("at", "At drive", tip="The drive's value at which the part is looked at, once all has settled"),
-            Column("min", "Min", tip="The least value that the part may have there"),
-            Column("max", "Max", tip="The greatest value that the part may have there"),
-            Column("leg", "Leg", tip="Only on this leg of the drive, from 1", default="all"),
-            Column("deviation", "Deviation", tip="In place of At: how far it may be from the nominal path, anywhere"),
-            Column("slope_deviation", "Slope dev.", tip="The same, for the motion's derivative"),
-        )
-        super().__init__("limit", "Limits", columns)
-
-    def is_live(self, row: Row, key: str) -> bool:
-        if key in self._AT_A_PLACE:
-            return not any(each in row for each in self._THROUGHOUT)
-        return key not in self._THROUGHOUT or not any(each in row for each in self._AT_A_PLACE)
-
-    def new_row(self, draft: Draft) -> Row:
-        driver = value_at(draft, ("drive", "part"))
-        driven = [
-            p["name"]
-            for p in tables_in(draft, "part")
-            if p.get("name", driver) != driver and p.get("motion") != "fixed"
-        ]
-        return {"part": driven[-1]} if driven else {}

@@ -12,7 +12,6 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.figures import listed
 from workbench.drawing.mechanism.channel import close_up
 from workbench.drawing.mechanism.exhibit import Exhibit, exhibit_of
-from workbench.drawing.mechanism.parts import Configuration
 from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.files.draft import table_in
 from workbench.files.mechanism.study import Study
@@ -28,9 +27,11 @@ from workbench.gui.mechanism.stage import Stage
 from workbench.gui.mechanism.synthesizing import Synthesizer
 from workbench.gui.view import StudyView
 from workbench.mechanism import Analysis, Curve, Failure
+from workbench.mechanism.results import Configuration
 from workbench.reports.mechanism.report import Findings
 
 _REST_MILLISECONDS = 80  # The parts are at rest when they have not moved for this long.
+_MOST_BELOW = 0.58  # Of the height, for the failures under the mechanism.
 
 
 class MechanismView(StudyView):
@@ -56,6 +57,7 @@ class MechanismView(StudyView):
         self._lay_out()
 
         self._rest.timeout.connect(self.stage.aim)
+        self.failures.filled.connect(self._make_room, Qt.ConnectionType.QueuedConnection)  # Once it is laid out.
         self.stage.picked.connect(self.pick_row)
         self.stage.dragged.connect(self._drag_part)
         self.spaces.dragged.connect(self._drag_marker)
@@ -103,7 +105,8 @@ class MechanismView(StudyView):
         self._below = QStackedWidget()
         self._below.addWidget(self.failures)
         self._below.addWidget(self.synthesizer)
-        left, both = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False), QSplitter(childrenCollapsible=False)
+        left = self._left = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        both = QSplitter(childrenCollapsible=False)
         left.addWidget(self.stage)
         left.addWidget(self._below)
         left.setSizes([5700, 4300])
@@ -112,6 +115,13 @@ class MechanismView(StudyView):
         both.setSizes([5000, 5000])
         self.body.addWidget(both, 1)
         self.body.addWidget(self.film)
+
+    def _make_room(self) -> None:
+        """For all the failures, as far as the mechanism can spare it. The room is there before one is clicked."""
+        above, below = self._left.sizes()
+        wanted = min(self.failures.full_height(), round(_MOST_BELOW * (above + below)))
+        if self.failures.isVisible() and wanted > below:
+            self._left.setSizes([above + below - wanted, wanted])
 
     @property
     def settled(self) -> bool:
@@ -172,7 +182,7 @@ class MechanismView(StudyView):
         if own is None:
             return
         if analysis and solved:  # A study that was stopped has no pictures of its own.
-            own = solved.result.exhibit or own.with_spaces(analysis.spaces)
+            own = solved.result.exhibit or own.with_zones(analysis)
         units, before = self.document.header.units, self.own
         same = (
             before
@@ -218,7 +228,7 @@ class MechanismView(StudyView):
         whole = bool(count) and exhibit.motion.drive[-1] == exhibit.mechanism.drive.through[-1]
         self.film.load(exhibit.steps, sample, loops=whole)
         self.stage.take(exhibit)
-        self.stage.set_readout("" if exhibit.movable else "The parts overlap at the start.")
+        self.stage.set_readout("" if exhibit.movable or failure else "The parts overlap at the start.")
         self._show_spaces()
         self._light_selection()
 

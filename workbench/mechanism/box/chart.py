@@ -96,18 +96,16 @@ def _outward(instance: Instance, pair: Pair, points: Floats, clip: bool = False)
     return points if rig.listed(pair) else points[:, ::-1]
 
 
-def free_rings(instance: Instance, parts: tuple[str, str], configuration: Sequence[float] | None) -> list[Floats]:
+def free_space(instance: Instance, parts: tuple[str, str]) -> list[Floats]:
     """Closed rings (n, 2) round the free space, cut at the ends of both axes, to be filled by the even-odd rule.
 
-    With a configuration, only round the region that holds it. A fixed part's axis is given the width of 2 part sizes.
+    A fixed part's axis is given the width of 2 part sizes.
     """
     import shapely
 
     rig = instance.rig
     pair = rig.pairs[rig.mechanism.pairs.index(parts)]
     cells = instance.cells(*pair)
-    if configuration is not None and len(cells):
-        cells = cells.only(cells.regions == instance.region(pair, configuration))
     (low, high), sides = cells.corners, []
     for cell in range(len(cells)):
         left, right, lift = cells.left[cell], cells.right[cell], cells.lift[cell]

@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.batches import BATCH
+from workbench.mechanism.model import known_values
 from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import SHRINK
@@ -60,6 +61,6 @@ def _wander(instance: Instance, part: int, low: Floats, high: Floats) -> float:
     """About the farthest that a point of the part can move within the box: each parameter's effect, added up."""
     rig, own = instance.rig, instance.outlines[part]
     table = instance.values + np.stack([np.diag(low - instance.values), np.diag(high - instance.values)])
-    varied = rig.layouts[part].outline(rig.mechanism.known(table), rig.size, table.shape[:2])
+    varied = rig.layouts[part].outline(known_values(rig.mechanism, table), rig.size, table.shape[:2])
     moved = np.maximum(np.abs(varied.start - own.start), np.abs(varied.middle - own.middle)).max(axis=-1)
     return float(np.nan_to_num(moved + np.abs(varied.origin - own.origin)).max(axis=0).sum())

@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
 from workbench.core.progress import CancelledError, Progress
 from workbench.mechanism.box.chart import Chart
-from workbench.mechanism.box.unions import MOST_CANDIDATES, merged, unions
-from workbench.mechanism.motion.instance import Instance
+from workbench.mechanism.box.unions import merged, unions
 from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Reading, Step
 from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.modes import tally
 
 _SEEDED_CORNERS = 100
 # A clearance can be least inside an interval, as at the top of a sine.
@@ -38,12 +37,10 @@ class Candidates:
     complete: bool
 
 
-def candidates_of(
-    charts: Sequence[Chart], motion: Motion, low: Floats, high: Floats, most: int = MOST_CANDIDATES
-) -> Candidates:
+def candidates_of(charts: Sequence[Chart], motion: Motion, low: Floats, high: Floats) -> Candidates:
     """The charts must have their zones."""
     maximal = tuple(merged(chart.maximal_points(motion, low, high), high - low) for chart in charts)
-    points, complete = unions(maximal, high - low, most)
+    points, complete = unions(maximal, high - low)
     points = merged(np.where(np.isnan(points), charts[0].instance.values, points), high - low)
     return Candidates(maximal, points, complete)
 
@@ -72,23 +69,23 @@ class BoxSearch:
     def failures(self) -> list[Failure]:
         return sorted(self._modes.values(), key=lambda each: (each.kind, each.limit or 0, -each.count))
 
-    def summary(self, candidates: Candidates) -> BoxTest:
+    def summary(self, candidates: Candidates, held: tuple[str, ...]) -> BoxTest:
         counts = sum(map(len, candidates.maximal)), len(candidates.points), candidates.complete
         failed = sum(not works for works in self._works.values())
         readings = tuple(reading for _, reading in sorted(self._readings.items()))
-        return BoxTest(*counts, len(self._works), failed, readings)
+        return BoxTest(*counts, len(self._works), failed, readings, held)
 
-    def search(self, instance: Instance, candidates: Candidates, workers: int) -> None:
+    def search(self, values: Floats, candidates: Candidates, workers: int) -> None:
         low, high = self._low, self._high
         random = np.random.default_rng(0)
         seeded = np.where(random.random((_SEEDED_CORNERS, len(low))) < 0.5, low, high)
         with Pool(workers if len(candidates.points) > _WORTH_WORKERS else 1) as pool:
-            self._test([instance.values, *candidates.points, *seeded], pool)
+            self._test([values, *candidates.points, *seeded], pool)
             if not self._modes:
                 self._test(random.uniform(low, high, (_SEEDED_INSIDE, len(low))), pool)
-            climbers = [instance.values]
+            climbers = [values]
             for _ in range(_CLIMBS):
-                found = [worst_corners(self._margins(instance, values), values, low, high) for values in climbers]
+                found = [worst_corners(self._bench.margins(each, self._progress), each, low, high) for each in climbers]
                 fresh = [[corner for corner in corners if corner.tobytes() not in self._works] for corners in found]
                 self._test([corner for corners in fresh for corner in corners], pool)
                 if self._modes:  # Climbing on is for a box that seems to work.
@@ -96,12 +93,6 @@ class BoxSearch:
                 tightest = [corner for corners in found for corner in corners[: _CLIMBERS // len(found) or 1]]
                 tightest = [corner for corner in tightest if not any(np.array_equal(corner, old) for old in climbers)]
                 climbers = list({corner.tobytes(): corner for corner in tightest}.values())
-
-    def _margins(self, near: Instance, values: Floats) -> tuple[Margin, ...]:
-        try:
-            return self._bench.margins_of(self._bench.trial(near.varied(values)))
-        except InputError:
-            return ()
 
     def _test(self, points: Iterable[Floats], pool: Pool) -> None:
         fresh = {point.tobytes(): point for point in points if point.tobytes() not in self._works}
@@ -119,18 +110,4 @@ class BoxSearch:
             known = self._readings.get((reading.limit, reading.quantity), reading)
             lowest, highest = min(known.lowest, reading.lowest), max(known.highest, reading.highest)
             self._readings[reading.limit, reading.quantity] = replace(reading, lowest=lowest, highest=highest)
-        jams = any(failure.kind == "jam" for failure in failures)
-        for failure in failures:
-            if failure.kind != "structure" or not jams:  # A blocked channel is one fault, not two.
-                known_way = self._modes.get(mode_of(failure))
-                worst = failure if known_way is None or failure.excess > known_way.excess else known_way
-                self._modes[mode_of(failure)] = replace(worst, count=known_way.count + 1 if known_way else 1)
-
-
-def mode_of(failure: Failure) -> Hashable:
-    """What failures of the same way have in common. Copies of a repeated feature count as one."""
-    if failure.kind == "jam":
-        return frozenset(tuple(replace(each, copy=0) for each in contact) for contact in failure.contacts)
-    if failure.kind == "limit":
-        return failure.limit, failure.bound
-    return "".join(char for char in failure.message if not (char.isdigit() or char in "-."))
+        tally(self._modes, failures)

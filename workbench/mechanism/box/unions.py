@@ -38,15 +38,13 @@ def merged(points: Floats, widths: Floats, most: int | None = None) -> Floats:
     return points[kept]
 
 
-def unions(
-    maximal: Sequence[Floats], widths: Floats, most: int = MOST_CANDIDATES, seed: int = 0
-) -> tuple[Floats, bool]:
+def unions(maximal: Sequence[Floats], widths: Floats, most: int = MOST_CANDIDATES) -> tuple[Floats, bool]:
     """The unions of compatible points, with at most two from each pair's `maximal` points, (n, parameters).
 
     Single points come first. Where there are more than `most`, the rest are a seeded sample. Returns the unions, and
     whether they are all there.
     """
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     found, complete = np.empty((0, len(widths))), True
     for points in maximal:
         points = merged(points, widths)

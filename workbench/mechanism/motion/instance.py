@@ -10,7 +10,7 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, CancelledError, Progress
-from workbench.mechanism.model import Feature
+from workbench.mechanism.model import Feature, known_values
 from workbench.mechanism.motion.linkage import Bounds, Interval, Linkage
 from workbench.mechanism.motion.rig import Pair, Rig
 from workbench.mechanism.precision import SHRINK, TOUCH
@@ -37,7 +37,7 @@ class Instance:
     ) -> None:
         """Whatever `like` has worked out is taken over, for the parts that are the same in both."""
         self.rig, self.values, self._progress = rig, values, progress
-        known = rig.mechanism.known(values)
+        known = known_values(rig.mechanism, values)
         self.outlines: list[Outline] = []
         self.shrunk: list[Outline] = []
         for index, layout in enumerate(rig.layouts):
@@ -59,8 +59,8 @@ class Instance:
 
     def edges(self, part: str, value: float, step: float = 2.0) -> tuple[Edge, ...]:
         """A part's edges as drawn, loop by loop, in the frame when it is at `value`. Arcs go by `step` degrees."""
-        index = self.rig.mechanism.index(part)
-        outline = self.rig.layouts[index].drawn.outline(self.rig.mechanism.known(self.values), self.rig.size)
+        index = self.rig.numbers[part]
+        outline = self.rig.layouts[index].drawn.outline(known_values(self.rig.mechanism, self.values), self.rig.size)
         mount = self.mounts[index]
         turn, shift = mount.pose(np.asarray(value / self.rig.units[index]))
         layout, edges = outline.layout, []
@@ -70,12 +70,12 @@ class Instance:
         return tuple(edges)
 
     def origin(self, part: str) -> tuple[float, float]:
-        origin = self.mounts[self.rig.mechanism.index(part)].origin * self.rig.size
+        origin = self.mounts[self.rig.numbers[part]].origin * self.rig.size
         return origin.real, origin.imag
 
     def free_intervals(self, part: str, value: float, other: str) -> list[Interval]:
         """The values of `other` that are free of `part` at `value`, in order. One may reach past the wrap."""
-        holder, mover = self.rig.mechanism.index(part), self.rig.mechanism.index(other)
+        holder, mover = self.rig.numbers[part], self.rig.numbers[other]
         _, low, high = self.cells(holder, mover).slice_at(value / self.rig.units[holder], 0.0)
         merged: list[Interval] = []
         for bottom, top in sorted(zip(low.tolist(), high.tolist(), strict=True)):
@@ -92,7 +92,7 @@ class Instance:
 
         The springs of the parts in `unsprung` do not act, as if a hand held them off.
         """
-        index, linkage = self.rig.mechanism.index(part), self.linkage(self.rig.inner(configuration), unsprung)
+        index, linkage = self.rig.numbers[part], self.linkage(self.rig.inner(configuration), unsprung)
         if index not in self.rig.fixed:
             linkage.drive(index, value / self.rig.units[index])
         return self.rig.outer(linkage.values)

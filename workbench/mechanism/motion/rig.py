@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.batches import BATCH
-from workbench.mechanism.model import Feature, Mechanism, Part
+from workbench.mechanism.model import Feature, Mechanism, Part, known_values, values_of
 from workbench.mechanism.results import Configuration
 from workbench.mechanism.shapes.plane import Points
 from workbench.mechanism.shapes.soundness import check_shapes
@@ -24,9 +24,14 @@ class Rig:
 
     def __init__(self, mechanism: Mechanism) -> None:
         self.mechanism, parts = mechanism, mechanism.parts
-        self.layouts = check_shapes(mechanism, mechanism.nominal)
-        self.driver = mechanism.index(mechanism.drive.part)
-        known = mechanism.known(mechanism.nominal)
+        self.numbers = {part.name: number for number, part in enumerate(parts)}
+        self.nominal = values_of(mechanism, {})
+        # The lowest and the highest value of each parameter.
+        low, high = np.array([(each.low, each.high) for each in mechanism.parameters], dtype=float).reshape(-1, 2).T
+        self.box: tuple[Floats, Floats] = low, high
+        self.layouts = check_shapes(mechanism)
+        self.driver = self.numbers[mechanism.drive.part]
+        known = known_values(mechanism, self.nominal)
         outlines = [layout.outline(known) for layout in self.layouts]
         extents = [outline.extent() for outline in outlines]
         self.size = max(extents)
@@ -44,7 +49,7 @@ class Rig:
         )
         room = math.hypot(np.ptp(places.real), np.ptp(places.imag)) + 3 * sum(extents) + travel
         self.axes = [_axis(part, room, unit) for part, unit in zip(parts, self.units, strict=True)]
-        self._link([(mechanism.index(one), mechanism.index(other)) for one, other in mechanism.pairs])
+        self._link([(self.numbers[one], self.numbers[other]) for one, other in mechanism.pairs])
 
     def _link(self, pairs: list[Pair]) -> None:
         parts = self.mechanism.parts
@@ -89,7 +94,7 @@ class Rig:
         groups = []
         for start in range(0, len(table), count):
             values, items = table[start : start + count], np.flatnonzero((rows >= start) & (rows < start + count))
-            known, row = self.mechanism.known(values), rows[items] - start
+            known, row = known_values(self.mechanism, values), rows[items] - start
             a, b = (layout.outline(known, self.size, (len(values),)) for layout in (one, other))
             contacts = Contacts.of(a.features, features[0, items], b.features, features[1, items], row)
             groups.append((items, Equations(*mounts, contacts), (b.origin - a.origin)[row]))
@@ -109,7 +114,7 @@ class Rig:
 
     def steps(self) -> Floats:
         """The step of a finite difference in each parameter, which is 0 for a constant."""
-        low, high = self.mechanism.box
+        low, high = self.box
         movable = np.array([not parameter.fixed for parameter in self.mechanism.parameters], dtype=bool)
         return _DIFFERENCE * np.where(
             high > low, high - low, movable * _DIFFERENCE * np.maximum(np.abs(low), self.size)

@@ -6,11 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from workbench.core import limits
-from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, Place, quoted
 from workbench.core.figures import brief
 from workbench.mechanism.expression import Value
-from workbench.mechanism.model import Circle, Feature, Mechanism, Part
+from workbench.mechanism.model import Circle, Feature, Mechanism, Part, Point, known_values, values_of
 from workbench.mechanism.precision import TOUCH
 from workbench.mechanism.shapes.cutting import GRAZING, CutLayout, Ring, hole_crossings, trace, with_holes_grown
 from workbench.mechanism.shapes.outline import Layout, Outline
@@ -22,9 +21,9 @@ _JOINT = 1e-4
 _NO_VALUE = "which has no usable value. Look for the root of a negative number, or a division by zero."
 
 
-def check_shapes(mechanism: Mechanism, values: Floats) -> list[Layout]:
-    """Each part's edges with these parameter values. Raises an `InputError` if an outline is no outline."""
-    known, layouts = mechanism.known(values), []
+def check_shapes(mechanism: Mechanism) -> list[Layout]:
+    """Each part's edges at nominal. Raises an `InputError` if an outline is no outline."""
+    known, layouts = known_values(mechanism, values_of(mechanism, {})), []
     for name, expression in mechanism.derived:
         if not np.abs(known[name]) <= limits.MAGNITUDE:
             raise InputError(f"derived: {name} is {quoted(expression.text)}, {_NO_VALUE}", ("derived", name))
@@ -91,14 +90,14 @@ def _check_numbers(layout: Layout, known: Mapping[str, Value], outline: Outline)
     """Returns the length of the part's longest chord or radius."""
     origin, start, radius = layout.numbers(known)
     if not abs(origin) <= limits.MAGNITUDE:
-        texts = ", ".join(each.text for each in layout.part.origin)
-        raise InputError(f"part {quoted(layout.part.name)}: origin is [{texts}], {_NO_VALUE}", ("origin",))
+        message = _no_point("origin", layout.part.origin, known)
+        raise InputError(f"part {quoted(layout.part.name)}: {message}", ("origin",))
     for edge in np.flatnonzero(~(np.abs(start) + np.abs(radius) <= limits.MAGNITUDE)).tolist():
         x, y, curve = layout.sources[layout.source[edge]]
         if curve and abs(start[edge]) <= limits.MAGNITUDE:
             raise _error(layout, edge, f"radius is {quoted(curve.text)}, {_NO_VALUE}", "radius")
         key = "center" if layout.circle[edge] else "at"
-        raise _error(layout, edge, f"{key} is [{x.text}, {y.text}], {_NO_VALUE}", key)
+        raise _error(layout, edge, _no_point(key, (x, y), known), key)
     chord = np.abs(start[layout.after] - start)
     reach = float(np.where(layout.circle, radius, chord).max())
     for edge in np.flatnonzero(layout.circle & (radius <= TOUCH * abs(reach))).tolist():
@@ -111,6 +110,11 @@ def _check_numbers(layout: Layout, known: Mapping[str, Value], outline: Outline)
         message = f"no arc of radius {found} joins its ends. A radius of at least {needed} was expected."
         raise _error(layout, edge, message, "radius")
     return reach
+
+
+def _no_point(key: str, point: Point, known: Mapping[str, Value]) -> str:
+    axis = int(np.argmax([np.nan_to_num(np.abs(each.value(known)), nan=np.inf) for each in point]))
+    return f"{'xy'[axis]} of {key} is {quoted(point[axis].text)}, {_NO_VALUE}"
 
 
 def _check_crossings(outline: Outline, reach: float) -> None:

@@ -12,10 +12,10 @@ from functools import partial
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.mechanism.box.search import mode_of
 from workbench.mechanism.results import Failure
 from workbench.mechanism.synthesis.box import Box
 from workbench.mechanism.synthesis.trials import Probe, Trials, bisected, point_of
+from workbench.mechanism.trial.modes import mode_of
 
 # Distances here are shares of the way from the nominal to the instance that fails.
 _PRECISION = 1e-3

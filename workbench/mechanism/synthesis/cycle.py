@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from workbench.core.errors import check_kind
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.analysis import candidates
-from workbench.mechanism.box.search import mode_of
 from workbench.mechanism.model import Mechanism
 from workbench.mechanism.results import Failure
 from workbench.mechanism.synthesis.box import Box
@@ -20,6 +20,7 @@ from workbench.mechanism.synthesis.revisers import Greedy, Linear
 from workbench.mechanism.synthesis.trials import Probe, Trials, distinct
 from workbench.mechanism.trial.bench import Bench
 from workbench.mechanism.trial.blame import explained
+from workbench.mechanism.trial.modes import tally
 
 _DEFAULTS = SynthesisOptions()
 # A box that works is given up for a better one only with this many iterations left to make sure of that.
@@ -37,6 +38,8 @@ def synthesize(
 
     More than one of `workers` runs the instances in that many processes, with the same result.
     """
+    check_kind("mechanism", mechanism, Mechanism, "a Mechanism")
+    check_kind("options", options, SynthesisOptions, "a SynthesisOptions")
     cycle = _Cycle(mechanism, options, progress)
     try:
         with Pool(workers) as pool:
@@ -98,7 +101,7 @@ class _Cycle:
         self.result = replace(self.result, iterations=(*self.result.iterations[:-1], last))
 
     def _test(self, trials: Trials, box: Box) -> list[Failure]:
-        unions = candidates(trials.bench, progress=self._progress).points
+        unions = candidates(trials.bench, self._progress).points
         points = distinct([*self._reviser.suspects(trials, box), *unions])
         failed = trials.failing(points, partial(self._tell, "test"))
         iterations = (*self.result.iterations, Iteration(len(points), len(failed)))
@@ -121,11 +124,7 @@ class _Cycle:
         """Keep an instance of each way of failing. Returns the first failure of each instance."""
         ways: dict[Hashable, Failure] = {}
         for failures in failed:
-            # A blocked channel is one fault, not two.
-            for failure in (each for each in failures if each.kind != "structure" or failures[0].kind != "jam"):
-                known = ways.get(mode_of(failure))
-                worst = failure if known is None or failure.excess > known.excess else known
-                ways[mode_of(failure)] = replace(worst, count=known.count + 1 if known else 1)
+            tally(ways, failures)
         found = tuple(sorted(ways.values(), key=lambda each: -each.count))
         self.result = replace(self.result, failures=found, found=found if self._number == 1 else self.result.found)
         return [failures[0] for failures in failed]

@@ -1,9 +1,12 @@
 """What a synthesis is asked, and what it finds."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from workbench.core.errors import InputError, quoted
+import numpy as np
+
+from workbench.core.errors import check_word, unexpected
 from workbench.mechanism.model import Mechanism, Parameter
 from workbench.mechanism.results import Failure
 
@@ -29,14 +32,14 @@ class SynthesisOptions:
     check: int = LEAST_CHECK
 
     def __post_init__(self) -> None:
-        for key, value, fits, expected in (
-            ("method", self.method, self.method in METHODS, f"one of {', '.join(METHODS)}"),
-            ("seed", self.seed, self.seed >= 0, "a whole number of at least 0"),
-            ("max-iterations", self.max_iterations, self.max_iterations >= 1, "a whole number of at least 1"),
-            ("check", self.check, LEAST_CHECK <= self.check <= MOST_CHECK, f"{LEAST_CHECK:,} to {MOST_CHECK:,}"),
+        check_word("method", self.method, METHODS)
+        for key, value, least, most, expected in (
+            ("seed", self.seed, 0, math.inf, "a whole number of at least 0"),
+            ("max-iterations", self.max_iterations, 1, math.inf, "a whole number of at least 1"),
+            ("check", self.check, LEAST_CHECK, MOST_CHECK, f"{LEAST_CHECK:,} to {MOST_CHECK:,}"),
         ):
-            if not fits:
-                raise InputError(f"{key} is {quoted(value)}, and {expected} was expected.", (key,))
+            if isinstance(value, bool) or not (isinstance(value, int | np.integer) and least <= value <= most):
+                raise unexpected(key, value, expected)
 
 
 @dataclass(frozen=True)

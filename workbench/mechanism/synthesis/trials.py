@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.results import Failure, Margin, Reading
@@ -35,10 +34,7 @@ class Probe:
 
     def margins(self, point: Floats) -> tuple[Margin, ...]:
         self.count += 1
-        try:
-            return self.bench.margins_of(self.bench.trial(self.bench.instance(point, self.progress)))
-        except InputError:
-            return ()
+        return self.bench.margins(point, self.progress)
 
 
 def _counted(

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.progress import SILENT, Progress
-from workbench.mechanism.model import Mechanism
+from workbench.mechanism.model import Feature, Mechanism, named_values, values_of
 from workbench.mechanism.motion.fit import forced
 from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.rig import Pair, Rig
@@ -23,6 +23,9 @@ from workbench.mechanism.space.cells import relative_pose
 from workbench.mechanism.trial.gauges import Gauge, amount, complaint, gauges
 from workbench.mechanism.trial.margins import clearances, headroom, tightest
 from workbench.mechanism.trial.structure import Structure
+
+Values = Floats | Mapping[str, float] | None
+"""An array in the order of the parameters, or a mapping of those that are not nominal."""
 
 # An instance is put together near where the nominal is: within this many part sizes, and ten times as far as any of
 # its points is from the nominal's. A free place farther off is another way of assembling it.
@@ -53,14 +56,11 @@ class Trial:
 
 
 class Bench:
-    """Holds what is known of the nominal. It can be pickled, so `bench.test` can be mapped over worker processes.
-
-    `values` is an array in the order of `mechanism.parameters`, or a mapping of those that are not nominal.
-    """
+    """Holds what is known of the nominal. It can be pickled, so `bench.test` can be mapped over worker processes."""
 
     def __init__(self, mechanism: Mechanism, progress: Progress[Any] = SILENT) -> None:
         self.mechanism, self.rig = mechanism, Rig(mechanism)
-        rig, nominal = self.rig, Instance(self.rig, mechanism.nominal, progress)
+        rig, nominal = self.rig, Instance(self.rig, self.rig.nominal, progress)
         for pair in rig.pairs:
             if not len(nominal.cells(*pair)):
                 raise _always_overlapping(nominal, pair)
@@ -74,7 +74,9 @@ class Bench:
         start = self._assemble(nominal, given, math.inf) or self._assemble(nominal, first, math.inf)
         self._start, self._assembled = start or given, start is not None
         run = simulate(nominal, start, self._marks)
-        self._motion = run.motion
+        rows = slice(run.reached)  # A jam is no step of the nominal path.
+        path = {part: values[rows] for part, values in run.motion.values.items()}
+        self._motion = Motion(run.motion.drive[rows], run.motion.leg[rows], path)
         # A nominal that does not get through its cycle is no pattern for others.
         sound = start is not None and run.stuck is None
         self._structures = {pair: Structure.of(nominal, pair, self._start) for pair in rig.pairs if sound}
@@ -83,55 +85,46 @@ class Bench:
     def __getstate__(self) -> dict[str, object]:
         return {**self.__dict__, "_nominal": None}
 
-    def _array(self, values: Floats | Mapping[str, float] | None) -> Floats:
-        if values is None or isinstance(values, Mapping):
-            return self.mechanism.values(values or {})
-        return np.array(values, dtype=float)
-
-    def instance(
-        self, values: Floats | Mapping[str, float] | None = None, progress: Progress[Any] = SILENT
-    ) -> Instance:
+    def instance(self, values: Values = None, progress: Progress[Any] = SILENT) -> Instance:
         """Raises an `InputError` if a part cannot be made with these values."""
         return Instance(self.rig, self._array(values), progress, like=self._nominal)
 
-    def motion(self, values: Floats | Mapping[str, float] | None = None) -> Motion:
-        """Every step of the cycle."""
-        return self.trial(self.instance(values), stepped=True).run.motion
+    def measure(
+        self, values: Values = None, progress: Progress[Any] = SILENT
+    ) -> tuple[tuple[Failure, ...], tuple[Reading, ...]]:
+        """How the instance fails, with a jam first and nothing blamed, and what its limits saw."""
+        try:
+            trial = self.trial(self.instance(values, progress))
+        except InputError as error:
+            message = f"With these values a part cannot be made: {error}"
+            named = named_values(self.mechanism, self._array(values))
+            return (Failure("structure", message, None, named, self.rig.outer(self._start)),), ()
+        return tuple(self.failures(trial)), trial.readings
 
-    def test(self, values: Floats | Mapping[str, float] | None = None) -> tuple[Failure, ...]:
-        """How the instance fails, with a jam first. It is empty if the instance works. Nothing is blamed."""
-        return self.measure(self._array(values))[0]
+    def test(self, values: Values = None, progress: Progress[Any] = SILENT) -> tuple[Failure, ...]:
+        """The failures alone. There are none if the instance works."""
+        return self.measure(values, progress)[0]
 
-    def margins(self, values: Floats | Mapping[str, float] | None = None) -> tuple[Margin, ...]:
+    def margins(self, values: Values = None, progress: Progress[Any] = SILENT) -> tuple[Margin, ...]:
         """The tightest clearances along the motion and the limits' slacks, as far as the instance gets.
 
         With limits or near stops it takes a cycle for each parameter. Where parts do not go together or cannot be
         made, it is empty: ask again nearer to an instance that works.
         """
         try:
-            return self.margins_of(self.trial(self.instance(values)))
+            return self._margins(self.trial(self.instance(values, progress)))
         except InputError:
             return ()
 
-    # What follows is for the engine.
-
-    def measure(
-        self, values: Floats, progress: Progress[Any] = SILENT
-    ) -> tuple[tuple[Failure, ...], tuple[Reading, ...]]:
-        try:
-            trial = self.trial(self.instance(values, progress))
-        except InputError as error:
-            message = f"With these values a part cannot be made: {error}"
-            return (Failure("structure", message, None, self._named(values), self.rig.outer(self._start)),), ()
-        return tuple(self.failures(trial)), trial.readings
+    def _array(self, values: Values) -> Floats:
+        if values is None or isinstance(values, Mapping):
+            return values_of(self.mechanism, values or {})
+        return np.array(values, dtype=float)
 
     def start_of(self, trial: Trial) -> list[float]:
         return trial.start or self._start
 
-    def _named(self, values: Floats) -> dict[str, float]:
-        return dict(zip(self.mechanism.names, values.tolist(), strict=True))
-
-    def displacement(self, instance: Instance) -> float:
+    def _displacement(self, instance: Instance) -> float:
         """How far, at most, a point of the instance is from the nominal's, in part sizes."""
         return max(
             float(
@@ -142,7 +135,7 @@ class Bench:
         )
 
     def _assemble(self, instance: Instance, near: list[float], within: float) -> list[float] | None:
-        displacement = self.displacement(instance)
+        displacement = self._displacement(instance)
         found = instance.assemble(near, within + 10 * displacement)
         return None if found is None or forced(instance, near, found, max(_TRIFLE, 2 * displacement)) else found
 
@@ -161,9 +154,21 @@ class Bench:
         chosen = [new if new.quantity == "value" else old for old, new in zip(trial.gauges, exact, strict=True)]
         return replace(trial, run=run, gauges=chosen)
 
+    def check_pattern(self, trial: Trial) -> None:
+        """An instance that gets through its cycle must not pass a deviation limit for want of a nominal path."""
+        if trial.start is None or trial.run.stuck is not None:
+            return
+        for number, limit in enumerate(self.mechanism.limits):
+            if limit.at is None and self._steps.samples(limit.leg)[-1] >= len(self._motion.drive):
+                raise InputError(
+                    f"limit {number + 1}: a deviation is measured from the nominal path, and the nominal design does "
+                    "not get through its cycle. Put the nominal right, or remove this limit.",
+                    ("limit", number, "slope_deviation" if limit.deviation is None else "deviation"),
+                )
+
     def failures(self, trial: Trial) -> Iterator[Failure]:
         rig, instance, run = self.rig, trial.instance, trial.run
-        values, driver = self._named(instance.values), self.mechanism.parts[rig.driver]
+        values, driver = named_values(self.mechanism, instance.values), self.mechanism.parts[rig.driver]
         if trial.start is None or run.stuck is not None:
             jammed = run.stuck is not None and run.runaway is None
             configuration = run.motion.configuration(-1) if jammed else rig.outer(run.stuck or self._start)
@@ -199,9 +204,9 @@ class Bench:
         """The features that hold a jam."""
         if trial.run.stuck:
             return trial.instance.contacts_at(trial.run.stuck)
-        return trial.instance.contacts_at(self._start, depth=2 * self.displacement(trial.instance) or _NEAR)
+        return trial.instance.contacts_at(self._start, depth=2 * self._displacement(trial.instance) or _NEAR)
 
-    def margins_of(self, trial: Trial) -> tuple[Margin, ...]:
+    def _margins(self, trial: Trial) -> tuple[Margin, ...]:
         found = clearances(trial.instance, trial.run.trail)
         room = headroom(self.rig, trial.run)
         tight = np.flatnonzero(room < _ROOMY * self.rig.size)
@@ -221,7 +226,7 @@ class Bench:
         gradients = [np.zeros((len(each), len(values))) for each in before]
         for index in np.flatnonzero(steps):
             # Toward the nominal first, since the other way may jam.
-            for step in np.array([1, -1]) * math.copysign(steps[index], self.mechanism.nominal[index] - values[index]):
+            for step in np.array([1, -1]) * math.copysign(steps[index], self.rig.nominal[index] - values[index]):
                 try:
                     other = self.trial(trial.instance.varied(values + step * (np.arange(len(values)) == index)))
                 except InputError:
@@ -240,9 +245,15 @@ def _always_overlapping(instance: Instance, pair: Pair) -> InputError:
     _, first, second = crossing_edges(one, other, *relative_pose(holder, a, mover, b))
     edges = (int(first[0]), int(second[0])) if len(first) else (0, 0)
     features = rig.features(pair, *edges)
-    how = "crosses" if len(first) else "and all its loop lie inside or around"
+    names = " and ".join(quoted(feature.part) for feature in features)
+    where = " crosses ".join(map(_edge_words, features))
     return InputError(
-        f"parts {quoted(features[0].part)} and {quoted(features[1].part)} overlap wherever they are moved. "
-        f"At the start, {features[0]} {how} {features[1]}.",
+        f"{names} overlap wherever they are moved. Check their origins and outlines: "
+        f"at the start, {where if len(first) else 'one lies wholly inside the other'}.",
         ("part", pair[1], *place_of(other.layout.feature(edges[1]), other.layout.part)),
     )
+
+
+def _edge_words(feature: Feature) -> str:
+    loop = quoted(feature.loop_name) if feature.loop_name else feature.loop + 1
+    return f"loop {loop} of {quoted(feature.part)}"

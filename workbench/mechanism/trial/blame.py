@@ -9,6 +9,7 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
+from workbench.mechanism.model import parameter_names, values_of
 from workbench.mechanism.results import Failure
 from workbench.mechanism.trial.bench import Bench, Trial
 
@@ -18,7 +19,7 @@ _SLIGHT = 0.005
 
 def explained(bench: Bench, failures: Sequence[Failure], progress: Progress[Any]) -> list[Failure]:
     """The failures of one instance, with the parameters to blame and the features that touch."""
-    values = bench.mechanism.values(failures[0].values)
+    values = values_of(bench.mechanism, failures[0].values)
     try:
         trial = bench.trial(bench.instance(values, progress))
     except InputError:
@@ -63,22 +64,22 @@ def _slackening(trial: Trial, slopes: Sequence[Floats], failure: Failure) -> Flo
 
 def _shares(bench: Bench, values: Floats, gradient: Floats) -> Floats:
     """The harm that each parameter does by being off its nominal. If none does any, what its tolerance could do."""
-    harm = np.maximum(-gradient * (values - bench.mechanism.nominal), 0)
-    low, high = bench.mechanism.box
+    harm = np.maximum(-gradient * (values - bench.rig.nominal), 0)
+    low, high = bench.rig.box
     return harm if harm.any() else np.abs(gradient) * (high - low)
 
 
 def _cures(bench: Bench, values: Floats, progress: Progress[Any]) -> Floats:
     """1 for each parameter that the change of structure needs: with the others nominal, it is still there."""
-    nominal, needed = bench.mechanism.nominal, values.copy()
+    nominal, needed = bench.rig.nominal, values.copy()
     for index in np.flatnonzero(values != nominal):
         tried = np.where(np.arange(len(values)) == index, nominal, needed)
-        if any(failure.kind == "structure" for failure in bench.measure(tried, progress)[0]):
+        if any(failure.kind == "structure" for failure in bench.test(tried, progress)):
             needed = tried
     return np.asarray(needed != nominal, dtype=float)
 
 
 def _ranked(bench: Bench, shares: Floats) -> tuple[tuple[str, float], ...]:
-    total, names = shares.sum(), bench.mechanism.names
+    total, names = shares.sum(), parameter_names(bench.mechanism)
     order = np.argsort(-np.round(shares / (total or 1), 6), kind="stable")
     return tuple((names[index], float(shares[index] / total)) for index in order if shares[index] > _SLIGHT * total)

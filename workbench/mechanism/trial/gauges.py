@@ -9,10 +9,10 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import quoted
 from workbench.core.figures import brief
-from workbench.mechanism.model import Limit, Part
+from workbench.mechanism.model import Limit, Part, part_named
 from workbench.mechanism.motion.rig import Rig
 from workbench.mechanism.motion.simulation import Run, Schedule
-from workbench.mechanism.precision import PLAY
+from workbench.mechanism.precision import PLAY, TYPED_DIGITS
 from workbench.mechanism.results import Motion, Reading
 
 Quantity = Literal["value", "deviation", "slope_deviation"]
@@ -50,7 +50,7 @@ def gauges(rig: Rig, schedule: Schedule, run: Run, nominal: Motion) -> list[Gaug
     """The gauges that the run got as far as."""
     found = []
     for number, limit in enumerate(rig.mechanism.limits):
-        part = rig.mechanism.index(limit.part)
+        part = rig.numbers[limit.part]
         samples = schedule.samples(limit.leg)
         slack = PLAY * rig.units[part] / rig.weights[part]
         if limit.at is not None:
@@ -58,7 +58,8 @@ def gauges(rig: Rig, schedule: Schedule, run: Run, nominal: Motion) -> list[Gaug
             found.append(
                 Gauge(number, "value", passes, run.motion.values[limit.part][passes], limit.min, limit.max, slack)
             )
-        own, reference = samples[samples < run.reached], samples[samples < len(nominal.drive)]
+        reference = samples[samples < len(nominal.drive)]
+        own = reference[reference < run.reached]  # Beyond a jam of the nominal there is no path to stray from.
         if (limit.deviation is None and limit.slope_deviation is None) or min(len(own), len(reference)) < 2:
             continue
         scale = np.array([rig.weights[each] / rig.units[each] for each in (rig.driver, part)])
@@ -101,19 +102,23 @@ def amount(part: Part, value: float, *limits: float) -> str:
     return brief(value if abs(value) > noise else 0.0, 5, limits) + "°" * part.turns
 
 
+def _as_typed(part: Part, limit: float) -> str:
+    return brief(limit, TYPED_DIGITS) + "°" * part.turns
+
+
 def complaint(rig: Rig, gauge: Gauge, bound: str, row: int, at: float) -> str:
     """Why the gauge's sample number `row` breaks `bound`."""
     mechanism, seen = rig.mechanism, float(gauge.seen[row])
     limit = mechanism.limits[gauge.limit]
-    part, driver = mechanism.parts[mechanism.index(limit.part)], mechanism.parts[rig.driver]
+    part, driver = part_named(mechanism, limit.part), mechanism.parts[rig.driver]
     where = f"With {quoted(driver.name)} at {amount(driver, at)}{f' on leg {limit.leg}' if limit.leg else ''}"
     most = (gauge.low if bound == "min" else gauge.high) or 0.0
     if gauge.quantity == "value":
         side = "below its least" if bound == "min" else "above its greatest"
-        found, allowed = amount(part, seen, most), amount(part, most)
+        found, allowed = amount(part, seen, most), _as_typed(part, most)
         return f"{where}, {quoted(part.name)} is at {found}, {side} allowed value, {allowed}."
     if gauge.quantity == "deviation":
-        off, allowed = amount(part, abs(seen), most), amount(part, most)
+        off, allowed = amount(part, abs(seen), most), _as_typed(part, most)
         return f"{where}, {quoted(part.name)} is {off} from its nominal path, and {allowed} is allowed."
-    off, allowed = brief(abs(seen), 4, [most]), brief(most, 6)
+    off, allowed = brief(abs(seen), 4, [most]), brief(most, TYPED_DIGITS)
     return f"{where}, the slope of {quoted(part.name)} is {off} from the nominal, and {allowed} is allowed."

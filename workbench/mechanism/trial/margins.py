@@ -67,7 +67,7 @@ def tightest(instance: Instance, values: Floats, gradients: Floats, most: int = 
     """The rows worth keeping: the least now, and for each worst corner of the box the one that is least there."""
     if not len(values):
         return []
-    low, high = instance.rig.mechanism.box
+    low, high = instance.rig.box
     effects = gradients * (high - low)
     worst = values + np.minimum(gradients * (low - instance.values), gradients * (high - instance.values)).sum(axis=1)
     corners = np.sign(effects) * (np.abs(effects) > _SLIGHT * np.abs(effects).max(axis=1, keepdims=True, initial=0))

@@ -1,15 +1,24 @@
 """The verdict on a mechanism, and the tables behind it."""
 
+from collections.abc import Mapping, Sequence
+
 from workbench.core.errors import quoted
 from workbench.core.figures import brief, counted, listed, with_unit
-from workbench.mechanism import Analysis, Failure, Mechanism, Reading, Step
-from workbench.mechanism.model import Limit, Part
+from workbench.core.words import capitalized
+from workbench.mechanism import Analysis, Failure, Mechanism, Reading, Step, SynthesisStep
+from workbench.mechanism.model import Limit, Part, dependents, part_named, sources_of, unpaired
+from workbench.mechanism.precision import TYPED_DIGITS
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
 
 _MOST_FAILURES = 6
 _MOST_BLAMED = 5
 _MOST_CONTACTS = 3
-_KINDS = {"jam": "Jam", "limit": "Broken limit", "structure": "Changed structure"}
+_MOST_NAMED = 4
+_KINDS = {"jam": "jam", "limit": "broken limit", "structure": "changed structure"}
+OVERLAPS = (
+    "Where zones overlap, a channel may close. It need not: each side of a zone is reached by other parameter values, "
+    "which one instance may not have at once. So it is the tested instances that decide."
+)
 _STAGES = {
     "spaces": "Working out the configuration spaces",
     "motion": "Driving the mechanism",
@@ -23,14 +32,28 @@ def step_text(step: Step) -> str:
     return _STAGES[step.stage] + f": {step.done:,} of {step.total:,}" * (step.stage == "box")
 
 
+def share_done(step: Step | SynthesisStep) -> float | None:
+    """Of the stage. The zones of one pair are a single step, which has no share to show."""
+    return step.done / step.total if step.total > 1 else None
+
+
 def set_values(analysis: Analysis) -> dict[str, float]:
     """The parameters in which the analysed instance differs from the nominal."""
     nominal = {parameter.name: parameter.nominal for parameter in analysis.mechanism.parameters}
     return {name: value for name, value in analysis.values.items() if value != nominal[name]}
 
 
+def subject_of(analysis: Analysis) -> str:
+    return "This instance" if set_values(analysis) else "The nominal design"
+
+
+def exact(value: float) -> str:
+    """Every figure that is saved, and none of the rounding of a sum."""
+    return brief(value, TYPED_DIGITS)
+
+
 def verdict(analysis: Analysis) -> Verdict:
-    subject = "This instance" if set_values(analysis) else "The nominal design"
+    subject = subject_of(analysis)
     own = [failure for failure in analysis.failures if failure.values == analysis.values]
     box, stopped = analysis.box, " The study was stopped before its end." * analysis.cancelled
     if own:
@@ -42,9 +65,10 @@ def verdict(analysis: Analysis) -> Verdict:
     if analysis.cancelled:
         detail = f"None of the {counted(box.tested, 'instance')} tested until then failed." if box else ""
         return Verdict("neutral", "Stopped", "The study was stopped before it reached a verdict.", detail)
-    idle = _idle_pairs(analysis.mechanism)
+    idle = caveats(analysis.mechanism)
     if box:
-        sentence = f"No failure was found in {counted(box.tested, 'instance')} within the tolerances."
+        held = f", with {listed(box.held, _MOST_NAMED)} held" if box.held else ""
+        sentence = f"No failure was found in {counted(box.tested, 'instance')} within the tolerances{held}."
         return Verdict(
             "good", "Works", sentence, f"{idle}They were picked as the likeliest to fail. This is not a guarantee."
         )
@@ -52,14 +76,24 @@ def verdict(analysis: Analysis) -> Verdict:
     return Verdict("good", "Works", sentence, f"{idle}Only this one instance was tested, and not its tolerances.")
 
 
-def _idle_pairs(mechanism: Mechanism) -> str:
-    """A slip in a `layer` lets parts pass through each other, and then anything works."""
+def caveats(mechanism: Mechanism) -> str:
+    """Slips after which anything works: parts that pass through each other, and tolerances that move nothing.
+
+    Each sentence ends with a space.
+    """
     layers = {part.name: {loop.layer for loop in part.loops} for part in mechanism.parts}
-    return "".join(
+    found = [
         f"{quoted(one)} and {quoted(other)} share no layer, so they never touch. "
         for one, other in mechanism.pairs
         if layers[one].isdisjoint(layers[other])
-    )
+    ]
+    if loose := unpaired(mechanism):
+        found.append(f"No pair has {listed([quoted(name) for name in loose], _MOST_NAMED, 'or')}. ")
+    used = {name for source in sources_of(mechanism) for name in source.names}
+    varied = [each.name for each in mechanism.parameters if each.low < each.high]
+    if idle := [name for name in varied if used.isdisjoint(dependents(mechanism, [name]))]:
+        found.append(f"No part uses {listed(idle, _MOST_NAMED, 'or')}. ")
+    return "".join(found)
 
 
 def _faults(failures: list[Failure]) -> str:
@@ -72,29 +106,47 @@ def _faults(failures: list[Failure]) -> str:
 
 
 def summary(analysis: Analysis, units: str | None = None) -> list[Block]:
-    blocks: list[Block] = [verdict(analysis)]
-    if changed := set_values(analysis):
-        blocks.append(Paragraph(f"Set: {', '.join(f'{name} = {value:.12g}' for name, value in changed.items())}"))
+    blocks: list[Block] = [verdict(analysis), *set_blocks(analysis)]
     for failure in analysis.failures[:_MOST_FAILURES]:
-        blocks += failure_blocks(analysis, failure)
+        blocks += [Heading(capitalized(failure_title(analysis, failure))), *failure_blocks(failure)]
     if rest := len(analysis.failures[_MOST_FAILURES:]):
         blocks.append(Paragraph(f"It fails in {counted(rest, 'other way')} too."))
+    return blocks + sections(analysis, units)
+
+
+def set_blocks(analysis: Analysis) -> list[Block]:
+    return [Paragraph(f"Set: {_settings(changed)}")] if (changed := set_values(analysis)) else []
+
+
+def _settings(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {exact(value)}" for name, value in values.items())
+
+
+def sections(
+    analysis: Analysis, units: str | None, motions: Sequence[Block] = (), spaces: Sequence[Block] = ()
+) -> list[Block]:
+    """What follows the failures. `motions` and `spaces` are the pictures that a report puts under those tables."""
+    blocks: list[Block] = []
     if analysis.readings or (analysis.box and analysis.box.readings):
-        blocks += [Heading("Limits"), limits_table(analysis, units)]
+        blocks += [Heading("Limits"), _limits_table(analysis, units)]
     if len(analysis.motion.drive):
-        blocks += [Heading("Motion"), motion_table(analysis, units)]
+        blocks += [Heading("Motion"), _motion_table(analysis, units), *motions]
     if analysis.spaces:
-        blocks += [Heading("Configuration spaces"), spaces_table(analysis)]
+        blocks += [Heading("Configuration spaces"), _spaces_table(analysis), *spaces]
     if box := analysis.box:
         unions = f"{box.candidates:,}{'' if box.every_union else ', a seeded sample of the unions'}"
         tested = f"{box.tested:,}, with the corners that the margins point to and seeded ones"
         facts = [("Maximal points", f"{box.maximal_points:,}"), ("Candidates", unions), ("Instances", tested)]
+        facts += [("Held", _settings({name: analysis.values[name] for name in box.held}))] * bool(box.held)
         blocks += [Heading("What was tested"), Facts([*facts, ("Failed", f"{box.failed:,}")])]
     return blocks
 
 
-def failure_blocks(analysis: Analysis, failure: Failure) -> list[Block]:
-    often = f", in {counted(failure.count, 'tested instance')}" if analysis.box else ""
+def failure_title(analysis: Analysis, failure: Failure) -> str:
+    return _KINDS[failure.kind] + (f", in {counted(failure.count, 'tested instance')}" if analysis.box else "")
+
+
+def failure_blocks(failure: Failure) -> list[Block]:
     facts = []
     if failure.kind != "limit":
         label = "Contact" if failure.kind == "jam" else "Differs"
@@ -102,33 +154,33 @@ def failure_blocks(analysis: Analysis, failure: Failure) -> list[Block]:
     if failure.blame:
         shares = [f"{name} = {failure.values[name]:.10g} ({share:.0%})" for name, share in failure.blame[:_MOST_BLAMED]]
         facts.append(("To blame", ", ".join(shares)))
-    return [Heading(f"{_KINDS[failure.kind]}{often}"), Paragraph(failure.message, "bad"), Facts(facts)]
-
-
-def _part(analysis: Analysis, name: str) -> Part:
-    return analysis.mechanism.parts[analysis.mechanism.index(name)]
+    return [Paragraph(failure.message, "bad"), Facts(facts)]
 
 
 def _amount(part: Part, value: float, units: str | None, *limits: float) -> str:
     # The engine's last digits would turn an exact 0 into 0.00000014.
-    text = brief(value if limits else round(value, 6), 6, limits)
+    return _in_unit(part, brief(value if limits else round(value, 6), 6, limits), units)
+
+
+def _in_unit(part: Part, text: str, units: str | None) -> str:
     return f"{text}°" if part.turns else with_unit(text, units)
 
 
-def limits_table(analysis: Analysis, units: str | None = None) -> Table:
+def _limits_table(analysis: Analysis, units: str | None) -> Table:
     """A row for each limit that was reached: what it allows, and what was seen in the instance and in the box."""
     mechanism, box = analysis.mechanism, analysis.box
     own = {(each.limit, each.quantity): each for each in analysis.readings}
     tested = {(each.limit, each.quantity): each for each in box.readings} if box else {}
-    driver, rows = _part(analysis, mechanism.drive.part), []
+    driver, rows = part_named(mechanism, mechanism.drive.part), []
     tones: list[Tone] = []
     for key in sorted(own | tested):
         (number, quantity), limit = key, mechanism.limits[key[0]]
         bounds = ("min", "max") if quantity == "value" else (quantity,)
         broken = [each.bound for each in analysis.failures if each.limit == number and each.bound in bounds]
-        where = quantity.replace("_", " ") if limit.at is None else f"at {_amount(driver, limit.at, units)}"
-        part, limits = _part(analysis, limit.part), [getattr(limit, bound) for bound in broken]
-        seen = [_seen(part, table.get(key), units, limits) for table in (own, tested)[: 2 if box else 1]]
+        where = quantity.replace("_", " ") if limit.at is None else f"at {_in_unit(driver, exact(limit.at), units)}"
+        part, limits = part_named(mechanism, limit.part), [getattr(limit, bound) for bound in broken]
+        kept = [end for bound in bounds if bound not in broken and (end := getattr(limit, bound)) is not None]
+        seen = [_seen(part, table.get(key), units, limits, kept) for table in (own, tested)[: 2 if box else 1]]
         what = f"{quoted(limit.part)} {where}{f', leg {limit.leg}' if limit.leg else ''}"
         rows.append([what, _allowed(part, limit, quantity, units), *seen, "broken" if broken else "kept"])
         tones.append("bad" if broken else "neutral")
@@ -138,23 +190,27 @@ def limits_table(analysis: Analysis, units: str | None = None) -> Table:
 
 def _allowed(part: Part, limit: Limit, quantity: str, units: str | None) -> str:
     if quantity == "slope_deviation":
-        return f"up to {limit.slope_deviation:g}"
+        return f"up to {exact(limit.slope_deviation or 0)}"
     low, high = (limit.min, limit.max) if quantity == "value" else (None, limit.deviation)
-    ends = [_amount(part, end, units, end) for end in (low, high) if end is not None]
+    ends = [_in_unit(part, exact(end), units) for end in (low, high) if end is not None]
     return f"up to {ends[0]}" if low is None else f"from {ends[0]}" if high is None else " to ".join(ends)
 
 
-def _seen(part: Part, reading: Reading | None, units: str | None, limits: list[float]) -> str:
+def _seen(part: Part, reading: Reading | None, units: str | None, broken: list[float], kept: list[float]) -> str:
+    """With the digits that keep it on its own side of each limit. On a limit that is kept, rounding must not show."""
     if reading is None:
         return "not reached"
     if reading.quantity == "slope_deviation":
-        return brief(round(reading.highest, 12), 4, limits)
+        return brief(round(reading.highest, 12), 4, [*broken, *(end for end in kept if end > reading.highest)])
     ends = (reading.lowest, reading.highest)
-    near = [[limit for limit in limits if abs(end - limit) < 1e-4 * max(abs(limit), 1)] for end in ends]
+    near = [
+        [limit for limit in broken + kept if (limit in kept) * 1e-6 <= abs(end - limit) < 1e-4 * max(abs(limit), 1)]
+        for end in ends
+    ]
     return " to ".join(dict.fromkeys(_amount(part, end, units, *close) for end, close in zip(ends, near, strict=True)))
 
 
-def motion_table(analysis: Analysis, units: str | None = None) -> Table:
+def _motion_table(analysis: Analysis, units: str | None) -> Table:
     rows = [
         [
             part.name,
@@ -166,11 +222,11 @@ def motion_table(analysis: Analysis, units: str | None = None) -> Table:
     return Table(["Part", "First", "Lowest", "Highest", "Last"], rows, "lrrrr")
 
 
-def spaces_table(analysis: Analysis) -> Table:
+def _spaces_table(analysis: Analysis) -> Table:
     zones = any(curve.zone for space in analysis.spaces for curve in space.curves)
     rows = [
         [
-            " and ".join(space.parts),
+            listed(space.parts),
             f"{space.components:,}",
             f"{sum(curve.reachable for curve in space.curves):,}",
             f"{sum(not curve.reachable for curve in space.curves):,}",

@@ -1,10 +1,12 @@
 """The verdict on a synthesis, and the tables behind it."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from workbench.core.figures import brief, counted, listed
 from workbench.mechanism import Change, Failure, Parameter, Synthesis, SynthesisStep
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
+from workbench.reports.mechanism.summary import caveats, exact
 
 _MOST_FAILURES = 4
 _METHODS = {"linear": "linear: the least move that clears every failure", "greedy": "greedy, after Kyung and Sacks"}
@@ -22,17 +24,25 @@ def step_text(step: SynthesisStep) -> str:
     return f"Iteration {step.number}: {_STAGES[step.stage]}{count}"
 
 
-def verdict(synthesis: Synthesis) -> Verdict:
+def verdict(synthesis: Synthesis, *, applied: bool = False) -> Verdict:
+    """A cure reads as a proposal, or once it is `applied`, as what was done."""
     outcome, changes = synthesis.outcome, synthesis.changes
     rounds = counted(len(synthesis.iterations), "iteration")
     if synthesis.verdict == "works" and synthesis.check:
         fresh = counted(synthesis.check.tested, "fresh instance")
-        detail = f"None of {fresh} failed. That is a search for failures, and not a guarantee."
+        detail = (
+            f"{caveats(synthesis.after)}None of {fresh} failed. That is a search for failures, and not a guarantee."
+        )
         moved, shrunk = sum(bool(each.move) for each in changes), sum(each.shrunk for each in changes)
         if outcome == "unchanged":
             return Verdict(
                 "good", "Works", "No failure was found within the tolerances, so nothing is changed.", detail
             )
+        if applied:
+            done = [f"{counted(shrunk, 'tolerance')} tightened"] * bool(shrunk)
+            done += [f"{counted(moved, 'nominal')} moved"] * bool(moved)
+            sentence = f"It now works, with {listed(done)}{'' if shrunk else ' and every tolerance as it was'}."
+            return Verdict("warn" if shrunk else "good", "Cured", sentence, detail)
         if outcome == "moved":
             sentence = f"Moving {counted(moved, 'nominal')} cures it, and every tolerance stays as it was."
             return Verdict("good", "Cured", sentence, detail)
@@ -57,13 +67,8 @@ def verdict(synthesis: Synthesis) -> Verdict:
     return Verdict("bad", "Not cured", sentence, detail)
 
 
-def _exact(value: float) -> str:
-    """Every figure that is saved, and none of the rounding of a sum."""
-    return brief(value, 12)
-
-
 def tolerance_text(parameter: Parameter) -> str:
-    minus, plus = _exact(parameter.minus), _exact(parameter.plus)
+    minus, plus = exact(parameter.minus), exact(parameter.plus)
     return f"±{plus}" if minus == plus else f"+{plus} -{minus}"
 
 
@@ -75,15 +80,15 @@ def _remarks(change: Change) -> str:
     return ", ".join(remarks + ["fixed"] * before.fixed)
 
 
-def parameters_table(synthesis: Synthesis, everything: bool = True) -> Table:
+def _parameters_table(synthesis: Synthesis, everything: bool) -> Table:
     """Each parameter before and after, or with `everything` false, only those that changed."""
     changes = [each for each in synthesis.changes if everything or each.after != each.before]
     rows = [
         [
             each.after.name,
-            _exact(each.before.nominal),
+            exact(each.before.nominal),
             tolerance_text(each.before),
-            _exact(each.after.nominal),
+            exact(each.after.nominal),
             tolerance_text(each.after),
             f"{'+' * (each.move > 0)}{brief(each.move, 6)}" if each.move else "",
             _remarks(each),
@@ -96,7 +101,7 @@ def parameters_table(synthesis: Synthesis, everything: bool = True) -> Table:
     return Table(["Parameter", "Before", "Tolerance", "After", "Tolerance", "Move", "Remarks"], rows, "lrlrlrl", tones)
 
 
-def iterations_table(synthesis: Synthesis) -> Table:
+def _iterations_table(synthesis: Synthesis) -> Table:
     rows = [
         [
             f"{number}",
@@ -110,7 +115,7 @@ def iterations_table(synthesis: Synthesis) -> Table:
     return Table(["Iteration", "Candidates", "Failed", "Fresh instances", "Failed", "Then"], rows, "rrrrrl")
 
 
-def tested_facts(synthesis: Synthesis) -> Facts:
+def _tested_facts(synthesis: Synthesis) -> Facts:
     options, check = synthesis.options, synthesis.check
     fresh = "none: it did not get that far"
     if check:
@@ -120,7 +125,7 @@ def tested_facts(synthesis: Synthesis) -> Facts:
     return Facts([*pairs, ("Instances in all", f"{synthesis.tested:,}")])
 
 
-def flags(synthesis: Synthesis) -> list[Block]:
+def _flags(synthesis: Synthesis) -> list[Block]:
     """What the designer must look at again."""
     names = [change.after.name for change in synthesis.changes if change.left_interval]
     if not names:
@@ -147,22 +152,34 @@ def _failure_blocks(heading: str, failures: tuple[Failure, ...]) -> list[Block]:
     return blocks
 
 
-def summary(synthesis: Synthesis, everything: bool = False) -> list[Block]:
-    """With `everything`, the parameters that did not change are listed too."""
-    blocks: list[Block] = [verdict(synthesis), *flags(synthesis)]
+def summary(
+    synthesis: Synthesis,
+    everything: bool = False,
+    intervals: Sequence[Block] = (),
+    zones: Sequence[Block] = (),
+    iterations: Sequence[Block] = (),
+) -> list[Block]:
+    """With `everything`, the parameters that did not change are listed too. The rest are a report's pictures."""
+    blocks: list[Block] = [verdict(synthesis), *_flags(synthesis)]
     if not synthesis.iterations:
         return blocks
-    if (table := parameters_table(synthesis, everything)).rows:
-        blocks += [Heading("Parameters" if synthesis.verdict == "works" else "Parameters, as last tried"), table]
+    if (table := _parameters_table(synthesis, everything)).rows:
+        blocks += [
+            Heading("Parameters" if synthesis.verdict == "works" else "Parameters, as last tried"),
+            *intervals,
+            table,
+        ]
         if rest := len(synthesis.changes) - len(table.rows):
             blocks.append(Paragraph(f"{counted(rest, 'other parameter is', 'other parameters are')} unchanged."))
+        blocks += zones
     blocks += _failure_blocks("How it failed at first", synthesis.found)
     if len(synthesis.iterations) > 1:
         blocks += _failure_blocks("How it still fails", synthesis.failures)
     return [
         *blocks,
         Heading("Iterations"),
-        iterations_table(synthesis),
+        *iterations,
+        _iterations_table(synthesis),
         Heading("What was tested"),
-        tested_facts(synthesis),
+        _tested_facts(synthesis),
     ]

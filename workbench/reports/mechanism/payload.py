@@ -1,21 +1,22 @@
-"""An analysis as the data of its JSON object."""
+"""A Mechanism study's result as JSON. Scripts depend on these keys."""
 
 from dataclasses import asdict
 from typing import Any
 
-from workbench.mechanism import Analysis, Curve, Failure, Feature, Space
+from workbench.mechanism import Analysis, Check, Curve, Failure, Feature, Parameter, Space, Synthesis
+from workbench.mechanism.model import parameter_names
 
 
-def analysis_data(analysis: Analysis) -> dict[str, Any]:
+def analysis_payload(analysis: Analysis) -> dict[str, Any]:
     data = {
         "verdict": analysis.verdict,
         "cancelled": analysis.cancelled,
         "values": dict(analysis.values),
-        "failures": [failure_data(failure) for failure in analysis.failures],
+        "failures": [_failure(failure) for failure in analysis.failures],
         "limits": [asdict(reading) for reading in analysis.readings],
         "drive": analysis.motion.drive.tolist(),
         "motion": {part: values.tolist() for part, values in analysis.motion.values.items()},
-        "pairs": [_space(space, analysis.mechanism.names) for space in analysis.spaces],
+        "pairs": [_space(space, parameter_names(analysis.mechanism)) for space in analysis.spaces],
     }
     if analysis.box:
         data["box"] = asdict(analysis.box)
@@ -23,7 +24,7 @@ def analysis_data(analysis: Analysis) -> dict[str, Any]:
     return data
 
 
-def failure_data(failure: Failure) -> dict[str, Any]:
+def _failure(failure: Failure) -> dict[str, Any]:
     data = {
         "kind": failure.kind,
         "at": failure.at,
@@ -69,3 +70,43 @@ def _curve(curve: Curve, names: tuple[str, ...]) -> dict[str, Any]:
             "free": [name for column, name in enumerate(names) if zone.free[column]],
         }
     return data
+
+
+def synthesis_payload(synthesis: Synthesis) -> dict[str, Any]:
+    return {
+        "verdict": synthesis.verdict,
+        "outcome": synthesis.outcome,
+        "method": synthesis.options.method,
+        "seed": synthesis.options.seed,
+        "iterations": [
+            {
+                "candidates": each.candidates,
+                "failures": each.failures,
+                "check": _check(each.check) if each.check else None,
+                "revision": each.revision or None,
+            }
+            for each in synthesis.iterations
+        ],
+        "parameters": {
+            change.after.name: {
+                "before": _interval(change.before),
+                "after": _interval(change.after),
+                "shrunk": change.shrunk,
+                "left_interval": change.left_interval,
+            }
+            for change in synthesis.changes
+        },
+        "check": _check(synthesis.check or Check(0, 0, 0, 0)),
+        "tested": synthesis.tested,
+        "largest_move": synthesis.largest_move,
+        "found": [_failure(failure) for failure in synthesis.found],
+        "failures": [_failure(failure) for failure in synthesis.failures],
+    }
+
+
+def _interval(parameter: Parameter) -> dict[str, float]:
+    return {"nominal": parameter.nominal, "minus": parameter.minus, "plus": parameter.plus}
+
+
+def _check(check: Check) -> dict[str, int]:
+    return {"tested": check.tested, **asdict(check)}
