@@ -30,6 +30,7 @@ class Field:
 
     A "set" is a list of some of the `choices`. A "list" is typed with commas, and holds numbers or words.
     A "flag" whose `default` is "yes" is checked unless it is set to false.
+    An empty field is hidden while `applies` is false for the draft.
     """
 
     place: Place
@@ -38,6 +39,7 @@ class Field:
     tip: str = ""
     default: str = ""
     choices: Choices = ()
+    applies: Callable[[Draft], bool] | None = None
 
 
 TITLE_FIELDS = (
@@ -59,7 +61,7 @@ class FieldsPanel(QScrollArea):
         self._draft = draft
         self.editors: dict[Field, QWidget] = {}
         body = named(QWidget(), "sheet")
-        form = QFormLayout(body)
+        form = self._form = QFormLayout(body)
         form.setContentsMargins(16, 16, 16, 16)
         form.setVerticalSpacing(4)
         form.setHorizontalSpacing(14)
@@ -133,8 +135,11 @@ class FieldsPanel(QScrollArea):
         if not self.isVisible():
             return
         draft = self._draft
-        for field, editor in self.editors.items():
+        for index, (field, editor) in enumerate(self.editors.items()):
             value = value_at(draft, field.place)
+            if field.applies:
+                for row in (2 * index, 2 * index + 1):  # The field, and its note.
+                    self._form.setRowVisible(row, value is not None or field.applies(draft))
             if isinstance(editor, QComboBox):
                 _fill(editor, field, choices_in(field.choices, draft), value)
             elif isinstance(editor, QLineEdit):
