@@ -70,7 +70,7 @@ def test_a_size_fault_and_the_files_own_position_are_shown(command, tmp_path):
     )
     lines = [" ".join(line.split()) for line in command("align", tmp_path / "a.csv").out.splitlines()]
     assert lines[0] == "REWORK: Hole [bold]A is out of size. The positions fit, with 0.1 to spare."
-    assert "[bold]A hole 7.99999 8 8.2 undersize" in lines
+    assert "[bold]A hole 7.99999 8 8.2 undersize open it up" in lines
     assert "[bold]A 0.10010 0.10000 0.00000 0.2" in lines
 
 

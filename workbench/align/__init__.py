@@ -2,7 +2,7 @@
 
 from workbench.align.engine import align, align_with
 from workbench.align.growth import least_growth
-from workbench.align.part import Options, Part, Point, Size
+from workbench.align.part import Options, Part, Point, Size, Unzoned
 from workbench.align.regions import XR, YR, Circle, Rectangle, Region
 from workbench.align.result import Alignment, Alternative, Bounds, Fit, PointResult, Pose, Step, Trial
 
@@ -24,6 +24,7 @@ __all__ = [
     "Size",
     "Step",
     "Trial",
+    "Unzoned",
     "align",
     "align_with",
     "least_growth",

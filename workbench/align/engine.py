@@ -9,12 +9,12 @@ from workbench.align.fit.problem import Rework
 from workbench.align.fit.settle import settle
 from workbench.align.fit.start import prepare
 from workbench.align.fit.watch import Stopped, Watch
-from workbench.align.outcome import outcome, point_results, verdict_with_sizes
+from workbench.align.outcome import outcome, point_results, size_faults, verdict_with_sizes
 from workbench.align.part import Options, Part, check_study, layout_of
 from workbench.align.placement import place
 from workbench.align.proof.certify import lowest
 from workbench.align.result import Alignment, Alternative, Step
-from workbench.align.search.conflicts import explain, explain_scrap
+from workbench.align.search.conflicts import explain, explain_scrap, least_cost
 from workbench.align.search.ledger import NOTHING, Ledger
 from workbench.align.search.stages import ALTERNATIVES, Method, Search, ranked
 from workbench.align.search.ties import break_tie
@@ -62,6 +62,8 @@ def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress:
             conflicts.extend(explain(ledger, rework, state))
         elif not ledger.cheapest and not conflicts:
             conflicts.extend(explain_scrap(ledger, search.robust_pose))
+    if stopped:
+        ledger.raise_lower(least_cost(search.problem, conflicts))
     watch.stopped = "cancelled" if watch.stopped == "cancelled" else stopped
     return outcome(search, rework, state if rework else best_fit, best_fit, conflicts)
 
@@ -107,6 +109,7 @@ def align_with(
     return replace(
         found,
         verdict=verdict_with_sizes(part, "rework" if chosen else "conforms"),
+        size_faults=size_faults(part),
         rework=names,
         cost=cost,
         proven_minimal=found.proven_minimal and bool(others),

@@ -6,16 +6,20 @@ import numpy as np
 
 from workbench.align.fit.problem import Problem, Rework, State
 from workbench.align.layout import R
-from workbench.align.part import Part, layout_of
+from workbench.align.part import Part, layout_of, sizes_of
 from workbench.align.placement import Placement, place
 from workbench.align.result import Alignment, Alternative, Fit, PointResult, Pose, Position, Verdict
 from workbench.align.search.stages import ALTERNATIVES, Search, ranked
 from workbench.core.arrays import Floats
 
 
+def size_faults(part: Part) -> tuple[str, ...]:
+    return tuple(name for name, size in sizes_of(part).items() if not size.in_limits)
+
+
 def verdict_with_sizes(part: Part, for_position: Verdict) -> Verdict:
-    faulty = [point for point in part.points if point.size and not point.size.in_limits]
-    if not all(point.rework for point in faulty):
+    faulty = set(size_faults(part))
+    if faulty and any(point.name in faulty and not point.rework for point in part.points):
         return "scrap"
     return "rework" if faulty and for_position == "conforms" else for_position
 
@@ -55,7 +59,7 @@ def outcome(
             for other in [other for other in sets if other != rework][:ALTERNATIVES]
         ),
         conflicts=tuple(map(problem.names, sorted(set(conflicts), key=first_row))),
-        size_faults=tuple(point.name for point in problem.part.points if point.size and not point.size.in_limits),
+        size_faults=size_faults(problem.part),
         points=points,
         stopped=ledger.watch.stopped,
     )

@@ -86,8 +86,7 @@ class Point:
     cost: float = 1.0
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.name, str) and self.name.strip()):
-            raise unexpected("point", self.name, "a name as text")
+        _check_name_and_size(self.name, self.size)
         keep_plain(self, "x", "y", "cost")
         check_number("x", self.x)
         check_number("y", self.y)
@@ -95,10 +94,26 @@ class Point:
             raise unexpected("region", self.region, "a Circle, Rectangle, XR or YR")
         if not (self.origin is None or isinstance(self.origin, str)):
             raise unexpected("origin", self.origin, "a point's name as text")
-        if not (self.size is None or isinstance(self.size, Size)):
-            raise unexpected("size", self.size, "a Size")
         check_flag("rework", self.rework)
         check_cost(self.cost)
+
+
+@dataclass(frozen=True, slots=True)
+class Unzoned:
+    """A hole or pin with no position tolerance. It takes no part in the fit, but its `size` counts in the verdict."""
+
+    name: str
+    size: Size | None = None
+
+    def __post_init__(self) -> None:
+        _check_name_and_size(self.name, self.size)
+
+
+def _check_name_and_size(name: object, size: object) -> None:
+    if not (isinstance(name, str) and name.strip()):
+        raise unexpected("point", name, "a name as text")
+    if not (size is None or isinstance(size, Size)):
+        raise unexpected("size", size, "a Size")
 
 
 @dataclass(frozen=True)
@@ -106,16 +121,31 @@ class Part:
     """Points in any order. Any sequence is taken, and kept as a tuple."""
 
     points: Sequence[Point]
+    unzoned: Sequence[Unzoned] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", items_of("points", self.points, Point, "a Point"))
         check_row_count(len(self.points))
         for fault in naming_faults([point.name for point in self.points], [point.origin for point in self.points]):
             raise fault
+        object.__setattr__(self, "unzoned", items_of("unzoned", self.unzoned, Unzoned, "an Unzoned"))
+        limits.check_count(len(self.points) + len(self.unzoned), limits.HOLES, "holes")
+        taken = {point.name for point in self.points} if self.unzoned else set()
+        for index, hole in enumerate(self.unzoned):
+            if hole.name in taken:
+                message = f"{quoted(hole.name)} is the name of two holes, one of them with no position tolerance."
+                raise InputError(f"{message} Each was expected to have its own.", ("unzoned", index, "point"))
+            taken.add(hole.name)
 
     @cached_property
     def _layout(self) -> Layout:
         return lay_out(self.points)
+
+
+def sizes_of(part: Part) -> dict[str, Size]:
+    """Every size that is checked, by name."""
+    holes: tuple[Point | Unzoned, ...] = (*part.points, *part.unzoned)
+    return {hole.name: hole.size for hole in holes if hole.size}
 
 
 def layout_of(part: Part) -> Layout:

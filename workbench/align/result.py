@@ -89,7 +89,7 @@ class Alignment:
     max_error: the largest error at `pose`, over the points that stay and the redrilled origins.
     alternatives: up to ten other sets that are as cheap, best first.
     conflicts: small sets of points that cannot all stay.
-    size_faults: the points whose size is out of limits.
+    size_faults: the points, and then the unzoned holes, whose size is out of limits.
     stopped: why the search ended early, or None.
     """
 

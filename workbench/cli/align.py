@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         args,
         opened,
         good=result.verdict == "conforms",
-        payload=lambda: payload(result, units),
+        payload=lambda: payload(study, result, units),
         summary=lambda: summary(study, result, units),
         report=lambda: report(study, result, units),
     )

@@ -9,19 +9,32 @@ from dataclasses import dataclass
 from itertools import chain
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from workbench.core.errors import InputError
+from workbench.core.figures import decimals_for, figure
 from workbench.files.disk import write_bytes
 
 Cells = Sequence[object]
-"""Text, numbers and booleans. None and NaN are blank."""
+"""Text, numbers, `Rounded` numbers and booleans. None and NaN are blank."""
 
 SUFFIXES = (".xlsx", ".csv")
 
 _FORMULA = re.compile(r"\s*'*[=+\-@]")
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
 _SHEET_ROWS = 1_048_576
+
+
+class Rounded(NamedTuple):
+    """A number that a spreadsheet shows to `decimals`, and still holds whole."""
+
+    value: float
+    decimals: int
+
+    @classmethod
+    def against(cls, value: float, low: float, high: float) -> "Rounded":
+        """To four digits of its tolerance, or more if those would put it on or across a limit."""
+        return cls(value, len(figure(value, decimals_for(high - low, 4), (low, high)).partition(".")[2]))
 
 
 @dataclass(frozen=True)
@@ -57,6 +70,8 @@ def write_tabs(path: Path, tabs: Sequence[Tab]) -> None:
 
 
 def _plain(value: object) -> str | int | float | None:
+    if isinstance(value, Rounded):
+        value = value.value
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Integral):
@@ -88,6 +103,7 @@ def _xlsx(tabs: Sequence[Tab]) -> bytes:
     wrapped = Alignment(wrap_text=True, vertical="top")
 
     def cell(sheet: Any, value: object, *, strong: bool = False, heading: bool = False) -> Any:
+        decimals = value.decimals if isinstance(value, Rounded) else 0
         if (value := _plain(value)) is None:
             return None
         # openpyxl would round a number to 16 digits, and take "=A1" for a formula.
@@ -95,6 +111,8 @@ def _xlsx(tabs: Sequence[Tab]) -> bytes:
         made.data_type = "s" if isinstance(value, str) else "n"
         if isinstance(value, str) and _FORMULA.match(value):
             made.quotePrefix = True  # It stays text when it is edited, too.
+        if decimals:
+            made.number_format = f"0.{'0' * decimals}"
         if strong or heading:
             made.font = bold
         if heading:

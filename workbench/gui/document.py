@@ -101,7 +101,10 @@ class Document(QObject, Generic[Study, Result]):
 
     @property
     def differs_from_source(self) -> bool:
-        return self._recovered or not same_input(self.draft, self._opened.draft)
+        """Options do not count: the report states them, and they alter no measurement."""
+        return self._recovered or not same_input(
+            *({**each, "options": {}} for each in (self.draft, self._opened.draft))
+        )
 
     def mark_recovered(self) -> None:
         """The draft came back from an autosave, so it is neither saved nor what its source file holds."""

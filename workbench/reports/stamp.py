@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from workbench import __version__
 from workbench.files.draft import Opened
 from workbench.files.header import parse_header
+from workbench.files.hints import without_hints
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ def stamp_of(opened: Opened, *, edited: bool = False) -> Stamp:
         drawing=title.drawing,
         inspector=title.inspector,
         date=title.date or datetime.date.today().isoformat(),
-        units=header.units or "",
+        units=header.units or "not stated",
         source=source.path.name + (" (edited since it was read)" if edited else "") if source else "",
         sha256=source.sha256 if source else "",
-        notes=opened.warnings,
+        notes=tuple(map(without_hints, opened.warnings)),
     )

@@ -1,6 +1,6 @@
 """The reasons for a rework: small sets of points that cannot all stay, whatever is done to the others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -63,6 +63,17 @@ def explain_scrap(ledger: Ledger, state: State) -> Iterator[frozenset[int]]:
         costs = problem.cost[list(members)]
         staying[list(members)] = np.isinf(costs)
         cost += float(costs.min())
+
+
+def least_cost(problem: Problem, conflicts: Iterable[frozenset[int]]) -> float:
+    """What every rework costs at least: each of the conflicts that share no point must lose one."""
+    taken: set[int] = set()
+    cost = 0.0
+    for members in conflicts:
+        if taken.isdisjoint(members):
+            taken |= members
+            cost += float(problem.cost[list(members)].min())
+    return cost
 
 
 def _too_near_or_far(problem: Problem, point: int, others: Indexes) -> int | None:

@@ -59,6 +59,7 @@ class PartDrawing:
         """`pose` is the aligned one, if known. It tells which lobe of an X-R or Y-R region to show."""
         self.study, self.units, self.layout = study, units, layout_of(study.part)
         self.lens = lens or lens_for(self.layout, place(study.part, study.options, pose or Pose()))
+        self._pose = pose
         self.rows: Indexes = np.arange(len(self.layout.names))
 
     def posed(self, pose: Pose, redrilled: Mapping[str, Position] | None = None) -> Posed:
@@ -94,13 +95,17 @@ class PartDrawing:
     def bounds(self) -> Bounds:
         reach = np.maximum(1.2 * self.lens.factor * half_widths(self.layout), 0.9 * self.lens.room)[:, None]
         lobes = self.outlines(np.flatnonzero(self.layout.mirror.any(axis=1)))  # They can be far longer than wide.
-        return bounds_of(np.concatenate([self.lens.centers - reach, self.lens.centers + reach, lobes]))
+        # The same for every scene, so that the view holds still while the search is played.
+        states = [self.posed(self._pose)] if self._pose else []
+        states += [] if states and self._lies_askew else [self.as_measured]
+        holes = [self.seen(posed, posed.holes)[0] for posed in states]
+        return bounds_of(np.concatenate([self.lens.centers - reach, self.lens.centers + reach, lobes, *holes]))
 
     def outlines(self, rows: Indexes, posed: Posed | None = None) -> Floats:
         return outlines(self.layout, self.lens, (posed or self.as_measured).allowances, rows)
 
-    def measured_scene(self) -> Scene:
-        note = "As measured, not aligned." + (" It lay far from the drawing's frame." * self._lies_askew)
+    def measured_scene(self, note: str = "") -> Scene:
+        note = note or "As measured, not aligned." + (" It lay far from the drawing's frame." * self._lies_askew)
         return self._scene(self.as_measured, [], self._points(self.as_measured), note)
 
     def aligned_scene(self, result: Alignment, *, before: bool = True) -> Scene:
@@ -112,7 +117,7 @@ class PartDrawing:
                 Lines(joined(np.stack([was, now], axis=1)), Ink.FAINT),
                 Markers(was, "ring", Ink.FAINT, 7, "As measured"),
             ]
-        faulty = self._rows_of(result.size_faults)
+        faulty = self._rows_of([name for name in result.size_faults if name in self.layout.rows])
         faults = Markers(self.lens.centers[faulty], "ring", Ink.WARN, 22, "Size out of limits")
         return self._scene(posed, under, [*self._points(posed), faults], "")
 

@@ -3,26 +3,38 @@
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle
+from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle, Size
 from workbench.align.lot import CAPABILITY_METHOD
 from workbench.align.placement import place
 from workbench.core.errors import InputError
 from workbench.core.figures import brief, listed, with_unit
+from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun
 from workbench.files.align.study import COLUMNS, AlignStudy
 from workbench.files.draft import Opened
-from workbench.files.export import Cells, Tab, write_tabs
+from workbench.files.export import Cells, Rounded, Tab, write_tabs
 from workbench.files.header import parse_header
+from workbench.files.hints import without_hints
 
 _RESULTS = (
     *("position_aligned", "position_allowed", "bonus", "error_as_measured", "error", "used"),
-    *("action", "redrill_x", "redrill_y", "verdict", "units"),
+    *("action", "redrill_x", "redrill_y", "part_verdict", "units"),
 )
 _FORM_3 = (
     *("5. Char. No.", "6. Reference Location", "7. Characteristic Designator", "8. Requirement", "9. Results"),
     *("10. Designed / Qualified Tooling", "11. Nonconformance Number", "12. Additional Data / Comments"),
 )
+
+
+class _Line(NamedTuple):
+    """One characteristic of Form 3."""
+
+    requirement: str
+    result: Rounded
+    conforms: bool
+    remarks: str = ""
 
 
 def export_result(path: Path, opened: Opened, study: AlignStudy, alignment: Alignment) -> None:
@@ -58,7 +70,7 @@ def _spare_the_measurements(path: Path, sources: Sequence[Path]) -> None:
 
 
 def _columns(parts: Sequence[Opened]) -> list[str]:
-    filled = {"point"}.union(*(row for part in parts for row in part.draft["row"]))
+    filled = {"point"}.union(*(row for part in parts for key in ("row", "unzoned") for row in part.draft.get(key, ())))
     return [column for column in COLUMNS if column in filled]
 
 
@@ -87,36 +99,55 @@ def _holes(columns: Sequence[str], opened: Opened, study: AlignStudy, alignment:
             *(result.redrill_at or (None, None)),
             *(alignment.verdict, opened.draft.get("units")),
         )
+    # Of the holes that took no part in the fit, those that the verdict rests on.
+    for row, hole in zip(opened.draft.get("unzoned", ()), study.part.unzoned, strict=True):
+        if hole.name in faults:
+            results = {"action": "out of size", "part_verdict": alignment.verdict, "units": opened.draft.get("units")}
+            yield (*map(row.get, columns), *map(results.get, _RESULTS))
 
 
 def _characteristics(opened: Opened, study: AlignStudy, alignment: Alignment) -> Iterator[Cells]:
-    """A first article is reported as it is, so a hole that is to be redrilled shows where it lies now."""
-    number, units = 0, opened.draft.get("units")
+    units, doubted = opened.draft.get("units"), set(disputed(study, alignment))
+    lines: list[tuple[str, _Line]] = []
     for result, (point, x, y, error) in zip(alignment.points, _as_it_is(study, alignment), strict=True):
-        region, size = point.region, point.size
-        origin = f" from {point.origin}" if point.origin else ""
-        modifier = f" at {size.modifier}" if size and size.modifier != "RFS" else ""
         remarks = f" Bonus {brief(result.bonus, 6)}." if result.bonus else ""
         if result.redrill_at:
             remarks += " Redrill at ({}, {}), as measured.".format(*(brief(each, 9) for each in result.redrill_at))
-        lines = []
-        if isinstance(region, Circle):
-            zone = with_unit(f"Ø{brief(2 * region.radius, 10)}", units)
-            requirement = f"Position {zone}{modifier}, basic ({brief(region.x, 10)}, {brief(region.y, 10)}){origin}"
-            lines.append((requirement, 2 * math.hypot(x - region.x, y - region.y), error <= 0, remarks))
-        else:
-            allowance = result.bonus / 2 - study.options.guard
-            for band, value, low, high in _bands(region, x, y):
-                inside = error <= 0 or low - allowance <= value <= high + allowance
-                lines.append((f"{band} {_span(low, high, units)}{modifier}{origin}", value, inside, remarks))
-        if size:
-            lines.append(
-                (f"Diameter {_span(size.diameter_min, size.diameter_max, units)}", size.diameter, size.in_limits, "")
-            )
-        for requirement, value, inside, remark in lines:
-            number += 1
-            comment = f"{'Conforms' if inside else 'DOES NOT CONFORM'}.{remark}"
-            yield number, point.name, None, requirement, value, None, None, comment
+        elif result.error <= 0 < error:
+            remarks += f" It comes into tolerance when its origin, {point.origin}, is redrilled."
+        if point.name in doubted:
+            remarks += f" CHECK: the measuring program reported {brief(study.reported[point.name], 6)}, which is out."
+        found = _position_lines(point, x, y, error, result.bonus, study.options.guard, units)
+        lines += [(point.name, line._replace(remarks=remarks)) for line in found]
+        lines += [(point.name, _size_line(point.size, units))] if point.size else []
+    lines += [(hole.name, _size_line(hole.size, units)) for hole in study.part.unzoned if hole.size]
+    for number, (name, line) in enumerate(lines, 1):
+        comment = f"{'Conforms' if line.conforms else 'DOES NOT CONFORM'}.{line.remarks}"
+        yield number, name, None, line.requirement, line.result, None, None, comment
+
+
+def _position_lines(
+    point: Point, x: float, y: float, error: float, bonus: float, guard: float, units: str | None
+) -> Iterator[_Line]:
+    """A first article is reported as it is, so a hole that is to be redrilled shows where it lies now."""
+    region, size = point.region, point.size
+    origin = f" from {point.origin}" if point.origin else ""
+    modifier = f" at {size.modifier}" if size and size.modifier != "RFS" else ""
+    if isinstance(region, Circle):
+        zone = with_unit(f"Ø{brief(2 * region.radius, 10)}", units)
+        requirement = f"Position {zone}{modifier}, basic ({brief(region.x, 10)}, {brief(region.y, 10)}){origin}"
+        position, allowed = 2 * math.hypot(x - region.x, y - region.y), 2 * region.radius + bonus
+        yield _Line(requirement, Rounded.against(position, -allowed, allowed), error <= 0)
+        return
+    for band, value, low, high in _bands(region, x, y):
+        inside = error <= 0 or low - bonus / 2 + guard <= value <= high + bonus / 2 - guard
+        shown = Rounded.against(value, low - bonus / 2, high + bonus / 2)
+        yield _Line(f"{band} {_span(low, high, units)}{modifier}{origin}", shown, inside)
+
+
+def _size_line(size: Size, units: str | None) -> _Line:
+    low, high = size.diameter_min, size.diameter_max
+    return _Line(f"Diameter {_span(low, high, units)}", Rounded.against(size.diameter, low, high), size.in_limits)
 
 
 def _span(low: float, high: float, units: str | None) -> str:
@@ -147,7 +178,7 @@ def _form_3(opened: Opened, options: Options, rows: Sequence[Cells], more: Seque
     below: list[Cells] = [
         (),
         (f"Positions are diameters, before any rework, after a best fit of the holes that stay.{held}",),
-        *((f"Note: {warning}",) for warning in opened.warnings),
+        *((f"Note: {without_hints(warning)}",) for warning in opened.warnings),
         ("Prepared by", title.inspector, "Date", title.date),
     ]
     return Tab("AS9102 Form 3", (*_FORM_3, *more), rows, above, below)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from math import inf
 from pathlib import Path
+from typing import Any
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import counted, listed
@@ -23,7 +23,7 @@ from workbench.files.align.request import (
     has_limits,
     has_zone,
 )
-from workbench.files.align.study import AlignStudy, parse
+from workbench.files.align.study import UNZONED_COLUMNS, AlignStudy, parse
 from workbench.files.disk import Source, blaming, read_bytes
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.dxf import is_dxf
@@ -39,7 +39,7 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".qif", ".toml")
 """The endings of files that may hold measurements. A file's format is told by its content."""
 
 _SET_DRAWING = set_by("--nominals FILE.dxf", "Drawing, as the file opens")
-_GIVE_ZONE = f"Such holes can be given a zone of diameter T {set_by('--position T', 'Zone Ø, as the file opens')}."
+_GIVE_ZONE = f"Such holes can be given a zone {set_by('--position T', 'Zone Ø, as the file opens')}."
 _ROW = re.compile(r"^row (\d+)|(?<=: )row (\d+)(?= has the same name)")
 
 
@@ -47,13 +47,17 @@ _ROW = re.compile(r"^row (\d+)|(?<=: )row (\d+)(?= has the same name)")
 class ReadPart:
     """`study` is None for a study file, which may be half-typed and is checked by whoever uses it.
 
-    unzoned: the holes that were left out for lack of a zone. groups: as in `Found`.
+    groups: as in `Found`.
     """
 
     opened: Opened
     study: AlignStudy | None = None
-    unzoned: tuple[str, ...] = ()
     groups: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def unzoned(self) -> list[str]:
+        """The holes that were left out of the fit, and that a zone would bring in."""
+        return [hole.name for hole in self.study.part.unzoned] if self.study else []
 
 
 @dataclass(frozen=True)
@@ -136,12 +140,14 @@ class Reader:
             try:
                 found = find()
                 unzoned = self._complete(found)
-                draft = new_draft("align", units=found.units, title=title or None, row=found.rows)
+                draft = new_draft(
+                    "align", units=found.units, title=title or None, row=found.rows, unzoned=unzoned or None
+                )
                 study = _checked(draft, found)
             except InputError as error:
                 error.args = (f"{where}: {error}" if where else str(error),)
                 raise
-        return ReadPart(Opened(draft, source, warnings=found.notes()), study, unzoned, found.groups)
+        return ReadPart(Opened(draft, source, warnings=found.notes()), study, found.groups)
 
     def _from_study(self, path: Path, opened: Opened) -> ReadPart:
         rows = opened.draft.get("row")
@@ -154,8 +160,8 @@ class Reader:
         draft = {**opened.draft, "row": found.rows} | ({"units": found.units} if found.units else {})
         return ReadPart(replace(opened, draft=draft, warnings=(*opened.warnings, *found.notes())))
 
-    def _complete(self, found: Found) -> tuple[str, ...]:
-        """Give the holes their nominals and zones. Returns the names of those that are left out for lack of a zone."""
+    def _complete(self, found: Found) -> list[dict[str, Any]]:
+        """Give the holes their nominals and zones. Returns those that are left out of the fit for lack of a zone."""
         if self._nominals is not None:
             take_nominals(found, self._nominals)
         elif not any("x_nom" in row or "y_nom" in row or has_limits(row) for row in found.rows):
@@ -164,31 +170,25 @@ class Reader:
                 f"{_SET_DRAWING}.{_unused(found)}"
             )
         lacking = [index for index, row in enumerate(found.rows) if not has_zone(row)]
-        names = tuple(map(found.name, lacking))
         if (position := self.request.position) is not None:
             for index in lacking:
                 found.rows[index]["position"] = float(position)
             if not lacking:
                 found.warnings.append("The zone that was given changes nothing: every hole has one of its own.")
-            return ()
+            return []
         if len(lacking) == len(found.rows) or (lacking and not found.optional_zones):
             which = "the holes have" if len(lacking) == len(found.rows) else f"{found.where(lacking[0])} has"
             raise MissingZones(
                 f"{which} no tolerance: a radius, a position or limits were expected. {_GIVE_ZONE}{_unused(found)}"
             )
+        unzoned = [{"point": found.name(index)} | found.rows[index] for index in lacking]
         if lacking:
             found.warnings.append(
-                f"Left out, for lack of a tolerance: {len(lacking)} of {counted(len(found.rows), 'hole')} "
-                f"({listed(names, 6)}). {_GIVE_ZONE}"
+                f"Left out of the fit, for lack of a position tolerance: {len(lacking)} of "
+                f"{counted(len(found.rows), 'hole')} ({listed(list(map(found.name, lacking)), 6)}). {_GIVE_ZONE}"
             )
-            for index in lacking:
-                row = found.rows[index]
-                if "diameter" in row and not row.get("diameter_min", 0) <= row["diameter"] <= row.get(
-                    "diameter_max", inf
-                ):
-                    found.caution("Out of size, among the holes that were left out: {}.", found.name(index))
             found.keep([index for index, row in enumerate(found.rows) if has_zone(row)])
-        return names
+        return [{key: row[key] for key in UNZONED_COLUMNS if key in row} for row in unzoned]
 
 
 def _refuse(error: InputError) -> Found:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
-from workbench.align import XR, YR, Circle, Options, Part, Point, Rectangle, Region, Size
+from workbench.align import XR, YR, Circle, Options, Part, Point, Rectangle, Region, Size, Unzoned
 from workbench.align.part import FEATURES, MODIFIERS, check_cost, check_pivot, check_row_count, in_row, naming_faults
 from workbench.align.regions import check_limits
 from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
@@ -24,6 +24,7 @@ COLUMNS = (
     *("modifier", "feature", "diameter", "diameter_min", "diameter_max", "rework", "cost", "reported"),
 )
 TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework")
+UNZONED_COLUMNS = ("point", "feature", "diameter", "diameter_min", "diameter_max")
 OPTION_KEYS = ("anchor", "lock", "pivot", "guard", "max-rework", "time-limit")
 
 CODES: dict[Kind, int] = {"circle": 0, "rectangle": 12, "X-R": 13, "Y-R": 23}
@@ -70,7 +71,8 @@ def parse(draft: Draft) -> AlignStudy:
     try:
         rows = _rows(draft)
         named = _has_names(rows)
-        part = Part([_point(row, _name(row, "point") if named else str(number)) for number, row in enumerate(rows, 1)])
+        points = [_point(row, _name(row, "point") if named else str(number)) for number, row in enumerate(rows, 1)]
+        part = Part(points, _unzoned(draft))
         options = _options(Section(draft, None).section("options", OPTION_KEYS).table)
         names = [point.name for point in part.points]
         check_pivot(options.pivot, names)
@@ -103,7 +105,7 @@ def region_kind(row: Row) -> Kind | None:
 
 
 def _rows(draft: Draft) -> list[Any]:
-    top = Section(draft, (*HEADER_KEYS, "options", "row"))
+    top = Section(draft, (*HEADER_KEYS, "options", "row", "unzoned"))
     parse_header(draft)
     rows = top.items("row", list[Any]())
     check_row_count(len(rows))
@@ -152,7 +154,7 @@ def _word(row: Row, column: str, words: Mapping[str, Value], default: Value) -> 
 def _radius(row: Row) -> float:
     if "position" not in row:
         if "radius" not in row:
-            raise unexpected("radius", None, "the zone's radius, or its diameter under position,")
+            raise unexpected("position", None, "the zone's diameter, or else its radius under radius,")
         return _number(row, "radius")
     radius = _number(row, "position") / 2
     if "radius" in row and _number(row, "radius") != radius:
@@ -224,6 +226,16 @@ def _point(row: Any, name: str) -> Point:
         _word(row, "rework", _YES_OR_NO, True),
         row.get("cost", 1.0),
     )
+
+
+def _unzoned(draft: Draft) -> list[Unzoned]:
+    holes = []
+    for section in Section(draft, None).sections("unzoned", UNZONED_COLUMNS, "point"):
+        try:
+            holes.append(Unzoned(_name(section.table, "point"), _size(section.table)))
+        except InputError as error:
+            raise error.within(section.label, *section.place) from None
+    return holes
 
 
 def _options(table: Row) -> Options:

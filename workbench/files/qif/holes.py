@@ -1,6 +1,7 @@
 """The circles and cylinders of each measured part, with their position and size callouts."""
 
 import math
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
@@ -78,10 +79,22 @@ def read_qif_parts(content: bytes) -> list[QifPart]:
         title = _title(document, each, traces, shared)
         try:
             holes, warnings = _holes(document, each, planned)
-            parts.append(QifPart(title, document.units, holes, (*document.warnings, *warnings)))
+            parts.append(QifPart(title, document.units, holes, (*_other_failures(each), *document.warnings, *warnings)))
         except InputError as error:
             parts.append(QifPart(title, document.units, [], error=error))
     return parts
+
+
+def _other_failures(results: Element) -> list[str]:
+    """A part whose holes fit may still be bad, and the file may know it."""
+    kinds = dict.fromkeys(
+        re.sub(r"(?<=.)(?=[A-Z])", " ", each.tag.removesuffix("CharacteristicMeasurement")).lower()
+        for each in results.iter()
+        if each.tag.endswith("CharacteristicMeasurement") and text_of(each, "Status/CharacteristicStatusEnum") == "FAIL"
+    )
+    others = [kind for kind in kinds if kind not in ("position", "diameter")]
+    sentence = f"The file fails this part on {listed(others, 6)}. Only holes' positions and sizes are checked here."
+    return [sentence] if others else []
 
 
 def _title(document: Document, results: Element, traces: Element | None, shared: dict[str, str]) -> dict[str, str]:

@@ -23,12 +23,19 @@ def point_names(draft: Draft) -> list[str]:
 def _result(solved: Solved[AlignStudy, Alignment], row: int) -> tuple[str, Tone]:
     point = solved.result.points[row]
     state, tone = point_state(point, solved.result.size_faults)
-    return (state, tone) if state == "Redrill" else (f"{state} {share_used(point)}", "good" if state == "OK" else tone)
+    return (
+        (state, tone)
+        if state in ("Redrill", "Out of size")
+        else (f"{state} {share_used(point)}", "good" if state == "OK" else tone)
+    )
 
 
 def _limits(band: str, what: str) -> list[Column]:
     ends = (("min", "least"), ("max", "greatest"))
-    return [Column(f"{band}_{end}", f"{band} {end}", tip=f"The {word} {what}", optional=True) for end, word in ends]
+    return [
+        Column(f"{band}_{end}", f"{band} {end}", tip=f"The {word} {what}", optional=True, needed=True)
+        for end, word in ends
+    ]
 
 
 _COLUMNS = (
@@ -36,18 +43,18 @@ _COLUMNS = (
     Column("result", "Result", "text", "The hole's state, and the share of its tolerance that it uses", result=_result),
     Column("code", "Code", "text", "The shape of its tolerance region: 0, 12, 13 or 23, or the word", tuple(CODES)),
     Column("origin", "Origin", "text", "The point that it is measured from. Empty or 0: the main origin", point_names),
-    Column("x", "x", tip="As measured, from its origin"),
-    Column("y", "y", tip="As measured, from its origin"),
-    Column("x_nom", "x nom", tip="The center of a circular region", optional=True),
-    Column("y_nom", "y nom", tip="The center of a circular region", optional=True),
+    Column("x", "x", tip="As measured, from its origin", needed=True),
+    Column("y", "y", tip="As measured, from its origin", needed=True),
+    Column("x_nom", "x nom", tip="The center of a circular region", optional=True, needed=True),
+    Column("y_nom", "y nom", tip="The center of a circular region", optional=True, needed=True),
     Column("radius", "Radius", tip="The radius of a circular region. Give this or the position", optional=True),
-    Column("position", "Position Ø", tip="The position tolerance: a circular region's diameter", optional=True),
+    Column("position", "Position Ø", tip="The position tolerance: the zone's diameter", optional=True, needed=True),
     *_limits("x", "x"),
     *_limits("y", "y"),
     *_limits("r", "distance from the origin"),
     Column("modifier", "Modifier", "text", "MMC and LMC give a bonus by size", MODIFIERS, "RFS", optional=True),
     Column("feature", "Feature", "text", "A hole or a pin", FEATURES, "hole", optional=True),
-    Column("diameter", "Diameter", tip="The size, as measured", optional=True),
+    Column("diameter", "Diameter", tip="The size, as measured", optional=True, needed=True),
     Column("diameter_min", "Dia. min", tip="The least size", optional=True),
     Column("diameter_max", "Dia. max", tip="The greatest size", optional=True),
     Column("rework", "Rework", "flag", "“no” bars the hole from rework, as for a datum", default="yes", optional=True),
@@ -84,7 +91,8 @@ class PointsTable(TableSpec):
     def keys_in_use(self, draft: Draft) -> set[str]:
         # Rows with the same columns and code need the same cells, so one of each is enough.
         kinds = {(tuple(row), str(row.get("code"))): row for row in self.rows(draft)}.values()
-        live = {key for row in kinds for key in _REGION_KEYS if self.is_live(row, key)}
+        # Drawings give a zone's diameter. A Radius column that nobody asked for would get it, and double the zone.
+        live = {key for row in kinds for key in _REGION_KEYS - {"radius"} if self.is_live(row, key)}
         return live.union(*kinds) if kinds else {"x_nom", "y_nom", "position"}
 
     def with_cell(self, row: Row, key: str, value: Any) -> Row:

@@ -5,6 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from workbench.align import Alignment, PointResult
+from workbench.files.align.doubts import disputed
+from workbench.files.align.study import AlignStudy
 
 
 def _point(point: PointResult) -> dict[str, Any]:
@@ -20,7 +22,7 @@ def _point(point: PointResult) -> dict[str, Any]:
     }
 
 
-def payload(result: Alignment, units: str | None) -> dict[str, Any]:
+def payload(study: AlignStudy, result: Alignment, units: str | None) -> dict[str, Any]:
     squares = result.least_squares
     return {
         "verdict": result.verdict,
@@ -38,6 +40,8 @@ def payload(result: Alignment, units: str | None) -> dict[str, Any]:
         "alternative_errors": [each.max_error for each in result.alternatives],
         "conflicts": result.conflicts,
         "size_faults": result.size_faults,
+        "unzoned": [hole.name for hole in study.part.unzoned],
+        "reported_out": disputed(study, result),
         "least_squares": {"pose": asdict(squares.pose), "max_error": squares.max_error, "out": squares.out},
         "points": [_point(point) for point in result.points],
         "units": units,

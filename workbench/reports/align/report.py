@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.align import Alignment, Circle, PointResult
-from workbench.align.part import layout_of
+from workbench.align import Alignment, Circle, PointResult, Size
+from workbench.align.part import layout_of, sizes_of
 from workbench.core.figures import brief, counted, decimals_for, figure, listed, titled, with_unit
+from workbench.core.words import capitalized
 from workbench.drawing.align.lens import half_widths
 from workbench.drawing.align.part import PartDrawing
 from workbench.files.align.study import AlignStudy
@@ -28,11 +29,34 @@ def point_state(point: PointResult, size_faults: Sequence[str]) -> tuple[str, To
         return "Redrill", "bad"
     if point.error > 0:
         return "Out", "bad"
-    return ("Size", "warn") if point.point in size_faults else ("OK", "neutral")
+    return ("Out of size", "warn") if point.point in size_faults else ("OK", "neutral")
 
 
 def share_used(point: PointResult) -> str:
     return f"{figure(100 * point.used, 0, [100])}%" if math.isfinite(point.used) else "∞"
+
+
+def redrill_room(study: AlignStudy, result: Alignment) -> dict[str, float]:
+    """How far each new hole may miss its place, in any direction, with all the others missing theirs too.
+
+    An error grows no faster than its hole or its origin moves. Where both are redrilled, they share the margin.
+    """
+    room = dict.fromkeys(result.rework, math.inf)
+    for point, found in zip(study.part.points, result.points, strict=True):
+        moving = [name for name in (point.name, point.origin) if name in room]
+        for name in moving:
+            room[name] = min(room[name], max(-found.error, 0) / len(moving))
+    return room
+
+
+def _size_remedy(size: Size) -> tuple[str, str]:
+    small = size.diameter < size.diameter_min
+    remedy = {
+        ("hole", True): "open it up",
+        ("hole", False): "bush it, or plug and redrill it",
+        ("pin", True): "replace it",
+    }
+    return "undersize" if small else "oversize", remedy.get((size.feature, small), "take it down")
 
 
 class _Writer:
@@ -52,31 +76,49 @@ class _Writer:
             return []
         # Rounding a printed coordinate must not use up the margin.
         decimals = min(max(self.decimals, decimals_for(-1.001 * result.max_error, 2)), self.decimals + 3)
-        rows = [
-            [point.point, *(figure(v, decimals) for v in (*point.measured, *new, *np.subtract(new, point.measured)))]
-            for point in result.points
-            if (new := point.redrill_at) is not None
+        rooms, unit, rows = redrill_room(self.study, result), 10.0**-decimals, []
+        for point in result.points:
+            if (new := point.redrill_at) is not None:
+                within = max(math.floor(rooms[point.point] / unit - math.sqrt(0.5)), 0) * unit  # Less that rounding.
+                values = (*point.measured, *new, within, *np.subtract(new, point.measured))
+                rows.append([point.point, *(figure(value, decimals) for value in values)])
+        notes = [
+            "Coordinates are absolute, in the frame in which the part was measured. The part fits if each new center "
+            "is within that distance of its place. Plug a hole first, unless its size allows opening it up there."
         ]
-        note = "Coordinates are absolute, in the frame in which the part was measured."
         reworked = set(result.rework)
         if origins := list(dict.fromkeys(point.origin for point in part.points if point.origin in reworked)):
-            note += (
-                f" Other holes are measured from {words.holes([str(name) for name in origins])}."
+            notes.append(
+                f"Other holes are measured from {words.holes([str(name) for name in origins])}."
                 " They stay where they are, and count from its new place."
             )
-        headings = ["Hole", "Is at x", "Is at y", "Redrill at x", "Redrill at y", "Move in x", "Move in y"]
-        return [Heading(self.titled("Holes to redrill")), Table(headings, rows, "lrrrrrr"), Paragraph(note)]
+        if spared := [name for name in result.out_as_measured if name not in reworked]:
+            verbs = "is out as measured, but needs" if len(spared) == 1 else "are out as measured, but need"
+            notes.append(f"{capitalized(words.holes(spared, 8))} {verbs} no work.")
+        headings = ["Hole", "Is at x", "Is at y", "Redrill at x", "Redrill at y", "Within", "Move in x", "Move in y"]
+        return [Heading(self.titled("Holes to redrill")), Table(headings, rows, "lrrrrrrr"), Paragraph(" ".join(notes))]
+
+    def _size_cells(self, size: Size) -> list[str]:
+        limits = (size.diameter_min, size.diameter_max)
+        return [figure(size.diameter, self.decimals, limits), *(brief(limit, 10) for limit in limits)]
 
     def sizes(self) -> list[Block]:
-        faulty, rows = set(self.result.size_faults), []
-        for point in self.study.part.points:
-            if point.name in faulty and (size := point.size) is not None:
-                limits = (size.diameter_min, size.diameter_max)
-                fault = "undersize" if size.diameter < size.diameter_min else "oversize"
-                measured = figure(size.diameter, self.decimals, limits)
-                rows.append([point.name, size.feature, measured, *(brief(limit, 10) for limit in limits), fault])
-        headings = ["Name", "Feature", "Diameter", "Least", "Greatest", "Fault"]
-        return [Heading(self.titled("Sizes out of limits")), Table(headings, rows, "llrrrl")] if rows else []
+        sizes = sizes_of(self.study.part) if self.result.size_faults else {}
+        faulty = ((name, sizes[name]) for name in self.result.size_faults)
+        rows = [[name, size.feature, *self._size_cells(size), *_size_remedy(size)] for name, size in faulty]
+        headings = ["Name", "Feature", "Diameter", "Least", "Greatest", "Fault", "To do"]
+        return [Heading(self.titled("Sizes out of limits")), Table(headings, rows, "llrrrll")] if rows else []
+
+    def unzoned(self) -> list[Block]:
+        rows = [
+            [hole.name, *self._size_cells(size), "OK" if size.in_limits else "Out of size"]
+            if (size := hole.size)
+            else [hole.name, "", "", "", "Not checked"]
+            for hole in self.study.part.unzoned
+        ]
+        tones: list[Tone] = ["warn" if row[-1] == "Out of size" else "neutral" for row in rows]
+        table = Table(["Hole", "Diameter", "Least", "Greatest", "State"], rows, "lrrrl", tones)
+        return [Heading(self.titled("Holes with no position tolerance")), table] if rows else []
 
     def reasons(self) -> list[Block]:
         conflicts = self.result.conflicts
@@ -87,7 +129,7 @@ class _Writer:
             sentences.append(f"There are {len(conflicts) - _MOST_CONFLICTS:,} more such groups.")
         if len(conflicts) > 1 or len(conflicts[0]) > 1:
             group = "each group" if len(conflicts) > 1 else "that group"
-            sentences.append(f"No allowed pose brings all of {group} within tolerance at once.")
+            sentences.append(f"No allowed shift or turn of the part brings all of {group} within tolerance at once.")
         return [Heading("Why"), Paragraph(" ".join(sentences))]
 
     def alternatives(self) -> list[Block]:
@@ -111,7 +153,7 @@ class _Writer:
         rows = [
             line("As measured", max(point.error_as_measured for point in points), result.out_as_measured),
             line("Least squares", result.least_squares.max_error, result.least_squares.out),
-            line("Best fit (minimax)", result.best_fit_error, [p.point for p in points if p.error_best_fit > 0]),
+            line("Best fit", result.best_fit_error, [p.point for p in points if p.error_best_fit > 0]),
         ]
         if result.rework:
             rows.append(line("After the rework", result.max_error, [p.point for p in points if p.error > 0]))
@@ -124,10 +166,10 @@ class _Writer:
         pose, options = self.result.pose, self.study.options
         reach = float(np.hypot(*layout_of(self.study.part).measured.T).max())
         # The angle's last digit moves the furthest hole by no more than a coordinate's does.
-        turn = figure(pose.rotation, max(decimals_for(math.degrees(10.0**-self.decimals / (reach or 1)), 1), 3))
+        turn = figure(abs(pose.rotation), max(decimals_for(math.degrees(10.0**-self.decimals / (reach or 1)), 1), 3))
         x, y = (figure(shift, self.decimals) for shift in (pose.x, pose.y))
         pairs = [
-            ("Turned by", f"{turn}° counterclockwise, about the measuring origin"),
+            ("Turned by", f"{turn}° {'counter' * (pose.rotation >= 0)}clockwise, about the measuring origin"),
             ("Then shifted by", with_unit(f"({x}, {y})", self.units)),
             ("Motions allowed", words.motions(options)),
         ]
@@ -137,11 +179,13 @@ class _Writer:
             pairs.append(("Anchor", "referenced regions hang from their origins as measured, before the pose"))
         if options.max_rework is not None:
             pairs.append(("Most rework", brief(options.max_rework, 10)))
+        if self.result.stopped == "time" and options.time_limit is not None:
+            pairs.append(("Time limit", f"{brief(options.time_limit, 6)} s, which ran out"))
         if barred := [point.name for point in self.study.part.points if not point.rework]:
             pairs.append(("Barred from rework", listed(barred, 30)))
         if self.result.rework and not self.result.margin_proven:
             pairs.append(("Margin", "the widest that was found; another set that is as cheap may leave more"))
-        return [Heading("Pose"), Facts(pairs)]
+        return [Heading("How the part was aligned"), Facts(pairs)]
 
     def positions(self) -> list[Block]:
         """The measuring program's own figures beside ours, where its file has them."""
@@ -161,7 +205,7 @@ class _Writer:
     def points(self) -> list[Block]:
         result, faults = self.result, set(self.result.size_faults)
         headings = ["Hole", "Measured x", "Measured y", "As measured", "Least squares", "Best fit"]
-        headings += ["After rework"] * bool(result.rework) + ["Tolerance used", "State"]
+        headings += ["After rework", "Used after", "State"] if result.rework else ["Tolerance used", "State"]
         rows, tones = [], []
         for point in result.points:
             errors = [point.error_as_measured, point.error_least_squares, point.error_best_fit]
@@ -226,4 +270,4 @@ def report(study: AlignStudy, result: Alignment, units: str | None) -> Report:
     verdict, *rest = summary(study, result, units)
     drawing = Figure([PartDrawing(study, units, result.pose).aligned_scene(result)], 112)
     heading = "Rework report" if result.verdict == "rework" else "Alignment report"
-    return Report(heading, [verdict, drawing, *rest, *writer.points(), *writer.callouts()])
+    return Report(heading, [verdict, drawing, *rest, *writer.points(), *writer.callouts(), *writer.unzoned()])

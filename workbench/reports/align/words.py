@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.align import XR, Alignment, Bounds, Circle, Options, Rectangle, Region, Step
-from workbench.align.part import layout_of
+from workbench.align.part import MOTIONS, layout_of
 from workbench.core.figures import brief, counted, listed, with_unit
 from workbench.core.words import capitalized
+from workbench.files.align.doubts import cannot_fail, disputed
 from workbench.files.align.study import AlignStudy
 from workbench.reports.blocks import Verdict
 
@@ -34,35 +35,51 @@ def _size_sentence(names: Sequence[str]) -> str:
 
 
 def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
-    count, faults = len(result.points), result.size_faults
+    count, faults, doubts = len(result.points), result.size_faults, cautions(study, result)
     miss = f"At its best fit the worst hole is {length(result.best_fit_error, units)} out."
     if result.verdict == "undecided":
         sentence = f"The search {_ending(result)} before it found a way to save the part."
-        return Verdict("neutral", "Undecided", sentence, f"{miss} {_bound(study, result)}".strip())
+        advice = "A longer time limit may settle it." * (result.stopped == "time")
+        return Verdict("neutral", "Undecided", sentence, _joined(miss, _bound(study, result), advice))
     if result.verdict == "scrap":
         return Verdict("bad", "Scrap", _why_scrap(study, result), miss if result.best_fit_error > 0 else "")
     if result.verdict == "conforms":
         subject = "The hole is" if count == 1 else "Both holes are" if count == 2 else f"All {count:,} holes are"
         sentence = f"The part fits. {subject} in tolerance, {_spare(result, units)}."
-        return Verdict("good", "Conforms", sentence, lone_hole(study) or _what_others_say(result))
+        if study.part.unzoned:
+            sentence = f"The part fits, {_spare(result, units)}, but {checked_share(study)}."
+        return Verdict("warn" if doubts else "good", "Conforms", sentence, _joined(*doubts) or _what_others_say(result))
     if not result.rework:
         sentence = f"{_size_sentence(faults)} The positions fit, {_spare(result, units)}."
-        return Verdict("warn", "Rework", sentence, lone_hole(study))
+        return Verdict("warn", "Rework", sentence, _joined(*doubts))
     staying = count - len(result.rework)
     which = holes(result.rework) if len(result.rework) <= 8 else counted(len(result.rework), "hole")
     rest = {0: "The part then fits", 1: "The other one then fits"}.get(staying, f"The other {staying:,} then fit")
-    sentence = f"Redrill {which}. {rest}, {_spare(result, units)}."
-    return Verdict(
-        "warn", "Rework", f"{sentence} {_size_sentence(faults)}" if faults else sentence, proof(study, result)
-    )
+    sentence = _joined(f"Redrill {which}. {rest}, {_spare(result, units)}.", _size_sentence(faults) if faults else "")
+    return Verdict("warn", "Rework", sentence, _joined(*doubts, proof(study, result)))
 
 
-def lone_hole(study: AlignStudy) -> str:
-    """A caution where the fit cannot fail, and so says nothing."""
-    options = study.options
-    if len(study.part.points) > 1 or (options.pivot is None and {"x", "y"} & set(options.lock)):
-        return ""
-    return "A single hole always fits if the part may shift. Lock x, y and rotation to check its position."
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def checked_share(study: AlignStudy) -> str:
+    zoned, total = len(study.part.points), len(study.part.points) + len(study.part.unzoned)
+    return f"only {zoned:,} of {total:,} holes {'has' if zoned == 1 else 'have'} a position tolerance"
+
+
+def cautions(study: AlignStudy, result: Alignment) -> list[str]:
+    """Why a pass of the positions is not to be relied on as it stands, the gravest first."""
+    said = []
+    if names := disputed(study, result):
+        free = len(study.options.lock) < len(MOTIONS)
+        advice = "If the datums forbid a best fit, lock the motions." if free else "Its coordinates say otherwise."
+        said.append(f"The file reports {holes(names, 3)} out of position. {advice}")
+    if cannot_fail(study):
+        said.append("A single hole always fits if the part may shift. Lock x, y and rotation to check its position.")
+    if unzoned := [hole.name for hole in study.part.unzoned]:
+        said.append(f"Not checked for position: {listed(unzoned, 4)}.")
+    return said
 
 
 def _ending(result: Alignment) -> str:
@@ -88,7 +105,7 @@ def proof(study: AlignStudy, result: Alignment) -> str:
         sentences += [f"Not proven the {'cheapest' if costs else 'fewest'}{because}.", _bound(study, result)]
     if others := len(result.alternatives):
         sentences.append(f"{counted(others, 'other set')} of the same {'cost' if costs else 'size'} would do too.")
-    return " ".join(filter(None, sentences))
+    return _joined(*sentences)
 
 
 def _why_scrap(study: AlignStudy, result: Alignment) -> str:

@@ -37,7 +37,7 @@ def payload(lot: LotRun) -> dict[str, Any]:
                 "name": part.name,
                 "file": str(part.path),
                 "part": part.number,
-                **part_payload(result, part.opened.draft.get("units")),
+                **part_payload(part.study, result, part.opened.draft.get("units")),
                 "warnings": part.opened.warnings,
             }
             for part, result in zip(lot.parts, lot.alignments, strict=True)

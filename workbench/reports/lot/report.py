@@ -7,7 +7,9 @@ from workbench.align import Alignment
 from workbench.align.lot import CAPABILITY_METHOD, FEWEST_FOR_CAPABILITY, HoleScatter
 from workbench.core.figures import counted, figure, listed, titled, with_unit
 from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
+from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun, LotStep
+from workbench.files.align.study import AlignStudy
 from workbench.reports.align import words
 from workbench.reports.align.report import error_decimals
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone, Verdict
@@ -44,8 +46,20 @@ def verdict(run: LotRun) -> Verdict:
         sentence += f" {counted(len(run.unreadable), 'more ' * bool(total) + thing)} could not be read."
     if run.cancelled:
         sentence = f"Cancelled before the end. {sentence.replace('All ', 'The first ')}"
-    caution = next(filter(None, (words.lone_hole(part.study) for part in run.parts)), "")
-    return Verdict(TONES[run.verdict], run.verdict.capitalize(), sentence, caution or _advice(run))
+    if partly := [part for part in run.parts if part.study.part.unzoned]:
+        shares = {words.checked_share(part.study) for part in partly}
+        which = "each part" if len(partly) == total and len(shares) == 1 else partly[0].name
+        sentence += f" On {which}, {words.checked_share(partly[0].study)}."
+    caution = _caution(run)
+    tone = "warn" if caution and run.verdict == "conforms" else TONES[run.verdict]
+    return Verdict(tone, run.verdict.capitalize(), sentence, caution or _advice(run))
+
+
+def _caution(run: LotRun) -> str:
+    pairs = list(zip(run.parts, run.alignments, strict=True))
+    if names := [part.name for part, each in pairs if disputed(part.study, each)]:
+        return f"The file reports holes out of position that pass here, on {listed(names, 4)}. Check the datums."
+    return next((said[0] for part, each in pairs if (said := words.cautions(part.study, each))), "")
 
 
 def _advice(run: LotRun) -> str:
@@ -58,7 +72,7 @@ def _advice(run: LotRun) -> str:
     ]
     if hole := max(offset, key=lambda hole: math.hypot(*hole.mean), default=None):
         x, y = (with_unit(_signed(value, _decimals(run)), run.units) for value in hole.correction)
-        sentences.append(f"Largest correction: move {hole.point.name} by {x} in x and {y} in y.")
+        sentences.append(f"Largest correction beyond scatter: move {hole.point.name} by {x} in x and {y} in y.")
     return " ".join(sentences)
 
 
@@ -79,10 +93,11 @@ def _index(value: float | None) -> str:
     return "–" if value is None else figure(value, 2, [0, 1, _CAPABLE]) if value < 1000 else "over 1,000"
 
 
-def _action(result: Alignment) -> str:
+def _action(study: AlignStudy, result: Alignment) -> str:
     steps = [f"Redrill {listed(result.rework, 4)}"] * bool(result.rework)
     steps += ["not proven the fewest"] * bool(result.rework and not result.proven_minimal)
     steps += [f"{listed(result.size_faults, 4)} out of size"] * bool(result.size_faults)
+    steps += [f"Check {listed(names, 4)}: out in the file" for names in [disputed(study, result)] if names]
     return "; ".join(steps) or ("The search ran out of time" if result.verdict == "undecided" else "")
 
 
@@ -90,7 +105,13 @@ def parts_table(run: LotRun) -> Table:
     """One row for each part, and then one for each that could not be read."""
     decimals = _decimals(run)
     rows = [
-        [str(number), part.name, each.verdict.capitalize(), _signed(each.best_fit_error, decimals, [0]), _action(each)]
+        [
+            str(number),
+            part.name,
+            each.verdict.capitalize(),
+            _signed(each.best_fit_error, decimals, [0]),
+            _action(part.study, each),
+        ]
         for number, (part, each) in enumerate(zip(run.parts, run.alignments, strict=True), 1)
     ]
     tones: list[Tone] = [TONES[each.verdict] for each in run.alignments]
@@ -118,7 +139,7 @@ def holes_table(run: LotRun, holes: Sequence[HoleScatter]) -> Table:
 def method(run: LotRun) -> list[Block]:
     sentences = [
         "Add the correction to the hole's programmed position. It undoes the hole's mean offset, after each part is "
-        "fitted by least squares on the holes that stay.",
+        "fitted by least squares on the holes that stay. One of less than three standard errors may be only scatter.",
         CAPABILITY_METHOD,
     ]
     if len(run.parts) < FEWEST_FOR_CAPABILITY:

@@ -100,7 +100,7 @@ _PHRASES = {
         **{word: word for word in ("origin", "rework", "cost", "reported", "i", "j", "k")},
         IGNORED: "outtol,out tol,out of tol,out of tolerance,oot,exceed,status,pass fail,ok,comment,comments,note,"
         "notes,remark,remarks,date,time,operator,inspector,devang,verdict,error,error as measured,used,action,"
-        "redrill x,redrill y,position as measured,position aligned,position allowed",
+        "redrill x,redrill y,position as measured,position aligned,position allowed,part verdict",
     }.items()
     for phrase in phrases.split(",")
 }
