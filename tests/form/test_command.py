@@ -1,4 +1,7 @@
+import csv
+
 import numpy as np
+import openpyxl
 import pytest
 from pypdf import PdfReader
 
@@ -163,3 +166,42 @@ def test_a_stopped_run_says_so(command, samples, tmp_path, monkeypatch):
     assert command(*flags, "--report", tmp_path / "stopped.pdf").out.startswith("STOPPED")
     run = command(*flags, "--json")
     assert (run.status, run.json["verdict"], (tmp_path / "holes.toml").exists()) == (1, "cancelled", False)
+
+
+def test_the_export_holds_the_result(command, samples, tmp_path):
+    flags = ("--export", tmp_path / "out.xlsx", "--serial", "=A1", "--json")
+    found = command("form", samples / "form/parallelism_e.toml", *flags).json
+    rows = list(openpyxl.load_workbook(tmp_path / "out.xlsx")["Result"].values)
+    lines = {row[0]: row[1:6] for row in rows}
+    assert (rows[0][0], lines["Serial"][0]) == ("Parallelism: out of tolerance", "=A1")
+    assert lines["datum"] == ("datum's straightness", found["straightness"], None, None, "mm")
+    assert lines["measured"] == ("parallelism", found["orientation"], 0.0305, "out-of-tolerance", "mm")
+    assert "depends on the method" in rows[-1][0]
+    assert command("form", tmp_path / "out.xlsx", "--angle", 0, "--json").json["orientation"] == found["orientation"]
+
+
+def test_a_csv_export_has_each_features_verdict(command, samples, tmp_path):
+    found = command("form", samples / "form/probed_flange.toml", "--export", tmp_path / "out.csv", "--json").json
+    rows = csv.DictReader((tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert {(row["feature"], float(row["result"]), row["verdict"]) for row in rows} == {
+        (hole["feature"], hole["roundness"], "conforms") for hole in found["features"]
+    }
+
+
+def test_the_export_spares_the_measurements(command, tmp_path):
+    (edge := tmp_path / "edge.csv").write_text("0,0\n5,0.01\n9,0\n")
+    run = command("form", edge, "--export", edge)
+    assert (run.status, "another name" in run.err, edge.read_text()) == (2, True, "0,0\n5,0.01\n9,0\n")
+
+
+def test_a_report_states_and_does_not_advise(command, samples, tmp_path):
+    run = command("form", samples / "form/angularity_a.csv", "--angle", 63, "--report", tmp_path / "a.pdf")
+    text = pdf_text(tmp_path / "a.pdf")
+    assert all(hint in run.out + run.err and hint not in text for hint in ("Check the angle", "Give a tolerance"))
+    assert all(fact in text for fact in ("far from 63°", "No tolerance was given"))
+
+
+def test_a_point_that_only_rounds_to_the_bound_says_how_far_off_it_is(command, tmp_path):
+    (tmp_path / "edge.csv").write_text("0,0\n3,0.02\n6,0.019998\n9,0\n")
+    command("form", tmp_path / "edge.csv", "--report", tmp_path / "edge.pdf")
+    assert "0.01000 0.000002 short of touching" in pdf_text(tmp_path / "edge.pdf")

@@ -143,3 +143,41 @@ def test_rows_are_edited_by_column_and_the_old_draft_stays():
     assert (added["points"]["y"], added["points"]["use"]) == ([4, "", 5, 6], ["", False, "", ""])
     assert table.with_cells(draft, {(1, "x"): None})["points"]["x"] == [1, "", 3]
     assert points == {"feature": ["A", "", "B"], "x": [1, 2, 3], "y": [4, 5, 6]}
+
+
+def opened_by_choice(user, path, words):
+    def choose(dialog):
+        dialog.setTextValue(next(each for each in dialog.comboBoxItems() if words in each))
+        dialog.accept()
+
+    with user.answering(path, choose):
+        user.window.ask_open_kind("Open probe points", "form")
+    user.settle()
+    return user.document.current.result.evaluation
+
+
+@pytest.mark.parametrize(("words", "diameter"), [("along Z", 12), ("along X: Bore (20)", 8), ("Circle: Bore (30)", 12)])
+def test_every_point_set_of_a_qif_file_can_be_opened(user, tmp_path, words, diameter):
+    (tmp_path / "part.qif").write_text(qif([ring((1, 0, 0), 0, 12), ring((0, 7, 9), 90, 8), ring((5, 5, 5), 30, 12)]))
+    (circle,) = opened_by_choice(user, tmp_path / "part.qif", words).circles
+    assert (circle.diameter, circle.width) == pytest.approx((diameter, 0), abs=1e-9)
+
+
+def test_a_line_in_space_asks_which_deviation_is_meant(user, tmp_path):
+    (tmp_path / "edge.csv").write_text("X,Y,Z\n0,0,0\n50,0.04,0.005\n100,0,0\n")
+    assert opened_by_choice(user, tmp_path / "edge.csv", "0.005 in Z").straightness == pytest.approx(0.005)
+
+
+def test_options_show_what_applies_or_holds_a_value(user, samples):
+    def shown():
+        user.page.inputs.setCurrentWidget(user.page.options)
+        return {field.label for field, editor in user.page.options.editors.items() if editor.isVisible()}
+
+    always = {"Shape", "Tolerance", "Method", "Feature"}
+    user.open(samples / "form/parallelism_e.toml")
+    assert shown() == {*always, "Angle", "Datum"}
+    QTest.keyClick(user.page.options.editor_at(("options", "shape")), Qt.Key.Key_Down)
+    user.settle()
+    assert shown() == {*always, "Angle", "Probe radius", "Surface"}
+    user.open(samples / "form/probed_flange.toml")
+    assert shown() == {*always, "Probe radius", "Surface"}

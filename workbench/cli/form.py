@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.cli.common import add_output_flags, deliver, finite, with_flags
+from workbench.cli.common import add_output_flags, check_output_names, deliver, finite, with_flags
 from workbench.cli.terminal import watched
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import listed
 from workbench.files.disk import blaming
 from workbench.files.draft import Draft, with_value
+from workbench.files.form.export import export_result
 from workbench.files.form.holes import align_draft, left_out_note, missing_callouts
 from workbench.files.form.reading import read_probes
 from workbench.files.form.study import OPTION_KEYS, FormStudy, parse, with_use
@@ -20,7 +21,10 @@ from workbench.files.projection import AXES
 from workbench.files.study import write_study
 from workbench.files.tables import DECIMAL_MARKS
 from workbench.form.inputs import MATERIALS, METHODS, SHAPES, SURFACES
-from workbench.reports.form import Findings, payload
+from workbench.reports.form import words
+from workbench.reports.form.findings import Findings
+from workbench.reports.form.payload import payload
+from workbench.reports.form.report import details, report
 
 _SHOWN_CIRCLES = 40
 
@@ -40,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--probe-radius", type=finite, metavar="R", help="of the stylus, if the points are its centers")
     add("--surface", type=str.lower, choices=SURFACES, help="what the stylus touched (hole)")
     add("--to-align", type=Path, metavar="OUT.toml", help="save the circles' centers and diameters as an Align study")
+    add("--export", type=Path, metavar="OUT.xlsx", help="write the result and every deviation as .xlsx or .csv")
     add = parser.add_argument_group("reading").add_argument
     add("--part", type=int, metavar="N", help="which part of a QIF file, from 1")
     add("--axis", type=str.lower, choices=AXES, help="the axis along which points in space are seen")
@@ -50,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_output_names(args)
     if args.to_align and args.to_align.suffix.lower() != ".toml":
         raise InputError(f'--to-align is "{args.to_align}", and a name ending in .toml was expected.')
     if args.to_align and args.to_align.resolve() in [path.resolve() for path in (args.file, args.out) if path]:
@@ -67,7 +73,11 @@ def run(args: argparse.Namespace) -> int:
             evaluation = study.evaluate(progress)
         holes = align_draft(draft, study, evaluation) if args.to_align and evaluation.verdict != "cancelled" else None
     findings = Findings(study, evaluation)
-    cautions = [*_idle_flags(args, study), *findings.cautions()]
+    cautions = [*_idle_flags(args, study), *words.cautions(findings)]
+    if args.export and evaluation.zones:
+        export_result(
+            args.export, replace(opened, draft=draft), study, evaluation, words.cautions(findings, printed=True)
+        )
     if holes:
         write_study(args.to_align, holes, notes=(*opened.warnings, *left_out_note(study)))
         cautions += missing_callouts(holes)
@@ -76,8 +86,8 @@ def run(args: argparse.Namespace) -> int:
         replace(opened, draft=draft),
         good=evaluation.verdict in ("conforms", "no-tolerance"),
         payload=lambda: payload(study, evaluation),
-        summary=lambda: [findings.verdict(), *findings.details(_SHOWN_CIRCLES)],
-        report=findings.report,
+        summary=lambda: [words.verdict(findings), *details(findings, _SHOWN_CIRCLES)],
+        report=lambda: report(findings),
         cautions=cautions,
     )
 
@@ -89,9 +99,9 @@ def _share_done(share: float) -> str:
 def _with_one_stylus(draft: Draft, args: argparse.Namespace) -> Draft:
     """A flag speaks for every feature, so it replaces what the file says of each."""
     given = {key for key in ("probe_radius", "surface") if getattr(args, key) is not None}
-    details = draft.get("feature")
-    if given and isinstance(details, list) and all(isinstance(detail, dict) for detail in details):
-        kept = [{key: value for key, value in detail.items() if key not in given} for detail in details]
+    tables = draft.get("feature")
+    if given and isinstance(tables, list) and all(isinstance(table, dict) for table in tables):
+        kept = [{key: value for key, value in table.items() if key not in given} for table in tables]
         draft = with_value(draft, ("feature",), kept)
     return draft
 

@@ -8,24 +8,35 @@ from typing import Any
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError, quoted
+from workbench.core.errors import InputError
 from workbench.core.figures import listed
 from workbench.files.draft import Draft, new_draft
-from workbench.files.hints import OPTIONS, set_by
-from workbench.files.projection import AXES, PARALLEL, flat_axis, seen_along, view_note
+from workbench.files.form.question import Question
+from workbench.files.form.space import NO_FLATNESS, checked_view, line_of_sight, outline, several_heights
+from workbench.files.hints import set_by
+from workbench.files.projection import AXES, PARALLEL, flat_axis, seen_along
 from workbench.files.qif import PointSet
 
 _ROUND = ("circle", "circulararc", "arc")
 
 
 def draft_of_point_sets(
-    sets: Sequence[PointSet], *, shape: str | None = None, feature: str | None = None, axis: str | None = None
+    sets: Sequence[PointSet],
+    *,
+    shape: str | None = None,
+    feature: str | None = None,
+    axis: str | None = None,
+    asking: bool = False,
 ) -> tuple[Draft, list[str]]:
     """The draft of one part's circles, or its lines, and what the user should know of how they were read.
 
     `feature` brings in a set that would be passed over, such as a cylinder's, or a circle on a slanted face.
     """
+    if asking and not (shape or feature) and len(choices := _choices(sets)) > 1:
+        raise Question("choose among the point sets with --feature.", "Which probe points are to be opened?", choices)
     asked = [each for each in sets if feature and feature.casefold() in _aliases(each)]
+    for plane in (each for each in asked if each.shape == "plane" and not axis):
+        raise InputError(f"{_name(plane)} is a plane. {NO_FLATNESS}")
     round_sets = [each for each in asked or sets if each.shape in _ROUND] or [
         each for each in asked or sets if each.shape == "cylinder"
     ]
@@ -36,11 +47,14 @@ def draft_of_point_sets(
         taken = [each for each in sets if each.shape in ("line", "") or each in asked]
     if not taken:
         known = listed([f"{_name(each)}, a {each.shape}" for each in sets if len(each.points) > 1], most=8)
+        if {each.shape for each in sets if len(each.points) > 1} == {"plane"}:
+            raise InputError(f"the file's probe points are all of planes. {NO_FLATNESS}")
         raise InputError(
             f"no point set belongs to a {shape}. Name one {set_by('--feature NAME')}: {known or 'none has 2 points'}."
         )
-    axes = [_axis(each, shape) for each in taken]
-    along = axis or Counter(name for name, _ in axes).most_common(1)[0][0]
+    lines = {_name(each): each.points for each in taken if len(each.points) and shape == "line"}
+    axes = [_axis(each) for each in taken]
+    along = axis or (line_of_sight(lines, asking=asking) if lines else Counter(a for a, _ in axes).most_common(1)[0][0])
     if shape == "circle" and not asked:
         taken = [each for each, found in zip(taken, axes, strict=True) if found == (along, True)]
         if not taken:
@@ -49,7 +63,7 @@ def draft_of_point_sets(
                 f"{set_by('--axis or --feature')}."
             )
 
-    notes = [view_note(along)] if along != "z" else []
+    notes = checked_view(lines, along)
     others = [_name(each) for each in sets if each not in taken and len(each.points) > 1]
     if others and not asked:
         notes.append(f"Only {shape}s seen along {along.upper()} were read. That leaves out {listed(others)}.")
@@ -63,12 +77,30 @@ def draft_of_point_sets(
         points["y"] += xy[:, 1].tolist()
         if shape == "circle" and len(xy):
             details.append({"name": _name(each), **_stylus(each, xy, notes)})
-        if each.shape == "cylinder":
-            notes.append(f"{_name(each)} is a cylinder: the points of all its heights are judged as one circle.")
+        if each.shape == "cylinder" and shape == "circle":
+            notes.append(several_heights([_name(each)]))
     if len(taken) == 1:
         del points["point"]
     options = {"shape": shape}
     return new_draft("form", units=taken[0].units, options=options, points=points, feature=details or None), notes
+
+
+def _choices(sets: Sequence[PointSet]) -> dict[str, dict[str, object]]:
+    """All that can be opened: the circles along each axis, the lines, and every other set but a plane's on its own."""
+    usable = [each for each in sets if len(each.points) > 1 and each.shape != "plane"]
+    square = {axis: [each for each in usable if each.shape in _ROUND and _axis(each) == (axis, True)] for axis in AXES}
+    choices: dict[str, dict[str, object]] = {}
+    for axis in sorted(filter(square.get, AXES[::-1]), key=lambda axis: -len(square[axis])):
+        names = listed([_name(each) for each in square[axis]], 4)
+        choices[f"Circles along {axis.upper()}: {names}"] = {"shape": "circle", "axis": axis}
+    if lines := [each for each in usable if each.shape in ("line", "")]:
+        choices[f"Lines: {listed([_name(each) for each in lines], 4)}"] = {"shape": "line"}
+    grouped = {each.id for group in (*square.values(), lines) for each in group}
+    for each in usable:
+        if each.id not in grouped or (not each.shape and outline(each.points) == "circle"):
+            shape = "line" if each.shape not in (*_ROUND, "cylinder") and outline(each.points) == "line" else "circle"
+            choices[f"{(each.shape or shape).capitalize()}: {_name(each)}"] = {"shape": shape, "feature": each.id}
+    return choices
 
 
 def _name(points: PointSet) -> str:
@@ -80,9 +112,9 @@ def _aliases(points: PointSet) -> set[str]:
     return {name.casefold() for name in (points.id, points.name, _name(points))}
 
 
-def _axis(points: PointSet, shape: str) -> tuple[str, bool]:
-    """The axis to see a set along, and whether it lies square to that."""
-    if shape != "circle" or points.normal is None:
+def _axis(points: PointSet) -> tuple[str, bool]:
+    """The axis to see a circle along, and whether it lies square to that."""
+    if points.normal is None:
         return (flat_axis(points.points) if len(points.points) > 2 else None) or "z", True
     nearest = int(np.abs(points.normal).argmax())
     return AXES[nearest], abs(points.normal[nearest]) >= PARALLEL
@@ -107,10 +139,7 @@ def _stylus(points: PointSet, xy: Floats, notes: list[str]) -> dict[str, object]
     found: dict[str, object] = {}
     internal = points.internal
     if not points.compensated and points.probe_radius is None:
-        notes.append(
-            f"{_name(points)} holds stylus centers, so its diameter needs the probe radius "
-            f"{set_by('--probe-radius R', OPTIONS)}."
-        )
+        notes.append(f"{_name(points)} holds stylus centers, and the file gives no probe radius for its diameter.")
     elif not points.compensated and points.probe_radius:
         found["probe_radius"] = points.probe_radius
         size = points.diameter or points.nominal_diameter
@@ -120,8 +149,5 @@ def _stylus(points: PointSet, xy: Floats, notes: list[str]) -> dict[str, object]
             center = np.linalg.lstsq(2 * centered, squares - squares.mean())[0]
             internal = bool(2 * np.hypot(*(centered - center).T).mean() < size)
         elif internal is None:
-            notes.append(
-                f"Nothing says whether {quoted(_name(points))} is a hole or a pin. Set the surface "
-                f"{set_by('--surface', OPTIONS)}."
-            )
+            notes.append(f"The file does not say whether the surface of {_name(points)} is a hole or a pin.")
     return found if internal is None else found | {"surface": "hole" if internal else "pin"}

@@ -11,15 +11,13 @@ from workbench.files.draft import Draft, Opened
 from workbench.files.form.layout import find_layout
 from workbench.files.form.point_sets import draft_of_point_sets
 from workbench.files.form.question import Question
+from workbench.files.form.space import outline
 from workbench.files.form.study import feature_rows, is_datum
 from workbench.files.form.table import draft_of_table
 from workbench.files.hints import set_by
 from workbench.files.qif import PointSet, is_xml, read_point_sets
 from workbench.files.study import is_study, read_study
 from workbench.files.tables import DECIMAL_MARKS, AmbiguousDecimal, open_sheet
-
-_SAMPLED = 500
-_STOUT = 0.15  # An arc of 70° is this wide for its length.
 
 
 def read_probes(
@@ -32,10 +30,12 @@ def read_probes(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    asking: bool = False,
 ) -> Opened:
     """Open a Form study, a table or a QIF file. The keywords are the flags of `workbench form`.
 
-    `shape` and `feature` only say which of a QIF file's point sets are wanted.
+    `shape` and `feature` only say which of a QIF file's point sets are wanted. `asking` is for the window, which has no
+    flags to try again with: it gets a `Question` where a command takes the likeliest reading and says so.
     """
     if is_study(path):
         return read_study(path, "form")
@@ -43,16 +43,18 @@ def read_probes(
         content, source = read_bytes(path)
         if is_xml(content):
             sets = _of_part(read_point_sets(content), part)
-            draft, notes = draft_of_point_sets(sets, shape=shape, feature=feature, axis=axis)
+            draft, notes = draft_of_point_sets(sets, shape=shape, feature=feature, axis=axis, asking=asking)
         elif part not in (None, 1):
             raise InputError(f"part is {part}, and a table of probe points holds only one.")
         else:
             try:
-                draft, notes = draft_of_table(open_sheet(content, sheet, encoding), decimal=decimal, axis=axis)
+                draft, notes = draft_of_table(
+                    open_sheet(content, sheet, encoding), decimal=decimal, axis=axis, asking=asking
+                )
             except AmbiguousDecimal as doubt:
-                asking = "A number such as 1,234 can be read two ways. Which is this table's decimal mark?"
+                question = "A number such as 1,234 can be read two ways. Which is this table's decimal mark?"
                 message = f"{doubt.finding} Give --decimal comma or --decimal point."
-                raise Question(message, "decimal", asking, list(DECIMAL_MARKS)) from None
+                raise Question(message, question, {mark: {"decimal": mark} for mark in DECIMAL_MARKS}) from None
     return Opened(draft, source, warnings=tuple(notes))
 
 
@@ -66,7 +68,8 @@ def _of_part(sets: tuple[PointSet, ...], part: int | None) -> list[PointSet]:
     if part not in parts and (part is not None or len(parts) > 1):
         numbers = listed([str(number) for number in parts])
         message = f"there are probe points for part{'s' * (len(parts) > 1)} {numbers}. Choose with --part."
-        raise Question(message, "part", "The file holds several parts. Which is to be opened?", parts)
+        choices = {str(number): {"part": number} for number in parts}
+        raise Question(message, "The file holds several parts. Which is to be opened?", choices)
     return [each for each in sets if part in (None, each.part)]
 
 
@@ -91,13 +94,12 @@ def holds_probes(path: Path) -> bool:
 
 
 def looks_round(draft: Draft) -> bool:
-    """True if a table's first feature is as wide as it is long, which no edge is."""
+    """True if a table's first feature follows a circle, further round than an edge could bow."""
     points = draft["points"]
     try:
         groups = feature_rows(points.get("feature", ()), len(points["x"]))
     except InputError:
         return False
     rows = next(iter(groups.values()))
-    xy = np.array([(points["x"][row], points["y"][row]) for row in rows[:: len(rows) // _SAMPLED + 1].tolist()])
-    spreads = np.linalg.svd(xy - xy.mean(axis=0), compute_uv=False)
-    return not any(map(is_datum, groups)) and bool(spreads[-1] > _STOUT * spreads[0])
+    xy = np.column_stack([points["x"], points["y"]])[rows]
+    return not any(map(is_datum, groups)) and outline(xy) == "circle"

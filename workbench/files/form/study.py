@@ -46,6 +46,14 @@ class FormStudy:
     unused: tuple[str, ...] = ()
     units: str | None = None
 
+    @property
+    def characteristic(self) -> str:
+        if self.options.shape == "circle":
+            return "roundness"
+        if self.options.angle is None:
+            return "straightness"
+        return {0.0: "parallelism", 90.0: "perpendicularity"}.get(self.options.angle % 180, "angularity")
+
     def point_names(self, feature: int, points: Indexes) -> list[str]:
         """What the table calls some of a feature's points: their `point`, or else their row's number."""
         rows = self.rows[feature][points].tolist()

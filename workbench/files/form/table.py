@@ -13,19 +13,20 @@ from workbench.core.figures import UNITS, counted, listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.layout import Layout, find_layout
 from workbench.files.form.question import Question
+from workbench.files.form.space import checked_view, line_of_sight
 from workbench.files.form.study import CALLOUT_NUMBERS, feature_rows, is_used
-from workbench.files.hints import set_by
-from workbench.files.projection import AXES, flat_axis, seen_along, view_note
+from workbench.files.projection import AXES, flat_axis, seen_along
 from workbench.files.tables import Columns, Grid, Sheet, heading_of, looks_numeric, read_columns
 from workbench.files.tables.grid import carried
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.files.tables.titles import title_of, unit_in
 
-_SLENDER = 10  # Points that reach this many times as far along Z as across it are those of an edge.
 _TEXT_ROLES = ("feature", "point", "name", "use", "surface", "modifier")
 
 
-def draft_of_table(sheet: Sheet, *, decimal: str | None = None, axis: str | None = None) -> tuple[Draft, list[str]]:
+def draft_of_table(
+    sheet: Sheet, *, decimal: str | None = None, axis: str | None = None, asking: bool = False
+) -> tuple[Draft, list[str]]:
     """The draft, and what the user should know of how it was read."""
     head = sheet.head()
     layout = find_layout(head)
@@ -52,8 +53,21 @@ def draft_of_table(sheet: Sheet, *, decimal: str | None = None, axis: str | None
     if layout.pairs:
         points, details = _abreast(numbers, list(layout.pairs), read.lines), []
     else:
-        x, y = _plane_points(numbers, read.lines, axis, bool(layout.headings), notes).T
-        points = _names(texts, _block_names(head, layout, read)) | {"x": x.tolist(), "y": y.tolist()}
+        points = _names(texts, _block_names(head, layout, read))
+        if "radius" in numbers:
+            xy = _from_polar(numbers, read.lines, notes)
+        elif "z" in numbers and not np.isnan(numbers["z"]).all():
+            xyz = _stacked(numbers, "xyz", read.lines)
+            features = {name: xyz[rows] for name, rows in feature_rows(points.get("feature", ()), len(xyz)).items()}
+            if not (axis or layout.headings):
+                _check_bare_columns(xyz)
+            axis = axis or line_of_sight(features, asking=asking)
+            xy, notes = seen_along(xyz, axis), [*checked_view(features, axis), *notes]
+        elif axis in (None, "z"):
+            xy = _stacked(numbers, "xy", read.lines)
+        else:
+            raise InputError(f"axis is {axis}, but the table has no third coordinate.")
+        points |= {"x": xy[:, 0].tolist(), "y": xy[:, 1].tolist()}
         if "use" in texts:
             points["use"] = _use(texts["use"], read.lines)
         details = _details(points, numbers, texts, read.lines)
@@ -120,50 +134,27 @@ def _abreast(numbers: Mapping[str, Floats], names: Sequence[str], lines: Indexes
     return points
 
 
-def _plane_points(
-    numbers: Mapping[str, Floats], lines: Indexes, axis: str | None, headed: bool, notes: list[str]
-) -> Floats:
-    if "radius" in numbers:
-        degrees, radii = _stacked(numbers, ["angle", "radius"], lines).T
-        for row in np.flatnonzero(radii <= 0)[:1]:
-            raise InputError(f"line {lines[row]}: radius is {radii[row]:g}, and the whole radius was expected.")
-        if radii.min() < radii.max() / 2:
-            notes.append("The radii differ widely. If they are deviations, add the nominal radius to each.")
-        notes.append(
-            "The points were turned from angles and radii into x and y. An angle is in degrees, unless headed rad."
-        )
-        return np.column_stack([radii * np.cos(np.radians(degrees)), radii * np.sin(np.radians(degrees))])
-    if "z" not in numbers or np.isnan(numbers["z"]).all():
-        if axis not in (None, "z"):
-            raise InputError(f"axis is {axis}, but the table has no third coordinate.")
-        return _stacked(numbers, "xy", lines)
-    xyz = _stacked(numbers, "xyz", lines)
-    along = axis or _likeliest_axis(xyz, headed)
-    if along is None:
-        doubt = (
-            "the points run along Z, so they may be seen along X or Y. Give the axis to see them along (--axis)."
-            if headed
-            else "there are three columns, no headings, and no column is constant. Head the columns, or if they are "
-            "X, Y and Z, give the axis to see them along (--axis)."
-        )
+def _from_polar(numbers: Mapping[str, Floats], lines: Indexes, notes: list[str]) -> Floats:
+    degrees, radii = _stacked(numbers, ["angle", "radius"], lines).T
+    for row in np.flatnonzero(radii <= 0)[:1]:
+        raise InputError(f"line {lines[row]}: radius is {radii[row]:g}, and the whole radius was expected.")
+    if radii.min() < radii.max() / 2:
+        notes.append("The radii differ widely. They were read as whole radii, and not as deviations.")
+    notes.append(
+        "The points were turned from angles and radii into x and y. An angle is in degrees, unless headed rad."
+    )
+    return np.column_stack([radii * np.cos(np.radians(degrees)), radii * np.sin(np.radians(degrees))])
+
+
+def _check_bare_columns(xyz: Floats) -> None:
+    """Three columns with no headings are X, Y and Z only if they plainly lie in a plane. One may count the rows."""
+    if np.ptp(xyz, axis=0).all() and ((np.diff(xyz[:, 0]) == 1).all() or not flat_axis(xyz)):
         raise Question(
-            doubt,
-            "axis",
+            "there are three columns, no headings, and no column is constant. Head the columns, or if they are "
+            "X, Y and Z, give the axis to see them along (--axis).",
             "The table has three columns, taken as X, Y and Z. Along which axis are the points to be seen?",
-            AXES[::-1],
+            {axis.upper(): {"axis": axis} for axis in AXES[::-1]},
         )
-    if axis is None and (along != "z" or np.ptp(xyz[:, 2])):
-        notes.append(
-            f"{view_note(along)} For another view, keep only its two columns, or give the axis {set_by('--axis')}."
-        )
-    return seen_along(xyz, along)
-
-
-def _likeliest_axis(xyz: Floats, headed: bool) -> str | None:
-    spreads = np.ptp(xyz, axis=0)
-    if not headed and spreads.all() and (np.diff(xyz[:, 0]) == 1).all():
-        return None  # The first column may count the rows.
-    return flat_axis(xyz) or ("z" if headed and spreads[2] <= _SLENDER * spreads[:2].max() else None)
 
 
 def _block_names(head: Grid, layout: Layout, read: Columns) -> list[str]:

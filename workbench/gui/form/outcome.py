@@ -6,14 +6,15 @@ from workbench.drawing.form import FormDrawing
 from workbench.files.form.study import FormStudy
 from workbench.form import Evaluation
 from workbench.reports.blocks import Tone
-from workbench.reports.form import Findings
+from workbench.reports.form import words
+from workbench.reports.form.findings import Findings
 
 
 class Outcome:
     def __init__(self, study: FormStudy, evaluation: Evaluation) -> None:
         self.study, self.evaluation = study, evaluation
         self.findings = Findings(study, evaluation)
-        self.cautions = self.findings.cautions()
+        self.cautions = words.cautions(self.findings)
         self.drawing = FormDrawing(study, evaluation)
         self._features, self._points = np.full((2, max(int(rows[-1]) for rows in study.rows) + 1), -1, np.int32)
         for index, rows in enumerate(study.rows if evaluation.zones else ()):
@@ -28,9 +29,10 @@ class Outcome:
     def deviation(self, row: int) -> tuple[str, Tone]:
         if (found := self.locate(row)) is None:
             return "", "neutral"
-        index, point = found
-        value = self.evaluation.zones[index].deviations(self.study.features[index].xy[point : point + 1])[0]
-        return self.findings.number(value), self.note(row)[1]
+        return self.findings.number(self._deviation(*found)), self.note(row)[1]
+
+    def _deviation(self, index: int, point: int) -> float:
+        return float(self.evaluation.zones[index].deviations(self.study.features[index].xy[point : point + 1])[0])
 
     def note(self, row: int) -> tuple[str, Tone]:
         if (found := self.locate(row)) is None:
@@ -38,4 +40,6 @@ class Outcome:
         index, point = found
         if point in self.study.features[index].left_out:
             return "left out", "neutral"
-        return ("touches", "warn") if point in self.evaluation.zones[index].touching else ("", "neutral")
+        if point in (zone := self.evaluation.zones[index]).touching:
+            return "touches", "warn"
+        return self.findings.near_miss(zone, self._deviation(index, point)), "neutral"

@@ -1,6 +1,6 @@
 """What the window needs to know of a Form study."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QInputDialog, QWidget
 from workbench.core.figures import counted
 from workbench.core.progress import Progress
 from workbench.files.draft import Draft, Opened, new_draft, value_at, with_value
-from workbench.files.form.deviations import write_deviations
+from workbench.files.form.export import export_result
 from workbench.files.form.question import Question
 from workbench.files.form.reading import holds_probes, looks_round, read_probes
 from workbench.files.form.study import FormStudy, parse
@@ -25,27 +25,39 @@ from workbench.gui.form.view import FormView
 from workbench.gui.plugin import StudyPlugin
 from workbench.gui.waiting import waited_for
 from workbench.reports.blocks import Block, Paragraph, Report, Verdict
+from workbench.reports.form import words
+from workbench.reports.form.report import details, report
 
 _DETAILED_CIRCLES = 200
 
 
+def _is_circle(draft: Draft) -> bool:
+    return bool(value_at(draft, ("options", "shape")) == "circle")
+
+
 def _methods(draft: Draft) -> Sequence[str]:
-    return CIRCLE_METHODS if value_at(draft, ("options", "shape")) == "circle" else METHODS
+    return CIRCLE_METHODS if _is_circle(draft) else METHODS
+
+
+def _by(method: str) -> Callable[[Draft], bool]:
+    return lambda draft: value_at(draft, ("options", "method")) == method
+
+
+def _has_several(draft: Draft) -> bool:
+    return len(feature_names(draft)) > 1
 
 
 def _opened(path: Path, answers: dict[str, Any]) -> Opened:
-    opened = read_probes(path, **answers)
+    opened = read_probes(path, asking=True, **answers)
     if value_at(opened.draft, ("options", "shape")) is None and looks_round(opened.draft):
-        note = "The points go round, so the shape was set to circle. Options can change it."
-        draft = with_value(opened.draft, ("options", "shape"), "circle")
-        return replace(opened, draft=draft, warnings=(*opened.warnings, note))
+        return replace(opened, draft=with_value(opened.draft, ("options", "shape"), "circle"))
     return opened
 
 
 class FormPlugin(StudyPlugin[FormStudy, Outcome]):
     action = "Evaluate"
     live = True
-    export_label = "Export deviations…"
+    export_label = "Export the res&ult…"
     tables = (PointsTable(), FEATURES_TABLE)
     options = (
         Field(("options", "shape"), "Shape", "text", default="line", choices=SHAPES),
@@ -55,6 +67,7 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
             "Angle",
             tip="Degrees counterclockwise from the datum to the measured feature: 0 is parallel, and 90 square.",
             default="none: straightness",
+            applies=lambda draft: not _is_circle(draft),
         ),
         Field(("options", "method"), "Method", "text", "Details compares them all.", "minimum-zone", _methods),
         Field(
@@ -64,12 +77,26 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
             "The side of the datum on which the part lies, for constrained least squares.",
             "not given",
             MATERIALS,
+            _by("constrained-least-squares"),
         ),
-        Field(("options", "probe-radius"), "Probe radius", tip="If a circle's points are stylus centers.", default="0"),
-        Field(("options", "surface"), "Surface", "text", default="hole", choices=SURFACES),
-        Field(("options", "feature"), "Feature", "text", default="(all)", choices=feature_names),
-        Field(("options", "datum"), "Datum", "text", default="(by its name)", choices=feature_names),
-        Field(("options", "seed"), "Seed", tip="Of the random walk.", default="0"),
+        Field(("options", "seed"), "Seed", tip="Of the random walk.", default="0", applies=_by("random-walk")),
+        Field(
+            ("options", "probe-radius"),
+            "Probe radius",
+            tip="If the points are stylus centers.",
+            default="0",
+            applies=_is_circle,
+        ),
+        Field(("options", "surface"), "Surface", "text", "What the stylus touched.", "hole", SURFACES, _is_circle),
+        Field(("options", "feature"), "Feature", "text", "The one to evaluate.", "(all)", feature_names, _has_several),
+        Field(
+            ("options", "datum"),
+            "Datum",
+            "text",
+            default="(by its name)",
+            choices=feature_names,
+            applies=lambda draft: _has_several(draft) and not _is_circle(draft),
+        ),
     )
 
     def blank(self) -> Draft:
@@ -93,13 +120,13 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
         return f"{counted(sum(map(len, study.rows)), 'point')} to evaluate."
 
     def verdict(self, study: FormStudy, result: Outcome, header: Header) -> Verdict:
-        return result.findings.verdict()
+        return words.verdict(result.findings)
 
     def report(self, study: FormStudy, result: Outcome, header: Header) -> Report:
-        return result.findings.report()
+        return report(result.findings)
 
     def details(self, study: FormStudy, result: Outcome, header: Header) -> Sequence[Block]:
-        return [*(Paragraph(text, "warn") for text in result.cautions), *result.findings.details(_DETAILED_CIRCLES)]
+        return [*(Paragraph(text, "warn") for text in result.cautions), *details(result.findings, _DETAILED_CIRCLES)]
 
     def view(self, document: Document[FormStudy, Outcome]) -> FormView:
         return FormView(document)
@@ -116,10 +143,10 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
                 dialog = QInputDialog(parent)
                 dialog.setWindowTitle(path.name)
                 dialog.setLabelText(question.asking)
-                dialog.setComboBoxItems([str(choice) for choice in question.choices])
+                dialog.setComboBoxItems(list(question.choices))
                 if not run_dialog(dialog):
                     return None
-                answers[question.flag] = next(each for each in question.choices if str(each) == dialog.textValue())
+                answers.update(question.choices[dialog.textValue()])
 
     def export_result(self, path: Path, opened: Opened, study: FormStudy, result: Outcome) -> None:
-        write_deviations(path, study, result.evaluation)
+        export_result(path, opened, study, result.evaluation, words.cautions(result.findings, printed=True))

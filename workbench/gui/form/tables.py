@@ -55,8 +55,8 @@ class PointsTable(TableSpec):
                 optional=True,
             ),
             Column("point", "Point", "text", "A name for the point, in place of its row's number.", optional=True),
-            Column("x", "x"),
-            Column("y", "y"),
+            Column("x", "x", needed=True),
+            Column("y", "y", needed=True),
             Column("use", "Use", "flag", "No leaves the point out. The report lists those left out.", default="yes"),
             Column(
                 "deviation",
@@ -139,7 +139,7 @@ FEATURES_TABLE = TableSpec(
     "feature",
     "Features",
     (
-        Column("name", "Feature", "text", "As in the table of points.", feature_names),
+        Column("name", "Feature", "text", "As in the table of points.", feature_names, needed=True),
         Column("probe_radius", "Probe radius", tip="For this feature, in place of the option."),
         Column("surface", "Surface", "text", "For this feature, in place of the option.", SURFACES),
         Column("x_nom", "Nominal x", tip=_FOR_ALIGN),

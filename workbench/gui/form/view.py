@@ -1,4 +1,4 @@
-"""The Form study's view: the features with their zones above, and one feature's profile below."""
+"""The Form study's view: the features with their zones, and one feature's profile."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -20,6 +20,7 @@ from workbench.gui.view import StudyView
 
 _MOST_HIGHLIGHTED = 2_000
 _MOST_LISTED = 2_000
+_SHARES = (6200, 3800)
 
 
 class FormView(StudyView):
@@ -48,13 +49,13 @@ class FormView(StudyView):
         self.strip.add_stretch()
         self.strip.addActions([self.leave_out, self.use_all])
         self.caution = label(role="notice", wrap=True)
-        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter = self.splitter = QSplitter(Qt.Orientation.Vertical)
         for canvas in (self.canvas, self.profile):
             splitter.addWidget(canvas)
             canvas.tip = self._tip
             canvas.picked.connect(self.pick_row)
             canvas.double_clicked.connect(self._toggle_target)
-        splitter.setSizes([6200, 3800])
+        splitter.setSizes(_SHARES)
         self.body.addWidget(self.caution)
         self.body.addWidget(splitter, 1)
         self.shown.activated.connect(self._show_another)
@@ -86,8 +87,15 @@ class FormView(StudyView):
         self.shown.setEnabled(len(entries) > 1)
         self.caution.setText(" ".join(outcome.cautions) if outcome else "")
         self.caution.setVisible(bool(self.caution.text()))
+        if outcome:  # A circle needs as much height as width, so its profile stands beside it.
+            self._stack(Qt.Orientation.Horizontal if outcome.evaluation.circles else Qt.Orientation.Vertical)
         self._draw()
         self._enable()
+
+    def _stack(self, orientation: Qt.Orientation) -> None:
+        if self.splitter.orientation() != orientation:
+            self.splitter.setOrientation(orientation)
+            self.splitter.setSizes(_SHARES)
 
     def _show_another(self) -> None:
         self._draw()

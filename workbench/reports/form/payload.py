@@ -4,7 +4,7 @@ from typing import Any
 
 from workbench.files.form.study import FormStudy
 from workbench.form import Circle, CircleZone, Evaluation, LineZone
-from workbench.reports.form.findings import characteristic, deciding
+from workbench.reports.form.findings import deciding
 
 
 def payload(study: FormStudy, evaluation: Evaluation) -> dict[str, Any]:
@@ -12,7 +12,7 @@ def payload(study: FormStudy, evaluation: Evaluation) -> dict[str, Any]:
     features = [_feature(study, index, zone) for index, zone in enumerate(evaluation.zones)]
     found = {
         "verdict": evaluation.verdict,
-        "characteristic": characteristic(options),
+        "characteristic": study.characteristic,
         "units": study.units,
         "shape": options.shape,
         "tolerance": options.tolerance,
