@@ -159,7 +159,7 @@ class User:
         try:
             if isinstance(answer, QMessageBox.StandardButton):
                 self.click(dialog.button(answer))
-            elif isinstance(dialog, QFileDialog):
+            elif isinstance(dialog, QFileDialog) and not callable(answer):
                 name = dialog.findChild(QLineEdit, "fileNameEdit")
                 name.setText(str(answer))
                 QTest.keyClick(name, Qt.Key.Key_Return)

@@ -75,7 +75,5 @@ def test_keys_become_headings_and_the_users_text_stays(filed, place, shown):
 def test_the_banner_and_the_tooltip_name_a_bad_cell_by_its_heading(user, samples):
     user.open(samples / "align" / "flange_mmc.toml")
     user.enter(0, "diameter_min", "abc")
-    assert re.fullmatch(
-        r'Row 1 \(point ".+"\): Dia. min is "abc", and a finite number was expected.', user.verdict.sentence
-    )
+    assert re.fullmatch(r'Row 1 \(point ".+"\): Dia. min is "abc", and a number was expected.', user.verdict.sentence)
     assert "Dia. min is" in user.click_cell(0, "diameter_min").data(Qt.ItemDataRole.ToolTipRole)

@@ -58,7 +58,7 @@ def test_a_bolt_circle_and_a_grid_are_generated(user, blank):
     add(1, False)
     assert len(set(names(blank))) == 18
     assert (user.document.draft["row"][-1]["x_nom"], user.document.draft["row"][-1]["y_nom"]) == (60, 40)
-    assert user.verdict.word == "Check input"  # Holes that nobody measured cannot pass.
+    assert user.verdict.word == "Incomplete"  # Holes that nobody measured cannot pass.
 
 
 def test_a_pattern_is_drawn_before_it_is_measured(user, blank):

@@ -52,8 +52,7 @@ def run_window(files: Sequence[Path]) -> int:
     window.show()
 
     def begin() -> None:
-        window.recover()
-        window.open_files(files)
+        window.begin(files)
         gc.freeze()  # Again, for the modules that the first study has loaded.
 
     signal.signal(signal.SIGINT, lambda *_: window.close())

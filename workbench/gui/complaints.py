@@ -7,7 +7,7 @@ from workbench.core.errors import InputError
 from workbench.core.words import capitalized
 
 _QUOTED = re.compile(r'("[^"]*")')
-_AS_TYPED_IN_CELLS = {"true or false": "yes or no", "text in quotes": "a name"}
+_AS_TYPED_IN_CELLS = {"true or false": "yes or no", "text in quotes": "a name", "finite number": "number"}
 
 
 def as_shown(error: InputError, titles: Mapping[str, str]) -> str:

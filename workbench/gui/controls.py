@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QActionEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from workbench.core.figures import brief
@@ -52,6 +52,22 @@ def named(widget: Widget, name: str) -> Widget:
     return widget
 
 
+def tab_stops(widget: QWidget) -> list[QWidget]:
+    """The controls in `widget`, itself included, that Tab can reach, in the order in which they were laid out."""
+    return [
+        each
+        for each in (widget, *widget.findChildren(QWidget))
+        if each.focusPolicy() & Qt.FocusPolicy.TabFocus and not each.focusProxy()
+        if each.isVisibleTo(widget) and each.isEnabled() and each.window() is widget.window()
+    ]
+
+
+def focus_first(widget: QWidget) -> None:
+    """Give the keyboard to `widget`, or to the first control in it if it only holds others."""
+    first = widget.focusProxy() or next(iter(tab_stops(widget)), widget)
+    first.setFocus(Qt.FocusReason.TabFocusReason)
+
+
 def menu_button(text: str, icon: str, tip: str, menu: QMenu) -> QToolButton:
     button = tipped(QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup), tip)
     button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -67,6 +83,11 @@ class Strip(QToolBar):
     def __init__(self) -> None:
         super().__init__()
         self.setIconSize(QSize(18, 18))
+
+    def actionEvent(self, event: QActionEvent) -> None:
+        super().actionEvent(event)
+        if isinstance(button := self.widgetForAction(event.action()), QToolButton):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # No menu has these commands, so Tab must reach them.
 
     def add_worded(self, worded: QAction) -> QToolButton:
         """Add an action with its words beside its icon."""

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDial
 
 from workbench.core.errors import WorkbenchError
 from workbench.gui.blocks_view import BlocksView
-from workbench.gui.settings import setting, settings
+from workbench.gui.settings import last_folder, note_folder
 from workbench.reports.blocks import Block
 
 TABLE_FILTERS = ("Excel workbook (*.xlsx)", "CSV table (*.csv)")
@@ -49,7 +49,7 @@ def attempt(parent: QWidget, work: Callable[[], Any]) -> bool:
 
 
 def _file_dialog(parent: QWidget, title: str, filters: Sequence[str]) -> QFileDialog:
-    dialog = QFileDialog(parent, title, setting("folder", str(Path.cwd())))
+    dialog = QFileDialog(parent, title, last_folder())
     dialog.setNameFilters(filters)
     return dialog
 
@@ -57,7 +57,7 @@ def _file_dialog(parent: QWidget, title: str, filters: Sequence[str]) -> QFileDi
 def _chosen(dialog: QFileDialog) -> list[Path]:
     paths = [Path(name) for name in dialog.selectedFiles()] if run_dialog(dialog) else []
     if paths:
-        settings().setValue("folder", str(paths[0].parent))
+        note_folder(paths[0])
     return paths
 
 

@@ -58,6 +58,7 @@ class FieldsPanel(QScrollArea):
 
     def __init__(self, fields: Sequence[Field], draft: Draft) -> None:
         super().__init__(widgetResizable=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._draft = draft
         self.editors: dict[Field, QWidget] = {}
         body = named(QWidget(), "sheet")

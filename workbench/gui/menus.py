@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QPushButton, QToolBar, QToolButton
+from PySide6.QtWidgets import QMenu, QMessageBox, QPushButton, QToolBar, QToolButton
 
 from workbench.gui import output
 from workbench.gui.controls import Keys, action, menu_button, named
+from workbench.gui.dialogs import message_box, run_dialog
 from workbench.gui.page import Page, VerdictPage
 from workbench.gui.plugin import STUDY_KINDS
 from workbench.gui.settings import recent_files, setting, settings
@@ -61,13 +62,24 @@ class Menus(QObject):
     def _on_verdict_page(self, run: Callable[[VerdictPage], object]) -> Callable[[], object]:
         return lambda: run(page) if isinstance(page := self._window.page, VerdictPage) else None
 
-    def _putting_out(self, put_out: Callable[[Page], Path | None]) -> Callable[[], None]:
+    def _putting_out(self, put_out: Callable[[Page], Path | None], *, of_result: bool = True) -> Callable[[], None]:
         def run() -> None:
-            self._window.page.finish_typing()
-            if path := put_out(self._window.page):
+            page = self._window.page
+            page.finish_typing()
+            if of_result and not page.has_result():  # What was being typed has outdated it.
+                self._tell_why_no_result()
+            elif path := put_out(page):
                 self._window.tell(f"Wrote {path}")
 
         return run
+
+    def _tell_why_no_result(self) -> None:
+        run_dialog(message_box(self._window, QMessageBox.Icon.Information, self._window.page.why_no_result()))
+
+    def explain(self, keys: QKeySequence) -> None:
+        """Keys that nothing took may be those of a printing command that is grayed out."""
+        if any(keys in each.shortcuts() for each in (self.preview, self.print, self.pdf)):
+            self._tell_why_no_result()
 
     def _fill_file(self, menu: QMenu) -> None:
         window = self._window
@@ -104,7 +116,7 @@ class Menus(QObject):
         self._add_choices(paper, "paper", {"": "By region", "a4": "A4", "letter": "Letter"})
         menu.addSeparator()
         self.export_table = self._add(
-            menu, "Export the &table…", self._putting_out(output.export_table), needs=_is_study
+            menu, "Export the &table…", self._putting_out(output.export_table, of_result=False), needs=_is_study
         )
         self.export_result = self._add(
             menu,
@@ -112,7 +124,8 @@ class Menus(QObject):
             self._putting_out(output.export_result),
             needs=lambda page: page.has_result() and bool(page.export_label()),
         )
-        self.export_view = self._add(menu, "Export the v&iew…", self._putting_out(output.export_view), needs=_has_panes)
+        export_view = self._putting_out(output.export_view, of_result=False)
+        self.export_view = self._add(menu, "Export the v&iew…", export_view, needs=_has_panes)
         menu.addSeparator()
         self.close = self._add(menu, "&Close", lambda: window.close_page(window.page), keys="Ctrl+W", needs=_has_panes)
         self._add(menu, "&Quit", window.close, keys="Ctrl+Q")
@@ -130,6 +143,7 @@ class Menus(QObject):
         menu.addSeparator()
         self._edit_menu, self._own_edits = menu, menu.actions()
         menu.aboutToShow.connect(self._list_table_edits)
+        menu.aboutToHide.connect(self._unlist_table_edits)
 
     def _fill_view(self, menu: QMenu) -> None:
         window = self._window
@@ -140,6 +154,11 @@ class Menus(QObject):
         self._add(
             menu, "Go to the other &pane", self._on_verdict_page(VerdictPage.switch_pane), keys="F6", needs=_has_panes
         )
+        for text, step, keys in (("Next &input tab", 1, "Ctrl+PgDown"), ("Previous i&nput tab", -1, "Ctrl+PgUp")):
+            turn = self._on_verdict_page(partial(VerdictPage.turn_pane, step=step))
+            self._add(menu, text, turn, keys=keys, needs=_has_panes)
+        self._add(menu, "Next st&udy", partial(window.turn_page, 1), keys="Ctrl+Tab")
+        self._add(menu, "Previous stu&dy", partial(window.turn_page, -1), keys="Ctrl+Shift+Tab")
         menu.addSeparator()
         self.themes = self._add_choices(
             menu.addMenu("&Theme"), "theme", {theme: f"&{theme.capitalize()}" for theme in THEMES}, apply_theme
@@ -230,10 +249,13 @@ class Menus(QObject):
         page.inputs.setCurrentWidget(page.table())
         page.table().filter.setFocus()
 
-    def _list_table_edits(self) -> None:
+    def _unlist_table_edits(self) -> None:
+        """Left in the menu, they would keep their keys when another table is in front."""
         for each in self._edit_menu.actions():
             if each not in self._own_edits:
                 self._edit_menu.removeAction(each)
+
+    def _list_table_edits(self) -> None:
         if isinstance(page := self._window.page, StudyPage):
             self._edit_menu.addActions(page.table().grid.actions())
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, Signal
+from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from workbench.gui.banner import Banner, Notice
-from workbench.gui.controls import action
+from workbench.gui.controls import action, focus_first, tab_stops
 from workbench.gui.settings import settings
 from workbench.reports.blocks import Report
 from workbench.reports.stamp import Stamp
@@ -38,6 +38,9 @@ class Page(QWidget):
     def has_result(self) -> bool:
         """True if there is a current result to print or export."""
         return False
+
+    def why_no_result(self) -> str:
+        return "There is no result to print or export."
 
     def report(self) -> tuple[Report, Stamp]:
         raise NotImplementedError
@@ -95,7 +98,7 @@ class VerdictPage(Page):
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.inputs)
         splitter.addWidget(self.outputs)
-        splitter.setSizes([4000, 6000])
+        splitter.setSizes([4200, 5800])
         if isinstance(state := settings().value(key), QByteArray):
             splitter.restoreState(state)
         splitter.splitterMoved.connect(lambda: settings().setValue(key, splitter.saveState()))
@@ -105,12 +108,26 @@ class VerdictPage(Page):
         raise NotImplementedError
 
     def take_focus(self) -> None:
-        self.inputs.currentWidget().setFocus()
+        focus_first(self.inputs.currentWidget())
 
     def finish_typing(self) -> None:
         if (focus := self._focus_in_inputs()) is not None and focus.hasFocus():
             focus.clearFocus()
-            self.take_focus()
+            if focus.isVisible():
+                focus.setFocus()
+            else:  # It was a cell's editor.
+                self.take_focus()
+
+    def why_no_result(self) -> str:
+        return f"There is no current result to print or export. Click {self.solve_action.text()} first."
+
+    def turn_pane(self, step: int) -> None:
+        """Bring the next tab to the front, or with -1 the one before, in the pane that has the keyboard."""
+        focus = self.focusWidget()
+        pane = self.outputs if focus is not None and self.outputs.isAncestorOf(focus) else self.inputs
+        shown = [index for index in range(pane.count()) if pane.isTabVisible(index)]
+        pane.setCurrentIndex(shown[(shown.index(pane.currentIndex()) + step) % len(shown)])
+        focus_first(pane.currentWidget())
 
     def switch_pane(self) -> None:
         """Move the keyboard between the tables and the drawing, since Tab in a table only moves to the next cell."""
@@ -118,6 +135,17 @@ class VerdictPage(Page):
             self.take_focus()
         else:
             self.outputs.tabBar().setFocus()
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab goes through one pane and then the other. Qt's own order is that in which the widgets were made."""
+        stops = tab_stops(self.banner)
+        for pane in (self.inputs, self.outputs):
+            stops += [pane.tabBar(), *tab_stops(pane.currentWidget())]
+        if (focus := self.focusWidget()) not in stops:
+            return super().focusNextPrevChild(forward)
+        reason = Qt.FocusReason.TabFocusReason if forward else Qt.FocusReason.BacktabFocusReason
+        stops[(stops.index(focus) + (1 if forward else -1)) % len(stops)].setFocus(reason)
+        return True
 
     def _focus_in_inputs(self) -> QWidget | None:
         focus = self.focusWidget()

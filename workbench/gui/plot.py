@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtGui import QColor, QFocusEvent, QPainter, QPixmap
 from PySide6.QtWidgets import QGraphicsItem
 
 from workbench.drawing.paint import Frame, paint_shapes, text_font
@@ -45,11 +45,16 @@ class _ShapesItem(QGraphicsItem):
         painter.drawPixmap(0, 0, self.picture)
         painter.restore()
         paint_shapes(painter, self.overlay, frame, palette, screen=True)
+        if self._plot.tabbed_to:
+            painter.setPen(QColor(palette.inks[Ink.ZONE]))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(frame.rect.adjusted(1, 0, -1, -1))
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]  # pyqtgraph has no type hints.
     def __init__(self) -> None:
         self._item: _ShapesItem | None = None  # Qt sends events while the base class is being built.
+        self.tabbed_to = False  # True while it has the focus from the keyboard, which a frame then shows.
         super().__init__(enableMenu=False)
         self.box = self.plotItem.getViewBox()
         self.box.disableAutoRange()
@@ -118,6 +123,17 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]  # pyqtgraph has no type hints.
         if self._item is not None and event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
             self._take_theme()
         super().changeEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self.tabbed_to = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
+        self._repaint()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if self.tabbed_to:
+            self.tabbed_to = False
+            self._repaint()
 
     def dragEnterEvent(self, event: QEvent) -> None:
         event.ignore()  # A dropped file is the window's.

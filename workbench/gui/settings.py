@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, QStandardPaths
 
 from workbench.files.home import home
 
@@ -16,6 +16,16 @@ def settings() -> QSettings:
 def setting(key: str, default: str = "") -> str:
     value = settings().value(key)
     return value if isinstance(value, str) else default
+
+
+def last_folder() -> str:
+    """Where file dialogs start: beside the last file that was read or written, or else in Documents."""
+    folders = (setting("folder"), QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
+    return next((folder for folder in folders if folder and Path(folder).is_dir()), str(Path.home()))
+
+
+def note_folder(path: Path) -> None:
+    settings().setValue("folder", str(path.absolute().parent))
 
 
 def recent_files() -> list[Path]:

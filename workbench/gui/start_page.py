@@ -77,6 +77,7 @@ class StartPage(Page):
         row.setContentsMargins(20, 10, 20, 6)
         row.addWidget(centered)
         scroller = QScrollArea(widgetResizable=True)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setWidget(body)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

@@ -11,6 +11,7 @@ from workbench.core.errors import InputError, WorkbenchError
 from workbench.core.figures import counted
 from workbench.core.words import capitalized
 from workbench.gui.blocks_view import BlocksView
+from workbench.gui.controls import focus_first
 from workbench.gui.document import Document, Solved
 from workbench.gui.fields import TITLE_FIELDS, Field, FieldsPanel
 from workbench.gui.page import VerdictPage
@@ -73,10 +74,20 @@ class StudyPage(VerdictPage):
     def has_result(self) -> bool:
         return self.document.current is not None and not self.document.in_gesture
 
+    def why_no_result(self) -> str:
+        document = self.document
+        if document.problems and document.settled:
+            return "There is no result to print or export while the input is incomplete or wrong."
+        if document.busy:
+            return "The result is still being worked out. Try again when it is shown."
+        if document.outdated:
+            return f"The study has changed since its last result. Click {document.plugin.action}, and then try again."
+        return super().why_no_result()
+
     def report(self) -> tuple[Report, Stamp]:
         document = self.document
         if (solved := document.current) is None:
-            raise InputError(f"The study has changed. Click {document.plugin.action} before printing.")
+            raise InputError(self.why_no_result())
         report = document.plugin.report(solved.study, solved.result, document.header)
         return report, stamp_of(document.opened, edited=document.differs_from_source)
 
@@ -85,13 +96,17 @@ class StudyPage(VerdictPage):
 
     def export_result(self, path: Path) -> None:
         if (solved := self.document.current) is None:
-            raise InputError(f"The study has changed. Click {self.document.plugin.action} before exporting.")
+            raise InputError(self.why_no_result())
         self.document.plugin.export_result(path, self.document.opened, solved.study, solved.result)
 
     def table(self) -> TableEditor:
         """The table in front, or else the first."""
         front = self.inputs.currentWidget()
         return front if isinstance(front, TableEditor) else next(iter(self.tables.values()))
+
+    def finish_typing(self) -> None:
+        super().finish_typing()
+        self.table().model.withdraw_row()
 
     def solve(self) -> None:
         self.finish_typing()
@@ -103,6 +118,7 @@ class StudyPage(VerdictPage):
         self.view.zoom_to_selection()
 
     def cancel(self) -> None:
+        self.table().model.withdraw_row()
         self.document.cancel()
 
     def shut_down(self) -> None:
@@ -127,10 +143,15 @@ class StudyPage(VerdictPage):
             self._regain_patience()
         elif not (self._waited or self._patience.isActive()):
             self._patience.start()
+        empty = bool(problems) and not any(table.model.rows for table in self.tables.values())
         if self._waited:
             self.banner.show_work(document.activity or "Please wait.", document.share_done)
-        elif problems and not any(table.model.rows for table in self.tables.values()):
+        elif empty:
             self.banner.show_verdict(Verdict("neutral", "Empty", plugin.invitation(None)))
+        elif problems and all(map(self._awaited_cell, problems)):
+            more = f"And {counted(len(problems) - 1, 'more empty cell')}." if len(problems) > 1 else ""
+            sentence = f"Next, fill in {self._awaited_cell(problems[0])}."
+            self.banner.show_verdict(Verdict("neutral", "Incomplete", sentence, more), button="Show me")
         elif problems:
             more = f"And {counted(len(problems) - 1, 'more problem')}." if len(problems) > 1 else ""
             verdict = Verdict("bad", "Check input", self._complaint(problems[0]), more)
@@ -143,12 +164,25 @@ class StudyPage(VerdictPage):
             self.banner.show_verdict(Verdict("neutral", "Outdated", sentence), button=plugin.action)
         elif not document.outdated or document.in_gesture:
             self.banner.show_verdict(plugin.verdict(solved.study, solved.result, document.header))
+        title = "Drawing (of the last complete input)" if self.view.lags_behind() and not empty else "Drawing"
+        if title != self.outputs.tabText(0):
+            self.outputs.setTabText(0, title)
         self._show_details()
         # A drag changes the document's state many times a step, and the menus' hardly ever.
         state = (document.name, document.modified, self.has_result())
         if state != self._told:
             self._told = state
             self.state_changed.emit()
+
+    def _awaited_cell(self, error: WorkbenchError) -> str:
+        """The cell in words, if the only fault is that it is not typed yet."""
+        place = error.place if isinstance(error, InputError) else ()
+        for table in self.tables.values():
+            cell = table.spec.cell_at(self.document.draft, place)
+            if cell is not None and table.model.awaits(*cell):
+                heading = next(column.heading for column in table.spec.columns if column.key == cell[1])
+                return f"“{heading}” in row {cell[0] + 1}" + f" of {table.spec.title}" * (len(self.tables) > 1)
+        return ""
 
     def _complaint(self, error: WorkbenchError) -> str:
         if not isinstance(error, InputError):
@@ -172,7 +206,7 @@ class StudyPage(VerdictPage):
         for panel in (self.options, self.title_block):
             if (editor := panel.editor_at(place)) is not None:
                 self.inputs.setCurrentWidget(panel)
-                editor.setFocus()
+                focus_first(editor)
 
     def _show_selected_table(self) -> None:
         keys = [key for key, _ in self.document.selection[:1] if key in self.tables]

@@ -84,9 +84,11 @@ def apply_theme(theme: str) -> None:
         application.setStyle("Fusion")  # The one style that follows a palette on every platform.
     application.setPalette(palette)
     application.setStyleSheet(styled)
-    for widget in application.allWidgets():
-        for owner in (widget, *widget.actions()):
-            if isinstance(owner, QAction | QAbstractButton) and (name := owner.property("icon_name")):
+    for window in application.topLevelWidgets():
+        # By parent, since the commands of a tab in the background are on no toolbar.
+        owners: list[QAction | QAbstractButton] = [*window.findChildren(QAction), *window.findChildren(QAbstractButton)]
+        for owner in owners:
+            if name := owner.property("icon_name"):
                 set_icon(owner, name, owner.property("icon_color"))
 
 

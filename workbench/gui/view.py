@@ -38,6 +38,12 @@ class StudyView(QWidget):
             chosen[key] = None
         self._document.select(chosen)
 
+    def lags_behind(self) -> bool:
+        """True while the drawing is of an earlier input, because the present one has a bad or an empty cell."""
+        document = self._document
+        unreadable = bool(document.problems) and not document.study_is_current
+        return unreadable and document.study is not None and not document.in_gesture
+
     def zoom_to_selection(self) -> None:
         for canvas in self.findChildren(Canvas):
             canvas.zoom_to_targets(self._document.selection)

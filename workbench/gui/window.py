@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QUndoGroup
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QTabBar, QTabWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QUndoGroup
+from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMessageBox, QTabBar, QTabWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.figures import counted
@@ -21,13 +21,15 @@ from workbench.gui.output import stem_of
 from workbench.gui.page import Page
 from workbench.gui.plugin import plugin_for
 from workbench.gui.recovery import Autosaver
-from workbench.gui.settings import note_recent, setting, settings
+from workbench.gui.settings import note_folder, note_recent, setting, settings
+from workbench.gui.shortcuts import ShortcutsWhileTyping
 from workbench.gui.start_page import StartPage
 from workbench.gui.study_page import StudyPage
-from workbench.gui.theme import apply_theme, icon, menu_text
+from workbench.gui.theme import apply_theme, icon, menu_text, plain_tip
 
 _Button = QMessageBox.StandardButton
 _USUAL_SIZE = QSize(1560, 940)
+_WIDEST_TAB_NAME = 200  # pixels
 
 
 class MainWindow(QMainWindow):
@@ -40,9 +42,11 @@ class MainWindow(QMainWindow):
         self.undo_group = QUndoGroup(self)
         self.autosaver = Autosaver(self)
         self.tabs = named(QTabWidget(documentMode=True, tabsClosable=True), "pages")
-        self.tabs.setElideMode(Qt.TextElideMode.ElideMiddle)
+        self.tabs.setElideMode(Qt.TextElideMode.ElideNone)  # Many tabs scroll, and stay legible.
+        self.tabs.setUsesScrollButtons(True)
         self.setCentralWidget(self.tabs)
         self.menus = Menus(self)
+        ShortcutsWhileTyping(self, lambda: self.page.finish_typing())
         self.tabs.currentChanged.connect(self._page_turned)
         self.tabs.tabCloseRequested.connect(lambda index: self.close_page(self.pages()[index]))
         self.start_page = StartPage()
@@ -67,6 +71,14 @@ class MainWindow(QMainWindow):
         with engines_paused():
             return super().event(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        focus = self.focusWidget()
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(focus, QAbstractButton):
+            focus.click()  # By itself, Qt does this only in dialogs.
+        else:
+            self.menus.explain(QKeySequence(event.keyCombination()))
+            super().keyPressEvent(event)
+
     # Pages
 
     def pages(self) -> list[Page]:
@@ -87,6 +99,10 @@ class MainWindow(QMainWindow):
         page.take_focus()
         self._show_state()
 
+    def turn_page(self, step: int) -> None:
+        self.tabs.setCurrentIndex((self.tabs.currentIndex() + step) % self.tabs.count())
+        self.page.take_focus()
+
     def _open_for_page(self, wanted: Opened | Path | Page) -> None:
         if isinstance(wanted, Path):
             self.open_files([wanted])
@@ -101,9 +117,11 @@ class MainWindow(QMainWindow):
 
     def _show_state(self) -> None:
         for index, page in enumerate(self.pages()):
-            text = menu_text(page.name()) + (" •" if isinstance(page, StudyPage) and page.document.modified else "")
+            name = self.tabs.fontMetrics().elidedText(page.name(), Qt.TextElideMode.ElideMiddle, _WIDEST_TAB_NAME)
+            text = menu_text(name) + (" •" if isinstance(page, StudyPage) and page.document.modified else "")
             if text != self.tabs.tabText(index):
                 self.tabs.setTabText(index, text)
+                self.tabs.setTabToolTip(index, plain_tip(page.name()))
         page = self.page
         self.setWindowTitle(f"{page.name()}[*] – Tolerance Workbench")
         self.setWindowModified(isinstance(page, StudyPage) and page.document.modified)
@@ -148,8 +166,19 @@ class MainWindow(QMainWindow):
             return
         for page in pages:
             self.add_page(page)
-        if pages and len(paths) == 1 and not is_sample(paths[0]):
-            note_recent(paths[0])
+        if pages and paths and not is_sample(paths[0]):
+            note_folder(paths[0])
+            if len(paths) == 1:
+                note_recent(paths[0])
+
+    def begin(self, paths: Sequence[Path]) -> None:
+        """Recover, and open the command line's files. A clean copy must not cover the work that came back."""
+        self.recover()
+        sources = (page.document.opened.source for page in self.pages() if isinstance(page, StudyPage))
+        back = {source.path.resolve() for source in sources if source is not None}
+        self.open_files(
+            [path for path in paths if path.resolve() not in back or (len(paths) > 1 and not is_study(path))]
+        )
 
     def recover(self) -> None:
         """Reopen what an earlier run left unsaved."""
@@ -198,8 +227,13 @@ class MainWindow(QMainWindow):
         if not page.document.modified:
             return True
         self.tabs.setCurrentWidget(page)
-        box = message_box(self, QMessageBox.Icon.Question, f"Save the changes to {page.name()}?")
+        question, source = f"Save the changes to {page.name()}?", page.document.opened.source
+        if page.document.path is None and source is not None:
+            question = f"Save the changes as a new study file (.toml)? {source.path.name} itself stays as it is."
+        box = message_box(self, QMessageBox.Icon.Question, question)
         box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
+        box.button(_Button.Save).setText("&Save")
+        box.button(_Button.Discard).setText("&Discard")
         box.setDefaultButton(_Button.Save)
         answer = run_dialog(box)
         return self.save(page) if answer == _Button.Save else answer == _Button.Discard

@@ -39,7 +39,7 @@ class Film(Player):
         self.count = 0
         """How many trials there were before thinning."""
         self.position: float | None = None
-        self.answer = action(self, "Answer", lambda: self.go_to(None), tip="Leave the search, and show the answer")
+        self.answer = action(self, "Back to the result", lambda: self.go_to(None), tip="Leave the search's trials")
         self.slider.setSingleStep(_TICKS)
         self.slider.setPageStep(_TICKS)
         self.addAction(self.answer)

@@ -72,7 +72,7 @@ class AlignView(StudyView):
         self._redraw()
 
     def _make_controls(self) -> None:
-        self.before = action(self, "Before", self._show, tip="Show where each hole lay as measured")
+        self.before = action(self, "As measured", self._show, tip="Also show where each hole lay before it was aligned")
         self.search = action(self, "Search", self._toggle_search, "tree", tip="Show the search tree and its player")
         for toggle in (self.before, self.search):
             toggle.setCheckable(True)
@@ -122,11 +122,12 @@ class AlignView(StudyView):
         if study is None or not self.document.draft.get("row"):
             self.drawing = self._lens = None
         else:
+            pose = answer.result.pose if answer else None
             if self._lens is None or not self.document.in_gesture:
-                self._lens = self._steadied(PartDrawing(study, units, answer.result.pose if answer else None).lens)
+                self._lens = self._steadied(PartDrawing(study, units, pose).lens)
                 self.snap.suggest_for(self._lens.room / self._lens.factor / 2)
             lens = replace(self._lens, factor=self.magnifier.suggest(self._lens.factor))
-            last, self.drawing = self.drawing, PartDrawing(study, units, lens=lens)
+            last, self.drawing = self.drawing, PartDrawing(study, units, pose, lens)
             if last is not None and self.document.in_gesture:  # The view holds still, so this is not worked out anew.
                 self.drawing.bounds = last.bounds
         self._list_sets()
@@ -143,6 +144,7 @@ class AlignView(StudyView):
     def _show(self) -> None:
         drawing, answer, film = self.drawing, self._answer(), self.film
         self._show_search_panel()
+        self.before.setEnabled(answer is not None)
         if drawing is None:
             self._posed = None
             self.canvas.show_scene(nominal_scene(self.document.draft.get("row", ())))
@@ -158,7 +160,7 @@ class AlignView(StudyView):
             self.canvas.show_scene(drawing.aligned_scene(answer.result, before=self.before.isChecked()))
         else:
             self._posed = drawing.as_measured
-            self.canvas.show_scene(drawing.measured_scene())
+            self.canvas.show_scene(drawing.measured_scene("The last complete table." * self.lags_behind()))
         if not self.document.in_gesture:
             self._show_caption()
             self._show_targets()
@@ -175,14 +177,15 @@ class AlignView(StudyView):
 
     def _show_targets(self) -> None:
         drawing, posed = self.drawing, self._posed
-        if drawing is None or posed is None:
+        if drawing is None or posed is None or self.lags_behind():
             self.canvas.set_targets()
             return
         keys = [("row", row) for row in range(len(drawing.rows))]
         self.canvas.set_targets(Targets(keys, drawing.seen(posed, posed.holes)[0]), Targets(keys, drawing.lens.centers))
 
     def _show_selection(self) -> None:
-        drawing, posed = self.drawing, self._posed
+        # The rows of a drawing that lags behind may no longer be the table's.
+        drawing, posed = None if self.lags_behind() else self.drawing, self._posed
         self._dragger.follow(None if self._in_film() else drawing, posed)
         if drawing is None or posed is None:
             self.canvas.show_overlay("selection", ())

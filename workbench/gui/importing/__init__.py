@@ -30,29 +30,30 @@ def open_measurements(
     """
     files = files_of(paths)
     as_lot = as_lot or len(files) > 1 or paths[0].is_dir()
-    request = _ask_mapping(parent, files[0], Request()) if ask_mapping else Request()
+    request, units = _ask_mapping(parent, files[0], Request(), None) if ask_mapping else (Request(), None)
     asked: Survey | None = None
     while request is not None:
         found = waited_for(parent, f"Reading {files[0].name}…", partial(survey, files, request))
         if found is None:
             break
         if isinstance(found.error, UnknownColumns | AmbiguousDecimal):
-            request = _ask_mapping(parent, found.path, request, found.error)
+            request, units = _ask_mapping(parent, found.path, request, units, found.error)
         elif _needs_choices(found, asked, as_lot):
             dialog = ChoicesDialog(parent, found, request, offer_parts=not as_lot)
             if not run_dialog(dialog):
                 break
             if dialog.wants_mapping:
-                request = _ask_mapping(parent, found.path, request)
+                request, units = _ask_mapping(parent, found.path, request, units)
                 continue
             asked, request = found, dialog.request()
             as_lot = as_lot or dialog.wants_lot()
         elif as_lot and (found.part or len(files) > 1 or len(found.labels) > 1):
             from workbench.gui.lot import LotPage
 
-            return [LotPage(paths, replace(request, part=None))]
+            return [LotPage(paths, replace(request, part=None), units)]
         elif found.part is not None:
-            return [found.part.opened]
+            opened = found.part.opened
+            return [replace(opened, draft={"units": units, **opened.draft}) if units else opened]
         elif found.error is not None:
             raise found.error
     return []
@@ -67,9 +68,13 @@ def _needs_choices(found: Survey, asked: Survey | None, as_lot: bool) -> bool:
     return choices or (len(found.labels) > 1 and not as_lot and asked is None)
 
 
-def _ask_mapping(parent: QWidget, path: Path, request: Request, why: InputError | None = None) -> Request | None:
+def _ask_mapping(
+    parent: QWidget, path: Path, request: Request, units: str | None, why: InputError | None = None
+) -> tuple[Request | None, str | None]:
+    """The request, or None if the user gives up; and the unit that the user named."""
     tables = waited_for(parent, f"Reading {path.name}…", partial(tables_in, path, request))
     if tables is None:
-        return None
+        return None, None
     dialog = MappingDialog(parent, path, tables, request, why)
-    return dialog.request() if run_dialog(dialog) else None
+    dialog.unit.setCurrentIndex(dialog.unit.findData(units or ""))
+    return (dialog.request(), dialog.units()) if run_dialog(dialog) else (None, None)

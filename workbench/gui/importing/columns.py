@@ -19,16 +19,16 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core.errors import InputError
-from workbench.core.figures import counted
+from workbench.core.figures import UNITS, counted
 from workbench.core.words import capitalized
 from workbench.files.align.columns.guessing import Headed, guess_columns
 from workbench.files.align.columns.heading_rows import find_columns, heading_rows, likeliest_headings
 from workbench.files.align.columns.mapping import ColumnMapping, forget_mapping, save_mapping, saved_mappings
 from workbench.files.align.columns.roles import AXIS_ROLES, HOLE_ROLES, axis_of
 from workbench.files.align.request import Found, Request, UnknownColumns
-from workbench.files.align.study import COLUMNS
 from workbench.files.align.survey import Excerpt, preview
 from workbench.files.tables import AmbiguousDecimal, looks_numeric
+from workbench.gui.align.table import PointsTable
 from workbench.gui.controls import label, tipped
 from workbench.gui.dialogs import attempt
 from workbench.gui.theme import chrome, plain_tip, tone_color
@@ -39,6 +39,9 @@ _SHOWN_ROWS = 60
 _MOST_WORDS = 40
 _AXES = {"": "not used", "X": "X", "Y": "Y", "Z": "Z", "D": "Diameter", "TP": "Position"}
 _AXES |= {"PR": "Polar radius", "PA": "Polar angle"}
+_USUAL_ROLES = ("point", "x", "y", "x_nom", "y_nom", "position", "diameter", "diameter_min", "diameter_max", "modifier")
+_ROLE_WIDTH = 150  # pixels, at least
+_ARROW_WIDTH = 40  # A list's frame, with its arrow or its scroll bar.
 
 
 def _combo(choices: dict[str, str], chosen: str | None = None) -> QComboBox:
@@ -76,6 +79,10 @@ class MappingDialog(QDialog):
         self.layout_box = _combo({"": "a hole", "axis": "an axis"})
         self.decimal = _combo({"": "automatic", "point": "point (1.5)", "comma": "comma (1,5)"})
         self.lower_style = _combo({"": "automatic", "signed": "signed (-0.1)", "magnitude": "a magnitude (0.1)"})
+        self.unit = _combo({"": "not named"} | {unit: unit for unit in UNITS})
+        self.unit.setToolTip(plain_tip("The file names no unit. This names it, and does not convert the numbers."))
+        self._unit_caption = label("&Unit", "muted")
+        self._unit_caption.setBuddy(self.unit)
         self.file, self.holes, self.axes = _table("The file"), _table("The holes as read"), _table("The axes' words")
         self.status = label(wrap=True)
         self.remember = QCheckBox()
@@ -106,6 +113,8 @@ class MappingDialog(QDialog):
             top.addWidget(caption)
             top.addWidget(box)
             top.addSpacing(10)
+        top.addWidget(self._unit_caption)
+        top.addWidget(self.unit)
         top.addStretch()
         self.axes.setColumnCount(2)
         self.axes.setHorizontalHeaderLabels(["In the axis column", "Means"])
@@ -183,15 +192,15 @@ class MappingDialog(QDialog):
         for at, row in enumerate(rows, 1):
             for column, cell in enumerate(row[: len(labels)]):
                 table.setItem(at, column, QTableWidgetItem(cell[:80]))
-        choices = {"": "not used"} | (AXIS_ROLES if self.layout_box.currentIndex() else HOLE_ROLES)
+        usual_first = {role: HOLE_ROLES[role] for role in _USUAL_ROLES} | HOLE_ROLES
+        choices = {"": "not used"} | (AXIS_ROLES if self.layout_box.currentIndex() else usual_first)
         self.roles = [_combo(choices, role) for role in roles]
         for column, (box, heading) in enumerate(zip(self.roles, labels, strict=True)):
             box.setAccessibleName(f"Role of {heading}")
-            box.view().setMinimumWidth(box.sizeHint().width())
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + _ARROW_WIDTH)
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.activated.connect(self._show_axes)
             table.setCellWidget(0, column, box)
-            table.setColumnWidth(column, 150)
         table.setRowHeight(0, self.sheet.sizeHint().height() + 4)
         self._show_axes()
 
@@ -211,6 +220,8 @@ class MappingDialog(QDialog):
             self.axes.setCellWidget(row, 1, box)
         self.axes.setVisible(bool(words))
         for column, role in enumerate(roles):
+            width = self.fontMetrics().horizontalAdvance(self.roles[column].currentText()) + _ARROW_WIDTH
+            self.file.setColumnWidth(column, max(width, _ROLE_WIDTH))
             color = self.palette().text().color() if role else chrome("muted")
             for item in filter(None, (self.file.item(row, column) for row in range(self.file.rowCount()))):
                 item.setForeground(color)
@@ -231,6 +242,10 @@ class MappingDialog(QDialog):
         """A workbook's other sheets are read with the same mapping, as further parts."""
         return replace(self._request, mapping=self.mapping())
 
+    def units(self) -> str | None:
+        """The unit that the user named, for a file that names none."""
+        return None if self.unit.isHidden() else self.unit.currentData() or None
+
     def _show_holes(self) -> None:
         found, mapping = Found(), self.mapping()
         fault = mapping.fault()
@@ -246,18 +261,20 @@ class MappingDialog(QDialog):
             except InputError as error:
                 tone, text = "bad" if isinstance(error, UnknownColumns | AmbiguousDecimal) else "warn", str(error)
         if self._refusal is not None and tone == "good":  # The user must learn why the guess was not trusted.
-            text, tone = f"Please check: {str(self._refusal).partition(': ')[2].partition(' Line ')[0]}", "warn"
+            text, tone = f"Please check: {self._headed.doubt or self._refusal}", "warn"
         self._refusal = None
         self.status.setText(capitalized(text))
         self.status.setToolTip(plain_tip("\n\n".join(found.warnings)))
         self.status.setStyleSheet(f"color: {tone_color(tone).name()}")
         self.open_button.setEnabled(tone != "bad")
+        for widget in (self._unit_caption, self.unit):
+            widget.setHidden(found.units is not None)
         rows = found.rows[:_SHOWN_ROWS]
-        columns = [column for column in COLUMNS if any(column in row for row in rows)]
+        columns = {each.key: each.heading for each in PointsTable().columns if any(each.key in row for row in rows)}
         self.holes.clear()
         self.holes.setColumnCount(len(columns))
         self.holes.setRowCount(len(rows))
-        self.holes.setHorizontalHeaderLabels(columns)
+        self.holes.setHorizontalHeaderLabels(list(columns.values()))
         for at, row in enumerate(rows):
             for column, key in enumerate(columns):
                 self.holes.setItem(at, column, QTableWidgetItem(text_of(row.get(key))))

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
 from workbench.gui.theme import plain_tip, tone_color
@@ -13,7 +13,7 @@ from workbench.reports.blocks import Table
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-_WIDEST = 190  # pixels; serial numbers can be very long
+_WIDEST = 190  # pixels, where room is short; serial numbers can be very long
 
 
 def _rank(cell: str) -> tuple[float, str]:
@@ -72,6 +72,7 @@ class Listing(QTableView):
     def __init__(self, name: str) -> None:
         super().__init__(wordWrap=False)
         self.setTabKeyNavigation(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # Long names differ at their ends.
         self.setAccessibleName(name)
         self._model = _Model()
         self._model.setParent(self)
@@ -85,6 +86,7 @@ class Listing(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._sort)
         self._quiet = False
+        self._wanted_widths: list[int] = []
         self.selectionModel().selectionChanged.connect(self._tell)
         self.clicked.connect(self._tell)
         self.doubleClicked.connect(lambda index: self.opened.emit(self._model.order[index.row()]))
@@ -93,9 +95,25 @@ class Listing(QTableView):
         self._model.show(table)
         self._sort()
         self.horizontalHeader().setStretchLastSection(table.align.endswith("l"))
-        for column in range(len(table.align.removesuffix("l"))):
-            width = max(self.sizeHintForColumn(column), self.fontMetrics().horizontalAdvance(table.headings[column]))
-            self.setColumnWidth(column, min(width + 18, _WIDEST))
+        self._wanted_widths = [
+            max(self.sizeHintForColumn(column), self.fontMetrics().horizontalAdvance(heading)) + 18
+            for column, heading in enumerate(table.headings)
+        ]
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """Room that is left goes to the columns that are cut short, the names first."""
+        widths = [min(wanted, _WIDEST) for wanted in self._wanted_widths]
+        spare = max(self.viewport().width() - sum(widths), 0)
+        for column, (width, wanted) in enumerate(zip(widths, self._wanted_widths, strict=True)):
+            more = min(wanted - width, spare)
+            spare -= more
+            self.setColumnWidth(column, width + more)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._share_width()
 
     def _sort(self) -> None:
         header, chosen = self.horizontalHeader(), self.chosen()

@@ -36,11 +36,12 @@ def _aligned(paths: Sequence[Path], request: Request, draft: Draft, progress: Pr
 class LotPage(VerdictPage):
     help_page = "lots"
 
-    def __init__(self, paths: Sequence[Path], request: Request) -> None:
+    def __init__(self, paths: Sequence[Path], request: Request, units: str | None = None) -> None:
+        """`units` is for files that name none."""
         views = LotViews()
         super().__init__("lot", "Align", views)
         self.views, self._paths, self._request = views, list(paths), request
-        self._draft: Draft = with_value({}, _ZONE.place, request.position)
+        self._draft: Draft = with_value({"units": units} if units else {}, _ZONE.place, request.position)
         """Holds only what the parts share: options, title block and unit."""
         self._hole_names: list[str] = []
         self.run: LotRun | None = None
@@ -132,9 +133,12 @@ class LotPage(VerdictPage):
     def has_result(self) -> bool:
         return self.run is not None
 
+    def why_no_result(self) -> str:
+        return "The lot is still being aligned." if self.runner.busy else super().why_no_result()
+
     def _finished(self) -> LotRun:
         if self.run is None:
-            raise InputError("The lot is not aligned yet.")
+            raise InputError(self.why_no_result())
         return self.run
 
     def _titled(self) -> Opened:

@@ -118,7 +118,8 @@ class LotViews(QTabWidget):
         part, result = self._run.parts[self.part], self._run.alignments[self.part]
         units = part.opened.draft.get("units")
         lens = PartDrawing(part.study, units, result.pose).lens
-        drawing = PartDrawing(part.study, units, lens=replace(lens, factor=self.part_magnifier.suggest(lens.factor)))
+        lens = replace(lens, factor=self.part_magnifier.suggest(lens.factor))
+        drawing = PartDrawing(part.study, units, result.pose, lens)
         self.aligned.show_scene(drawing.aligned_scene(result))
         self.aligned.set_targets(Targets(range(len(lens.centers)), lens.centers))
         verdict = words.verdict(part.study, result, units)

@@ -307,8 +307,8 @@ class PairsTable(_ListTable):
 
     def __init__(self) -> None:
         columns = (
-            Column("one", "Part", "text", "Its value runs along the configuration space", part_names),
-            Column("other", "Can touch", "text", "Its value runs up the configuration space", part_names),
+            Column("one", "Part", "text", "Its value runs along the configuration space", part_names, needed=True),
+            Column("other", "Can touch", "text", "Its value runs up the configuration space", part_names, needed=True),
             Column(
                 "components", "Components", tip="The boundaries of the free region at the start", result=_components
             ),

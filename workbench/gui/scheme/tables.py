@@ -161,8 +161,15 @@ class DimensionTable(_Toleranced):
 
     def __init__(self) -> None:
         columns = [
-            Column("target", "Feature", "text", "The point or segment that this dimension places.", feature_names),
-            Column("from", "From", "text", "Empty for a segment's own length or bearing.", feature_names),
+            Column(
+                "target",
+                "Feature",
+                "text",
+                "The point or segment that this dimension places.",
+                feature_names,
+                needed=True,
+            ),
+            Column("from", "From", "text", "Empty for a segment's own length or bearing.", feature_names, needed=True),
             Column("type", "Type", "text", _TYPE_TIP, TYPES),
             Column("end", "End", "text", _END_TIP, point_names, optional=True),
             Column("nominal", "Nominal", tip="Follows from the points' positions.", result=_nominal),
@@ -260,8 +267,8 @@ class RequirementTable(_Toleranced):
     def __init__(self) -> None:
         columns = [
             Column("name", "Name", "text"),
-            Column("from", "From", "text", choices=feature_names),
-            Column("to", "To", "text", choices=feature_names),
+            Column("from", "From", "text", choices=feature_names, needed=True),
+            Column("to", "To", "text", choices=feature_names, needed=True),
             Column("type", "Type", "text", f"By default, the distance. {_TYPE_TIP}", TYPES, "distance", optional=True),
             Column("end", "End", "text", _END_TIP, point_names, optional=True),
             *_LIMITS,
@@ -287,12 +294,12 @@ class RequirementTable(_Toleranced):
         return ends | {"tolerance": edits.usual_tolerance(draft, angular=False)}
 
 
-POINTS = FeatureTable("points", (Column("x", "X"), Column("y", "Y")), "1")
+POINTS = FeatureTable("points", (Column("x", "X", needed=True), Column("y", "Y", needed=True)), "1")
 SEGMENTS = FeatureTable(
     "segments",
     (
-        Column("first", "First end", "text", choices=point_names),
-        Column("second", "Second end", "text", choices=point_names),
+        Column("first", "First end", "text", choices=point_names, needed=True),
+        Column("second", "Second end", "text", choices=point_names, needed=True),
     ),
     "0",
 )

@@ -98,6 +98,9 @@ class SchemeView(StudyView):
     def shut_down(self) -> None:
         self._rest.stop()
 
+    def lags_behind(self) -> bool:
+        return False  # Whatever can be read of the tables is drawn.
+
     # Drawing
 
     def _take_draft(self) -> None:

@@ -33,12 +33,14 @@ class CellDelegate(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         model, rect, state = self._model, option.rect, option.state.value
         column = model.spec.columns[index.column()]
-        text, tone, bad = model.look(model.order[index.row()], column)
+        row = model.order[index.row()]
+        text, tone, bad = model.look(row, column)
+        awaited = not text and (bad or row == model.offered) and tone != "dead" and model.awaits(row, column.key)
         if state & _SELECTED:
             painter.fillRect(rect, self._colors["chosen"])
         elif tone == "dead":
             painter.fillRect(rect, self._colors["dead"])
-        if bad:  # By shape as well as by color.
+        if bad and not awaited:  # By shape as well as by color.
             painter.setPen(QPen(self._colors["bad"], 1))
             painter.drawRect(rect.adjusted(0, 0, -1, -1))
             corner = rect.topLeft()
@@ -48,6 +50,9 @@ class CellDelegate(QStyledItemDelegate):
         elif state & _FOCUSED:
             painter.setPen(option.palette.link().color())
             painter.drawRect(rect.adjusted(0, 0, -1, -1))
+        elif awaited:
+            painter.setPen(QPen(self._colors["default"], 1, Qt.PenStyle.DashLine))
+            painter.drawRect(rect.adjusted(2, 2, -3, -3))
         if text:
             inner = rect.adjusted(PADDING, 0, -PADDING, 0)
             painter.setPen(self._colors["bad" if bad else tone])

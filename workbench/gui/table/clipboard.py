@@ -53,7 +53,7 @@ def pasted(
     Rows are added as needed. Under a line of headings, cells go to the columns that it names, and rows to the rows of
     their names. A single value fills the cells `fill`.
     """
-    spec, draft = model.spec, model.document.draft
+    spec, draft = model.spec, model.draft
     lines = _cells(text)
     if not lines:
         return draft, ()
@@ -81,7 +81,7 @@ def pasted(
 
 
 def _merged(model: RowsModel, foreign: Opened, rows: Sequence[int]) -> Draft:
-    draft, units = model.document.draft, foreign.draft.get("units")
+    draft, units = model.draft, foreign.draft.get("units")
     if units and draft.get("units", units) != units:
         raise InputError(f"The clipboard is in {units}, and the study is in {draft['units']}. Nothing was pasted.")
     lines = model.spec.rows(foreign.draft)

@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QMessageBox, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QMessageBox, QVBoxLayout, QWidget
 
 from workbench.core.errors import InputError
 from workbench.gui.controls import Keys, Strip, action, menu_button
@@ -31,6 +31,7 @@ class TableEditor(QWidget):
         self.model.setParent(self)
         self._asked_for: set[str] = set()
         self._leading = False  # True while this table, not the document, is the one to change the selection.
+        self._cursor = (-1, -1)  # Its position and section, while the rows are being arranged anew.
         self.grid = self._make_grid()
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter rows")
@@ -41,8 +42,11 @@ class TableEditor(QWidget):
         self._action("Cut", self.cut, keys=_Standard.Cut)
         self._action("Copy", self.copy, keys=_Standard.Copy)
         self._action("Copy with headings", lambda: self.copy(headings=True), keys="Ctrl+Shift+C")
-        self._action("Paste", self.paste, keys=_Standard.Paste)
+        paste = self._action("Paste", self.paste, keys=_Standard.Paste)
         self._action("Clear cells", self.clear_cells, keys="Delete")
+        self.add_action.setShortcuts([self.add_action.shortcut(), QKeySequence("Ctrl+Enter")])  # The keypad's too.
+        for each in (self.add_action, self.duplicate_action, self.delete_action, paste):
+            each.setShortcutContext(Qt.ShortcutContext.WindowShortcut)  # For as long as this table is in sight.
         self.strip = self._make_strip()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -52,15 +56,17 @@ class TableEditor(QWidget):
         self.setFocusProxy(self.grid)
         self._show_columns()
         self.model.columns_in_use_changed.connect(self._show_columns)
-        self.model.modelReset.connect(self._follow_selection)
+        self.model.modelAboutToBeReset.connect(self._note_cursor)
+        self.model.modelReset.connect(self._restore_cursor)
+        # Afterwards, since rows must not go while Qt is moving the cursor.
+        self.grid.selectionModel().currentRowChanged.connect(lambda: QTimer.singleShot(0, self, self._drop_left_row))
         self.grid.selectionModel().selectionChanged.connect(self._lead_selection)
         document.selected.connect(self._follow_selection)
         document.answered.connect(self._widen_for_results)
 
-    def _make_grid(self) -> QTableView:
-        grid = CellGrid()
+    def _make_grid(self) -> CellGrid:
+        grid = CellGrid(self.model)
         grid.setAccessibleName(self.spec.title)
-        grid.setModel(self.model)
         self._delegate = CellDelegate(self.model, grid)
         grid.setItemDelegate(self._delegate)
         trigger = QAbstractItemView.EditTrigger
@@ -107,14 +113,16 @@ class TableEditor(QWidget):
         return self.model.keys_in_use | {key for _, key in self.model.reasons}
 
     def _show_columns(self) -> None:
-        wanted = self._needed_keys() | self._asked_for
+        wanted, current = self._needed_keys() | self._asked_for, self.grid.currentIndex().column()
         for section, column in enumerate(self.spec.columns):
-            self.grid.setColumnHidden(section, column.optional and column.key not in wanted)
-        self._widen(self._sections())
+            # A column does not go from under the cursor, or what is typed next would land in its neighbor.
+            stays = section == current and not self.grid.isColumnHidden(section)
+            self.grid.setColumnHidden(section, column.optional and column.key not in wanted and not stays)
+        self._widen(self.grid.shown_sections())
 
     def _widen_for_results(self) -> None:
         if not self.document.in_gesture:
-            self._widen([section for section in self._sections() if self.spec.columns[section].result])
+            self._widen([section for section in self.grid.shown_sections() if self.spec.columns[section].result])
 
     def _widen(self, sections: list[int]) -> None:
         """Columns grow to fit the rows in sight, and never shrink under the user's hands."""
@@ -138,10 +146,9 @@ class TableEditor(QWidget):
 
     def toggle_column(self, key: str) -> None:
         self._asked_for ^= {key}
+        if (here := self.grid.currentIndex()).isValid() and self.spec.columns[here.column()].key == key:
+            self.grid.choose(here.row(), self.grid.shown_sections()[0])
         self._show_columns()
-
-    def _sections(self) -> list[int]:
-        return [section for section in range(len(self.spec.columns)) if not self.grid.isColumnHidden(section)]
 
     # Selection
 
@@ -149,11 +156,13 @@ class TableEditor(QWidget):
         """The selected rows, as indexes in the draft, and the selected sections."""
         ranges = self.grid.selectionModel().selection().toList()
         positions = sorted({row for block in ranges for row in range(block.top(), block.bottom() + 1)})
-        sections = [s for s in self._sections() if any(block.left() <= s <= block.right() for block in ranges)]
+        sections = [
+            s for s in self.grid.shown_sections() if any(block.left() <= s <= block.right() for block in ranges)
+        ]
         return [self.model.order[position] for position in positions], sections
 
     def _selected_cells(self) -> list[Cell]:
-        columns, order, shown = self.spec.columns, self.model.order, self._sections()
+        columns, order, shown = self.spec.columns, self.model.order, self.grid.shown_sections()
         return [
             (order[position], columns[section].key)
             for block in self.grid.selectionModel().selection().toList()
@@ -164,7 +173,7 @@ class TableEditor(QWidget):
 
     def _lead_selection(self) -> None:
         self._leading = True
-        self.document.select((self.spec.key, row) for row in self._selected()[0])
+        self.document.select((self.spec.key, row) for row in self._selected()[0] if row != self.model.offered)
         self._leading = False
 
     def _follow_selection(self) -> None:
@@ -179,41 +188,65 @@ class TableEditor(QWidget):
         with QSignalBlocker(selector):
             selector.select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
             if positions:
-                first = self.model.index(positions[0], max(self.grid.columnAt(0), 0))
+                first = self.model.index(positions[0], max(self.grid.columnAt(0), self._cursor[1], 0))
                 selector.setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
                 self.grid.scrollTo(first)
         self.grid.viewport().update()
 
+    def _note_cursor(self) -> None:
+        self._cursor = self.grid.currentIndex().row(), self.grid.currentIndex().column()
+
+    def _restore_cursor(self) -> None:
+        self._follow_selection()
+        (position, section), self._cursor = self._cursor, (-1, -1)
+        if position >= 0 and not self.grid.currentIndex().isValid():
+            nearest = self.model.index(min(position, self.model.rowCount() - 1), section)
+            self.grid.selectionModel().setCurrentIndex(nearest, QItemSelectionModel.SelectionFlag.NoUpdate)
+
+    def _drop_left_row(self) -> None:
+        if self.grid.currentIndex().row() != self.model.rowCount() - 1:
+            self.model.withdraw_row()
+
     def go_to(self, cell: Cell) -> None:
+        """For a whole row, to the first cell that needs typing."""
         row, key = cell
         if row not in self.model.order:
             self.filter.clear()
         if row in self.model.order:
-            section = next((s for s in self._sections() if self.spec.columns[s].key == key), 0)
-            self.grid.setCurrentIndex(self.model.index(self.model.order.index(row), section))
+            position = self.model.order.index(row)
+            named = (s for s in self.grid.shown_sections() if self.spec.columns[s].key == key)
+            self.grid.choose(position, next(named, self.grid.first_to_type(position)))
             self.grid.setFocus()
 
     # Edits
 
     def add_row(self) -> None:
+        self.model.withdraw_row()
         draft, end = self.document.draft, len(self.model.rows)
         self.document.edit("Add row", self.spec.with_inserted(draft, end, [self.spec.new_row(draft)]))
         self.go_to((end, ""))
 
     def duplicate_rows(self) -> None:
+        self.model.withdraw_row()
         if rows := self._selected()[0]:
-            after = max(rows) + 1
+            after, section = max(rows) + 1, self.grid.currentIndex().column()
             copies = [self.model.rows[row] for row in rows]
             self.document.edit("Duplicate rows", self.spec.with_inserted(self.document.draft, after, copies))
-            self.document.select((self.spec.key, after + offset) for offset in range(len(rows)))
+            self.go_to((after, self.spec.columns[section].key))
+            if len(rows) > 1:
+                self.document.select((self.spec.key, after + offset) for offset in range(len(rows)))
 
     def delete_rows(self) -> None:
-        if rows := self._selected()[0]:
+        rows = [row for row in self._selected()[0] if row != self.model.offered]
+        self.model.withdraw_row()
+        if rows:
+            position, section = self.model.order.index(rows[0]), max(self.grid.currentIndex().column(), 0)
             self.document.select(())
             self.document.edit("Delete rows", self.spec.without(self.document.draft, set(rows)))
+            self.grid.choose(min(position, self.model.rowCount() - 1), section)
 
     def clear_cells(self) -> None:
-        if cells := self._selected_cells():
+        if cells := [cell for cell in self._selected_cells() if cell[0] != self.model.offered]:
             self.document.edit("Clear cells", self.spec.with_cells(self.document.draft, dict.fromkeys(cells)))
 
     def copy(self, *, headings: bool = False) -> None:
@@ -232,7 +265,7 @@ class TableEditor(QWidget):
         """Over the selection's first cell and onward; at the end of the table when nothing is selected."""
         rows, sections = self._selected()
         onward = self.model.order[self.model.order.index(rows[0]) :] if rows else []
-        columns = [self.spec.columns[s] for s in self._sections() if not sections or s >= sections[0]]
+        columns = [self.spec.columns[s] for s in self.grid.shown_sections() if not sections or s >= sections[0]]
         columns = [column for column in columns if column.result is None]
         try:
             text = QGuiApplication.clipboard().text()
@@ -240,7 +273,9 @@ class TableEditor(QWidget):
         except InputError as error:
             show_error(self, error)
         else:
-            self.document.edit("Paste", draft)
+            if draft is not self.model.draft:
+                self.document.edit("Paste", draft)
+            self.grid.setFocus()
             if warnings:
                 run_dialog(message_box(self, QMessageBox.Icon.Information, "\n\n".join(["Pasted.", *warnings[:8]])))
 
@@ -250,4 +285,4 @@ class TableEditor(QWidget):
 
         used = self.model.keys_in_use
         keys = [column.key for column in self.spec.columns if column.result is None and column.key in used]
-        write_table(path, keys, [[row.get(key) for key in keys] for row in self.model.rows])
+        write_table(path, keys, [[row.get(key) for key in keys] for row in self.spec.rows(self.document.draft)])

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 
 from workbench.core.errors import InputError
+from workbench.files.draft import Draft
 from workbench.gui.document import Document, Solved
 from workbench.gui.table.spec import Cell, Column, Row, TableSpec
 from workbench.gui.theme import plain_tip
@@ -23,6 +24,7 @@ _ROOT = QModelIndex()
 _MOST_PADDED_DECIMALS = 6
 _LONGEST_NUMBER = 14  # characters
 _MOST_COMPARED_ROWS = 2000
+_LONGEST_ROW_NAME = 16  # characters
 
 
 class RowsModel(QAbstractTableModel):
@@ -34,6 +36,11 @@ class RowsModel(QAbstractTableModel):
         self.rows = spec.rows(document.draft)
         self.order: Sequence[int] = range(len(self.rows))
         """For each row of the view, its index in the draft."""
+        self.offered: int | None = None
+        """The index of a last row that is only shown. It joins the study when something is put into it."""
+        self.draft: Draft = document.draft
+        """The document's draft, with the offered row."""
+        self._heads_by_name = False
         self.reasons: dict[Cell, InputError] = {}
         self.keys_in_use = spec.keys_in_use(document.draft)
         self._sort: tuple[Column, bool] | None = None
@@ -61,10 +68,47 @@ class RowsModel(QAbstractTableModel):
         cells = self.rows[row]
         return column.result is None and (self.spec.is_live(cells, column.key) or column.key in cells)
 
+    def awaits(self, row: int, key: str) -> bool:
+        """True for an empty cell that the row cannot do without."""
+        needed = any(column.needed for column in self.spec.columns if column.key == key)
+        return needed and row < len(self.rows) and self.spec.shown_value(self.rows[row], key) is None
+
+    def offer_row(self) -> bool:
+        """Show a new last row. False if one is offered already."""
+        if self.offered is not None:
+            return False
+        self.beginInsertRows(_ROOT, len(self.order), len(self.order))
+        self.offered = len(self.rows)
+        self.draft = self.spec.with_inserted(self.draft, self.offered, [self.spec.new_row(self.draft)])
+        self.rows, self.order = self.spec.rows(self.draft), [*self.order, self.offered]
+        self.endInsertRows()
+        return True
+
+    def withdraw_row(self) -> None:
+        if self.offered is not None:
+            self.beginRemoveRows(_ROOT, len(self.order) - 1, len(self.order) - 1)
+            self.offered, self.draft = None, self.document.draft
+            self.rows, self.order = self.spec.rows(self.draft), self.order[:-1]
+            self.endRemoveRows()
+
+    def head_rows_by_name(self, by_name: bool) -> None:
+        """Put each row's name beside its number, for as long as the first column is scrolled away."""
+        if by_name != self._heads_by_name:
+            self._heads_by_name = by_name
+            if self.order:
+                self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(self.order) - 1)
+
+    def _row_heading(self, row: int) -> str:
+        first = self.spec.columns[0]
+        name = self.text(row, first) if self._heads_by_name and first.holds == "text" else ""
+        if len(name) > _LONGEST_ROW_NAME:
+            name = f"{name[:5]}…{name[6 - _LONGEST_ROW_NAME :]}"  # Long names differ at their ends.
+        return str(row + 1) if name in ("", str(row + 1)) else f"{name}  {row + 1}"
+
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical:
             if role == _DISPLAY and section < len(self.order):
-                return str(self.order[section] + 1)
+                return self._row_heading(self.order[section])
             return _RIGHT if role == _ALIGNMENT else None
         column = self.spec.columns[section]
         return column.heading if role == _DISPLAY else plain_tip(column.tip) if role == _TIP else None
@@ -90,7 +134,7 @@ class RowsModel(QAbstractTableModel):
         """A cell's text as shown, its tone (or "default", or "dead"), and whether it is bad."""
         if column.result is not None:
             solved = self.document.current or self._solved_in_gesture
-            text, tone = column.result(solved, row) if solved else ("", "neutral")
+            text, tone = column.result(solved, row) if solved and row != self.offered else ("", "neutral")
             return text, tone, False
         bad = self.reason(row, column) is not None
         value = self.spec.shown_value(self.rows[row], column.key)
@@ -103,13 +147,13 @@ class RowsModel(QAbstractTableModel):
             text = padded if float(padded) == value else text
             if len(text) > _LONGEST_NUMBER and "e" not in text and 0 < text.find(".") < _LONGEST_NUMBER - 5:
                 text = f"{text[: _LONGEST_NUMBER - 3]}…"  # A computed value. Its editor has every digit.
-        return text, "neutral", bad
+        return text, "default" if row == self.offered else "neutral", bad
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         row, column = self.order[index.row()], self.spec.columns[index.column()]
         if str(value) != self.text(row, column):
             cells = {(row, column.key): value_of(str(value), column.holds)}
-            self.document.edit(f"Edit {column.heading}", self.spec.with_cells(self.document.draft, cells))
+            self.document.edit(f"Edit {column.heading}", self.spec.with_cells(self.draft, cells))
         return True
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -122,7 +166,8 @@ class RowsModel(QAbstractTableModel):
 
     def _arrange(self) -> None:
         self.beginResetModel()
-        self.rows = self.spec.rows(self.document.draft)
+        self.offered, self.draft = None, self.document.draft
+        self.rows = self.spec.rows(self.draft)
         order: Sequence[int] = range(len(self.rows))
         if self._filter:
             columns = [c for c in self.spec.columns if not c.optional or c.key in self.keys_in_use]
@@ -144,7 +189,8 @@ class RowsModel(QAbstractTableModel):
         return decimals
 
     def _follow_draft(self) -> None:
-        rows = self.spec.rows(self.document.draft)
+        self.offered, self.draft = None, self.document.draft
+        rows = self.spec.rows(self.draft)
         # Rows keep their places while a cell is edited, even if the sort or the filter would now move them.
         if len(rows) == len(self.rows):
             before, self.rows = self.rows, rows

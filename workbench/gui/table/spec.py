@@ -31,6 +31,8 @@ class Column:
     """Hidden until a row uses it, or the user asks for it."""
     result: Callable[[Solved[Any, Any], int], tuple[str, Tone]] | None = None
     """Makes the column read-only: the text and tone of a row's result. It is blank while the result is outdated."""
+    needed: bool = False
+    """A new row's cursor goes to such a cell while it is empty, and the banner calmly asks for it."""
 
 
 class TableSpec:
