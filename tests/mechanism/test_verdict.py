@@ -13,13 +13,13 @@ from workbench.reports.mechanism.summary import summary, verdict
 
 
 def ram(*limits, others=(), **parameters):
-    """A ram is driven to 1,000, and leaves a block at 1,000 + length - 2."""
+    """A ram is driven from 990 to 1,000, and leaves a block at 1,000 + length - 2."""
     return study(
-        part("ram", "slide-x", block(0, 0, "length", 1)),
-        part("block", "slide-x", block(2, 0, 3, 1)),
+        part("ram", "slide-x", block(0, 0, "length", 1), start=990),
+        part("block", "slide-x", block(2, 0, 3, 1), start=990),
         *others,
-        through=(0, 1000),
-        step=100,
+        through=(990, 1000),
+        step=1,
         pairs=[("ram", "block")],
         parameters=toleranced(length=(1, 0.001), **parameters),
         limit=[{"part": "block", **limit} for limit in limits],
@@ -55,23 +55,23 @@ def test_a_part_in_no_pair_and_a_tolerance_that_moves_nothing_are_named():
     assert verdict(analyzed(ram())).detail.startswith("Only this one")
     draft = ram(others=[part("idler", "rotate", circle(50, 0, "r"))], bore=(5, 0.1), size=(2, 0.1))
     detail = verdict(analyzed({**draft, "derived": {"r": "size / 2", "spare": "bore"}})).detail
-    assert detail.startswith('No pair has "idler". No part uses bore. ')
+    assert detail.startswith('Nothing is paired with "idler". No part uses bore. ')
 
 
 def walled(*limits):
-    """The nominal jams on the wall at 500, and an instance that has it farther off does not."""
-    draft = ram(*limits, others=[part("wall", "fixed", block("far", 0, "far + 1", 1))], far=(501, 0))
+    """The nominal jams on the wall, and an instance that has it farther off does not."""
+    draft = ram(*limits, others=[part("wall", "fixed", block("far", 0, "far + 1", 1))], far=(995, 0))
     return {**draft, "pair": [*draft["pair"], {"parts": ["ram", "wall"]}]}
 
 
 @pytest.mark.parametrize("key", ["deviation", "slope_deviation"])
-@pytest.mark.parametrize("far", [501, 0.5])
+@pytest.mark.parametrize("far", [995, 990.5])
 def test_a_deviation_from_a_nominal_that_jams_is_neither_kept_nor_broken(key, far):
     draft = walled({key: 0.1})
     draft["parameters"]["far"]["nominal"] = far
-    assert [failure.kind for failure in analyzed(draft, far=900).failures] == ["jam"]
+    assert [failure.kind for failure in analyzed(draft, far=998).failures] == ["jam"]
     with pytest.raises(InputError, match="nominal design does not get through") as raised:
-        analyzed(draft, far=2000)
+        analyzed(draft, far=1005)
     assert raised.value.place == ("limit", 0, key)
 
 

@@ -54,13 +54,13 @@ def test_a_click_on_a_failure_shows_it_stuck_with_its_blame(user, gated, monkeyp
     assert gated.shown.instance.values.tolist() == [2, 2.01]
 
 
-def test_every_failure_stays_in_view_above_its_blame(user, show, samples, monkeypatch):
-    monkeypatch.setattr(plugin, "every_core", lambda: 2)
-    view = show(samples / "mechanism" / "geneva.toml")
+def test_every_failure_stays_in_view_above_its_blame(user, show):
+    limits = [{"part": "gate", "at": at, "min": 1} for at in (12, 14, 16, 18)]
+    view = show({**with_value(gate(zones=False), ("part", 1, "start"), 0.5), "limit": limits})
     user.solve()
     listing = view.failures.list
-    assert listing.count() == 4
-    for row in (1, 2, 3):
+    assert listing.count() == 5
+    for row in (1, 4):
         click_failure(user, view, row)
         assert view.failures.blame.isVisible()
         assert listing.verticalScrollBar().maximum() == 0

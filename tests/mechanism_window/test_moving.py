@@ -52,6 +52,23 @@ def test_the_player_steps_scrubs_and_plays(user, lever):
     assert not film.playing
 
 
+def test_play_says_why_it_stops_short(user, show):
+    view = show(with_value(gate(), ("drive", "through"), [0, 40, 28]))
+    assert not view.stage._readout.text()
+    QTest.keyClick(view.film.speed, Qt.Key.Key_End)
+    user.use(view.film.play)
+    user.wait(lambda: not view.film.playing)
+    assert view.stage._readout.text() == 'It jams with "pin" at 28.'
+    user.use(view.film.back)
+    assert not view.stage._readout.text()
+
+
+def test_a_spring_that_meets_nothing_is_not_called_an_overlap(show):
+    view = show(with_value(with_value(gate(), ("part", 1, "range"), None), ("part", 1, "spring"), 1))
+    assert not view.film.isEnabled()
+    assert view.stage._readout.text().startswith('Nothing stops the spring of "gate"')
+
+
 def test_dragging_the_cam_moves_the_rest_and_the_markers(user, lever):
     user.drag(lever.stage, (0.7, 0), (0, 0.7))
     cam, follower, arm = lever.configuration.values()

@@ -112,6 +112,8 @@ def test_a_new_limit_is_one_that_the_nominal_keeps(user, new):
     assert not marked(user, "limit")
     user.solve()
     assert user.verdict.word == "Works"
+    user.enter(1, "deviation", "0.3", table="limit")
+    assert user.document.draft["limit"][1] == {"part": "follower", "deviation": 0.3}
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -244,6 +246,24 @@ def test_an_outline_is_imported_to_scale_about_its_bore(user, new, tmp_path):
     assert new.shown.parts.bodies["cam"].region.area == pytest.approx(area, rel=1e-4)
     assert new.shown.motion.values["follower"].max() == pytest.approx(0.7 * 25.4, abs=1e-4)
     assert user.document.undo_stack.count() == 1
+
+
+def test_an_imported_part_turns_about_its_bore_and_asks_to_be_placed_and_paired(user, new, tmp_path):
+    user.click_cell(0, "name", table="parameters")
+    drawing = ezdxf.new(units=4)
+    drawing.modelspace().add_circle((104, 100), 18)
+    drawing.modelspace().add_circle((100, 100), 4)
+    drawing.saveas(tmp_path / "lobe.dxf")
+    with user.answering(tmp_path / "lobe.dxf", lambda dialog: user.click(dialog.import_button)):
+        user.use(new.importer)
+    user.wait(lambda: new.settled)
+    assert [loop["circle"]["center"] for loop in user.document.draft["part"][2]["loop"]] == [[4, 0], [0, 0]]
+    assert (user.page.table().spec.title, user.document.selection) == ("Parts", (("part", 2),))
+    assert user.verdict.sentence.startswith('"lobe" touches nothing yet.')
+    user.solve()
+    assert user.verdict.detail.startswith('Nothing is paired with "lobe".')
+    user.press("Ctrl+Z")
+    assert len(user.document.draft["part"]) == 2
 
 
 def test_a_wrench_from_another_program_becomes_a_part(user, new, public):

@@ -1,4 +1,8 @@
-"""Planar mechanisms with tolerances: configuration spaces, motion, contact zones and failures."""
+"""Planar mechanisms with tolerances: configuration spaces, motion, contact zones and failures.
+
+Each stage is a folder that builds on those before it: `shapes`, `space`, `motion`, `trial`, `box` and `synthesis`.
+`analysis` runs them for a study, and `preview` for a drawing.
+"""
 
 from workbench.mechanism.analysis import analyze
 from workbench.mechanism.model import Feature, Mechanism, Parameter

@@ -112,15 +112,15 @@ class Limit:
 
 @dataclass(frozen=True)
 class Mechanism:
-    """A study's tables, under the file's names. Each of `derived` uses only parameters and those before it."""
+    """A study's tables, under the file's names."""
 
     parameters: tuple[Parameter, ...]
     parts: tuple[Part, ...]
     pairs: tuple[tuple[str, str], ...]
     drive: Drive
     limits: tuple[Limit, ...] = ()
-    derived: tuple[tuple[str, Expression], ...] = ()
     match: Match = "components"
+    _derived: tuple[tuple[str, Expression], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -131,6 +131,11 @@ class Source:
     loop: int
     index: int
     names: frozenset[str]
+
+
+def derived_of(mechanism: Mechanism) -> tuple[tuple[str, Expression], ...]:
+    """The named expressions. Each uses only parameters and those before it."""
+    return mechanism._derived
 
 
 def part_named(mechanism: Mechanism, name: str) -> Part:
@@ -163,7 +168,7 @@ def named_values(mechanism: Mechanism, values: Floats) -> dict[str, float]:
 def known_values(mechanism: Mechanism, values: Floats) -> dict[str, Value]:
     """Every parameter and derived value by name, for `values` of shape (..., parameters)."""
     known: dict[str, Value] = {name: values[..., index] for index, name in enumerate(parameter_names(mechanism))}
-    for name, expression in mechanism.derived:
+    for name, expression in derived_of(mechanism):
         known[name] = expression.value(known)
     return known
 
@@ -171,7 +176,7 @@ def known_values(mechanism: Mechanism, values: Floats) -> dict[str, Value]:
 def dependents(mechanism: Mechanism, names: Iterable[str]) -> set[str]:
     """`names`, and the derived values that follow from them."""
     found = set(names)
-    for name, expression in mechanism.derived:
+    for name, expression in derived_of(mechanism):
         if found.intersection(expression.names):
             found.add(name)
     return found

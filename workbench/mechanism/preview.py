@@ -10,6 +10,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError
+from workbench.core.plane import pairs
 from workbench.core.progress import CancelledError, Progress
 from workbench.mechanism.analysis import charts_of
 from workbench.mechanism.box.chart import free_space
@@ -19,7 +20,6 @@ from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.rig import Rig
 from workbench.mechanism.results import Motion, Space, no_motion
 from workbench.mechanism.shapes.outline import Layout
-from workbench.mechanism.shapes.plane import xy_of
 from workbench.mechanism.trial.bench import Bench
 
 __all__ = ["Instance", "Preview", "preview", "ring_of"]
@@ -35,7 +35,8 @@ class Preview:
     """`steps` are the samples of `motion` that are steps of the study's own drive. `free` has, for each of `spaces`,
     the rings round its free space.
 
-    If the parts can never go together, `trouble` says why, and there is neither a motion nor a space.
+    If the motion ends early, `halt` says why. If the parts can never go together, `trouble` does, and there is neither
+    a motion nor a space.
     """
 
     instance: Instance
@@ -43,6 +44,7 @@ class Preview:
     steps: Indexes
     spaces: tuple[Space, ...] = ()
     free: tuple[list[Floats], ...] = ()
+    halt: str = ""
     trouble: str = ""
 
 
@@ -69,7 +71,8 @@ def _worked_out(mechanism: Mechanism, values: Mapping[str, float], progress: Pro
                 instance.free_intervals(one, 0.0, other)
     motion, spaces = trial.run.motion, tuple(chart.space() for chart in charts_of(bench, trial, zones))
     free = tuple(free_space(instance, pair) for pair in mechanism.pairs)
-    return Preview(instance, motion, _steps(mechanism, motion), spaces, free)
+    halt = "" if trial.finished else next(bench.failures(trial)).message
+    return Preview(instance, motion, _steps(mechanism, motion), spaces, free, halt)
 
 
 def _filmed(mechanism: Mechanism) -> Mechanism:
@@ -92,4 +95,4 @@ def ring_of(loop: Loop, step: float) -> Floats:
     """Points (n, 2) round a loop that uses no parameter and has no copies. Arcs go by `step` degrees."""
     layout = Layout(Part("", (Expression.of(0), Expression.of(0)), "fixed", (loop,)))
     outline = layout.outline({})
-    return xy_of(np.concatenate([outline.polyline(edge, math.radians(step))[:-1] for edge in range(len(layout))]))
+    return pairs(np.concatenate([outline.polyline(edge, math.radians(step))[:-1] for edge in range(len(layout))]))

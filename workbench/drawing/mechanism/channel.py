@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.core.arrays import Floats
+from workbench.core.plane import cross, vectors
 from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.drawing.shapes import Bounds, bounds_of
 
@@ -35,10 +36,6 @@ def _spans(drawing: SpaceDrawing) -> Floats:
     return np.subtract(drawing.bounds[2:], drawing.bounds[:2])
 
 
-def _cross(one: Floats, other: Floats) -> Floats:
-    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
-
-
 def channel_at(drawing: SpaceDrawing, place: Floats) -> Channel | None:
     """None if the pair has no curve."""
     chords, spans = drawing.chords, _spans(drawing)
@@ -52,8 +49,9 @@ def channel_at(drawing: SpaceDrawing, place: Floats) -> Channel | None:
     foot, normal = feet[nearest], along[nearest, ::-1] * (-1, 1) / np.sqrt(squares[nearest])
     # A ray from the foot into free space, to the first curve that runs the other way.
     with np.errstate(all="ignore"):
-        turn = _cross(normal, along)
-        reach, share = _cross(start - foot, along) / turn, _cross(start - foot, normal) / turn
+        ray, chord, offset = complex(*normal), vectors(along), vectors(start - foot)
+        turn = cross(ray, chord)
+        reach, share = cross(offset, chord) / turn, cross(offset, ray) / turn
     met = reach[(turn > 0) & (share >= 0) & (share <= 1) & (reach > 0) & (reach < _WIDEST)]
     zone = abs(float(chords.width[real][nearest] / spans @ normal))
     return Channel(place + foot * spans, normal, float(np.hypot(*foot)), float(met.min()) if len(met) else 0.0, zone)

@@ -22,10 +22,7 @@ _FAULTS = {"jam": "Stuck here", "limit": "Out of limits", "structure": "Changed 
 
 @dataclass(frozen=True, eq=False)
 class Exhibit:
-    """`steps` are the samples of `motion` that are steps of the study's own drive.
-
-    If the parts can never go together, `trouble` says why, and there is neither a motion nor a space.
-    """
+    """A `Preview` with its drawings."""
 
     mechanism: Mechanism
     instance: Instance
@@ -33,7 +30,8 @@ class Exhibit:
     steps: Indexes
     parts: PartsDrawing
     spaces: tuple[SpaceDrawing, ...]
-    trouble: str = ""
+    halt: str
+    trouble: str
 
     @property
     def movable(self) -> bool:
@@ -100,4 +98,4 @@ def exhibit_of(
     instance, motion = found.instance, found.motion
     spaces = tuple(SpaceDrawing.of(mechanism, *each, motion) for each in zip(found.spaces, found.free, strict=True))
     parts = PartsDrawing(mechanism, instance, motion)
-    return Exhibit(mechanism, instance, motion, found.steps, parts, spaces, found.trouble)
+    return Exhibit(mechanism, instance, motion, found.steps, parts, spaces, found.halt, found.trouble)

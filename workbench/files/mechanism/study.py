@@ -50,8 +50,8 @@ def parse(draft: Draft) -> Study:
         _pairs(top, parts),
         drive,
         tuple(_limit(section, parts, drive) for section in top.sections("limit", _LIMIT_KEYS, name_key="")),
-        derived,
         top.section("test", ("match",)).choice("match", MATCHES, MATCHES[0]),
+        derived,
     )
     check_shapes(mechanism)
     return Study(parse_header(draft), mechanism, _options(top.section("options", _OPTION_KEYS), mechanism))

@@ -31,6 +31,7 @@ from workbench.mechanism.preview import ring_of
 _DIGITS = 10  # Of the outline's size. They keep every joint smooth, and spare the table the noise of a float.
 _MOST_CENTERS = 30
 _UNIT_NOTES = {"mm": "The drawing is in mm.", "in": "The drawing is in inches.", None: "The drawing names no unit."}
+_NO_TOLERANCES = "It comes as plain numbers. For a tolerance, type a parameter's name over one under Outlines."
 _PREVIEW_STEP = 2.0  # Degrees.
 
 
@@ -89,6 +90,7 @@ class OutlineDialog(QDialog):
             control.setAccessibleName(text)
             form.addRow(label(text), control)
         form.addRow("", self.size_note)
+        form.addRow("", label(_NO_TOLERANCES, "muted", wrap=True))
         layout = QVBoxLayout(self)
         layout.addWidget(self.canvas, 1)
         layout.addLayout(form)
@@ -123,8 +125,11 @@ class OutlineDialog(QDialog):
         for x, y, radius in [loop.circle for loop in self._outlines.loops if loop.circle][:_MOST_CENTERS]:
             self._origins.append((x, y))
             combo.addItem(f"The center of the Ø{brief(2 * radius, 5)} circle at ({brief(x, 5)}, {brief(y, 5)})")
-        # An outline that lies off the origin of its sheet was hardly drawn about its pivot.
-        combo.setCurrentIndex(int((self._low > 0).any() or (self._high < 0).any()))
+        # An outline that lies off the origin of its sheet was hardly drawn about its pivot. Its one bore is that.
+        if (self._low > 0).any() or (self._high < 0).any():
+            bores = [loop.circle[:2] for loop in self._outlines.loops if loop.circle and loop.hole]
+            known = len(bores) == 1 and bores[0] in self._origins[2:]
+            combo.setCurrentIndex(self._origins.index(bores[0], 2) if known else 1)
         return combo
 
     def _factor(self) -> float | None:
@@ -155,5 +160,9 @@ class OutlineDialog(QDialog):
         assert factor is not None
         decimals = decimals_for(float((self._high - self._low).max()) * factor, _DIGITS)
         loops = [placed(loop, origin, factor, decimals).as_table() for loop in self._outlines.loops]
-        self._document.edit("Import outline", edits.with_outline(self._document.draft, self.part.currentData(), loops))
+        document, name = self._document, self.part.currentData()
+        document.edit("Import outline", edits.with_outline(document.draft, name, loops))
+        if (view := self.parentWidget()) is not None:
+            view.setFocus()  # Or the table that comes to the front gives its filter the keys, and Ctrl+Z with them.
+        document.select([("part", edits.part_names(document.draft).index(name))])  # To be placed, which comes next.
         self.accept()

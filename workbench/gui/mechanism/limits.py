@@ -17,6 +17,7 @@ from workbench.mechanism import analyze
 from workbench.mechanism.model import part_named
 from workbench.reports.blocks import Tone
 
+_AT_A_PLACE, _THROUGHOUT = ("at", "min", "max"), ("deviation", "slope_deviation")
 _ROOM = 0.02  # Of a part's travel, to each side of a new limit.
 _PATIENCE_SECONDS = 0.7
 
@@ -43,8 +44,6 @@ class _Impatient(Progress[Any]):
 
 
 class LimitsTable(TableSpec):
-    _AT_A_PLACE, _THROUGHOUT = ("at", "min", "max"), ("deviation", "slope_deviation")
-
     def __init__(self) -> None:
         columns = (
             Column("part", "Part", "text", choices=part_names),
@@ -53,15 +52,21 @@ class LimitsTable(TableSpec):
             Column("min", "Min", tip="The least value that the part may have there"),
             Column("max", "Max", tip="The greatest value that the part may have there"),
             Column("leg", "Leg", tip="Only on this leg of the drive, from 1", default="all"),
-            Column("deviation", "Deviation", tip="In place of At: how far it may be from the nominal path, anywhere"),
+            Column(
+                "deviation",
+                "Deviation",
+                tip="In place of At drive, Min and Max: how far it may be from the nominal path, anywhere",
+            ),
             Column("slope_deviation", "Slope dev.", tip="The same, for the motion's derivative"),
         )
         super().__init__("limit", "Limits", columns)
 
-    def is_live(self, row: Row, key: str) -> bool:
-        if key in self._AT_A_PLACE:
-            return not any(each in row for each in self._THROUGHOUT)
-        return key not in self._THROUGHOUT or not any(each in row for each in self._AT_A_PLACE)
+    def with_cell(self, row: Row, key: str, value: Any) -> Row:
+        """A limit is of one kind or the other, so typing one kind replaces the other."""
+        for own, other in ((_AT_A_PLACE, _THROUGHOUT), (_THROUGHOUT, _AT_A_PLACE)):
+            if value is not None and key in own:
+                row = {name: each for name, each in row.items() if name not in other}
+        return super().with_cell(row, key, value)
 
     def new_row(self, draft: Draft) -> Row:
         """One that the nominal keeps: the last driven part, about where the cycle leaves it."""

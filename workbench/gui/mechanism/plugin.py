@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from workbench.core.errors import quoted
 from workbench.core.figures import counted
 from workbench.core.parallel import every_core
 from workbench.core.progress import Progress
@@ -18,6 +19,7 @@ from workbench.gui.mechanism.tables import DerivedTable, PairsTable, ParametersT
 from workbench.gui.mechanism.view import MechanismView
 from workbench.gui.plugin import StudyPlugin
 from workbench.mechanism import Step, SynthesisOptions, analyze
+from workbench.mechanism.model import unpaired
 from workbench.mechanism.synthesis.results import METHODS
 from workbench.reports.blocks import Report, Verdict
 from workbench.reports.mechanism import report as printed
@@ -84,6 +86,8 @@ class MechanismPlugin(StudyPlugin[Study, Findings]):
     def invitation(self, study: Study | None) -> str:
         if study is None:
             return "Add two parts and their outlines, and pair them."
+        if loose := unpaired(study.mechanism):
+            return f"{quoted(loose[0])} touches nothing yet. Place it under Parts, pair it under Pairs, and click Test."
         varied = sum(bool(each.minus or each.plus) for each in study.mechanism.parameters)
         parts = f"{counted(len(study.mechanism.parts), 'part')} with {counted(varied, 'tolerance')}"
         question = "they can jam it or break a limit" if varied and study.options.zones else "this instance works"

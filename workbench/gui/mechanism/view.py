@@ -1,5 +1,6 @@
 """The mechanism, its configuration spaces beside it, its failures below, and the player."""
 
+import textwrap
 from functools import partial
 
 import numpy as np
@@ -31,6 +32,7 @@ from workbench.mechanism.results import Configuration
 from workbench.reports.mechanism.report import Findings
 
 _REST_MILLISECONDS = 80  # The parts are at rest when they have not moved for this long.
+_READOUT_WIDTH = 48  # Characters.
 _MOST_BELOW = 0.58  # Of the height, for the failures under the mechanism.
 
 
@@ -225,10 +227,9 @@ class MechanismView(StudyView):
         else:  # After an edit the parts stay where they were in the cycle.
             sample = max(min(self.film.sample, count - 1), 0)
             self.configuration = exhibit.configuration(sample)
-        whole = bool(count) and exhibit.motion.drive[-1] == exhibit.mechanism.drive.through[-1]
-        self.film.load(exhibit.steps, sample, loops=whole)
+        self.film.load(exhibit.steps, sample, loops=not exhibit.halt)
         self.stage.take(exhibit)
-        self.stage.set_readout("" if exhibit.movable or failure else "The parts overlap at the start.")
+        self._tell_of_halt()
         self._show_spaces()
         self._light_selection()
 
@@ -277,6 +278,13 @@ class MechanismView(StudyView):
     def _follow_film(self) -> None:
         if self.shown is not None:
             self._pose(self.shown.configuration(self.film.sample))
+            self._tell_of_halt()
+
+    def _tell_of_halt(self) -> None:
+        """Why the film ends here, or never starts. A failure that was picked says so itself."""
+        assert self.shown is not None
+        at_end = self.failure is None and self.film.sample >= len(self.shown.motion.drive) - 1
+        self.stage.set_readout(textwrap.fill(self.shown.halt, _READOUT_WIDTH) if at_end else "")
 
     def _pose(self, configuration: Configuration, *, follow: bool = True) -> None:
         """Put the parts and every marker in a configuration. With `follow`, close-ups move along."""

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workbench.core.plane import pairs
 from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.shapes.outline import Outline
 from workbench.mechanism.shapes.overlap import overlapping
-from workbench.mechanism.shapes.plane import xy_of
 from workbench.mechanism.space.cells import relative_pose
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _material(outline: Outline) -> Material:
     for ring, first in enumerate(layout.ring_start.tolist()):
         edges = np.flatnonzero(layout.ring == ring).tolist()
         points = np.concatenate([outline.polyline(edge, _ARC_STEP) for edge in edges])
-        rings.append((shapely.Polygon(xy_of(points)).buffer(0), first))
+        rings.append((shapely.Polygon(pairs(points)).buffer(0), first))
     layers: Material = {}
     for polygon, first in sorted(rings, key=lambda each: -each[0].area):
         layer = int(layout.layer[first])

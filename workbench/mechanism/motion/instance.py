@@ -9,6 +9,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
+from workbench.core.plane import pairs
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.model import Feature, known_values
 from workbench.mechanism.motion.linkage import Bounds, Interval, Linkage
@@ -16,7 +17,6 @@ from workbench.mechanism.motion.rig import Pair, Rig
 from workbench.mechanism.precision import SHRINK, TOUCH
 from workbench.mechanism.results import Configuration, Edge
 from workbench.mechanism.shapes.outline import Outline
-from workbench.mechanism.shapes.plane import xy_of
 from workbench.mechanism.shapes.soundness import sound_outline
 from workbench.mechanism.space.cells import Cells, free_cells
 from workbench.mechanism.space.passage import Passage
@@ -66,7 +66,7 @@ class Instance:
         layout, edges = outline.layout, []
         for edge in range(len(layout)):
             points = (mount.origin + shift + turn * outline.polyline(edge, math.radians(step))) * self.rig.size
-            edges.append(Edge(layout.feature(edge), xy_of(points), bool(layout.hole[edge]), int(layout.layer[edge])))
+            edges.append(Edge(layout.feature(edge), pairs(points), bool(layout.hole[edge]), int(layout.layer[edge])))
         return tuple(edges)
 
     def origin(self, part: str) -> tuple[float, float]:

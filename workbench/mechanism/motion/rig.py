@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
+from workbench.core.plane import Plane
 from workbench.mechanism.batches import BATCH
 from workbench.mechanism.model import Feature, Mechanism, Part, known_values, values_of
 from workbench.mechanism.results import Configuration
-from workbench.mechanism.shapes.plane import Points
 from workbench.mechanism.shapes.soundness import check_shapes
 from workbench.mechanism.space.contact import Contacts, Equations, Mount, Touch
 
@@ -124,7 +124,7 @@ class Rig:
 class Family:
     """Contact equations whose features differ from item to item, as the parameters do."""
 
-    def __init__(self, groups: list[tuple[Indexes, Equations, Points]]) -> None:
+    def __init__(self, groups: list[tuple[Indexes, Equations, Plane]]) -> None:
         self._groups = groups
 
     def touch(self, a: Floats, b: Floats) -> Touch:

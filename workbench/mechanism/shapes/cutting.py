@@ -15,12 +15,12 @@ import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.errors import InputError
+from workbench.core.plane import Plane, cross, dot
 from workbench.mechanism.expression import Value
 from workbench.mechanism.model import Feature
 from workbench.mechanism.precision import ODD_SHARE, SHRINK, TOUCH
-from workbench.mechanism.shapes.outline import Layout, Outline
+from workbench.mechanism.shapes.outline import Layout, Outline, turned
 from workbench.mechanism.shapes.overlap import crossing_edges, enclosures, meetings, windings
-from workbench.mechanism.shapes.plane import Points, cross, dot, turned
 
 # Two edges and which of their two meetings it is; or an edge's own start, as (edge, _OWN, 0).
 Corner = tuple[int, int, int]
@@ -88,7 +88,7 @@ def trace(outline: Outline, crossings: Mapping[Corner, complex], reach: float) -
 
 def _split(
     outline: Outline, members: Flags, crossings: Mapping[Corner, complex]
-) -> tuple[list[Remnant], Points, Floats]:
+) -> tuple[list[Remnant], Plane, Floats]:
     """The edges cut at their crossings, a point on each stretch, and its length if straight or else its sweep."""
     layout, edges = outline.layout, outline.edges
     on_edge = defaultdict(list)

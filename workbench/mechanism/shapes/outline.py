@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane, dot
 from workbench.mechanism.expression import Expression, Value
 from workbench.mechanism.model import Circle, Feature, Part
 from workbench.mechanism.precision import SAME_EVENT, TOUCH
-from workbench.mechanism.shapes.plane import Points, dot, turned
 
 # A chord this near the diameter is one: the center would move by the root of the rounding.
 _HALF_CIRCLE = 1e-13
@@ -19,6 +19,10 @@ _HALF_CIRCLE = 1e-13
 _OVERLONG = 1e-9
 # The sharpest corner that is drawn in by its full miter: 1 + cos(turn), for a knife edge of about 0.8 degrees.
 _SHARPEST = 1e-4
+
+
+def turned(angle: Floats | float) -> Plane:
+    return np.exp(1j * np.asarray(angle))
 
 
 class Layout:
@@ -87,7 +91,7 @@ class Layout:
         start, count = np.searchsorted(self.loop, self.loop[edge]), np.bincount(self.loop)[self.loop[edge]]
         return np.asarray(features - edge + start + (edge - start - periods * (count // self.symmetry)) % count)
 
-    def numbers(self, known: Mapping[str, Value], batch: tuple[int, ...] = ()) -> tuple[Points, Points, Floats]:
+    def numbers(self, known: Mapping[str, Value], batch: tuple[int, ...] = ()) -> tuple[Plane, Plane, Floats]:
         """The origin (...), and each edge's start and radius (..., edges). A circle starts at its center."""
         table = np.zeros((*batch, len(self.sources) + 1, 3))
         for row, expressions in enumerate((*self.sources, self.part.origin)):
@@ -119,8 +123,8 @@ class Features:
     """
 
     line: Flags
-    point: Points
-    normal: Points
+    point: Plane
+    normal: Plane
     radius: Floats
     half: Floats
     usable: Flags
@@ -131,13 +135,13 @@ class Outline:
     """Each edge runs from `start` to the next one's, turning left by `sweep`. A circle has `circle_radius` instead."""
 
     layout: Layout
-    origin: Points
-    start: Points
+    origin: Plane
+    start: Plane
     sweep: Floats
     circle_radius: Floats
 
     @property
-    def end(self) -> Points:
+    def end(self) -> Plane:
         return self.start[..., self.layout.after]
 
     @cached_property
@@ -153,19 +157,19 @@ class Outline:
         return Features(~layout.arc, point, right * layout.sense, radius * layout.sense, half, np.ones_like(layout.arc))
 
     @cached_property
-    def middle(self) -> Points:
+    def middle(self) -> Plane:
         """The point halfway along each edge."""
         return self.edges.point + self.edges.radius * self.edges.normal
 
     @cached_property
-    def bounds(self) -> tuple[Points, Floats]:
+    def bounds(self) -> tuple[Plane, Floats]:
         """The center and radius of a disc that holds each edge."""
         edges = self.edges
         long = ~edges.line & (edges.half > math.pi / 2)
         center = np.where(long, edges.point, (self.start + self.end) / 2)
         return center, np.where(long, np.abs(edges.radius), np.abs(self.end - self.start) / 2)
 
-    def _corner_normals(self) -> tuple[Points, Points]:
+    def _corner_normals(self) -> tuple[Plane, Plane]:
         """The outward normals of the edges that arrive at and leave each vertex."""
         swing = turned(self.sweep / 2)
         return (self.edges.normal * swing)[..., self.layout.before], self.edges.normal * np.conj(swing)
@@ -201,14 +205,14 @@ class Outline:
         sweep = np.where(layout.arc & ~layout.circle, sweep, 0.0)
         return Outline(layout, self.origin, start, sweep, self.circle_radius - depth * layout.sense)
 
-    def polyline(self, edge: int, step: float) -> Points:
+    def polyline(self, edge: int, step: float) -> Plane:
         """Points along an edge, from its start to its end, at most `step` radians apart on an arc."""
         edges = self.edges
         if edges.line[edge]:
             return np.array([self.start[edge], self.end[edge]])
         sweep = math.tau if self.layout.circle[edge] else self.sweep[edge]
         angles = np.linspace(-sweep / 2, sweep / 2, math.ceil(abs(sweep) / step) + 1)
-        points: Points = edges.point[edge] + edges.radius[edge] * edges.normal[edge] * turned(angles)
+        points: Plane = edges.point[edge] + edges.radius[edge] * edges.normal[edge] * turned(angles)
         return points
 
     def extent(self) -> float:

@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane, cross, dot
 from workbench.mechanism.batches import BATCH
 from workbench.mechanism.precision import NOISE
 from workbench.mechanism.shapes.outline import Outline
-from workbench.mechanism.shapes.plane import Points, cross, dot
 
 
 def meetings(
-    one: Outline, first: Indexes, other: Outline, second: Indexes, turn: Points, shift: Points
-) -> tuple[Points, Flags]:
+    one: Outline, first: Indexes, other: Outline, second: Indexes, turn: Plane, shift: Plane
+) -> tuple[Plane, Flags]:
     """Where edges `first` of one outline meet edges `second` of the other, which is placed by `turn` and `shift`.
 
     Returns two points for each couple, (2, couples), in the first outline's frame, and whether each is on both edges.
@@ -43,7 +43,7 @@ def meetings(
     return points, found
 
 
-def windings(outline: Outline, points: Points) -> Floats:
+def windings(outline: Outline, points: Plane) -> Floats:
     """How often each ring winds round each point: 1 inside a counterclockwise one, 0 outside. (points, rings)."""
     edges, layout, column = outline.edges, outline.layout, points[:, None]
     angle = np.angle((outline.end - column) * np.conj(outline.start - column))
@@ -78,7 +78,7 @@ def _ring_weights(outline: Outline) -> Floats:
     return weights
 
 
-def _swallows(one: Outline, other: Outline, turn: Points, shift: Points) -> Flags:
+def _swallows(one: Outline, other: Outline, turn: Plane, shift: Plane) -> Flags:
     """For each pose, whether a point of some ring of `other` lies in the material of `one`."""
     swallowed = np.zeros(len(turn), dtype=bool)
     weights, layers = _ring_weights(one), one.layout.layer[one.layout.ring_start]
@@ -97,7 +97,7 @@ def _disc(outline: Outline) -> tuple[complex, float]:
     return center, float((np.abs(centers - center) + radii).max())
 
 
-def crossing_edges(one: Outline, other: Outline, turn: Points, shift: Points) -> tuple[Indexes, Indexes, Indexes]:
+def crossing_edges(one: Outline, other: Outline, turn: Plane, shift: Plane) -> tuple[Indexes, Indexes, Indexes]:
     """The pose, the edge of `one` and the edge of `other`, wherever two edges of the same layer meet."""
     (centers, radii), (other_centers, other_radii) = one.bounds, other.bounds
     center, radius = _disc(one)
@@ -116,7 +116,7 @@ def crossing_edges(one: Outline, other: Outline, turn: Points, shift: Points) ->
     return pose, first, second
 
 
-def overlapping(one: Outline, other: Outline, turn: Points, shift: Points) -> Flags:
+def overlapping(one: Outline, other: Outline, turn: Plane, shift: Plane) -> Flags:
     """Whether the parts overlap at each pose. A point p of `other` lies at shift + turn * p in the frame of `one`."""
     blocked = np.zeros(len(turn), dtype=bool)
     blocked[crossing_edges(one, other, turn, shift)[0]] = True

@@ -8,13 +8,13 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.errors import InputError, Place, quoted
 from workbench.core.figures import brief
+from workbench.core.plane import cross
 from workbench.mechanism.expression import Value
-from workbench.mechanism.model import Circle, Feature, Mechanism, Part, Point, known_values, values_of
+from workbench.mechanism.model import Circle, Feature, Mechanism, Part, Point, derived_of, known_values, values_of
 from workbench.mechanism.precision import TOUCH
 from workbench.mechanism.shapes.cutting import GRAZING, CutLayout, Ring, hole_crossings, trace, with_holes_grown
 from workbench.mechanism.shapes.outline import Layout, Outline
 from workbench.mechanism.shapes.overlap import crossing_edges, meetings
-from workbench.mechanism.shapes.plane import cross
 
 # Edges that join smoothly seem to meet again this near their joint, as a share of the part's size.
 _JOINT = 1e-4
@@ -24,7 +24,7 @@ _NO_VALUE = "which has no usable value. Look for the root of a negative number, 
 def check_shapes(mechanism: Mechanism) -> list[Layout]:
     """Each part's edges at nominal. Raises an `InputError` if an outline is no outline."""
     known, layouts = known_values(mechanism, values_of(mechanism, {})), []
-    for name, expression in mechanism.derived:
+    for name, expression in derived_of(mechanism):
         if not np.abs(known[name]) <= limits.MAGNITUDE:
             raise InputError(f"derived: {name} is {quoted(expression.text)}, {_NO_VALUE}", ("derived", name))
     for index, part in enumerate(mechanism.parts):

@@ -12,11 +12,11 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane
 from workbench.mechanism.batches import BATCH, batches, spread
 from workbench.mechanism.precision import COINCIDENT, ODD_SHARE, SAME_EVENT, TOUCH
 from workbench.mechanism.shapes.outline import Layout, Outline
 from workbench.mechanism.shapes.overlap import overlapping
-from workbench.mechanism.shapes.plane import Points
 from workbench.mechanism.space.contact import Equations, Mount, possible_contacts
 from workbench.mechanism.space.crossings import find_crossings
 from workbench.mechanism.space.pieces import Pieces, find_pieces
@@ -132,7 +132,7 @@ class Cells:
         return int(np.argmin(np.hypot(point - x, np.maximum(np.maximum(low - y, y - high), 0))))
 
 
-def relative_pose(holder: Mount, a: Floats, mover: Mount, b: Floats) -> tuple[Points, Points]:
+def relative_pose(holder: Mount, a: Floats, mover: Mount, b: Floats) -> tuple[Plane, Plane]:
     """The turn and shift that take the mover's points into the holder's own frame."""
     (turn_a, shift_a), (turn_b, shift_b) = holder.pose(a), mover.pose(b)
     return turn_b * np.conj(turn_a), (mover.origin - holder.origin + shift_b - shift_a) * np.conj(turn_a)

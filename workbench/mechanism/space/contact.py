@@ -12,9 +12,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane, cross, dot
 from workbench.mechanism.precision import SAME_EVENT
-from workbench.mechanism.shapes.outline import Features, Outline
-from workbench.mechanism.shapes.plane import Points, cross, dot, turned
+from workbench.mechanism.shapes.outline import Features, Outline, turned
 
 ARCS, MOVER_LINE, HOLDER_LINE = range(3)
 
@@ -33,13 +33,13 @@ class Mount:
     high: float
     wraps: bool
 
-    def pose(self, value: Floats) -> tuple[Points, Points]:
+    def pose(self, value: Floats) -> tuple[Plane, Plane]:
         """The turn and shift that take a point of the part into the frame, about the origin."""
         if self.turns:
             return turned(value), np.zeros(np.shape(value), dtype=complex)
         return np.ones(np.shape(value), dtype=complex), np.multiply(value, self.direction, dtype=complex)
 
-    def place(self, point: Points, normal: Points, value: Floats) -> tuple[Points, Points]:
+    def place(self, point: Plane, normal: Plane, value: Floats) -> tuple[Plane, Plane]:
         if self.turns:
             turn = turned(value)
             return point * turn, normal * turn
@@ -65,12 +65,12 @@ class Contacts:
     sense: Floats
     distance: Floats
     feature_a: Indexes
-    point_a: Points
-    normal_a: Points
+    point_a: Plane
+    normal_a: Plane
     half_a: Floats
     feature_b: Indexes
-    point_b: Points
-    normal_b: Points
+    point_b: Plane
+    normal_b: Plane
     half_b: Floats
 
     @classmethod
@@ -118,32 +118,32 @@ def possible_contacts(
     return Contacts.of(a, first[rows, 0], b, second[0, columns])
 
 
-def _feature_bounds(outline: Outline) -> tuple[Points, Floats]:
+def _feature_bounds(outline: Outline) -> tuple[Plane, Floats]:
     center, radius = outline.bounds
     return np.concatenate([center, outline.start]), np.concatenate([radius, np.zeros_like(radius)])
 
 
-def _paths_apart(holder: Mount, point_a: Points, mover: Mount, point_b: Points) -> Floats:
+def _paths_apart(holder: Mount, point_a: Plane, mover: Mount, point_b: Plane) -> Floats:
     """At most the least distance between the paths of two points."""
     between = mover.origin - holder.origin
     if holder.turns and mover.turns:
         span, near, far = abs(between), np.abs(point_a), np.abs(point_b)
         return np.asarray(np.maximum(span - near - far, np.abs(near - far) - span))
     if holder.turns:
-        return np.abs(cross(mover.direction, between + point_b)) - np.abs(point_a)
+        return np.asarray(np.abs(cross(mover.direction, between + point_b)) - np.abs(point_a))
     if mover.turns:
         return _paths_apart(mover, point_b, holder, point_a)
     crossing = (holder.direction * mover.direction.conjugate()).imag != 0
-    return np.abs(cross(0j if crossing else mover.direction, between + point_b - point_a))
+    return np.asarray(np.abs(cross(0j if crossing else mover.direction, between + point_b - point_a)))
 
 
 def solve(
     mover: Mount,
     kind: Indexes,
-    held: Points,
-    held_normal: Points,
-    point: Points,
-    normal: Points,
+    held: Plane,
+    held_normal: Plane,
+    point: Plane,
+    normal: Plane,
     distance: Floats,
     side: Floats,
 ) -> tuple[Floats, Flags]:
@@ -210,7 +210,7 @@ class Equations:
         moving = each.point_b[rows], each.normal_b[rows], each.distance[rows]
         return solve(self.mover, each.kind[rows], held, normal, *moving, side)
 
-    def touch(self, rows: Indexes | slice, a: Floats, b: Floats, between: Points | None = None) -> Touch:
+    def touch(self, rows: Indexes | slice, a: Floats, b: Floats, between: Plane | None = None) -> Touch:
         """`between` runs from the holder's origin to the mover's, where that differs from row to row."""
         each, holder, mover = self.contacts, self.holder, self.mover
         kind, distance = each.kind[rows], each.distance[rows]

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
+from workbench.core.plane import Plane, dot
 from workbench.mechanism.precision import NOISE, ODD_SHARE, SAME_EVENT, TOUCH
-from workbench.mechanism.shapes.plane import Points, dot, turned
+from workbench.mechanism.shapes.outline import turned
 from workbench.mechanism.space.contact import ARCS, HOLDER_LINE, MOVER_LINE, Equations, solve
 
 _SIDES = np.array([1.0, -1.0])
@@ -50,10 +51,10 @@ class Pieces:
 def _stationary(
     equations: Equations,
     kind: Indexes,
-    held: Points,
-    held_normal: Points,
-    point: Points,
-    normal: Points,
+    held: Plane,
+    held_normal: Plane,
+    point: Plane,
+    normal: Plane,
     distance: Floats,
 ) -> Floats:
     """The holder's values at which its features touch still ones, (2 × rows, contacts), or NaN."""
@@ -62,7 +63,7 @@ def _stationary(
     return np.where(found, values, np.nan).reshape(-1, len(equations.contacts))
 
 
-def _ends(line: Indexes, point: Points, normal: Points, half: Floats, distance: Floats) -> tuple[Points, Points]:
+def _ends(line: Indexes, point: Plane, normal: Plane, half: Floats, distance: Floats) -> tuple[Plane, Plane]:
     """Where the other feature's center is when it touches each end of this one, and the normal. (2, contacts)."""
     end_normal = normal * turned(np.where(line, 0.0, _PAIR * half))
     return point + distance * end_normal + line * 1j * normal * _PAIR * half, end_normal

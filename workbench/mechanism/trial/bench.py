@@ -47,6 +47,11 @@ class Trial:
     gauges: list[Gauge]
 
     @property
+    def finished(self) -> bool:
+        """Whether it got through its cycle."""
+        return self.start is not None and self.run.stuck is None
+
+    @property
     def seen(self) -> list[Floats]:
         return [gauge.seen for gauge in self.gauges]
 
@@ -156,7 +161,7 @@ class Bench:
 
     def check_pattern(self, trial: Trial) -> None:
         """An instance that gets through its cycle must not pass a deviation limit for want of a nominal path."""
-        if trial.start is None or trial.run.stuck is not None:
+        if not trial.finished:
             return
         for number, limit in enumerate(self.mechanism.limits):
             if limit.at is None and self._steps.samples(limit.leg)[-1] >= len(self._motion.drive):
@@ -169,7 +174,7 @@ class Bench:
     def failures(self, trial: Trial) -> Iterator[Failure]:
         rig, instance, run = self.rig, trial.instance, trial.run
         values, driver = named_values(self.mechanism, instance.values), self.mechanism.parts[rig.driver]
-        if trial.start is None or run.stuck is not None:
+        if not trial.finished:
             jammed = run.stuck is not None and run.runaway is None
             configuration = run.motion.configuration(-1) if jammed else rig.outer(run.stuck or self._start)
             at = configuration[driver.name]

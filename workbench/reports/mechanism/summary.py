@@ -70,7 +70,10 @@ def verdict(analysis: Analysis) -> Verdict:
         held = f", with {listed(box.held, _MOST_NAMED)} held" if box.held else ""
         sentence = f"No failure was found in {counted(box.tested, 'instance')} within the tolerances{held}."
         return Verdict(
-            "good", "Works", sentence, f"{idle}They were picked as the likeliest to fail. This is not a guarantee."
+            "good",
+            "Works",
+            sentence,
+            f"{idle}The instances were picked as the likeliest to fail. This is not a guarantee.",
         )
     sentence = f"{subject} goes through its cycle{' and keeps its limits' * bool(analysis.mechanism.limits)}."
     return Verdict("good", "Works", sentence, f"{idle}Only this one instance was tested, and not its tolerances.")
@@ -88,7 +91,7 @@ def caveats(mechanism: Mechanism) -> str:
         if layers[one].isdisjoint(layers[other])
     ]
     if loose := unpaired(mechanism):
-        found.append(f"No pair has {listed([quoted(name) for name in loose], _MOST_NAMED, 'or')}. ")
+        found.append(f"Nothing is paired with {listed([quoted(name) for name in loose], _MOST_NAMED, 'or')}. ")
     used = {name for source in sources_of(mechanism) for name in source.names}
     varied = [each.name for each in mechanism.parameters if each.low < each.high]
     if idle := [name for name in varied if used.isdisjoint(dependents(mechanism, [name]))]:
