@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from tests.form.test_lines import EXPECTED
 from workbench.align import align
 from workbench.files.align.study import parse as parse_align
+from workbench.files.align.study import problems
 from workbench.files.study import read_study
 
 VERDICTS = {
@@ -103,6 +104,13 @@ def test_probed_holes_go_on_to_align(command, samples, tmp_path):
         (hole["feature"], *hole["center"].values(), hole["diameter"]) for hole in run.json["features"]
     ]
     assert list(align(parse_align(draft).part).rework) == ["H6"]
+
+
+def test_align_asks_for_just_what_a_sent_hole_lacks(command, tmp_path):
+    (tmp_path / "hole.csv").write_text("x,y\n5,0\n0,5\n-5,0\n")
+    command("form", tmp_path / "hole.csv", "--shape", "circle", "--to-align", tmp_path / "hole.toml")
+    draft = read_study(tmp_path / "hole.toml", "align").draft
+    assert [error.place[-1] for error in problems(draft)] == ["x_nom", "y_nom", "position"]
 
 
 def test_the_probe_flags_overrule_the_file(command, tmp_path):

@@ -182,6 +182,11 @@ def test_qif_circles_are_squared_up_and_compensated_on_the_right_side(read):
         assert parse(read(text, "part.qif", **how).draft).evaluate().circles[0].center == pytest.approx((7, 9))
 
 
+def test_a_qif_files_single_points_are_no_lines(public):
+    draft = read_probes(public / "qif3/QIF_PTS_SAMPLE.QIF", shape="line").draft
+    assert set(draft["points"]["feature"]) == {"DATUMC (256)"}
+
+
 def test_a_qif_file_of_many_parts_asks_which(read):
     text = qif([ring((1, 0, 0), 0, 12)], [ring((2, 0, 0), 0, 12)])
     with pytest.raises(InputError, match=r"parts 1 and 2\. Choose with --part"):

@@ -49,7 +49,8 @@ class Trace:
         stations, deviations = np.broadcast_arrays(stations, deviations)
         if isinstance(self.zone, LineZone):
             if factor is None:
-                return np.column_stack([stations, deviations])
+                # From the part's origin, so that a level line's profile reads in x, and an upright one's in y.
+                return np.column_stack([stations + self.heading @ self.zone.point, deviations])
             left = self.heading[::-1] * (-1, 1)
             return np.outer(stations, self.heading) + np.outer(deviations * factor, left) + self.zone.point
         if factor is None:

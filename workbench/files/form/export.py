@@ -8,7 +8,7 @@ import numpy as np
 from workbench.core.errors import InputError
 from workbench.core.figures import listed
 from workbench.files.draft import Opened
-from workbench.files.export import Cells, Tab, write_tabs
+from workbench.files.export import Cells, Rounded, Tab, write_tabs
 from workbench.files.form.study import FormStudy
 from workbench.files.header import TITLE_KEYS, parse_header
 from workbench.form import CircleZone, Evaluation
@@ -28,10 +28,11 @@ def export_result(
 
 
 def _judgment(study: FormStudy, evaluation: Evaluation, index: int) -> Cells:
-    zone = evaluation.zones[index]
+    zone, tolerance = evaluation.zones[index], study.options.tolerance
+    width = Rounded.against(zone.width, 0, tolerance) if tolerance else zone.width
     if index == 0 and evaluation.orientation is not None:
-        return "datum's straightness", zone.width, None, None, study.units
-    return study.characteristic, zone.width, study.options.tolerance, _VERDICTS[zone.conforms], study.units
+        return "datum's straightness", width, None, None, study.units
+    return study.characteristic, width, tolerance, _VERDICTS[zone.conforms], study.units
 
 
 def _points(study: FormStudy, evaluation: Evaluation) -> Tab:

@@ -7,6 +7,8 @@ from workbench.files.form.study import CALLOUT_COLUMNS, FormStudy, feature_detai
 from workbench.files.hints import OPTIONS, set_by
 from workbench.form import Evaluation
 
+_NEEDED = frozenset(("x_nom", "y_nom", "position"))
+
 
 def align_draft(draft: Draft, study: FormStudy, evaluation: Evaluation) -> Draft:
     """One row for each circle, with as much of the drawing's callout as the Form study holds."""
@@ -20,6 +22,8 @@ def align_draft(draft: Draft, study: FormStudy, evaluation: Evaluation) -> Draft
         callout = details[feature.name].table if feature.name in details else {}
         row = {"point": feature.name or str(number), "x": circle.center[0], "y": circle.center[1]}
         row |= {"diameter": circle.diameter} | ({"feature": "pin"} if feature.surface == "pin" else {})
+        if not callout.keys() >= _NEEDED:
+            row["code"] = 0  # Told that the zone is a circle, Align marks the very cells that are still to be filled.
         rows.append(row | {key: callout[key] for key in CALLOUT_COLUMNS if key in callout})
     return new_draft("align", units=study.units, title=draft.get("title"), row=rows)
 
@@ -32,6 +36,6 @@ def left_out_note(study: FormStudy) -> tuple[str, ...]:
 
 def missing_callouts(aligned: Draft) -> tuple[str, ...]:
     """A note for an Align draft that cannot be judged yet; else nothing."""
-    if all({"x_nom", "y_nom", "position"} <= row.keys() for row in aligned["row"]):
+    if all(row.keys() >= _NEEDED for row in aligned["row"]):
         return ()
     return ("The Align study has the fitted centers and diameters. It still needs their nominals and tolerances.",)

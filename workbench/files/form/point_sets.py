@@ -42,9 +42,9 @@ def draft_of_point_sets(
     ]
     shape = shape or ("circle" if round_sets else "line")
     if shape == "circle":
-        taken = asked or round_sets or [each for each in sets if not each.shape]
+        taken = asked or round_sets or [each for each in sets if not each.shape and len(each.points) > 1]
     else:
-        taken = [each for each in sets if each.shape in ("line", "") or each in asked]
+        taken = [each for each in sets if (each.shape in ("line", "") and len(each.points) > 1) or each in asked]
     if not taken:
         known = listed([f"{_name(each)}, a {each.shape}" for each in sets if len(each.points) > 1], most=8)
         if {each.shape for each in sets if len(each.points) > 1} == {"plane"}:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QInputDialog, QWidget
 
 from workbench.core.figures import counted
@@ -29,6 +30,7 @@ from workbench.reports.form import words
 from workbench.reports.form.report import details, report
 
 _DETAILED_CIRCLES = 200
+_QUESTION_SIZE = QSize(560, 260)
 
 
 def _is_circle(draft: Draft) -> bool:
@@ -65,8 +67,9 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
         Field(
             ("options", "angle"),
             "Angle",
-            tip="Degrees counterclockwise from the datum to the measured feature: 0 is parallel, and 90 square.",
-            default="none: straightness",
+            tip="Degrees counterclockwise from the datum to the measured feature: 0 is parallel, and 90 square. "
+            "Straightness of one line needs none.",
+            default="none",
             applies=lambda draft: not _is_circle(draft),
         ),
         Field(("options", "method"), "Method", "text", "Details compares them all.", "minimum-zone", _methods),
@@ -143,7 +146,10 @@ class FormPlugin(StudyPlugin[FormStudy, Outcome]):
                 dialog = QInputDialog(parent)
                 dialog.setWindowTitle(path.name)
                 dialog.setLabelText(question.asking)
+                dialog.setOption(QInputDialog.InputDialogOption.UseListViewForComboBoxItems)
                 dialog.setComboBoxItems(list(question.choices))
+                dialog.setTextValue(next(iter(question.choices)))
+                dialog.resize(_QUESTION_SIZE)
                 if not run_dialog(dialog):
                     return None
                 answers.update(question.choices[dialog.textValue()])
