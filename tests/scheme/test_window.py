@@ -220,6 +220,8 @@ def test_a_malformed_study_opens_with_its_fault_named(user, tmp_path, body):
     for table in page.tables:
         add_row(user, table)
         user.window.grab()
+    user.click_cell(page.tables["points"].model.rowCount() - 1, "x", table="points")
+    user.paste("5\t5\n")  # Or the new point's empty cells would be asked for first.
     assert user.verdict.word == "Check input"
 
 

@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
 
+from workbench.gui.importing import open_measurements
 from workbench.gui.theme import apply_theme
 
 HOLES = "A;10;10;10,02;9,99;0,2\nB;60;10;60,01;10,03;0,2\nC;60;40;60,4;40,1;0,2\nD;10;40;9,98;40,01;0,2\n"
@@ -46,6 +48,13 @@ def test_a_drawing_says_when_it_is_of_an_earlier_table(user, samples, sample, ta
     assert page.outputs.tabText(0) == "Drawing"
 
 
+def test_a_mechanisms_drawing_says_so_too(user):
+    user.window.new_study("mechanism")
+    user.settle()
+    user.enter(0, "nominal", "1o", table="parameters")
+    assert "last complete" in user.page.outputs.tabText(0)
+
+
 def test_many_tabs_stay_legible(user):
     tabs = user.window.tabs
     for _ in range(12):
@@ -75,7 +84,7 @@ def test_a_rows_name_stays_in_sight(user, woodward):
     model, grid = woodward.table().model, woodward.table().grid
     assert model.headerData(10, Qt.Orientation.Vertical) == "11"
     user.press("End")
-    assert model.headerData(10, Qt.Orientation.Vertical).startswith("Bore")
+    assert model.headerData(10, Qt.Orientation.Vertical) == "11: Bore"
     assert grid.viewport().rect().contains(grid.visualRect(grid.currentIndex()).adjusted(0, 0, -2, 0))
 
 
@@ -108,6 +117,20 @@ def test_the_mapping_dialog_has_the_usual_roles_first_and_asks_for_the_unit(user
     with user.answering(lambda dialog: (user.activate(dialog), answer(dialog))):
         user.window.open_files([plate])
     assert user.document.header.units == "mm"
+
+
+def test_the_unit_named_in_the_mapping_dialog_reaches_a_lot(user, plate):
+    plate.with_name("second.csv").write_text(plate.read_text())
+
+    def answer(dialog):
+        QTest.keyClicks(dialog.unit, "mm")
+        user.click(dialog.open_button)
+
+    with user.answering(answer):
+        (page,) = open_measurements(user.window, [plate.parent], ask_mapping=True)
+    user.window.add_page(page)
+    user.wait(lambda: page.run)
+    assert page.run.units == "mm"
 
 
 def test_recovered_work_is_not_covered_by_a_clean_copy(user, woodward, samples):

@@ -27,13 +27,6 @@ def fill(user, texts, key="Tab"):
     user.settle()
 
 
-@pytest.fixture
-def blank(user):
-    user.press("Ctrl+N")
-    user.settle()
-    return user.page
-
-
 def test_a_new_row_is_selected_alone_so_that_a_delete_spares_the_others(user, woodward):
     before = user.document.draft
     user.click_cell(3, "x")
@@ -130,6 +123,24 @@ def test_a_live_study_keeps_its_result_beside_the_spare_row(user):
     assert user.document.draft["points"] == {"x": [0, 1, 2], "y": [0, 0.1, 0]}
     assert (user.page.has_result(), cursor(user.page)) == (True, (3, "x"))
     user.window.grab()
+
+
+@pytest.mark.parametrize("sample", ["form/angularity_a", "scheme/chain", "mechanism/geneva"])
+def test_every_table_offers_a_row_that_leaves_the_study_as_it_was(user, samples, sample):
+    page = user.open(samples / f"{sample}.toml")
+    before = user.document.draft
+    for key, table in page.tables.items():
+        if count := table.model.rowCount():
+            typed = [each for each in table.spec.columns if table.model.is_editable(count - 1, each)]
+            shown = [table.spec.columns[section] for section in table.grid.shown_sections()]
+            user.click_cell(count - 1, [each.key for each in typed if each in shown][-1], table=key)
+            user.press("F2")
+            user.press("Tab")
+            assert (len(table.model.rows), cursor(page)[0]) == (count + 1, count)
+            user.window.grab()
+            user.press("Esc")
+            assert table.model.rowCount() == count
+    assert user.document.draft is before
 
 
 def test_a_slip_is_still_red_beside_empty_cells(user, blank):

@@ -18,13 +18,6 @@ def names(page):
     return [model.index(row, 0).data() for row in range(model.rowCount())]
 
 
-@pytest.fixture
-def blank(user):
-    user.press("Ctrl+N")
-    user.settle()
-    return user.page
-
-
 def test_a_part_is_typed_from_nothing(user, blank):
     assert user.verdict.word == "Empty"
     for row, (x, nominal) in enumerate([("0", "0"), ("50,3", "50")]):

@@ -39,6 +39,7 @@ class TableEditor(QWidget):
         self.add_action = self._action("Add row", self.add_row, "add", "Ctrl+Return")
         self.duplicate_action = self._action("Duplicate rows", self.duplicate_rows, "duplicate", "Ctrl+D")
         self.delete_action = self._action("Delete rows", self.delete_rows, "delete", "Ctrl+Delete")
+        self.delete_action.setAutoRepeat(False)  # The next row is selected, and a held key would take it too.
         self._action("Cut", self.cut, keys=_Standard.Cut)
         self._action("Copy", self.copy, keys=_Standard.Copy)
         self._action("Copy with headings", lambda: self.copy(headings=True), keys="Ctrl+Shift+C")

@@ -103,7 +103,7 @@ class RowsModel(QAbstractTableModel):
         name = self.text(row, first) if self._heads_by_name and first.holds == "text" else ""
         if len(name) > _LONGEST_ROW_NAME:
             name = f"{name[:5]}…{name[6 - _LONGEST_ROW_NAME :]}"  # Long names differ at their ends.
-        return str(row + 1) if name in ("", str(row + 1)) else f"{name}  {row + 1}"
+        return str(row + 1) if name in ("", str(row + 1)) else f"{row + 1}: {name}"
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation == Qt.Orientation.Vertical:
