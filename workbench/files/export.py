@@ -58,6 +58,11 @@ def check_ending(path: Path) -> None:
         raise InputError(f"{path}: a name ending in .xlsx or .csv was expected.")
 
 
+def spare_the_measurements(path: Path, sources: Iterable[Path]) -> None:
+    if path.resolve() in map(Path.resolve, sources):
+        raise InputError(f"{path}: the measurements were read from this file. Export under another name.")
+
+
 def write_tabs(path: Path, tabs: Sequence[Tab]) -> None:
     """Write a workbook. A CSV file holds one table, and gets the first."""
     check_ending(path)

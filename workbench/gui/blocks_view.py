@@ -50,7 +50,8 @@ def _table(table: Table) -> str:
         lines.append(f"<tr>{''.join(cells)}</tr>")
     rest = len(table.rows) - _MOST_ROWS
     note = f"<p><i>The report has the other {rest:,} rows.</i></p>" if rest > 0 else ""
-    return f"<table width='100%' cellpadding=4 style='border-collapse:collapse'>{''.join(lines)}</table>{note}"
+    # Qt rounds each column, and at 100% that can make the table a pixel too wide.
+    return f"<table width='99%' cellpadding=4 style='border-collapse:collapse'>{''.join(lines)}</table>{note}"
 
 
 class BlocksView(QTextBrowser):

@@ -100,7 +100,7 @@ class StudyPlugin(ABC, Generic[Study, Result]):
         return [block for block in self.report(study, result, header).blocks if not isinstance(block, Verdict | Figure)]
 
     @abstractmethod
-    def view(self, document: Document[Study, Result]) -> StudyView: ...
+    def view(self, document: Document[Study, Result]) -> StudyView[Study, Result]: ...
 
     def recognizes(self, path: Path) -> bool:
         """True if a file is plainly this study's and not a measured part, so that Open and a drop reach `open_file`."""

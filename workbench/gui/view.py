@@ -1,7 +1,7 @@
 """The right-hand side of a study's page, which each kind of study fills in."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, Generic
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
@@ -10,17 +10,18 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from workbench.gui.canvas import Canvas
 from workbench.gui.controls import Strip
 from workbench.gui.document import Document
+from workbench.gui.plugin import Result, Study
 
 
-class StudyView(QWidget):
+class StudyView(QWidget, Generic[Study, Result]):
     """Add controls to `strip`, canvases to `body`, and draw on the document's `parsed`, `answered` and `selected`."""
 
     wants_opened = Signal(object)
     """An `Opened` draft, to be shown as a new study."""
 
-    def __init__(self, document: Document[Any, Any]) -> None:
+    def __init__(self, document: Document[Study, Result]) -> None:
         super().__init__()
-        self._document = document
+        self.document = document
         self.strip = Strip()
         self.commands: list[QAction] = []
         """The study's own commands, for the Study menu. Those with an icon are on the main toolbar too."""
@@ -31,22 +32,22 @@ class StudyView(QWidget):
 
     def pick_row(self, key: Hashable | None, adding: bool) -> None:
         """Connect a canvas's `picked` to this when its targets' keys are the document's row keys."""
-        chosen: dict[Any, None] = dict.fromkeys(self._document.selection if adding else ())
+        chosen: dict[Any, None] = dict.fromkeys(self.document.selection if adding else ())
         if key in chosen:
             del chosen[key]
         elif key is not None:
             chosen[key] = None
-        self._document.select(chosen)
+        self.document.select(chosen)
 
     def lags_behind(self) -> bool:
         """True while the drawing is of an earlier input, because the present one has a bad or an empty cell."""
-        document = self._document
+        document = self.document
         unreadable = bool(document.problems) and not document.study_is_current
         return unreadable and document.study is not None and not document.in_gesture
 
     def zoom_to_selection(self) -> None:
         for canvas in self.findChildren(Canvas):
-            canvas.zoom_to_targets(self._document.selection)
+            canvas.zoom_to_targets(self.document.selection)
 
     def shut_down(self) -> None:
         """Stop the view's own timers and jobs. Its page is closing."""

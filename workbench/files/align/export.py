@@ -8,13 +8,12 @@ from typing import NamedTuple
 from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle, Size
 from workbench.align.lot import CAPABILITY_METHOD
 from workbench.align.placement import place
-from workbench.core.errors import InputError
 from workbench.core.figures import brief, listed, with_unit
 from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun
 from workbench.files.align.study import COLUMNS, AlignStudy
 from workbench.files.draft import Opened
-from workbench.files.export import Cells, Rounded, Tab, write_tabs
+from workbench.files.export import Cells, Rounded, Tab, spare_the_measurements, write_tabs
 from workbench.files.header import parse_header
 from workbench.files.hints import without_hints
 
@@ -39,7 +38,7 @@ class _Line(NamedTuple):
 
 def export_result(path: Path, opened: Opened, study: AlignStudy, alignment: Alignment) -> None:
     """A workbook gets the holes and Form 3, and a CSV file the holes. Those open again as the same part."""
-    _spare_the_measurements(path, [opened.source.path] if opened.source else [])
+    spare_the_measurements(path, [opened.source.path] if opened.source else [])
     columns = _columns([opened])
     holes = Tab("Holes", (*columns, *_RESULTS), list(_holes(columns, opened, study, alignment)))
     write_tabs(path, [holes, _form_3(opened, study.options, list(_characteristics(opened, study, alignment)))])
@@ -50,7 +49,7 @@ def export_lot(path: Path, run: LotRun, titled: Opened) -> None:
 
     `titled` has the title block of the lot.
     """
-    _spare_the_measurements(path, run.paths)
+    spare_the_measurements(path, run.paths)
     tabs = [_parts(run)]
     if path.suffix.lower() != ".csv" and run.parts:
         columns, pairs = (
@@ -62,11 +61,6 @@ def export_lot(path: Path, run: LotRun, titled: Opened) -> None:
         form = _form_3(titled, run.parts[0].study.options, results, ("Serial Number",))
         tabs += [_statistics(run), Tab("Holes", ("serial", *columns, *_RESULTS), holes), form]
     write_tabs(path, tabs)
-
-
-def _spare_the_measurements(path: Path, sources: Sequence[Path]) -> None:
-    if path.resolve() in map(Path.resolve, sources):
-        raise InputError(f"{path}: the measurements were read from this file. Export under another name.")
 
 
 def _columns(parts: Sequence[Opened]) -> list[str]:

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.core.errors import InputError
 from workbench.core.figures import listed
 from workbench.files.draft import Opened
-from workbench.files.export import Cells, Rounded, Tab, write_tabs
+from workbench.files.export import Cells, Rounded, Tab, spare_the_measurements, write_tabs
 from workbench.files.form.study import FormStudy
 from workbench.files.header import TITLE_KEYS, parse_header
 from workbench.form import CircleZone, Evaluation
@@ -22,8 +21,7 @@ def export_result(
     path: Path, opened: Opened, study: FormStudy, evaluation: Evaluation, cautions: Sequence[str] = ()
 ) -> None:
     """A workbook gets the points and the result, and a CSV file the points. Those open again as the same features."""
-    if opened.source and path.resolve() == opened.source.path.resolve():
-        raise InputError(f"{path}: the measurements were read from this file. Export under another name.")
+    spare_the_measurements(path, [opened.source.path] if opened.source else [])
     write_tabs(path, [_points(study, evaluation), _result(opened, study, evaluation, cautions)])
 
 

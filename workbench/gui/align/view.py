@@ -31,10 +31,9 @@ from workbench.reports.align.report import set_text, share_used
 _MOST_FOLLOWED_HOLES = 500  # A larger part's search is shown when it has ended, so that the window stays quick.
 
 
-class AlignView(StudyView):
+class AlignView(StudyView[AlignStudy, Alignment]):
     def __init__(self, document: Document[AlignStudy, Alignment]) -> None:
         super().__init__(document)
-        self.document = document
         self.drawing: PartDrawing | None = None
         self._posed: Posed | None = None
         self._lens: Lens | None = None  # With the automatic factor.

@@ -23,7 +23,7 @@ _MOST_LISTED = 2_000
 _SHARES = (6200, 3800)
 
 
-class FormView(StudyView):
+class FormView(StudyView[FormStudy, Outcome]):
     def __init__(self, document: Document[FormStudy, Outcome]) -> None:
         super().__init__(document)
         self._outcome: Outcome | None = None
@@ -69,12 +69,12 @@ class FormView(StudyView):
     # Drawing
 
     def _take_result(self) -> None:
-        solved = self._document.solved
+        solved = self.document.solved
         self._show_outcome(solved.result if solved and solved.result.evaluation.zones else None)
 
     def _take_problems(self) -> None:
         """A zone must not stay in sight beside input that it does not belong to."""
-        if self._document.problems:
+        if self.document.problems:
             self._show_outcome(None)
 
     def _show_outcome(self, outcome: Outcome | None) -> None:
@@ -106,7 +106,7 @@ class FormView(StudyView):
         self._drawings = {}
         self.profile.setVisible(self._outcome is not None)
         if self._outcome is None:
-            study = self._document.study if "points" in self._document.draft else None
+            study = self.document.study if "points" in self.document.draft else None
             self.canvas.show_scene(Scene() if study is None else bare_scene(study))
             self.canvas.set_targets()
         else:
@@ -136,7 +136,7 @@ class FormView(StudyView):
         canvas.set_targets(Targets(keys, np.concatenate(places)))
 
     def _selected_rows(self) -> list[int]:
-        return [row for table, row in self._document.selection if table == "points"]
+        return [row for table, row in self.document.selection if table == "points"]
 
     def _follow_selection(self) -> None:
         """The profile is that of the feature in sight, or of the selection, or else of the one that decides."""
@@ -181,20 +181,20 @@ class FormView(StudyView):
     # Commands
 
     def _all_left_out(self, rows: list[int]) -> bool:
-        draft = self._document.draft
+        draft = self.document.draft
         return bool(rows) and all(is_used(value_at(draft, ("points", "use", row), "")) is False for row in rows)
 
     def _enable(self) -> None:
-        rows, solved = self._selected_rows(), self._document.current
+        rows, solved = self._selected_rows(), self.document.current
         self.leave_out.setEnabled(bool(rows))
         self.leave_out.setText("Take back" if self._all_left_out(rows) else "Leave out")
-        self.use_all.setEnabled(value_at(self._document.draft, ("points", "use")) is not None)
+        self.use_all.setEnabled(value_at(self.document.draft, ("points", "use")) is not None)
         self.send.setEnabled(solved is not None and bool(solved.result.evaluation.circles))
 
     def _set_use(self, words: str, rows: list[int], use: bool | None) -> None:
-        table, draft = self._document.plugin.tables[0], self._document.draft
+        table, draft = self.document.plugin.tables[0], self.document.draft
         count = len(table.rows(draft))  # An undo may have taken selected rows away.
-        self._document.edit(words, table.with_cells(draft, {(row, "use"): use for row in rows if row < count}))
+        self.document.edit(words, table.with_cells(draft, {(row, "use"): use for row in rows if row < count}))
 
     def _toggle(self, rows: list[int]) -> None:
         points = "point" if len(rows) == 1 else "points"
@@ -207,17 +207,17 @@ class FormView(StudyView):
         self._toggle(self._selected_rows())
 
     def _toggle_target(self, key: Hashable | None) -> None:
-        if isinstance(key, tuple) and self._document.current is not None:
+        if isinstance(key, tuple) and self.document.current is not None:
             self._toggle([key[1]])
 
     def _use_all(self) -> None:
-        self._document.edit("Use all points", with_value(self._document.draft, ("points", "use"), None))
+        self.document.edit("Use all points", with_value(self.document.draft, ("points", "use"), None))
 
     def _send(self) -> None:
-        if (solved := self._document.current) is not None:
-            opened = self._document.opened
+        if (solved := self.document.current) is not None:
+            opened = self.document.opened
             draft = align_draft(opened.draft, solved.study, solved.result.evaluation)
             # The source's checksum would vouch for numbers that an edit has changed.
-            source = None if self._document.differs_from_source else opened.source
+            source = None if self.document.differs_from_source else opened.source
             notes = (*opened.warnings, *left_out_note(solved.study))
             self.wants_opened.emit(Opened(draft, source, warnings=notes))

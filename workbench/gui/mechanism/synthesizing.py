@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialogButtonBox, QVBoxLayout, QWidget
 
 from workbench.core.errors import WorkbenchError
@@ -103,8 +103,6 @@ class Synthesizer(QWidget):
         result = cure.synthesis
         changes = result.verdict == "works" and result.outcome != "unchanged"
         dialog = Proposal(self, "Synthesis", cure_blocks(cure, self._document.header.units), applicable=changes)
-        # Qt rounds each column of a full-width table, which can leave it a pixel too wide.
-        dialog.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         save = dialog.buttons.addButton("Save as PDF…", QDialogButtonBox.ButtonRole.ActionRole)
         save.clicked.connect(partial(self._save, dialog, cure))
         dialog.accepted.connect(partial(self._apply, cure))

@@ -36,10 +36,9 @@ _READOUT_WIDTH = 48  # Characters.
 _MOST_BELOW = 0.58  # Of the height, for the failures under the mechanism.
 
 
-class MechanismView(StudyView):
+class MechanismView(StudyView[Study, Findings]):
     def __init__(self, document: Document[Study, Findings]) -> None:
         super().__init__(document)
-        self.document = document
         self.own: Exhibit | None = None
         """The study's own instance, with its zones once they are known."""
         self.shown: Exhibit | None = None

@@ -31,10 +31,9 @@ _REST_MILLISECONDS = 120  # After a zoom or a resize has rested this long, the d
 _MOST_HIGHLIGHTED = 200
 
 
-class SchemeView(StudyView):
+class SchemeView(StudyView[SchemeStudy, Analysis]):
     def __init__(self, document: Document[SchemeStudy, Analysis]) -> None:
         super().__init__(document)
-        self.document = document
         self.canvas, self.graph = Canvas("The scheme"), Canvas("The dependency graph")
         self.magnifier, self.snap = Magnifier(), SnapStep()
         self.tools = Tools(document, self.canvas, self.snap)
