@@ -8,9 +8,9 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
 from workbench.files.bundled import bundled
-from workbench.gui.study_page import StudyPage
+from workbench.gui.shell.window import MainWindow
+from workbench.gui.study.page import StudyPage
 from workbench.gui.theme import apply_theme
-from workbench.gui.window import MainWindow
 
 SHOTS = {
     "start": (None, "light"),

@@ -30,9 +30,9 @@ from tests.benchmarks.measure import duration, print_table, timed
 from workbench.align import align
 from workbench.files.bundled import bundled
 from workbench.files.draft import Opened, new_draft
-from workbench.gui.application import sharing_the_interpreter
-from workbench.gui.opening import study_page
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.application import sharing_the_interpreter
+from workbench.gui.shell.opening import study_page
+from workbench.gui.shell.window import MainWindow
 
 WOODWARD = bundled("samples") / "align" / "woodward_6.toml"
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from workbench.core.figures import brief, figure, listed, round_step
+from workbench.core.figures import brief, figure, round_step
+from workbench.core.words import listed
 
 
 def test_a_value_just_past_its_limit_is_not_printed_on_it():

@@ -17,7 +17,7 @@ from workbench.files.draft import with_value
 from workbench.files.study import read_study
 from workbench.gui.mechanism import PLUGIN
 from workbench.gui.mechanism.edits import starter, with_value_renamed
-from workbench.gui.typing_in import value_of
+from workbench.gui.widgets.typing_in import value_of
 from workbench.mechanism import analyze
 from workbench.reports.mechanism.summary import caveats
 

@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt
 from workbench.core.errors import InputError
 from workbench.files.draft import with_value
 from workbench.files.study import read_study
-from workbench.gui.complaints import as_shown
-from workbench.gui.fields import TITLE_FIELDS
-from workbench.gui.plugin import plugin_for
-from workbench.gui.typing_in import value_of
+from workbench.gui.study.plugin import plugin_for
+from workbench.gui.widgets.complaints import as_shown
+from workbench.gui.widgets.fields import TITLE_FIELDS
+from workbench.gui.widgets.typing_in import value_of
 
 SLIPS = ("abc", "", "-1000", "1e300", "1,234", "nan", "0")
 

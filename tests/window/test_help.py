@@ -2,8 +2,8 @@ import pytest
 from pypdf import PdfReader
 
 from workbench.files.bundled import bundled
-from workbench.gui.help import Manual
-from workbench.gui.plugin import STUDY_KINDS
+from workbench.gui.shell.help import Manual
+from workbench.gui.study.plugin import STUDY_KINDS
 
 
 @pytest.mark.parametrize("kind", STUDY_KINDS)

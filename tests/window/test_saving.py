@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QMessageBox
 
 from workbench.files.home import home
 from workbench.files.study import read_study
-from workbench.gui.faults import FaultDialog, catching_faults
 from workbench.gui.settings import recent_files
+from workbench.gui.shell.faults import FaultDialog, catching_faults
 
 Button = QMessageBox.StandardButton
 
@@ -76,7 +76,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from workbench.files.draft import with_value
 from workbench.files.home import home
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
 
 application = QApplication([])
 window = MainWindow()

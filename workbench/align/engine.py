@@ -18,9 +18,11 @@ from workbench.align.search.conflicts import explain, explain_scrap, least_cost
 from workbench.align.search.ledger import NOTHING, Ledger
 from workbench.align.search.stages import ALTERNATIVES, Method, Search, ranked
 from workbench.align.search.ties import break_tie
-from workbench.core.errors import InputError, check_kind, items_of, nearest_hint, quoted
-from workbench.core.figures import brief, listed
+from workbench.core.checks import check_kind, items_of
+from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.figures import brief
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import listed
 
 DEFAULT_TIME_LIMIT = 60.0  # Seconds. A large part that does not match its drawing at all could take for ever.
 _AFTER_TIME = 0.3  # Seconds for ties and conflicts when the search has used up its time.

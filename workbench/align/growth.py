@@ -12,7 +12,8 @@ from workbench.align.part import Options, Part, check_study, layout_of
 from workbench.align.proof.certify import lowest
 from workbench.align.result import Step
 from workbench.align.search.ledger import NOTHING
-from workbench.core.errors import InputError, check_kind, nearest_hint, quoted
+from workbench.core.checks import check_kind
+from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.progress import SILENT, Progress
 
 _DEFAULTS = Options()

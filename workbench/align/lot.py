@@ -14,7 +14,8 @@ from workbench.align.placement import Placement, place
 from workbench.align.regions import Circle
 from workbench.align.result import Alignment, Position, Step
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.errors import InputError, check_kind, items_of
+from workbench.core.checks import check_kind, items_of
+from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress
 

@@ -8,19 +8,10 @@ from typing import Any, Literal, get_args
 from workbench.align.layout import Layout, lay_out
 from workbench.align.regions import Region, check_limits
 from workbench.core import limits
-from workbench.core.errors import (
-    InputError,
-    check_flag,
-    check_kind,
-    check_word,
-    items_of,
-    nearest_hint,
-    quoted,
-    unexpected,
-)
-from workbench.core.figures import listed
-from workbench.core.limits import check_number, keep_plain
+from workbench.core.checks import check_flag, check_kind, check_number, check_word, items_of, keep_plain
+from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.progress import Progress
+from workbench.core.words import listed
 
 Modifier = Literal["RFS", "MMC", "LMC"]
 Feature = Literal["hole", "pin"]

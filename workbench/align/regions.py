@@ -8,8 +8,9 @@ An `InputError`'s place is the column of the part table that holds the bad value
 import math
 from dataclasses import dataclass
 
+from workbench.core.checks import check_number, keep_plain
 from workbench.core.errors import InputError
-from workbench.core.limits import MAGNITUDE, check_number, keep_plain
+from workbench.core.limits import MAGNITUDE
 
 
 def check_limits(name: str, low: float, high: float, least: float = -MAGNITUDE) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.cli.common import add_output_flags, check_output_names, deliver, finite, with_flags
 from workbench.cli.terminal import watched
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.disk import blaming
 from workbench.files.draft import Draft, with_value
 from workbench.files.form.export import export_result

@@ -74,6 +74,6 @@ def _open_window(arguments: list[str]) -> int:
     if sys.platform not in ("win32", "darwin") and not any(map(os.environ.get, screens)):
         raise WorkbenchError("there is no display for the window. The commands need none: see `workbench --help`.")
 
-    from workbench.gui.application import run_window
+    from workbench.gui.shell.application import run_window
 
     return run_window(files)

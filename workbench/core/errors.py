@@ -1,13 +1,8 @@
 """The errors that the product raises on purpose. A verdict, a time-out or a cancel is a result, never one of these."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable
 from difflib import get_close_matches
-from types import UnionType
-from typing import TypeVar
 
-from workbench.core.figures import listed
-
-Item = TypeVar("Item")
 Place = tuple[str | int, ...]
 """Keys and list indexes that lead to a value in a study file, such as `("row", 3, "x_min")`."""
 
@@ -41,32 +36,6 @@ def unexpected(key: str, value: object, expected: str) -> InputError:
     """The error for a bad `value` under `key`. None stands for a value that is missing."""
     found = "missing" if value is None else quoted(value)
     return InputError(f"{key} is {found}, and {expected} was expected.", (key,))
-
-
-def check_kind(key: str, value: object, kind: type | UnionType, expected: str) -> None:
-    if not isinstance(value, kind):
-        raise unexpected(key, value, expected)
-
-
-def check_word(key: str, value: object, words: Sequence[str]) -> None:
-    if not (isinstance(value, str) and value in words):
-        raise unexpected(key, value, listed(words, joint="or"))
-
-
-def check_flag(key: str, value: object) -> None:
-    if not (isinstance(value, Hashable) and value in (True, False)):
-        raise unexpected(key, value, "true or false")
-
-
-def items_of(key: str, value: object, kind: type[Item], expected: str) -> tuple[Item, ...]:
-    """A Python caller's list, tuple, array or generator of `kind`. A text is no list of its letters."""
-    if isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
-        raise unexpected(key, value, f"a list with {expected} for each item")
-    items = tuple(value)
-    for index, item in enumerate(items):
-        if not isinstance(item, kind):
-            raise InputError(f"{key}: item {index + 1} is {quoted(item)}, and {expected} was expected.", (key, index))
-    return items
 
 
 def nearest_hint(word: str, known: Iterable[str]) -> str:

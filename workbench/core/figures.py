@@ -1,7 +1,7 @@
-"""Numbers and lists as people read them. Rounding never lets a failure read as a pass."""
+"""Numbers as people read them. Rounding never lets a failure read as a pass."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 UNITS = ("mm", "in")
 _MOST_DECIMALS = 15
@@ -41,16 +41,6 @@ def with_unit(text: str, units: str | None) -> str:
 def titled(heading: str, units: str | None) -> str:
     """A heading or an axis's title, as in "Holes (mm)"."""
     return f"{heading} ({units})" if units else heading
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(names: Sequence[str], most: int = 12, joint: str = "and") -> str:
-    """Names as in "1, 7 and 8". Beyond `most` of them, the rest are counted."""
-    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return "".join(shown) if len(shown) < 2 else f"{', '.join(shown[:-1])} {joint} {shown[-1]}"
 
 
 def round_step(most: float) -> float:

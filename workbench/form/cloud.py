@@ -7,6 +7,7 @@ import numpy as np
 
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
+from workbench.core.checks import check_resolution
 from workbench.core.errors import InputError, quoted
 from workbench.core.progress import Progress, check_cancel
 from workbench.form.inputs import Feature
@@ -73,7 +74,7 @@ class Cloud:
         """Points at 2.50 and 2.51 meet a tolerance of 0.01, though in binary they are a hair further apart."""
         if tolerance is None:
             return None
-        limits.check_resolution(self.slack, tolerance)
+        check_resolution(self.slack, tolerance)
         return width <= tolerance + self.slack
 
     def placed(self, point: Floats) -> tuple[float, float]:

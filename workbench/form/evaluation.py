@@ -8,7 +8,8 @@ import numpy as np
 
 from workbench.core import limits
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError, check_kind, items_of
+from workbench.core.checks import check_kind, items_of
+from workbench.core.errors import InputError
 from workbench.core.figures import brief
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.form.circles import CircleFit

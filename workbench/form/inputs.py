@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.errors import InputError, check_flag, check_kind, check_word, unexpected
+from workbench.core.checks import check_flag, check_kind, check_number, check_word, is_real, keep_plain
+from workbench.core.errors import InputError, unexpected
 
 Shape = Literal["line", "circle"]
 Method = Literal["minimum-zone", "least-squares", "constrained-least-squares", "simplex", "random-walk"]
@@ -68,7 +69,7 @@ class Feature:
             raise unexpected("left_out", left_out, "a list of rows") from None
         if len(rows) and not (rows.dtype.kind in "iu" and rows[0] >= 0 and rows[-1] < len(points)):
             raise unexpected("left_out", rows.tolist(), f"a list of rows from 0 to {len(points) - 1}")
-        limits.check_number("probe_radius", probe_radius, 0)
+        check_number("probe_radius", probe_radius, 0)
         check_word("surface", surface, SURFACES)
         rows = rows.astype(np.intp)
         points.flags.writeable = rows.flags.writeable = False
@@ -105,10 +106,10 @@ class Options:
                 ("material",),
             )
         check_flag("compare", self.compare)
-        limits.keep_plain(self, "angle", "tolerance")
-        if self.angle is not None and not (limits.is_real(self.angle) and abs(self.angle) <= 360):
+        keep_plain(self, "angle", "tolerance")
+        if self.angle is not None and not (is_real(self.angle) and abs(self.angle) <= 360):
             raise unexpected("angle", self.angle, "a number of degrees from -360 to 360")
         if self.tolerance is not None:
-            limits.check_number("tolerance", self.tolerance, 0)
+            check_number("tolerance", self.tolerance, 0)
         if not (isinstance(self.seed, Integral) and self.seed >= 0):
             raise unexpected("seed", self.seed, "a whole number of at least 0")

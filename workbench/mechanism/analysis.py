@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError, check_kind
+from workbench.core.checks import check_kind
+from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.box.chart import Chart
 from workbench.mechanism.box.search import BoxSearch, Candidates, candidates_of

@@ -9,9 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from workbench.core import limits
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.errors import check_flag, check_kind
+from workbench.core.checks import check_flag, check_kind, check_number
 from workbench.mechanism.model import Feature, Mechanism
 
 Configuration = Mapping[str, float]
@@ -32,7 +31,7 @@ class Options:
         check_kind("values", self.values, Mapping, "a mapping of parameters' names to numbers")
         for name, value in self.values.items():
             check_kind("values", name, str, "a parameter's name")
-            limits.check_number(name, value)
+            check_number(name, value)
         check_flag("zones", self.zones)
         object.__setattr__(self, "values", {name: float(value) for name, value in self.values.items()})
 

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from workbench import align, mechanism, scheme
-from workbench.core.figures import brief, counted
+from workbench.core.figures import brief
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import counted
 from workbench.files.align import study as align_file
 from workbench.files.bundled import bundled
 from workbench.files.draft import Draft

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workbench.core.errors import InputError, check_kind, quoted
+from workbench.core.checks import check_kind
+from workbench.core.errors import InputError, quoted
 from workbench.core.limits import MAGNITUDE
 from workbench.core.progress import SILENT, CancelledError, Progress, check_cancel
 from workbench.scheme.checks import check_options, check_parts

@@ -4,17 +4,9 @@ from numbers import Integral
 from typing import get_args
 
 from workbench.core import limits
-from workbench.core.errors import (
-    InputError,
-    Place,
-    check_flag,
-    check_kind,
-    check_word,
-    nearest_hint,
-    quoted,
-    unexpected,
-)
-from workbench.core.figures import listed
+from workbench.core.checks import check_flag, check_kind, check_word, is_real
+from workbench.core.errors import InputError, Place, nearest_hint, quoted, unexpected
+from workbench.core.words import listed
 from workbench.scheme.model import (
     Dimension,
     Distribution,
@@ -149,7 +141,7 @@ def check_requirement(scheme: Scheme, requirement: Requirement) -> None:
     if least is None and most is None:
         raise InputError("it has no limits. Give tolerance, minus and plus, or min or max.", ("tolerance",))
     for key, value in (("min", least), ("max", most)):
-        if value is not None and not (limits.is_real(value) and abs(value) <= 4 * limits.MAGNITUDE):
+        if value is not None and not (is_real(value) and abs(value) <= 4 * limits.MAGNITUDE):
             raise InputError(f"{key} is {quoted(value)}, and a finite number was expected.", (key,))
     if least is not None and most is not None and least > most:
         raise InputError(f"min is {least}, and no more than max, {most}, was expected.", ("min",))
@@ -163,7 +155,7 @@ def _check_features(scheme: Scheme) -> None:
             if not name.strip():
                 raise InputError(f"one of the {table} has no name.", (table, name))
     for name, xy in scheme.points.items():
-        if not (_is_pair(xy) and all(limits.is_real(value) and abs(value) <= limits.MAGNITUDE for value in xy)):
+        if not (_is_pair(xy) and all(is_real(value) and abs(value) <= limits.MAGNITUDE for value in xy)):
             raise InputError(
                 f"point {quoted(name)} is {quoted(xy)}, and two finite numbers were expected.", ("points", name)
             )
@@ -192,7 +184,7 @@ def _is_pair(value: object) -> bool:
 
 
 def _check_size(label: str, value: float, place: Place) -> None:
-    if not (limits.is_real(value) and 0 <= value <= limits.MAGNITUDE):
+    if not (is_real(value) and 0 <= value <= limits.MAGNITUDE):
         raise InputError(f"{label} is {quoted(value)}, and a finite number of at least 0 was expected.", place)
 
 

@@ -7,8 +7,7 @@ from typing import Any, Literal, NoReturn
 
 import numpy as np
 
-from workbench.core.errors import check_flag, check_kind, items_of
-from workbench.core.limits import keep_plain, plain
+from workbench.core.checks import check_flag, check_kind, items_of, keep_plain, plain
 from workbench.core.plane import cross
 from workbench.scheme.gauges import Gauge
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from workbench.core.errors import InputError, check_kind
+from workbench.core.checks import check_kind
+from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, CancelledError, Progress, check_cancel
 from workbench.scheme.analysis import DEFAULTS, Analysis, analyzed, unstarted
 from workbench.scheme.augment import AugmentedGraph, identity

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
 from workbench.core.progress import SILENT, Progress, check_cancel
+from workbench.core.words import listed
 from workbench.scheme.checks import check_options, check_parts
 from workbench.scheme.model import Options, Scheme, Stage
 from workbench.scheme.steps import Step, locates, steps_of

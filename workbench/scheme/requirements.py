@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.limits import check_resolution
+from workbench.core.checks import check_resolution
 from workbench.core.plane import Plane
 from workbench.scheme.exact import Builder
 from workbench.scheme.model import ROUNDING, Distribution, Requirement, Scheme, dimension_of, gauge_of, positions

@@ -8,8 +8,8 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
 from workbench.core.plane import Plane
+from workbench.core.words import listed
 from workbench.scheme.gauges import Gauge
 from workbench.scheme.model import Dependency, Dimension, Scheme, gauge_of, positions
 

@@ -17,7 +17,7 @@ from workbench.align.layout import R, ordinary, summed_along_chains
 from workbench.align.part import Options, Part, check_pivot, layout_of
 from workbench.align.result import Pose, Position
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.limits import check_resolution
+from workbench.core.checks import check_resolution
 from workbench.core.plane import Plane, pairs, vectors
 
 Rework = frozenset[int]

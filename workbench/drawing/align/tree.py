@@ -6,7 +6,8 @@ import numpy as np
 
 from workbench.align import Trial
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief, counted, listed
+from workbench.core.figures import brief
+from workbench.core.words import counted, listed
 from workbench.drawing.shapes import Ink, Labels, Lines, Markers, Scene, Shape, joined
 
 _FEWEST_LINES = 12  # A small tree keeps to the top, and is not stretched over the panel.

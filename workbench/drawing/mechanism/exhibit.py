@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from workbench.core.arrays import Indexes
-from workbench.core.figures import listed
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import listed
 from workbench.drawing.mechanism.parts import PartsDrawing
 from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.drawing.shapes import Ink, Markers, Scene, Shape

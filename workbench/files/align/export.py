@@ -8,7 +8,8 @@ from typing import NamedTuple
 from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle, Size
 from workbench.align.lot import CAPABILITY_METHOD
 from workbench.align.placement import place
-from workbench.core.figures import brief, listed, with_unit
+from workbench.core.figures import brief, with_unit
+from workbench.core.words import listed
 from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun
 from workbench.files.align.study import COLUMNS, AlignStudy

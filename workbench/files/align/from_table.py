@@ -6,7 +6,7 @@ from functools import partial
 
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.align.columns.heading_rows import find_columns, names_measurements
 from workbench.files.align.columns.mapping import ColumnMapping, saved_mappings
 from workbench.files.align.request import Found, Request, UnknownColumns

@@ -14,9 +14,9 @@ from workbench.align.lot import HoleScatter, align_in
 from workbench.align.part import check_pivot
 from workbench.align.result import Verdict
 from workbench.core.errors import InputError
-from workbench.core.figures import counted, listed
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import counted, listed
 from workbench.files.align.reading import SUFFIXES, Entry, Reader, Request
 from workbench.files.align.study import AlignStudy, parse
 from workbench.files.disk import Source, blaming

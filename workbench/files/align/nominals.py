@@ -9,7 +9,8 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError
-from workbench.core.figures import brief, counted, listed, with_unit
+from workbench.core.figures import brief, with_unit
+from workbench.core.words import counted, listed
 from workbench.files.align.matching import Match, Points, fitted, match
 from workbench.files.align.request import Found, has_limits
 from workbench.files.disk import blaming, read_bytes

@@ -8,7 +8,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError
-from workbench.core.figures import counted, listed
+from workbench.core.words import counted, listed
 from workbench.files.align.request import Found, Request, has_zone
 from workbench.files.hints import MAPPING, set_by
 from workbench.files.projection import AXES, PARALLEL, SEEN_IN

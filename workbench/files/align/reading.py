@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import counted, listed
+from workbench.core.words import counted, listed
 from workbench.files.align.columns.mapping import ColumnMapping, find_mapping, saved_mappings
 from workbench.files.align.from_qif import read_qif_part
 from workbench.files.align.from_table import Pending, parts_in_sheet

@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.align.columns.mapping import LOWER_STYLES, ColumnMapping
 from workbench.files.projection import AXES
 from workbench.files.tables import DECIMAL_MARKS

@@ -7,9 +7,10 @@ from typing import Any, Literal, TypeVar
 from workbench.align import XR, YR, Circle, Options, Part, Point, Rectangle, Region, Size, Unzoned
 from workbench.align.part import FEATURES, MODIFIERS, check_cost, check_pivot, check_row_count, in_row, naming_faults
 from workbench.align.regions import check_limits
+from workbench.core.checks import check_number
 from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
-from workbench.core.figures import listed
-from workbench.core.limits import MAGNITUDE, check_number
+from workbench.core.limits import MAGNITUDE
+from workbench.core.words import listed
 from workbench.files.draft import Draft
 from workbench.files.header import HEADER_KEYS, parse_header
 from workbench.files.section import Section

@@ -16,7 +16,7 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import counted, listed
+from workbench.core.words import counted, listed
 
 _BINARY = b"AutoCAD Binary DXF"
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:999\s*\n.*\n\s*)*0\s*\n\s*SECTION")

@@ -10,7 +10,7 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
-from workbench.core.figures import counted
+from workbench.core.words import counted
 from workbench.files.dxf.drawing import arc_circle, read_drawing
 
 _GAP = 1e-5  # of the drawing's size: ends this near are one corner, since files round their coordinates

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.draft import Opened
 from workbench.files.export import Cells, Rounded, Tab, spare_the_measurements, write_tabs
 from workbench.files.form.study import FormStudy

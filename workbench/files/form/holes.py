@@ -1,7 +1,7 @@
 """Fitted circles, handed on to an Align study as centers and diameters."""
 
 from workbench.core.errors import InputError
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.study import CALLOUT_COLUMNS, FormStudy, feature_details
 from workbench.files.hints import OPTIONS, set_by

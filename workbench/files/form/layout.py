@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.projection import AXES
 from workbench.files.tables import Grid, heading_of, is_blank, looks_numeric
 from workbench.files.tables.grid import carried, filled_width

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.question import Question
 from workbench.files.form.space import NO_FLATNESS, checked_view, line_of_sight, outline, several_heights

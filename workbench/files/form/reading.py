@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.disk import blaming, read_bytes
 from workbench.files.draft import Draft, Opened
 from workbench.files.form.layout import find_layout

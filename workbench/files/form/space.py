@@ -7,7 +7,8 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import brief, listed
+from workbench.core.figures import brief
+from workbench.core.words import listed
 from workbench.files.form.question import Question
 from workbench.files.projection import AXES, flat_axis, seen_along, view_note
 

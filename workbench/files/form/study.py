@@ -12,8 +12,8 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.errors import InputError, nearest_hint, quoted
-from workbench.core.figures import listed
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import listed
 from workbench.files.draft import Draft, with_value
 from workbench.files.header import HEADER_KEYS, parse_header
 from workbench.files.hints import OPTIONS, set_by

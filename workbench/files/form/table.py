@@ -9,7 +9,8 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import UNITS, counted, listed
+from workbench.core.figures import UNITS
+from workbench.core.words import counted, listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.layout import Layout, find_layout
 from workbench.files.form.question import Question

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from workbench.core import limits
 from workbench.core.errors import InputError, nearest_hint, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.draft import Draft
 from workbench.files.header import HEADER_KEYS, Header, parse_header
 from workbench.files.section import Section, is_number

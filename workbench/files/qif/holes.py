@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from workbench.core import limits
 from workbench.core.errors import InputError
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.qif.document import Document, Vector, id_of, ids_of, is_internal, text_of
 from workbench.files.tables.numbers import exact_sum
 

@@ -2,7 +2,7 @@
 
 from workbench.core import limits
 from workbench.core.errors import InputError, nearest_hint, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.tables.decoding import decode, with_plain_lines
 from workbench.files.tables.grid import Grid, Sheet
 from workbench.files.tables.numbers import looks_numeric

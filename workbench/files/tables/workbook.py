@@ -17,7 +17,7 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.tables.grid import MOST_COLUMNS, Row, Sheet, Stored
 from workbench.files.tables.numbers import looks_numeric
 

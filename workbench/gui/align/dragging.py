@@ -11,11 +11,11 @@ from workbench.drawing.align.part import PartDrawing, Posed
 from workbench.files.align.study import REGION_COLUMNS, AlignStudy, region_kind
 from workbench.files.draft import with_value
 from workbench.gui.align.regions import Grip, Point, dragged, grips
-from workbench.gui.canvas import Canvas, Drag, Handle
-from workbench.gui.controls import SnapStep
-from workbench.gui.document import Document
-from workbench.gui.table.spec import Row
-from workbench.gui.typing_in import text_of
+from workbench.gui.study.document import Document
+from workbench.gui.study.table.spec import Row
+from workbench.gui.widgets.canvas import Canvas, Drag, Handle
+from workbench.gui.widgets.controls import SnapStep
+from workbench.gui.widgets.typing_in import text_of
 
 _MOST_LOOSE = 200  # On a denser part, a drag pans unless it starts in the selected region.
 _Cursor = Qt.CursorShape

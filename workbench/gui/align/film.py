@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from PySide6.QtCore import QSignalBlocker
 
 from workbench.align import Step, Trial
-from workbench.gui.controls import action
-from workbench.gui.player import Player
+from workbench.gui.widgets.controls import action
+from workbench.gui.widgets.player import Player
 
 MOST_TRIALS = 120
 _SECONDS_A_TRIAL = 1.0

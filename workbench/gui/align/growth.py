@@ -13,10 +13,10 @@ from workbench.core.progress import Progress
 from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft, with_value
 from workbench.gui.align.regions import grown
-from workbench.gui.controls import label
-from workbench.gui.dialogs import show_error
-from workbench.gui.document import Document
 from workbench.gui.jobs import Job
+from workbench.gui.study.document import Document
+from workbench.gui.widgets.controls import label
+from workbench.gui.widgets.dialogs import show_error
 
 _MOST_SINGLES = 6
 

@@ -1,7 +1,7 @@
 """The options of a fit, for one part and for a lot."""
 
 from workbench.align.part import ANCHORS, MOTIONS
-from workbench.gui.fields import Choices, Field
+from workbench.gui.widgets.fields import Choices, Field
 
 
 def fit_fields(holes: Choices) -> tuple[Field, ...]:

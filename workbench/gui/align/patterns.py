@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from workbench.gui.controls import label
-from workbench.gui.table.spec import Row
+from workbench.gui.study.table.spec import Row
+from workbench.gui.widgets.controls import label
 
 _DECIMALS = 6
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from workbench.align import Alignment, Step, align
 from workbench.core.errors import InputError
-from workbench.core.figures import counted
 from workbench.core.progress import Progress
+from workbench.core.words import counted
 from workbench.files.align import study as study_file
 from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft, Opened, new_draft
@@ -14,8 +14,8 @@ from workbench.files.header import Header
 from workbench.gui.align.options import fit_fields
 from workbench.gui.align.table import PointsTable, point_names
 from workbench.gui.align.view import AlignView
-from workbench.gui.document import Document
-from workbench.gui.plugin import StudyPlugin
+from workbench.gui.study.document import Document
+from workbench.gui.study.plugin import StudyPlugin
 from workbench.reports.align import words
 from workbench.reports.align.report import report
 from workbench.reports.blocks import Report, Verdict

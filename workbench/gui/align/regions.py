@@ -6,7 +6,7 @@ from typing import Any
 
 from workbench.align import XR, Circle, Rectangle, Region
 from workbench.files.align.study import REGION_COLUMNS, region_kind
-from workbench.gui.table.spec import Row
+from workbench.gui.study.table.spec import Row
 
 Grip = tuple[str, ...]
 """What a drag changes: some limits by their columns, or a circle's ("radius",). With none, it moves the region."""

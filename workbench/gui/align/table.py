@@ -7,9 +7,9 @@ from workbench.align import Alignment
 from workbench.align.part import FEATURES, MODIFIERS
 from workbench.files.align.study import CODES, REGION_COLUMNS, AlignStudy, region_kind
 from workbench.files.draft import Draft, Opened, value_at, with_value
-from workbench.gui.document import Solved
-from workbench.gui.table.spec import Cell, Column, Row, TableSpec
-from workbench.gui.typing_in import text_of
+from workbench.gui.study.document import Solved
+from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
+from workbench.gui.widgets.typing_in import text_of
 from workbench.reports.align.report import point_state, share_used
 from workbench.reports.blocks import Tone
 

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QComboBox, QSplitter
 
 from workbench.align import Alignment, Step, align_with
 from workbench.align.part import layout_of
-from workbench.core.figures import brief, counted, with_unit
+from workbench.core.figures import brief, with_unit
+from workbench.core.words import counted
 from workbench.drawing.align.lens import Lens
 from workbench.drawing.align.part import PartDrawing, Posed, nominal_scene
 from workbench.drawing.align.tree import signed_error, tree_places, tree_scene, trial_name
@@ -19,12 +20,12 @@ from workbench.gui.align.dragging import RegionDragger
 from workbench.gui.align.film import Film
 from workbench.gui.align.growth import ask_for_growth
 from workbench.gui.align.patterns import PatternDialog
-from workbench.gui.canvas import Canvas, Targets
-from workbench.gui.controls import Magnifier, SnapStep, action, tipped
-from workbench.gui.dialogs import run_dialog, show_error
-from workbench.gui.document import Document, RowKey, Solved
 from workbench.gui.jobs import Job
-from workbench.gui.view import StudyView
+from workbench.gui.study.document import Document, RowKey, Solved
+from workbench.gui.study.view import StudyView
+from workbench.gui.widgets.canvas import Canvas, Targets
+from workbench.gui.widgets.controls import Magnifier, SnapStep, action, tipped
+from workbench.gui.widgets.dialogs import run_dialog, show_error
 from workbench.reports.align import words
 from workbench.reports.align.report import set_text, share_used
 

@@ -8,8 +8,8 @@ from typing import Any
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QInputDialog, QWidget
 
-from workbench.core.figures import counted
 from workbench.core.progress import Progress
+from workbench.core.words import counted
 from workbench.files.draft import Draft, Opened, new_draft, value_at, with_value
 from workbench.files.form.export import export_result
 from workbench.files.form.question import Question
@@ -17,14 +17,14 @@ from workbench.files.form.reading import holds_probes, looks_round, read_probes
 from workbench.files.form.study import FormStudy, parse
 from workbench.files.header import Header
 from workbench.form.inputs import CIRCLE_METHODS, MATERIALS, METHODS, SHAPES, SURFACES
-from workbench.gui.dialogs import run_dialog
-from workbench.gui.document import Document
-from workbench.gui.fields import Field
 from workbench.gui.form.outcome import Outcome
 from workbench.gui.form.tables import FEATURES_TABLE, PointsTable, feature_names
 from workbench.gui.form.view import FormView
-from workbench.gui.plugin import StudyPlugin
-from workbench.gui.waiting import waited_for
+from workbench.gui.study.document import Document
+from workbench.gui.study.plugin import StudyPlugin
+from workbench.gui.widgets.dialogs import run_dialog
+from workbench.gui.widgets.fields import Field
+from workbench.gui.widgets.waiting import waited_for
 from workbench.reports.blocks import Block, Paragraph, Report, Verdict
 from workbench.reports.form import words
 from workbench.reports.form.report import details, report

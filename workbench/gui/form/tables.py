@@ -8,7 +8,7 @@ from workbench.core.errors import Place
 from workbench.files.draft import Draft, value_at, with_value
 from workbench.files.form.study import COLUMNS, MODIFIERS, name_of
 from workbench.form.inputs import SURFACES
-from workbench.gui.table.spec import Cell, Column, Row, TableSpec
+from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 
 
 def feature_names(draft: Draft) -> list[str]:

@@ -12,11 +12,11 @@ from workbench.drawing.shapes import Ink, Labels, Markers, Scene
 from workbench.files.draft import Opened, value_at, with_value
 from workbench.files.form.holes import align_draft, left_out_note
 from workbench.files.form.study import FormStudy, is_used
-from workbench.gui.canvas import Canvas, Targets
-from workbench.gui.controls import Magnifier, action, label
-from workbench.gui.document import Document, RowKey
 from workbench.gui.form.outcome import Outcome
-from workbench.gui.view import StudyView
+from workbench.gui.study.document import Document, RowKey
+from workbench.gui.study.view import StudyView
+from workbench.gui.widgets.canvas import Canvas, Targets
+from workbench.gui.widgets.controls import Magnifier, action, label
 
 _MOST_HIGHLIGHTED = 2_000
 _MOST_LISTED = 2_000

@@ -13,11 +13,11 @@ from workbench.files.align.request import Request, UnknownColumns
 from workbench.files.align.survey import Survey, survey, tables_in
 from workbench.files.draft import Opened
 from workbench.files.tables import AmbiguousDecimal
-from workbench.gui.dialogs import run_dialog
 from workbench.gui.importing.choices import ChoicesDialog
 from workbench.gui.importing.columns import MappingDialog
-from workbench.gui.page import Page
-from workbench.gui.waiting import waited_for
+from workbench.gui.widgets.dialogs import run_dialog
+from workbench.gui.widgets.page import Page
+from workbench.gui.widgets.waiting import waited_for
 
 
 def open_measurements(

@@ -17,12 +17,12 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core import limits
-from workbench.core.figures import counted, listed
+from workbench.core.words import counted, listed
 from workbench.files.align.request import Request
 from workbench.files.align.survey import Survey
-from workbench.gui.controls import label
-from workbench.gui.dialogs import ask_to_open
-from workbench.gui.typing_in import text_of, typed_number
+from workbench.gui.widgets.controls import label
+from workbench.gui.widgets.dialogs import ask_to_open
+from workbench.gui.widgets.typing_in import text_of, typed_number
 
 _WIDTH = 460
 

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core.errors import InputError
-from workbench.core.figures import UNITS, counted
-from workbench.core.words import capitalized
+from workbench.core.figures import UNITS
+from workbench.core.words import capitalized, counted
 from workbench.files.align.columns.guessing import Headed, guess_columns
 from workbench.files.align.columns.heading_rows import find_columns, heading_rows, likeliest_headings
 from workbench.files.align.columns.mapping import ColumnMapping, forget_mapping, save_mapping, saved_mappings
@@ -29,10 +29,10 @@ from workbench.files.align.request import Found, Request, UnknownColumns
 from workbench.files.align.survey import Excerpt, preview
 from workbench.files.tables import AmbiguousDecimal, looks_numeric
 from workbench.gui.align.table import PointsTable
-from workbench.gui.controls import label, tipped
-from workbench.gui.dialogs import attempt
 from workbench.gui.theme import chrome, plain_tip, tone_color
-from workbench.gui.typing_in import text_of
+from workbench.gui.widgets.controls import label, tipped
+from workbench.gui.widgets.dialogs import attempt
+from workbench.gui.widgets.typing_in import text_of
 from workbench.reports.blocks import Tone
 
 _SHOWN_ROWS = 60

@@ -13,11 +13,11 @@ from workbench.files.align.request import Request
 from workbench.files.draft import Draft, Opened, table_in, with_value
 from workbench.files.section import Section
 from workbench.gui.align.options import fit_fields
-from workbench.gui.fields import TITLE_FIELDS, Field, FieldsPanel
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.lot.listing import Listing
 from workbench.gui.lot.views import LotViews
-from workbench.gui.page import VerdictPage
+from workbench.gui.widgets.fields import TITLE_FIELDS, Field, FieldsPanel
+from workbench.gui.widgets.page import VerdictPage
 from workbench.reports.blocks import Report, Table, Verdict
 from workbench.reports.lot import report as reports
 from workbench.reports.stamp import Stamp, stamp_of

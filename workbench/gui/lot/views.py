@@ -11,9 +11,9 @@ from workbench.drawing.align.part import PartDrawing
 from workbench.drawing.lot import LotDrawing, hole_scene, run_points, run_scene
 from workbench.drawing.shapes import Ink, Markers, Scene
 from workbench.files.align.lot import LotRun
-from workbench.gui.blocks_view import BlocksView
-from workbench.gui.canvas import Canvas, Targets
-from workbench.gui.controls import Magnifier, Strip, label, tipped
+from workbench.gui.widgets.blocks_view import BlocksView
+from workbench.gui.widgets.canvas import Canvas, Targets
+from workbench.gui.widgets.controls import Magnifier, Strip, label, tipped
 from workbench.reports.align import words
 from workbench.reports.lot import report as reports
 

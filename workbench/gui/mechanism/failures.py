@@ -3,9 +3,9 @@
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from workbench.core.figures import counted, listed
-from workbench.gui.controls import label, named
+from workbench.core.words import counted, listed
 from workbench.gui.theme import icon, plain_tip, tone_color
+from workbench.gui.widgets.controls import label, named
 from workbench.mechanism import Analysis, Failure, Feature
 from workbench.reports.blocks import Tone
 from workbench.reports.mechanism.report import blame_table

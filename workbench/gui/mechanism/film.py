@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker
 
 from workbench.core.arrays import Indexes
-from workbench.gui.player import Player
+from workbench.gui.widgets.player import Player
 
 _CYCLE_SECONDS = 8.0
 _PAUSE_SHARE = 0.06  # Of a cycle, for which the last sample stands before the film starts again.

@@ -9,23 +9,24 @@ import numpy as np
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief, counted, decimals_for, with_unit
+from workbench.core.figures import brief, decimals_for, with_unit
 from workbench.core.progress import Progress
+from workbench.core.words import counted
 from workbench.drawing.mechanism.parts import material, rings_of
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.disk import blaming, read_bytes
 from workbench.files.dxf.loops import Loop, Outlines, Vertex, read_outlines
 from workbench.files.mechanism.study import parse_loop
 from workbench.files.tables.headings import MILLIMETERS
-from workbench.gui.canvas import Canvas
-from workbench.gui.controls import label
-from workbench.gui.dialogs import ask_to_open, show_error
-from workbench.gui.document import Document
 from workbench.gui.jobs import Job
 from workbench.gui.mechanism import edits
-from workbench.gui.table.names import unused_name
+from workbench.gui.study.document import Document
+from workbench.gui.study.table.names import unused_name
 from workbench.gui.theme import plain_tip
-from workbench.gui.typing_in import typed_number
+from workbench.gui.widgets.canvas import Canvas
+from workbench.gui.widgets.controls import label
+from workbench.gui.widgets.dialogs import ask_to_open, show_error
+from workbench.gui.widgets.typing_in import typed_number
 from workbench.mechanism.preview import ring_of
 
 _DIGITS = 10  # Of the outline's size. They keep every joint smooth, and spare the table the noise of a float.

@@ -12,7 +12,7 @@ from workbench.files.draft import Draft, tables_in, value_at
 from workbench.files.mechanism.study import parse
 from workbench.gui.mechanism.edits import part_names
 from workbench.gui.mechanism.tables import Answer
-from workbench.gui.table.spec import Column, Row, TableSpec
+from workbench.gui.study.table.spec import Column, Row, TableSpec
 from workbench.mechanism import analyze
 from workbench.mechanism.model import part_named
 from workbench.reports.blocks import Tone

@@ -10,9 +10,9 @@ from workbench.files.section import is_number
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names
 from workbench.gui.mechanism.tables import EXPRESSION, CoupledTable, Couples, column_at, gathered, spread
-from workbench.gui.table.names import unused_name
-from workbench.gui.table.spec import Cell, Column, Row
-from workbench.gui.typing_in import text_of
+from workbench.gui.study.table.names import unused_name
+from workbench.gui.study.table.spec import Cell, Column, Row
+from workbench.gui.widgets.typing_in import text_of
 
 AT = "_at"
 """No column: the numbers of a row's part, loop and vertex in the draft."""

@@ -3,21 +3,21 @@
 from dataclasses import replace
 
 from workbench.core.errors import quoted
-from workbench.core.figures import counted
 from workbench.core.parallel import every_core
 from workbench.core.progress import Progress
+from workbench.core.words import counted
 from workbench.files.draft import Draft, value_at
 from workbench.files.header import Header
 from workbench.files.mechanism.study import MATCHES, Study, parse
 from workbench.files.mechanism.synthesis import synthesis_options
-from workbench.gui.document import Document
-from workbench.gui.fields import Field
 from workbench.gui.mechanism.edits import part_names, starter
 from workbench.gui.mechanism.limits import LimitsTable
 from workbench.gui.mechanism.outlines import OutlinesTable
 from workbench.gui.mechanism.tables import DerivedTable, PairsTable, ParametersTable, PartsTable
 from workbench.gui.mechanism.view import MechanismView
-from workbench.gui.plugin import StudyPlugin
+from workbench.gui.study.document import Document
+from workbench.gui.study.plugin import StudyPlugin
+from workbench.gui.widgets.fields import Field
 from workbench.mechanism import Step, SynthesisOptions, analyze
 from workbench.mechanism.model import unpaired
 from workbench.mechanism.synthesis.results import METHODS

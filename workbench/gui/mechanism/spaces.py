@@ -8,14 +8,13 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from workbench.core.figures import listed
-from workbench.core.words import capitalized
+from workbench.core.words import capitalized, listed
 from workbench.drawing.mechanism.channel import close_up
 from workbench.drawing.mechanism.exhibit import Exhibit, failure_marks
 from workbench.drawing.mechanism.space import SpaceDrawing, with_one_legend
 from workbench.drawing.shapes import Areas, Ink, Lines, Markers, Shape, joined
-from workbench.gui.canvas import Canvas, Drag, Handle, Targets
-from workbench.gui.controls import label
+from workbench.gui.widgets.canvas import Canvas, Drag, Handle, Targets
+from workbench.gui.widgets.controls import label
 from workbench.mechanism import Curve, Failure
 from workbench.mechanism.model import parameter_names
 from workbench.mechanism.results import Configuration

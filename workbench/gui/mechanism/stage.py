@@ -7,8 +7,8 @@ import numpy as np
 from workbench.core.words import capitalized
 from workbench.drawing.mechanism.exhibit import Exhibit
 from workbench.drawing.shapes import Ink
-from workbench.gui.canvas import Canvas, Targets
-from workbench.gui.document import RowKey
+from workbench.gui.study.document import RowKey
+from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.mechanism import Failure, Feature
 from workbench.mechanism.model import Source, dependents, parameter_names, sources_of
 from workbench.mechanism.results import Configuration

@@ -13,12 +13,12 @@ from workbench.core.progress import Progress
 from workbench.drawing.mechanism.charts import iterations_scene
 from workbench.files.mechanism.study import Study
 from workbench.files.mechanism.synthesis import synthesis_options, with_revision
-from workbench.gui.canvas import Canvas
-from workbench.gui.controls import label
-from workbench.gui.dialogs import Proposal, ask_to_save, attempt, show_error
-from workbench.gui.document import Document
 from workbench.gui.jobs import Job
 from workbench.gui.settings import setting
+from workbench.gui.study.document import Document
+from workbench.gui.widgets.canvas import Canvas
+from workbench.gui.widgets.controls import label
+from workbench.gui.widgets.dialogs import Proposal, ask_to_save, attempt, show_error
 from workbench.mechanism import Iteration, Mechanism, SynthesisOptions, SynthesisStep, synthesize
 from workbench.reports.mechanism.cure import Cure, cure_blocks, cure_of, cure_report
 from workbench.reports.mechanism.report import Findings

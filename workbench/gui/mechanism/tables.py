@@ -9,11 +9,11 @@ from workbench.core.figures import brief
 from workbench.drawing.mechanism.exhibit import no_channel_closes
 from workbench.files.draft import Draft, table_in, value_at, with_value
 from workbench.files.mechanism.study import MOTIONS, Study
-from workbench.gui.document import Solved
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names
-from workbench.gui.table.names import unused_name
-from workbench.gui.table.spec import Cell, Column, Row, TableSpec
+from workbench.gui.study.document import Solved
+from workbench.gui.study.table.names import unused_name
+from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 from workbench.mechanism.model import known_values, values_of
 from workbench.reports.blocks import Tone
 from workbench.reports.mechanism.report import Findings

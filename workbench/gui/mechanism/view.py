@@ -10,15 +10,12 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QStackedWidget
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.drawing.mechanism.channel import close_up
 from workbench.drawing.mechanism.exhibit import Exhibit, exhibit_of
 from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.files.draft import table_in
 from workbench.files.mechanism.study import Study
-from workbench.gui.canvas import Drag
-from workbench.gui.controls import action, label, tipped
-from workbench.gui.document import Document
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.mechanism.failures import FailuresPanel
 from workbench.gui.mechanism.film import Film
@@ -26,7 +23,10 @@ from workbench.gui.mechanism.pushing import toward
 from workbench.gui.mechanism.spaces import MOST_AT_ONCE, SpacesPanel
 from workbench.gui.mechanism.stage import Stage
 from workbench.gui.mechanism.synthesizing import Synthesizer
-from workbench.gui.view import StudyView
+from workbench.gui.study.document import Document
+from workbench.gui.study.view import StudyView
+from workbench.gui.widgets.canvas import Drag
+from workbench.gui.widgets.controls import action, label, tipped
 from workbench.mechanism import Analysis, Curve, Failure
 from workbench.mechanism.results import Configuration
 from workbench.reports.mechanism.report import Findings

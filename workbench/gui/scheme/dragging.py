@@ -14,10 +14,10 @@ from workbench.drawing.shapes import Ink, Lines, Shape, joined
 from workbench.files.draft import Draft, value_at, with_value
 from workbench.files.scheme.study import SchemeStudy, read_dimension
 from workbench.files.section import Section
-from workbench.gui.canvas import Canvas, Drag, Handle
-from workbench.gui.controls import SnapStep
-from workbench.gui.document import Document
 from workbench.gui.scheme.shown import Shown
+from workbench.gui.study.document import Document
+from workbench.gui.widgets.canvas import Canvas, Drag, Handle
+from workbench.gui.widgets.controls import SnapStep
 from workbench.reports.scheme.words import dimension_name
 from workbench.scheme import Analysis
 from workbench.scheme.model import positions

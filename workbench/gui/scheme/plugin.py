@@ -6,12 +6,12 @@ from workbench.core.progress import Progress
 from workbench.files.draft import Draft, new_draft
 from workbench.files.header import Header
 from workbench.files.scheme.study import DISTRIBUTIONS, MODELS, SchemeStudy, parse
-from workbench.gui.document import Document
-from workbench.gui.fields import Field
-from workbench.gui.plugin import StudyPlugin
 from workbench.gui.scheme.edits import feature_names
 from workbench.gui.scheme.tables import DIMENSIONS, POINTS, REQUIREMENTS, SEGMENTS
 from workbench.gui.scheme.view import SchemeView
+from workbench.gui.study.document import Document
+from workbench.gui.study.plugin import StudyPlugin
+from workbench.gui.widgets.fields import Field
 from workbench.reports.blocks import Block, Report, Verdict
 from workbench.reports.scheme import words
 from workbench.reports.scheme.report import details, report

@@ -10,8 +10,8 @@ from workbench.files.draft import Draft, table_in
 from workbench.files.scheme.sketch import sketch
 from workbench.files.scheme.study import OPTION_KEYS, read_options
 from workbench.files.section import Section
-from workbench.gui.document import RowKey
 from workbench.gui.scheme.tables import origins
+from workbench.gui.study.document import RowKey
 from workbench.scheme import Analysis, Options, Scheme, analyze
 from workbench.scheme.steps import Origin, Step
 

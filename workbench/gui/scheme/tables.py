@@ -9,11 +9,11 @@ from workbench.drawing.scheme.callouts import nominal_text
 from workbench.drawing.scheme.part import shown_zones
 from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at, with_value
 from workbench.files.scheme.study import METHODS, TYPES, SchemeStudy
-from workbench.gui.document import Solved
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.edits import changed, feature_names, point_names
-from workbench.gui.table.names import unused_name
-from workbench.gui.table.spec import Cell, Column, Row, TableSpec
+from workbench.gui.study.document import Solved
+from workbench.gui.study.table.names import unused_name
+from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 from workbench.reports.blocks import Tone
 from workbench.reports.scheme import words
 from workbench.scheme import Analysis, StackUp

@@ -13,13 +13,13 @@ from workbench.core.figures import brief
 from workbench.drawing.shapes import Ink, Lines, Markers, Shape
 from workbench.files.draft import Draft, list_in, tables_in
 from workbench.files.scheme.study import SchemeStudy
-from workbench.gui.canvas import Canvas
-from workbench.gui.controls import SnapStep, action
-from workbench.gui.document import Document
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.shown import Shown
 from workbench.gui.scheme.tables import DIMENSIONS, REQUIREMENTS, origins
+from workbench.gui.study.document import Document
 from workbench.gui.theme import menu_text
+from workbench.gui.widgets.canvas import Canvas
+from workbench.gui.widgets.controls import SnapStep, action
 from workbench.scheme import Analysis, Dimension
 from workbench.scheme.checks import check_dimension, types_between
 from workbench.scheme.model import Type

@@ -13,16 +13,16 @@ from workbench.drawing.scheme.part import PartDrawing, shown_zones, suited_facto
 from workbench.drawing.shapes import Areas, Arrows, Ink, Lines, Markers, Scene, Shape, joined
 from workbench.files.draft import Draft
 from workbench.files.scheme.study import SchemeStudy, parse, revised
-from workbench.gui.canvas import Canvas, Targets
-from workbench.gui.controls import Magnifier, SnapStep, Strip, action, label
-from workbench.gui.dialogs import Proposal, run_dialog, show_error
-from workbench.gui.document import Document, RowKey, same_input
 from workbench.gui.jobs import Job
 from workbench.gui.scheme.dragging import Dragger
 from workbench.gui.scheme.shown import Shown
 from workbench.gui.scheme.tables import DIMENSIONS, REQUIREMENTS
 from workbench.gui.scheme.tools import Tools
-from workbench.gui.view import StudyView
+from workbench.gui.study.document import Document, RowKey, same_input
+from workbench.gui.study.view import StudyView
+from workbench.gui.widgets.canvas import Canvas, Targets
+from workbench.gui.widgets.controls import Magnifier, SnapStep, Strip, action, label
+from workbench.gui.widgets.dialogs import Proposal, run_dialog, show_error
 from workbench.reports.scheme import words
 from workbench.reports.scheme.report import proposal
 from workbench.scheme import Analysis, Optimization, Stage, optimize

@@ -6,7 +6,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from workbench.core.errors import check_word, unexpected
+from workbench.core.checks import check_word
+from workbench.core.errors import unexpected
 from workbench.mechanism.model import Mechanism, Parameter
 from workbench.mechanism.results import Failure
 

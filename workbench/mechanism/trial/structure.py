@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from workbench.core.figures import counted
+from workbench.core.words import counted
 from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.space.boundary import components

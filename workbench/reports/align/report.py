@@ -7,8 +7,8 @@ import numpy as np
 
 from workbench.align import Alignment, Circle, PointResult, Size
 from workbench.align.part import layout_of, sizes_of
-from workbench.core.figures import brief, counted, decimals_for, figure, listed, titled, with_unit
-from workbench.core.words import capitalized
+from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
+from workbench.core.words import capitalized, counted, listed
 from workbench.drawing.align.lens import half_widths
 from workbench.drawing.align.part import PartDrawing
 from workbench.files.align.study import AlignStudy

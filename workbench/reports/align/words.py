@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.align import XR, Alignment, Bounds, Circle, Options, Rectangle, Region, Step
 from workbench.align.part import MOTIONS, layout_of
-from workbench.core.figures import brief, counted, listed, with_unit
-from workbench.core.words import capitalized
+from workbench.core.figures import brief, with_unit
+from workbench.core.words import capitalized, counted, listed
 from workbench.files.align.doubts import cannot_fail, disputed
 from workbench.files.align.study import AlignStudy
 from workbench.reports.blocks import Verdict

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Indexes
-from workbench.core.figures import brief, decimals_for, figure, listed, titled, with_unit
+from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
+from workbench.core.words import listed
 from workbench.files.form.study import FormStudy
 from workbench.form import CircleZone, Evaluation, LineZone, Options
 

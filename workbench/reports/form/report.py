@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from workbench.core.figures import brief, counted, figure, listed
+from workbench.core.figures import brief, figure
+from workbench.core.words import counted, listed
 from workbench.drawing.form import FormDrawing
 from workbench.form import Circle, CircleZone, LineZone
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from workbench.core.figures import brief, counted, figure, listed
+from workbench.core.figures import brief, figure
+from workbench.core.words import counted, listed
 from workbench.files.form.space import NO_FLATNESS, outline
 from workbench.reports.blocks import Tone, Verdict
 from workbench.reports.form.findings import Findings, judged_zone, method_name

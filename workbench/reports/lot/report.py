@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from workbench.align import Alignment
 from workbench.align.lot import CAPABILITY_METHOD, FEWEST_FOR_CAPABILITY, HoleScatter
-from workbench.core.figures import counted, figure, listed, titled, with_unit
+from workbench.core.figures import figure, titled, with_unit
+from workbench.core.words import counted, listed
 from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
 from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun, LotStep

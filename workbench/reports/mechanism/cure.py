@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.figures import counted, listed
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import counted, listed
 from workbench.drawing.mechanism.channel import close_up, tightest_sample
 from workbench.drawing.mechanism.charts import intervals_scene, iterations_scene
 from workbench.drawing.mechanism.exhibit import exhibit_of

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.core.errors import InputError
-from workbench.core.figures import brief, listed
+from workbench.core.figures import brief
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import listed
 from workbench.drawing.mechanism.channel import close_up, tightest_sample
 from workbench.drawing.mechanism.charts import motion_scene
 from workbench.drawing.mechanism.exhibit import Exhibit, exhibit_of, failure_marks

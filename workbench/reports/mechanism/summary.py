@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from workbench.core.errors import quoted
-from workbench.core.figures import brief, counted, listed, with_unit
-from workbench.core.words import capitalized
+from workbench.core.figures import brief, with_unit
+from workbench.core.words import capitalized, counted, listed
 from workbench.mechanism import Analysis, Failure, Mechanism, Reading, Step, SynthesisStep
 from workbench.mechanism.model import Limit, Part, dependents, part_named, sources_of, unpaired
 from workbench.mechanism.precision import TYPED_DIGITS

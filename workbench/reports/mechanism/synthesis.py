@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from workbench.core.figures import brief, counted, listed
+from workbench.core.figures import brief
+from workbench.core.words import counted, listed
 from workbench.mechanism import Change, Failure, Parameter, Synthesis, SynthesisStep
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
 from workbench.reports.mechanism.summary import caveats, exact

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from workbench.core.figures import brief, counted, decimals_for, figure, listed, titled
+from workbench.core.figures import brief, decimals_for, figure, titled
+from workbench.core.words import counted, listed
 from workbench.drawing.scheme.graph import graph_scene
 from workbench.drawing.scheme.part import PartDrawing, suited_factor
 from workbench.reports.blocks import (

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from workbench.core.figures import brief, counted, decimals_for, figure, listed, with_unit
+from workbench.core.figures import brief, decimals_for, figure, with_unit
+from workbench.core.words import counted, listed
 from workbench.drawing.scheme.callouts import nominal_text, tolerance_text
 from workbench.reports.blocks import Verdict
 from workbench.scheme import Analysis, Contributor, Dimension, Optimization, Scheme, StackUp, Stage

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.align.columns.guessing import Headed, guess_columns
 from workbench.files.align.columns.heading_rows import mapped, names_measurements
 from workbench.files.align.columns.mapping import labels_of

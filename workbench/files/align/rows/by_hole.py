@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import listed
+from workbench.core.words import listed
 from workbench.files.align.columns.roles import TEXT_ROLES
 from workbench.files.align.planes import flatten, likeliest_axis
 from workbench.files.align.request import Found, Request

@@ -8,7 +8,8 @@ import numpy as np
 
 from workbench.core.arrays import Flags, Floats
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import UNITS, listed
+from workbench.core.figures import UNITS
+from workbench.core.words import listed
 from workbench.files.align.columns.roles import TEXT_ROLES, feature_of, modifier_of, split_modifier, ticked_modifier
 from workbench.files.align.request import Found, UnknownColumns
 from workbench.files.align.rows.body import Body

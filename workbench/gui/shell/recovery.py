@@ -13,8 +13,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.files.disk import Source, write_bytes
 from workbench.files.draft import KINDS, Draft, Opened
 from workbench.files.home import home
-from workbench.gui.document import Document
 from workbench.gui.jobs import Job, JobRunner
+from workbench.gui.study.document import Document
 
 _DELAY_MILLISECONDS = 400
 _VERSION = 1

@@ -18,10 +18,10 @@ from workbench.reports.blocks import Block, Figure, Report, Verdict
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QWidget
 
-    from workbench.gui.document import Document
-    from workbench.gui.fields import Field
-    from workbench.gui.table.spec import TableSpec
-    from workbench.gui.view import StudyView
+    from workbench.gui.study.document import Document
+    from workbench.gui.study.table.spec import TableSpec
+    from workbench.gui.study.view import StudyView
+    from workbench.gui.widgets.fields import Field
 
 Study = TypeVar("Study")
 Result = TypeVar("Result")

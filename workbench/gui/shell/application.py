@@ -11,8 +11,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from workbench import __version__
-from workbench.gui.faults import catching_faults
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.faults import catching_faults
+from workbench.gui.shell.window import MainWindow
 
 # A worker that loops over small numpy calls starves repainting at Python's default of 5 ms.
 _SWITCH_SECONDS = 0.0002

@@ -10,11 +10,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from workbench.files.bundled import bundled
-from workbench.gui.controls import label, named, tipped
-from workbench.gui.page import Page
-from workbench.gui.plugin import STUDY_KINDS
 from workbench.gui.settings import recent_files
+from workbench.gui.study.plugin import STUDY_KINDS
 from workbench.gui.theme import icon, menu_text, plain_tip, set_icon
+from workbench.gui.widgets.controls import label, named, tipped
+from workbench.gui.widgets.page import Page
 
 
 def samples_of(kind: str) -> list[tuple[Path, str, str]]:

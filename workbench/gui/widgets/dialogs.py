@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QVBoxLayout, QWidget
 
 from workbench.core.errors import WorkbenchError
-from workbench.gui.blocks_view import BlocksView
 from workbench.gui.settings import last_folder, note_folder
+from workbench.gui.widgets.blocks_view import BlocksView
 from workbench.reports.blocks import Block
 
 TABLE_FILTERS = ("Excel workbook (*.xlsx)", "CSV table (*.csv)")

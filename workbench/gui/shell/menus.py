@@ -10,18 +10,18 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QPushButton, QToolBar, QToolButton
 
-from workbench.gui import output
-from workbench.gui.controls import Keys, action, menu_button, named
-from workbench.gui.dialogs import message_box, run_dialog
-from workbench.gui.page import Page, VerdictPage
-from workbench.gui.plugin import STUDY_KINDS
 from workbench.gui.settings import recent_files, setting, settings
-from workbench.gui.start_page import samples_of
-from workbench.gui.study_page import StudyPage
+from workbench.gui.shell import output
+from workbench.gui.shell.start_page import samples_of
+from workbench.gui.study.page import StudyPage
+from workbench.gui.study.plugin import STUDY_KINDS
 from workbench.gui.theme import THEMES, apply_theme, menu_text, set_icon
+from workbench.gui.widgets.controls import Keys, action, menu_button, named
+from workbench.gui.widgets.dialogs import message_box, run_dialog
+from workbench.gui.widgets.page import Page, VerdictPage
 
 if TYPE_CHECKING:
-    from workbench.gui.window import MainWindow
+    from workbench.gui.shell.window import MainWindow
 
 _Key = QKeySequence.StandardKey
 
@@ -165,7 +165,7 @@ class Menus(QObject):
         )
 
     def _fill_help(self, menu: QMenu) -> None:
-        window, late = self._window, partial(import_module, "workbench.gui.help")  # It loads every engine.
+        window, late = self._window, partial(import_module, "workbench.gui.shell.help")  # It loads every engine.
         self.help = self._add(menu, "&Manual", lambda: late().show_manual(window, window.page.help_page), "help", "F1")
         self.validate = self._add(menu, "&Validate…", lambda: late().show_validation(window))
         self._add(menu, "&About", lambda: late().show_about(window))

@@ -5,10 +5,10 @@ Printing is imported where it is used, since it would slow the start.
 
 from pathlib import Path
 
-from workbench.gui.dialogs import TABLE_FILTERS, ask_to_save, attempt, run_dialog
-from workbench.gui.page import Page
 from workbench.gui.settings import setting
-from workbench.gui.study_page import StudyPage
+from workbench.gui.study.page import StudyPage
+from workbench.gui.widgets.dialogs import TABLE_FILTERS, ask_to_save, attempt, run_dialog
+from workbench.gui.widgets.page import Page
 
 
 def stem_of(page: Page) -> str:

@@ -4,8 +4,8 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QTableView, QWidget
 
-from workbench.gui.table.cells import PADDING
-from workbench.gui.table.model import Index, RowsModel
+from workbench.gui.study.table.cells import PADDING
+from workbench.gui.study.table.model import Index, RowsModel
 from workbench.gui.theme import chrome
 
 _Hint = QAbstractItemDelegate.EndEditHint

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolBar, Q
 
 from workbench.core.figures import brief
 from workbench.gui.theme import plain_tip, set_icon
-from workbench.gui.typing_in import typed_number
+from workbench.gui.widgets.typing_in import typed_number
 
 Keys = QKeySequence.StandardKey | str
 Widget = TypeVar("Widget", bound=QWidget)

@@ -16,7 +16,7 @@ from workbench.files.draft import Draft, Opened
 from workbench.files.header import HEADER_KEYS, Header, parse_header
 from workbench.files.study import is_study, write_study
 from workbench.gui.jobs import Job, JobRunner
-from workbench.gui.plugin import STUDY_KINDS, Result, Study, StudyPlugin
+from workbench.gui.study.plugin import STUDY_KINDS, Result, Study, StudyPlugin
 
 RowKey = tuple[str, int]
 """A table's key and a row's index in it: what is selected, in the table and on the canvas alike."""

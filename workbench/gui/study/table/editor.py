@@ -10,14 +10,14 @@ from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QMenu, QMessageBox, QVBoxLayout, QWidget
 
 from workbench.core.errors import InputError
-from workbench.gui.controls import Keys, Strip, action, menu_button
-from workbench.gui.dialogs import message_box, run_dialog, show_error
-from workbench.gui.document import Document
-from workbench.gui.table.cells import PADDING, CellDelegate
-from workbench.gui.table.clipboard import copied, pasted
-from workbench.gui.table.grid import CellGrid
-from workbench.gui.table.model import RowsModel
-from workbench.gui.table.spec import Cell, TableSpec
+from workbench.gui.study.document import Document
+from workbench.gui.study.table.cells import PADDING, CellDelegate
+from workbench.gui.study.table.clipboard import copied, pasted
+from workbench.gui.study.table.grid import CellGrid
+from workbench.gui.study.table.model import RowsModel
+from workbench.gui.study.table.spec import Cell, TableSpec
+from workbench.gui.widgets.controls import Keys, Strip, action, menu_button
+from workbench.gui.widgets.dialogs import message_box, run_dialog, show_error
 
 _Standard = QKeySequence.StandardKey
 _WIDEST_COLUMN = 220

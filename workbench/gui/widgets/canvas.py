@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QApplication, QToolTip, QVBoxLayout, QWidget
 from workbench.core.arrays import Floats
 from workbench.drawing.figure import legend_height, padded, paint_legend, write_picture
 from workbench.drawing.shapes import Bounds, Ink, Markers, Scene, Shape, Symbol, bounds_of
-from workbench.gui.controls import label
-from workbench.gui.plot import Plot
 from workbench.gui.theme import plain_tip, screen_palette
+from workbench.gui.widgets.controls import label
+from workbench.gui.widgets.plot import Plot
 
 _HANDLE_REACH = 9  # pixels
 _TARGET_REACH = 12

@@ -8,8 +8,8 @@ from typing import TypeVar
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from workbench.gui.controls import label
-from workbench.gui.dialogs import run_dialog
+from workbench.gui.widgets.controls import label
+from workbench.gui.widgets.dialogs import run_dialog
 
 Result = TypeVar("Result")
 

@@ -9,23 +9,23 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, Q
 from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMessageBox, QTabBar, QTabWidget
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.figures import counted
+from workbench.core.words import counted
 from workbench.files.draft import Opened
 from workbench.files.study import is_study
-from workbench.gui.controls import named
-from workbench.gui.dialogs import ask_to_open, ask_to_save, attempt, message_box, run_dialog, show_error
 from workbench.gui.jobs import engines_paused
-from workbench.gui.menus import Menus
-from workbench.gui.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
-from workbench.gui.output import stem_of
-from workbench.gui.page import Page
-from workbench.gui.plugin import plugin_for
-from workbench.gui.recovery import Autosaver
 from workbench.gui.settings import note_folder, note_recent, setting, settings
-from workbench.gui.shortcuts import ShortcutsWhileTyping
-from workbench.gui.start_page import StartPage
-from workbench.gui.study_page import StudyPage
+from workbench.gui.shell.menus import Menus
+from workbench.gui.shell.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
+from workbench.gui.shell.output import stem_of
+from workbench.gui.shell.recovery import Autosaver
+from workbench.gui.shell.shortcuts import ShortcutsWhileTyping
+from workbench.gui.shell.start_page import StartPage
+from workbench.gui.study.page import StudyPage
+from workbench.gui.study.plugin import plugin_for
 from workbench.gui.theme import apply_theme, icon, menu_text, plain_tip
+from workbench.gui.widgets.controls import named
+from workbench.gui.widgets.dialogs import ask_to_open, ask_to_save, attempt, message_box, run_dialog, show_error
+from workbench.gui.widgets.page import Page
 
 _Button = QMessageBox.StandardButton
 _USUAL_SIZE = QSize(1560, 940)

@@ -11,11 +11,11 @@ from workbench.files.bundled import bundled
 from workbench.files.disk import blaming
 from workbench.files.draft import Opened
 from workbench.files.study import is_study, read_study
-from workbench.gui.document import Document
-from workbench.gui.page import Page
-from workbench.gui.plugin import STUDY_KINDS, plugin_for
-from workbench.gui.study_page import StudyPage
-from workbench.gui.waiting import waited_for
+from workbench.gui.study.document import Document
+from workbench.gui.study.page import StudyPage
+from workbench.gui.study.plugin import STUDY_KINDS, plugin_for
+from workbench.gui.widgets.page import Page
+from workbench.gui.widgets.waiting import waited_for
 
 OPEN_FILTERS = (
     "Studies and measurements (*.toml *.csv *.tsv *.txt *.xlsx *.qif *.QIF *.CSV *.TXT)",

@@ -7,9 +7,9 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygon
 from PySide6.QtWidgets import QComboBox, QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from workbench.drawing.palette import TONE_INKS
-from workbench.gui.fields import choices_in
-from workbench.gui.table.model import Index, RowsModel
+from workbench.gui.study.table.model import Index, RowsModel
 from workbench.gui.theme import chrome, screen_palette
+from workbench.gui.widgets.fields import choices_in
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
 
 from workbench import __version__
 from workbench.files.bundled import bundled
-from workbench.gui.blocks_view import BlocksView
-from workbench.gui.dialogs import ask_to_save, attempt, message_box, run_dialog, show_error
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.settings import setting
 from workbench.gui.theme import chrome
+from workbench.gui.widgets.blocks_view import BlocksView
+from workbench.gui.widgets.dialogs import ask_to_save, attempt, message_box, run_dialog, show_error
 from workbench.reports.blocks import Paragraph, Report
 from workbench.reports.printing import write_pdf
 from workbench.reports.validation import record, record_stamp, validate

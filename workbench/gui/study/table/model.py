@@ -8,10 +8,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 
 from workbench.core.errors import InputError
 from workbench.files.draft import Draft
-from workbench.gui.document import Document, Solved
-from workbench.gui.table.spec import Cell, Column, Row, TableSpec
+from workbench.gui.study.document import Document, Solved
+from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 from workbench.gui.theme import plain_tip
-from workbench.gui.typing_in import text_of, typed_number, value_of
+from workbench.gui.widgets.typing_in import text_of, typed_number, value_of
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QL
 from workbench.core.errors import InputError, Place, WorkbenchError
 from workbench.core.figures import UNITS
 from workbench.files.draft import Draft, value_at, with_value
-from workbench.gui.complaints import as_shown
-from workbench.gui.controls import label, named
 from workbench.gui.theme import plain_tip
-from workbench.gui.typing_in import text_of, value_of
+from workbench.gui.widgets.complaints import as_shown
+from workbench.gui.widgets.controls import label, named
+from workbench.gui.widgets.typing_in import text_of, value_of
 
 Choices = Sequence[str] | Callable[[Draft], Sequence[str]]
 _MOST_CHOICES = 2000

@@ -8,14 +8,13 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 
 from workbench.core.errors import InputError, WorkbenchError
-from workbench.core.figures import counted
-from workbench.core.words import capitalized
-from workbench.gui.blocks_view import BlocksView
-from workbench.gui.controls import focus_first
-from workbench.gui.document import Document, Solved
-from workbench.gui.fields import TITLE_FIELDS, Field, FieldsPanel
-from workbench.gui.page import VerdictPage
-from workbench.gui.table.editor import TableEditor
+from workbench.core.words import capitalized, counted
+from workbench.gui.study.document import Document, Solved
+from workbench.gui.study.table.editor import TableEditor
+from workbench.gui.widgets.blocks_view import BlocksView
+from workbench.gui.widgets.controls import focus_first
+from workbench.gui.widgets.fields import TITLE_FIELDS, Field, FieldsPanel
+from workbench.gui.widgets.page import VerdictPage
 from workbench.reports.blocks import Block, Heading, Paragraph, Report, Verdict
 from workbench.reports.stamp import Stamp, stamp_of
 

@@ -5,8 +5,8 @@ import time
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QSlider
 
-from workbench.gui.controls import Strip, action, tipped
 from workbench.gui.theme import set_icon
+from workbench.gui.widgets.controls import Strip, action, tipped
 
 _SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 

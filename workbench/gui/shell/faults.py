@@ -15,8 +15,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLa
 
 from workbench import __version__
 from workbench.files.home import home
-from workbench.gui.controls import label
-from workbench.gui.window import MainWindow
+from workbench.gui.shell.window import MainWindow
+from workbench.gui.widgets.controls import label
 
 _log = logging.getLogger("workbench")
 

@@ -8,14 +8,14 @@ from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from workbench.gui.banner import Banner, Notice
-from workbench.gui.controls import action, focus_first, tab_stops
 from workbench.gui.settings import settings
+from workbench.gui.widgets.banner import Banner, Notice
+from workbench.gui.widgets.controls import action, focus_first, tab_stops
 from workbench.reports.blocks import Report
 from workbench.reports.stamp import Stamp
 
 if TYPE_CHECKING:
-    from workbench.gui.canvas import Canvas
+    from workbench.gui.widgets.canvas import Canvas
 
 
 class Page(QWidget):
@@ -54,7 +54,7 @@ class Page(QWidget):
 
     def canvases(self) -> list["Canvas"]:
         """Those in sight, the one with the focus first."""
-        from workbench.gui.canvas import Canvas
+        from workbench.gui.widgets.canvas import Canvas
 
         shown = [canvas for canvas in self.findChildren(Canvas) if canvas.isVisibleTo(self)]
         return sorted(shown, key=lambda canvas: not canvas.hasFocus())

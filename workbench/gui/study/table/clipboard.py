@@ -10,9 +10,9 @@ from typing import Any
 from workbench.core.errors import InputError
 from workbench.files.draft import Draft, Opened, with_value
 from workbench.files.tables import grid_from_text
-from workbench.gui.table.model import RowsModel
-from workbench.gui.table.spec import Cell, Column, Row
-from workbench.gui.typing_in import text_of, typed_number, value_of
+from workbench.gui.study.table.model import RowsModel
+from workbench.gui.study.table.spec import Cell, Column, Row
+from workbench.gui.widgets.typing_in import text_of, typed_number, value_of
 
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+")
 

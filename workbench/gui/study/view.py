@@ -7,10 +7,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from workbench.gui.canvas import Canvas
-from workbench.gui.controls import Strip
-from workbench.gui.document import Document
-from workbench.gui.plugin import Result, Study
+from workbench.gui.study.document import Document
+from workbench.gui.study.plugin import Result, Study
+from workbench.gui.widgets.canvas import Canvas
+from workbench.gui.widgets.controls import Strip
 
 
 class StudyView(QWidget, Generic[Study, Result]):

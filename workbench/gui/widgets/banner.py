@@ -7,8 +7,8 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from workbench.gui.controls import label, tipped
 from workbench.gui.theme import chrome, icon, plain_tip, set_icon, tone_color
+from workbench.gui.widgets.controls import label, tipped
 from workbench.reports.blocks import Verdict
 
 _HEIGHT = 82  # Fixed, or the canvas would shift under a drag whenever the verdict changed.

@@ -1,0 +1,1 @@
+"""What every kind of study is built on: the plugin protocol, the document and its undo, the page, the table editor."""
