@@ -212,6 +212,7 @@ def rows():
     window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(1366, 768)
     window.show()
+    assert QTest.qWaitForWindowExposed(window), "The display did not show the window, so no frame would be timed."
     with sharing_the_interpreter():
         yield from drag(window)
         hopeless = shown(window, panel(50, 40, 60))

@@ -24,6 +24,7 @@ from workbench.files.align.request import (
     has_zone,
 )
 from workbench.files.align.study import UNZONED_COLUMNS, AlignStudy, parse
+from workbench.files.bulk import in_bulk
 from workbench.files.disk import Source, blaming, read_bytes
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.dxf import is_dxf
@@ -84,6 +85,7 @@ class Reader:
         self._saved = saved_mappings() if given is None else []
         self._nominals: Nominals | None = read_nominals(Path(request.nominals)) if request.nominals else None
 
+    @in_bulk()
     def entries(self, path: Path) -> list[Entry]:
         """The file's parts, not yet read, so that a bad one does not stop the others."""
         with blaming(path):
@@ -135,6 +137,7 @@ class Reader:
             for title, find in parts
         ]
 
+    @in_bulk()
     def _read(self, source: Source, where: str, title: dict[str, str], find: Callable[[], Found]) -> ReadPart:
         with blaming(source.path):
             try:
