@@ -219,3 +219,18 @@ def test_a_bad_option_takes_a_lots_verdict_away_until_it_is_mended(user, samples
     user.click(user.window.menus.solve_button)
     user.wait(lambda: page.run)
     assert (user.verdict.word, field.property("bad")) == ("Rework", False)
+
+
+def test_long_serials_show_the_part_that_tells_them_apart(user, saved):
+    names = [f"PLATE_{number}_AS_SCANNED_ON_THE_SECOND_BENCH" for number in ("A01", "A11", "B01")]
+    opening(user, [saved(CLEAN, f"{name}.csv") for name in [*names, "spare"]])
+    model = user.page.parts.model()
+    assert [model.index(row, 1).data() for row in range(4)] == ["PLATE_A01…", "PLATE_A11…", "PLATE_B01…", "spare"]
+    assert names[0] in model.index(0, 1).data(Qt.ItemDataRole.ToolTipRole)
+
+
+def test_the_window_and_the_command_each_name_only_their_own_setting(user, saved, command):
+    path = saved(qif([*TWO_HOLES, hole("S", "0 1 2", "0 1 2", "0 0 1")]), "part.qif")
+    opening(user, [path], accept(user))
+    assert "can be given a zone (Zone Ø, as the file opens)." in user.page.notice.toolTip()
+    assert "can be given a zone (--position T)." in command("align", path).err

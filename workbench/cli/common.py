@@ -13,6 +13,7 @@ from workbench.core.errors import InputError
 from workbench.core.figures import UNITS
 from workbench.files.draft import Opened, with_value
 from workbench.files.header import TITLE_KEYS
+from workbench.files.hints import for_terminal
 from workbench.files.study import write_study
 from workbench.reports.blocks import Block, Report
 
@@ -60,7 +61,7 @@ def with_flags(opened: Opened, args: argparse.Namespace, options: Sequence[str] 
 
 
 def warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    print(f"warning: {for_terminal(message)}", file=sys.stderr)
 
 
 def check_output_names(args: argparse.Namespace) -> None:

@@ -90,8 +90,10 @@ class LotRun:
         for part in self.parts:
             for warning in part.opened.warnings:
                 shared.setdefault(warning, []).append(part.name)
+        everyone = "Every part: " if len(self.parts) > 1 else ""
         own = [
-            text if len(names) == len(self.parts) else f"{listed(names, 4)}: {text}" for text, names in shared.items()
+            everyone + text if len(names) == len(self.parts) else f"{listed(names, 4)}: {text}"
+            for text, names in shared.items()
         ]
         return (*_oddities(self), *own)
 

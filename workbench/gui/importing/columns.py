@@ -27,6 +27,7 @@ from workbench.files.align.columns.mapping import ColumnMapping, forget_mapping,
 from workbench.files.align.columns.roles import AXIS_ROLES, HOLE_ROLES, axis_of
 from workbench.files.align.request import Found, Request, UnknownColumns
 from workbench.files.align.survey import Excerpt, preview
+from workbench.files.hints import for_window
 from workbench.files.tables import AmbiguousDecimal, looks_numeric
 from workbench.gui.align.table import PointsTable
 from workbench.gui.theme import chrome, plain_tip, tone_color
@@ -263,8 +264,8 @@ class MappingDialog(QDialog):
         if self._refusal is not None and tone == "good":  # The user must learn why the guess was not trusted.
             text, tone = f"Please check: {self._headed.doubt or self._refusal}", "warn"
         self._refusal = None
-        self.status.setText(capitalized(text))
-        self.status.setToolTip(plain_tip("\n\n".join(found.warnings)))
+        self.status.setText(capitalized(for_window(text)))
+        self.status.setToolTip(plain_tip(for_window("\n\n".join(found.warnings))))
         self.status.setStyleSheet(f"color: {tone_color(tone).name()}")
         self.open_button.setEnabled(tone != "bad")
         for widget in (self._unit_caption, self.unit):

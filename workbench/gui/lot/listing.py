@@ -1,6 +1,9 @@
 """A report's table as a list that can be sorted and picked from."""
 
 import math
+from collections.abc import Iterable
+from os.path import commonprefix
+from string import ascii_letters, digits
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -14,6 +17,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _WIDEST = 190  # pixels, where room is short; serial numbers can be very long
+_LONG_ENDING = 16  # characters
 
 
 def _rank(cell: str) -> tuple[float, str]:
@@ -23,11 +27,25 @@ def _rank(cell: str) -> tuple[float, str]:
         return math.inf, cell
 
 
+def _shortened(names: Iterable[str]) -> dict[str, str]:
+    """Names without the long ending that they share, which would crowd out the part that tells them apart."""
+    alike: dict[str, set[str]] = {}
+    for name in names:
+        alike.setdefault(name[-_LONG_ENDING:], set()).add(name)
+    short: dict[str, str] = {}
+    for group in (group for group in alike.values() if len(group) > 1):
+        shared = commonprefix([name[::-1] for name in group])[::-1]  # noqa: RUF071 (they are no paths)
+        ending = shared.lstrip(ascii_letters + digits)  # Words stay whole.
+        short |= {name: f"{name.removesuffix(ending)}…" for name in group if len(ending) >= _LONG_ENDING}
+    return short
+
+
 class _Model(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
         self.table = Table([], [], "")
         self.order: list[int] = []
+        self._short: dict[str, str] = {}
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
@@ -43,8 +61,8 @@ class _Model(QAbstractTableModel):
         row, column = self.order[index.row()], index.column()
         cell, tone = self.table.rows[row][column], self.table.tones[row]
         if role == _Role.DisplayRole:
-            return cell
-        if role == _Role.ToolTipRole and len(cell) > 16:
+            return self._short.get(cell, cell)
+        if role == _Role.ToolTipRole and len(cell) >= _LONG_ENDING:
             return plain_tip(cell)
         if role == _Role.TextAlignmentRole:
             side = Qt.AlignmentFlag.AlignRight if self.table.align[column] == "r" else Qt.AlignmentFlag.AlignLeft
@@ -56,6 +74,7 @@ class _Model(QAbstractTableModel):
     def show(self, table: Table, column: int = -1, descending: bool = False) -> None:
         self.beginResetModel()
         self.table, self.order = table, list(range(len(table.rows)))
+        self._short = _shortened(row[table.align.index("l")] for row in table.rows)
         if 0 <= column < len(table.headings):
             numeric = table.align[column] == "r"
             ranks = [_rank(row[column]) if numeric else (0.0, row[column].casefold()) for row in table.rows]

@@ -294,7 +294,7 @@ class RequirementTable(_Toleranced):
         return ends | {"tolerance": edits.usual_tolerance(draft, angular=False)}
 
 
-POINTS = FeatureTable("points", (Column("x", "X", needed=True), Column("y", "Y", needed=True)), "1")
+POINTS = FeatureTable("points", (Column("x", "x", needed=True), Column("y", "y", needed=True)), "1")
 SEGMENTS = FeatureTable(
     "segments",
     (

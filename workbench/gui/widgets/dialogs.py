@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QVBoxLayout, QWidget
 
 from workbench.core.errors import WorkbenchError
+from workbench.files.hints import for_window
 from workbench.gui.settings import last_folder, note_folder
 from workbench.gui.widgets.blocks_view import BlocksView
 from workbench.reports.blocks import Block
@@ -17,7 +18,7 @@ TABLE_FILTERS = ("Excel workbook (*.xlsx)", "CSV table (*.csv)")
 
 
 def message_box(parent: QWidget | None, sign: QMessageBox.Icon, text: str) -> QMessageBox:
-    box = QMessageBox(sign, "Tolerance Workbench", text, parent=parent)
+    box = QMessageBox(sign, "Tolerance Workbench", for_window(text), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
 
