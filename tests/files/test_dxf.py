@@ -137,9 +137,10 @@ def test_sizes_and_names_break_a_symmetry(read, saved):
             space.add_text(name, dxfattribs={"insert": (x + 3, 3)})
 
     path = saved(drawing(draw), "n.dxf")
-    for content in ("x,y,diameter\n-20,0,6.01\n20,0,4.02\n", "point,x,y\nB,-20,0\nA,20,0\n"):
+    unchecked = ("The diameters have no tolerances, so the sizes are not checked.",)
+    for content, said in (("x,y,diameter\n-20,0,6.01\n20,0,4.02\n", unchecked), ("point,x,y\nB,-20,0\nA,20,0\n", ())):
         opened = read(content, nominals=path, position=0.1)
-        assert (nominals(opened).tolist(), opened.warnings) == ([20, -20], ())
+        assert (nominals(opened).tolist(), opened.warnings) == ([20, -20], said)
 
 
 def test_what_does_not_match_is_said(read, refusal, saved):

@@ -1,5 +1,6 @@
 """Results as tables, with a sheet laid out as AS9102 Form 3."""
 
+import datetime
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle, Size
 from workbench.align.lot import CAPABILITY_METHOD
 from workbench.align.placement import place
-from workbench.core.figures import brief, with_unit
+from workbench.core.figures import brief, figure, with_unit
 from workbench.core.words import listed
 from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun
@@ -107,10 +108,12 @@ def _characteristics(opened: Opened, study: AlignStudy, alignment: Alignment) ->
     for result, (point, x, y, error) in zip(alignment.points, _as_it_is(study, alignment), strict=True):
         remarks = f" Bonus {brief(result.bonus, 6)}." if result.bonus else ""
         if result.redrill_at:
-            remarks += " Redrill at ({}, {}), as measured.".format(*(brief(each, 9) for each in result.redrill_at))
+            remarks += " Redrill at ({}, {}), as measured.".format(*(figure(each, 6) for each in result.redrill_at))
         elif result.error <= 0 < error:
             remarks += f" It comes into tolerance when its origin, {point.origin}, is redrilled."
-        if point.name in doubted:
+        if point.name in doubted and point.name in study.failed:
+            remarks += " CHECK: the measuring program failed it."
+        elif point.name in doubted:
             remarks += f" CHECK: the measuring program reported {brief(study.reported[point.name], 6)}, which is out."
         found = _position_lines(point, x, y, error, result.bonus, study.options.guard, units)
         lines += [(point.name, line._replace(remarks=remarks)) for line in found]
@@ -174,7 +177,7 @@ def _form_3(opened: Opened, options: Options, rows: Sequence[Cells], more: Seque
         (),
         (f"Positions are diameters, before any rework, after a best fit of the holes that stay.{held}",),
         *((f"Note: {without_hints(warning)}",) for warning in opened.warnings),
-        ("Prepared by", title.inspector, "Date", title.date),
+        ("Prepared by", title.inspector, "Date", title.date or datetime.date.today().isoformat()),
     ]
     return Tab("AS9102 Form 3", (*_FORM_3, *more), rows, above, below)
 

@@ -22,9 +22,9 @@ Value = TypeVar("Value")
 COLUMNS = (
     *("point", "code", "origin", "x", "y", "x_nom", "y_nom", "radius", "position"),
     *("x_min", "x_max", "y_min", "y_max", "r_min", "r_max"),
-    *("modifier", "feature", "diameter", "diameter_min", "diameter_max", "rework", "cost", "reported"),
+    *("modifier", "feature", "diameter", "diameter_min", "diameter_max", "rework", "cost", "reported", "failed"),
 )
-TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework")
+TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework", "failed")
 UNZONED_COLUMNS = ("point", "feature", "diameter", "diameter_min", "diameter_max")
 OPTION_KEYS = ("anchor", "lock", "pivot", "guard", "max-rework", "time-limit")
 
@@ -60,11 +60,18 @@ _YES_OR_NO = {"yes": True, "no": False, "true": True, "false": False, "y": True,
 
 @dataclass(frozen=True)
 class AlignStudy:
-    """`reported` holds, by point, the position that the measuring program gave, as a diameter."""
+    """Beside the engine's input, what qualifies its verdict.
+
+    reported: by point, the position that the measuring program gave, as a diameter.
+    failed: the points that the measuring program failed, on any count.
+    unsized: the points that have a measured size or limits for one, but not both.
+    """
 
     part: Part
     options: Options
     reported: Mapping[str, float] = field(default_factory=dict)
+    failed: frozenset[str] = frozenset()
+    unsized: tuple[str, ...] = ()
 
 
 def parse(draft: Draft) -> AlignStudy:
@@ -80,9 +87,14 @@ def parse(draft: Draft) -> AlignStudy:
         for fault in _zero_faults(rows, names):
             raise fault
         reported = {name: _number(row, "reported") for name, row in zip(names, rows, strict=True) if "reported" in row}
+        failed = frozenset(name for name, row in zip(names, rows, strict=True) if _has_failed(row))
     except InputError as error:
         raise next(_problems(draft), error) from None
-    return AlignStudy(part, options, reported)
+    pairs = zip(points, rows, strict=True)
+    unsized = tuple(
+        point.name for point, row in pairs if point.size is None and not row.keys().isdisjoint(_SIZE_LIMITS)
+    )
+    return AlignStudy(part, options, reported, failed, unsized)
 
 
 def problems(draft: Draft) -> list[InputError]:
@@ -147,9 +159,13 @@ def _word(row: Row, column: str, words: Mapping[str, Value], default: Value) -> 
         return default
     word = str(row[column]).strip().lower().removesuffix(".0")
     if word not in words:
-        shown = ["yes", "no"] if column == "rework" else [str(value) for value in words.values()]
+        shown = ["yes", "no"] if words is _YES_OR_NO else [str(value) for value in words.values()]
         raise unexpected(column, row[column], listed(shown, joint="or"))
     return words[word]
+
+
+def _has_failed(row: Row) -> bool:
+    return _word(row, "failed", _YES_OR_NO, False)
 
 
 def _radius(row: Row) -> float:
@@ -284,6 +300,7 @@ def _cell_faults(row: Row) -> list[InputError]:
     if not _failure(_size_needed, row) and _size_needed(row):
         faults += [fault for column in _SIZE_LIMITS for fault in _failure(_size_number, row, column)]
     faults += _failure(_word, row, "rework", _YES_OR_NO, True) + _failure(check_cost, row.get("cost", 1.0))
+    faults += _failure(_has_failed, row)
     first: dict[object, InputError] = {}
     for fault in faults:
         first.setdefault(fault.place, fault)
@@ -319,6 +336,7 @@ def _problems(draft: Draft) -> Iterator[InputError]:
         refusal = _failure(_point, row, "unnamed")
         if not refusal and "reported" in row:
             refusal = _failure(_number, row, "reported")
+        refusal = refusal or _failure(_has_failed, row)
         faults += (_cell_faults(row) or refusal) if refusal and is_table else refusal
         names.append(name)
         origins.append(None if refusal and (not is_table or _failure(_origin, row)) else _origin(row))

@@ -112,7 +112,7 @@ class GrowthDialog(QDialog):
 
     def _wording(self, offer: Offer) -> str:
         if not offer.distance:
-            return "cannot: the other holes do not fit"
+            return "no amount will do: while it stays where it is, other holes are out"
         units, points = self._document.header.units, self._study.part.points
         circles = all(isinstance(p.region, Circle) for p in (points if offer.row is None else [points[offer.row]]))
         diameter = f" ({with_unit(brief(2 * offer.distance), units)} more position tolerance)" if circles else ""

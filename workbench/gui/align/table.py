@@ -60,6 +60,7 @@ _COLUMNS = (
     Column("rework", "Rework", "flag", "“no” bars the hole from rework, as for a datum", default="yes", optional=True),
     Column("cost", "Cost", tip="The cost of reworking it", default="1", optional=True),
     Column("reported", "Reported", tip="The position that the measuring program reported", optional=True),
+    Column("failed", "Failed", "flag", "“yes” if the measuring program failed the hole", default="no", optional=True),
 )
 
 

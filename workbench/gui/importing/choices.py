@@ -96,7 +96,10 @@ class ChoicesDialog(QDialog):
         browse = QPushButton("&Browse…", autoDefault=False)
         browse.clicked.connect(self._browse)
         self.drawing.setPlaceholderText("a DXF file")
-        note = "The holes have no nominal positions. They are matched to a drawing's circles, however the part lay."
+        note = (
+            "The holes have no nominal positions. They are matched to a drawing's circles, however the part lay. "
+            "If these are points probed on a bore or an edge, cancel, and use File > Open probe points."
+        )
         self._add("&Drawing", self.drawing, note, browse)
 
     def _ask_zone(self) -> None:

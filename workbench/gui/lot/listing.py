@@ -22,7 +22,7 @@ _LONG_ENDING = 16  # characters
 
 def _rank(cell: str) -> tuple[float, str]:
     try:
-        return float(cell.replace(",", "").removeprefix("over ").split()[0]), ""
+        return float(cell.strip("()").replace(",", "").removeprefix("over ").split()[0]), ""
     except (ValueError, IndexError):
         return math.inf, cell
 

@@ -15,6 +15,11 @@ from workbench.files.align.study import AlignStudy
 from workbench.reports.align import words
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
 
+REDRILL_HEADINGS = ("Hole", "Is at x", "Is at y", "Redrill at x", "Redrill at y", "Within", "Move in x", "Move in y")
+HOW_TO_REDRILL = (
+    "Coordinates are absolute, in the frame in which the part was measured. The part fits if each new center "
+    "is within that distance of its place. Plug a hole first, unless its size allows opening it up there."
+)
 _MOST_CONFLICTS = 12
 
 
@@ -49,6 +54,21 @@ def redrill_room(study: AlignStudy, result: Alignment) -> dict[str, float]:
     return room
 
 
+def redrill_rows(study: AlignStudy, result: Alignment) -> list[list[str]]:
+    if not result.rework:
+        return []
+    # Rounding a printed coordinate must not use up the margin.
+    usual = error_decimals(study)
+    decimals = min(max(usual, decimals_for(-1.001 * result.max_error, 2)), usual + 3)
+    rooms, unit, rows = redrill_room(study, result), 10.0**-decimals, []
+    for point in result.points:
+        if (new := point.redrill_at) is not None:
+            within = max(math.floor(rooms[point.point] / unit - math.sqrt(0.5)), 0) * unit  # Less that rounding.
+            values = (*point.measured, *new, within, *np.subtract(new, point.measured))
+            rows.append([point.point, *(figure(value, decimals) for value in values)])
+    return rows
+
+
 def _size_remedy(size: Size) -> tuple[str, str]:
     small = size.diameter < size.diameter_min
     remedy = {
@@ -74,18 +94,7 @@ class _Writer:
         result, part = self.result, self.study.part
         if not result.rework:
             return []
-        # Rounding a printed coordinate must not use up the margin.
-        decimals = min(max(self.decimals, decimals_for(-1.001 * result.max_error, 2)), self.decimals + 3)
-        rooms, unit, rows = redrill_room(self.study, result), 10.0**-decimals, []
-        for point in result.points:
-            if (new := point.redrill_at) is not None:
-                within = max(math.floor(rooms[point.point] / unit - math.sqrt(0.5)), 0) * unit  # Less that rounding.
-                values = (*point.measured, *new, within, *np.subtract(new, point.measured))
-                rows.append([point.point, *(figure(value, decimals) for value in values)])
-        notes = [
-            "Coordinates are absolute, in the frame in which the part was measured. The part fits if each new center "
-            "is within that distance of its place. Plug a hole first, unless its size allows opening it up there."
-        ]
+        notes = [HOW_TO_REDRILL]
         reworked = set(result.rework)
         if origins := list(dict.fromkeys(point.origin for point in part.points if point.origin in reworked)):
             notes.append(
@@ -95,8 +104,8 @@ class _Writer:
         if spared := [name for name in result.out_as_measured if name not in reworked]:
             verbs = "is out as measured, but needs" if len(spared) == 1 else "are out as measured, but need"
             notes.append(f"{capitalized(words.holes(spared, 8))} {verbs} no work.")
-        headings = ["Hole", "Is at x", "Is at y", "Redrill at x", "Redrill at y", "Within", "Move in x", "Move in y"]
-        return [Heading(self.titled("Holes to redrill")), Table(headings, rows, "lrrrrrrr"), Paragraph(" ".join(notes))]
+        table = Table(REDRILL_HEADINGS, redrill_rows(self.study, result), "lrrrrrrr")
+        return [Heading(self.titled("Holes to redrill")), table, Paragraph(" ".join(notes))]
 
     def _size_cells(self, size: Size) -> list[str]:
         limits = (size.diameter_min, size.diameter_max)

@@ -45,7 +45,9 @@ def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
         return Verdict("bad", "Scrap", _why_scrap(study, result), miss if result.best_fit_error > 0 else "")
     if result.verdict == "conforms":
         subject = "The hole is" if count == 1 else "Both holes are" if count == 2 else f"All {count:,} holes are"
-        sentence = f"The part fits. {subject} in tolerance, {_spare(result, units)}."
+        sentence = (
+            f"The part fits. {subject} in {'position' if study.unsized else 'tolerance'}, {_spare(result, units)}."
+        )
         if study.part.unzoned:
             sentence = f"The part fits, {_spare(result, units)}, but {checked_share(study)}."
         return Verdict("warn" if doubts else "good", "Conforms", sentence, _joined(*doubts) or _what_others_say(result))
@@ -69,16 +71,23 @@ def checked_share(study: AlignStudy) -> str:
 
 
 def cautions(study: AlignStudy, result: Alignment) -> list[str]:
-    """Why a pass of the positions is not to be relied on as it stands, the gravest first."""
+    """Why a pass is not to be relied on as it stands, the gravest first."""
     said = []
     if names := disputed(study, result):
-        free = len(study.options.lock) < len(MOTIONS)
-        advice = "If the datums forbid a best fit, lock the motions." if free else "Its coordinates say otherwise."
-        said.append(f"The file reports {holes(names, 3)} out of position. {advice}")
+        if study.failed.isdisjoint(names):
+            what, by_position, otherwise = "position", True, "Its coordinates say otherwise."
+        else:
+            what, otherwise = "tolerance", "Nothing that is checked here explains it."
+            by_position = not set(names).isdisjoint(result.out_as_measured)
+        free = by_position and len(study.options.lock) < len(MOTIONS)
+        advice = "If the datums forbid a best fit, lock the motions." if free else otherwise
+        said.append(f"The file reports {holes(names, 3)} out of {what}. {advice}")
     if cannot_fail(study):
         said.append("A single hole always fits if the part may shift. Lock x, y and rotation to check its position.")
     if unzoned := [hole.name for hole in study.part.unzoned]:
         said.append(f"Not checked for position: {listed(unzoned, 4)}.")
+    if study.unsized:
+        said.append(f"Not checked for size, which takes a diameter and its limits: {listed(study.unsized, 4)}.")
     return said
 
 

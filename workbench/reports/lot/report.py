@@ -12,7 +12,7 @@ from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun, LotStep
 from workbench.files.align.study import AlignStudy
 from workbench.reports.align import words
-from workbench.reports.align.report import error_decimals
+from workbench.reports.align.report import HOW_TO_REDRILL, REDRILL_HEADINGS, error_decimals, redrill_rows
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone, Verdict
 
 TONES: dict[str, Tone] = {"conforms": "good", "rework": "warn", "scrap": "bad", "undecided": "neutral"}
@@ -59,22 +59,23 @@ def verdict(run: LotRun) -> Verdict:
 def _caution(run: LotRun) -> str:
     pairs = list(zip(run.parts, run.alignments, strict=True))
     if names := [part.name for part, each in pairs if disputed(part.study, each)]:
-        return f"The file reports holes out of position that pass here, on {listed(names, 4)}. Check the datums."
+        return f"The file reports holes out of tolerance that pass here, on {listed(names, 4)}. Check the datums."
     return next((said[0] for part, each in pairs if (said := words.cautions(part.study, each))), "")
 
 
 def _advice(run: LotRun) -> str:
     sentences = [f"Least capable: {hole.point.name}, with Ppk {_index(hole.ppk)}." for hole in _least_capable(run, 1)]
-    # A mean within three of its standard errors may be chance, and is no reason to change a program.
-    offset = [
-        hole
-        for hole in run.holes
-        if hole.ppk is not None and hole.sigma and math.hypot(*hole.mean) * len(hole.parts) ** 0.5 > 3 * max(hole.sigma)
-    ]
-    if hole := max(offset, key=lambda hole: math.hypot(*hole.mean), default=None):
+    if hole := max(filter(_is_beyond_scatter, run.holes), key=lambda hole: math.hypot(*hole.mean), default=None):
         x, y = (with_unit(_signed(value, _decimals(run)), run.units) for value in hole.correction)
         sentences.append(f"Largest correction beyond scatter: move {hole.point.name} by {x} in x and {y} in y.")
     return " ".join(sentences)
+
+
+def _is_beyond_scatter(hole: HoleScatter) -> bool:
+    """A mean within three of its standard errors may be chance, and is no reason to change a program."""
+    if hole.ppk is None or not hole.sigma:
+        return False
+    return bool(math.hypot(*hole.mean) * len(hole.parts) ** 0.5 > 3 * max(hole.sigma))
 
 
 def _least_capable(run: LotRun, count: int) -> list[HoleScatter]:
@@ -99,6 +100,8 @@ def _action(study: AlignStudy, result: Alignment) -> str:
     steps += ["not proven the fewest"] * bool(result.rework and not result.proven_minimal)
     steps += [f"{listed(result.size_faults, 4)} out of size"] * bool(result.size_faults)
     steps += [f"Check {listed(names, 4)}: out in the file" for names in [disputed(study, result)] if names]
+    if result.verdict == "conforms" and not steps and words.cautions(study, result):
+        return "Only partly checked"
     return "; ".join(steps) or ("The search ran out of time" if result.verdict == "undecided" else "")
 
 
@@ -115,7 +118,11 @@ def parts_table(run: LotRun) -> Table:
         ]
         for number, (part, each) in enumerate(zip(run.parts, run.alignments, strict=True), 1)
     ]
-    tones: list[Tone] = [TONES[each.verdict] for each in run.alignments]
+    # A pass that leaves something to do is a qualified one.
+    tones: list[Tone] = [
+        "warn" if each.verdict == "conforms" and row[-1] else TONES[each.verdict]
+        for row, each in zip(rows, run.alignments, strict=True)
+    ]
     for bad in run.unreadable:
         rows.append(["", bad.path.name, "Unreadable", "", bad.message.removeprefix(f"{bad.path.name}: ")])
         tones.append("bad")
@@ -125,7 +132,8 @@ def parts_table(run: LotRun) -> Table:
 def holes_table(run: LotRun, holes: Sequence[HoleScatter]) -> Table:
     decimals, rows = _decimals(run), []
     for hole in holes:
-        corrections = (_signed(value, decimals) for value in hole.correction)
+        shape = "{}" if _is_beyond_scatter(hole) else "({})"
+        corrections = (shape.format(_signed(value, decimals)) for value in hole.correction)
         sigmas = [figure(value, decimals) for value in hole.sigma] if hole.sigma else ["–", "–"]
         out = f"{hole.out:,} of {len(hole.parts):,}"
         rows.append([hole.point.name, out, *corrections, *sigmas, _index(hole.pp), _index(hole.ppk)])
@@ -134,13 +142,16 @@ def holes_table(run: LotRun, holes: Sequence[HoleScatter]) -> Table:
         for hole in holes
         for ppk in [math.inf if hole.ppk is None else hole.ppk]
     ]
-    return Table(["Hole", "Out", "Correct x", "Correct y", "Sigma x", "Sigma y", "Pp", "Ppk"], rows, "lrrrrrrr", tones)
+    return Table(
+        ["Hole", "Misplaced", "Correct x", "Correct y", "Sigma x", "Sigma y", "Pp", "Ppk"], rows, "lrrrrrrr", tones
+    )
 
 
 def method(run: LotRun) -> list[Block]:
     sentences = [
         "Add the correction to the hole's programmed position. It undoes the hole's mean offset, after each part is "
-        "fitted by least squares on the holes that stay. One of less than three standard errors may be only scatter.",
+        "fitted by least squares on the holes that stay. One in brackets may be only scatter, since it is under "
+        "three standard errors or rests on too few parts: leave it.",
         CAPABILITY_METHOD,
     ]
     if len(run.parts) < FEWEST_FOR_CAPABILITY:
@@ -202,4 +213,17 @@ def report(run: LotRun) -> Report:
             blocks += [Heading("The least capable holes"), Figure(scenes, 80, captions)]
     chart = [Figure([run_scene(run)], 55)] if run.parts else []
     note = Paragraph("The worst error is at the part's best fit, with no rework: in tolerance at or below zero.")
-    return Report("Lot report", [*blocks, Heading(titled("Parts", run.units)), *chart, note, parts_table(run)])
+    blocks += [Heading(titled("Parts", run.units)), *chart, note, parts_table(run)]
+    return Report("Lot report", [*blocks, *_redrilling(run)])
+
+
+def _redrilling(run: LotRun) -> list[Block]:
+    rows = [
+        [part.name, *row]
+        for part, each in zip(run.parts, run.alignments, strict=True)
+        for row in redrill_rows(part.study, each)
+    ]
+    if not rows:
+        return []
+    table = Table(["Part", *REDRILL_HEADINGS], rows, "llrrrrrrr")
+    return [Heading(titled("Holes to redrill", run.units)), table, Paragraph(HOW_TO_REDRILL)]

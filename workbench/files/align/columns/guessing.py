@@ -1,39 +1,38 @@
 """Gives each column of a table its role, from its heading's words and from its values."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from difflib import get_close_matches
-from statistics import median, median_low
+from statistics import median
 
 from workbench.core.errors import quoted
+from workbench.files.align.columns.guess import Guess, Rows
 from workbench.files.align.columns.mapping import ColumnMapping, labels_of
 from workbench.files.align.columns.roles import (
     AXIS_ROLES,
     HOLE_ROLES,
     IGNORED,
+    RANGE,
     axis_of,
     bears_on_the_bonus,
     feature_of,
-    modifier_of,
+    judges,
     name_rank,
+    names_pins,
     role_of,
+    says_failed,
     split_label,
-    ticked_modifier,
 )
-from workbench.files.tables import heading_of, is_blank, looks_numeric
-from workbench.files.tables.numbers import decimals_of, rough_number
+from workbench.files.align.columns.zones import settle_item_numbers, settle_radius, settle_zone
+from workbench.files.tables import heading_of, looks_numeric
+from workbench.files.tables.numbers import rough_number
 from workbench.files.tables.vocabulary import meanings_of
-
-Rows = Sequence[Sequence[str]]
 
 GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
     role: f"_{role}" for role in ("plus", "minus", "tol", "min", "max", "upper", "lower")
 }
 # A slip in one of these would otherwise drop a column that changes the verdict.
 _NEVER_DROPPED = ("origin", "modifier", "feature", "rework", "cost", "diameter", "diameter min", "diameter max")
-# A zone's radius is seldom over this many times the holes' usual offset, or over one such part of their pattern.
-_ROOMIEST_ZONE = 25
 _BESIDE_POSITION = {"measured": "reported", "nominal": "tp_nom"} | dict.fromkeys(("tol", "plus", "max"), "position")
 _SHAPES = ("circle", "cylinder", "cir", "cyl", "kreis", "zylinder")
 
@@ -58,36 +57,11 @@ class Headed:
         return list(self.mapping.columns.values())
 
 
-@dataclass
-class _Guess:
-    headings: Sequence[str]
-    rows: Rows
-    roles: list[str | None]
-    warnings: list[str] = field(default_factory=list)
-    doubt: str | None = None
-
-    def having(self, *roles: str | None) -> list[int]:
-        return [at for at, role in enumerate(self.roles) if role in roles]
-
-    @property
-    def is_part_table(self) -> bool:
-        """Whether the headings are this program's own, whose meaning is fixed."""
-        return any(heading.casefold() in ("x_nom", "x_min", "y_min") for heading in self.headings)
-
-    def cells(self, at: int) -> list[str]:
-        return [row[at] for row in self.rows if at < len(row) and not is_blank(row[at])]
-
-    def numbers(self, *columns: int) -> list[list[float]]:
-        """The sample's rows that have a number in each of `columns`."""
-        rows = (row for row in self.rows if len(row) > max(columns))
-        values = ([rough_number(row[at]) for at in columns] for row in rows)
-        return [[each or 0.0 for each in row] for row in values if None not in row]
-
-
 def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> Headed:
-    rows = [row for row in rows[:60] if any(map(looks_numeric, row))]
-    guess = _Guess(headings, rows, [role_of(heading) if heading else None for heading in headings])
+    sample = [row for row in rows[:60] if any(map(looks_numeric, row))]
+    guess = Guess(headings, sample, [role_of(heading) if heading else None for heading in headings])
     _settle_unheaded(guess)
+    _settle_results(guess)
     if any(heading_of(heading).key in ("otol", "o tol", "ot") for heading in headings):  # Then U is German for lower.
         keys = [heading_of(heading).key for heading in headings]
         guess.roles = [
@@ -97,7 +71,8 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
     by_axis = by_axis and bool(guess.having("measured", "deviation"))
     by_axis = by_axis and len(guess.having("x_nom", "y_nom", "z_nom")) < 2
     if not by_axis:
-        _settle_item_numbers(guess)
+        settle_item_numbers(guess)
+        _settle_sizes(guess)
         _give_subjects(guess)
         _settle_deviations(guess)
     _settle_words(guess, by_axis)
@@ -106,8 +81,8 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
     if by_axis:
         _settle_axis(guess)
     else:
-        _settle_radius(guess)
-        _settle_zone(guess)
+        settle_radius(guess)
+        settle_zone(guess)
     known = AXIS_ROLES if by_axis else HOLE_ROLES
     unused = [at for at, role in enumerate(guess.roles) if role not in known and role not in (IGNORED, "bonus")]
     for at in unused:
@@ -124,7 +99,7 @@ def guess_columns(top: int, body: int, headings: Sequence[str], rows: Rows) -> H
     return Headed(top, body, headings, mapping, tuple(guess.warnings), mapping.fault() or guess.doubt, guessed=True)
 
 
-def _settle_unheaded(guess: _Guess) -> None:
+def _settle_unheaded(guess: Guess) -> None:
     headed = [at for at, heading in enumerate(guess.headings) if heading]
     for at in range(headed[-1] if headed else 0):
         if not guess.headings[at] and guess.cells(at):
@@ -134,20 +109,47 @@ def _settle_unheaded(guess: _Guess) -> None:
                 guess.doubt = f"column {at + 1} has numbers and no heading."
 
 
-def _settle_item_numbers(guess: _Guess) -> None:
-    """A "Position" may number the items, and a "Zone" be a square of the drawing. As zones they would pass any part."""
-    for at in [] if guess.is_part_table else guess.having("tp", "position"):
-        key, cells = heading_of(guess.headings[at]).key, guess.cells(at)
-        distinct, whole = len(set(cells)), all(map(str.isdecimal, cells))
-        if key == "zone" and cells:
-            rivals = len(guess.having("tp", "position", "radius", "tol", "x_tol", "x_min")) > 1
-            if (whole and (distinct > 1 or rivals)) or not any(any(map(looks_numeric, c.split())) for c in cells):
-                guess.roles[at] = None
-        elif key in ("position", "lage") and whole and distinct > 1 and distinct >= min(len(cells), 3):
-            guess.roles[at] = None if guess.having("point") else "point"
+def _settle_results(guess: Guess) -> None:
+    """Which columns hold measured values, though their headings do not say so, and which the file's own verdicts."""
+    if guess.having("nominal") and not guess.having("measured", "deviation", "x", "y", "x_dev"):
+        for at in guess.having(None):
+            guess.roles[at] = "measured" if guess.headings[at].isdecimal() else None  # Serial numbers.
+    for at in guess.having("measured"):
+        if heading_of(guess.headings[at]).key in ("result", "results") and not guess.numbers(at):
+            guess.roles[at] = IGNORED  # It is as often PASS or FAIL, or left for the inspector.
+    verdicts = [
+        at for at, heading in enumerate(guess.headings) if guess.roles[at] in (IGNORED, None) and judges(heading)
+    ]
+    failing = [at for at in verdicts if any(says_failed(guess.headings[at], cell) for cell in guess.cells(at))]
+    for at in (failing or verdicts)[:1]:
+        guess.roles[at] = "failed"
 
 
-def _settle_deviations(guess: _Guess) -> None:
+def _settle_sizes(guess: Guess) -> None:
+    """Headings that mean a size or its limits only if their values bear it out."""
+    roles, keys = guess.roles, [heading_of(heading).key for heading in guess.headings]
+    for at in [] if guess.having("diameter") else guess.having(None):
+        role = role_of(keys[at].replace("bore", "diameter")) or ""
+        if role.startswith("diameter") and (role != "diameter" or any(row[0] % 1 for row in guess.numbers(at))):
+            roles[at] = role  # A plain "Bore" may also number the holes.
+    if guess.having("diameter_min", "diameter_max", "diameter_tol", "diameter_plus"):
+        return
+    sized = [at for at in guess.having(None) if any("diameter" in meanings_of(word) for word in keys[at].split())]
+    most, least = ([at for at in sized if word in keys[at].split()] for word in ("mmc", "lmc"))
+    # The other way round they are a pin's, which the bonus would have to know.
+    if most and least and all(low < high for low, high in guess.numbers(most[0], least[0])):
+        roles[most[0]], roles[least[0]] = "diameter_min", "diameter_max"
+    elif ranged := [at for at in sized if guess.cells(at) and all(map(_is_size_range, guess.cells(at)))]:
+        roles[ranged[0]] = "diameter_min"
+
+
+def _is_size_range(cell: str) -> bool:
+    """Not so "8/0.1", which is a size and its tolerance."""
+    ends = [rough_number(end) or 0 for end in both.groups()] if (both := RANGE.fullmatch(cell)) else [0]
+    return max(ends) < 2 * min(ends)
+
+
+def _settle_deviations(guess: Guess) -> None:
     """Beside its deviation and no nominal, a plain "X" is as likely the nominal, and the part would look perfect."""
     for subject in ("x", "y", "z", "diameter"):
         checked = subject != "diameter" or guess.having("diameter_min", "diameter_max")
@@ -157,7 +159,7 @@ def _settle_deviations(guess: _Guess) -> None:
                     guess.doubt = f"beside its deviations, {quoted(heading)} may hold nominal or measured values."
 
 
-def _give_subjects(guess: _Guess) -> None:
+def _give_subjects(guess: Guess) -> None:
     """In "X Nom, X Act, +Tol, -Tol, Y Nom, ...", a bare heading belongs to the subject on its left."""
     roles, subject = guess.roles, None
     for axis in ("x", "y", "z", "diameter"):
@@ -184,7 +186,7 @@ def _give_subjects(guess: _Guess) -> None:
         roles[at] = IGNORED
 
 
-def _settle_words(guess: _Guess, by_axis: bool) -> None:
+def _settle_words(guess: Guess, by_axis: bool) -> None:
     """Which column names the holes, and which hold modifiers or say hole or pin."""
     roles = guess.roles
     for at in guess.having("modifier"):
@@ -202,6 +204,9 @@ def _settle_words(guess: _Guess, by_axis: bool) -> None:
                 roles[at] = IGNORED
             elif named and not by_axis and (any(map(feature_of, cells)) or guess.headings[at] == "feature"):
                 roles[at] = "feature"  # Its odd cell is then refused by name.
+    for at in [] if guess.having("point") else guess.having(None):
+        if names_pins(guess.headings[at]) and not guess.having("point") and (by_axis or _names_rows(guess, at)):
+            roles[at] = "point"
     names = sorted(
         guess.having("point"),
         key=lambda at: (not guess.cells(at), by_axis and _names_rows(guess, at), name_rank(guess.headings[at])),
@@ -221,17 +226,17 @@ def _settle_words(guess: _Guess, by_axis: bool) -> None:
             roles[at] = None  # It is then named as not used.
 
 
-def _says_hole_or_pin(guess: _Guess, at: int) -> bool:
+def _says_hole_or_pin(guess: Guess, at: int) -> bool:
     return not guess.having("feature") and bool(cells := guess.cells(at)) and all(map(feature_of, cells))
 
 
-def _names_rows(guess: _Guess, at: int) -> bool:
+def _names_rows(guess: Guess, at: int) -> bool:
     """Whether the column differs on every row, and so cannot tie a hole's axes together."""
     cells = guess.cells(at)
     return len(set(cells)) == len(guess.rows) and not any(split_label(cell)[1] for cell in cells)
 
 
-def _settle_bounds(guess: _Guess) -> None:
+def _settle_bounds(guess: Guess) -> None:
     """A column headed "Upper" holds limits if its values lie near the nominals, and tolerances if they lie near 0."""
     for at, role in enumerate(guess.roles):
         subject, _, bound = (role or "").rpartition("_")
@@ -243,7 +248,7 @@ def _settle_bounds(guess: _Guess) -> None:
             guess.roles[at] = prefix + {"upper": ("plus", "max"), "lower": ("minus", "min")}[bound][limit]
 
 
-def _settle_misnamed_bounds(guess: _Guess) -> None:
+def _settle_misnamed_bounds(guess: Guess) -> None:
     """People write limits under "Upper Tol", and tolerances under "USL". Only a pair's values show it."""
     for prefix in ("", "x_", "y_", "z_", "diameter_"):
         nominal = guess.having(f"{prefix}nom" if prefix else "nominal")
@@ -263,39 +268,7 @@ def _settle_misnamed_bounds(guess: _Guess) -> None:
             guess.warnings.append(f"The columns {upper} and {lower} were taken as {what}, by their values.")
 
 
-def _settle_radius(guess: _Guess) -> None:
-    """In the part table a radius is the zone's. Elsewhere it may be the hole's own, and any part would then pass."""
-    for at in [] if guess.is_part_table else guess.having("radius"):
-        radii = [row[0] for row in guess.numbers(at)]
-        if heading_of(guess.headings[at]).key != "radius" or not radii:
-            continue
-        axes = [columns[0] for role in ("x", "x_nom", "y", "y_nom") if (columns := guess.having(role))]
-        if len(axes) == 4:
-            offsets = [math.hypot(x - x0, y - y0) for x, x0, y, y0 in guess.numbers(*axes)]
-        else:
-            axes = guess.having("x_dev", "y_dev")
-            offsets = [math.hypot(*row) for row in guess.numbers(*axes)] if axes else []
-        places = (
-            list(zip(*guess.numbers(*nominals), strict=True)) if (nominals := guess.having("x_nom", "y_nom")) else []
-        )
-        extent = math.hypot(*(max(each) - min(each) for each in places))
-        huge = any(offsets) and median(radii) > _ROOMIEST_ZONE * median_low(filter(None, offsets))
-        huge = huge or 0 < extent < _ROOMIEST_ZONE * median(radii)
-        rivals = [
-            other
-            for other in guess.having("position", "tp", "tol")
-            if guess.numbers(at, other) and not _follows_the_coordinates(guess, other)
-        ]
-        name = quoted(guess.headings[at])
-        if rivals and (huge or guess.having("position")):
-            guess.roles[at] = None
-        elif rivals or huge:
-            guess.doubt = f"the column {name} may hold the holes' own radii, or those of their tolerance zones."
-        else:
-            guess.warnings.append(f"The column {name} was taken as the radius of a tolerance zone, and not of a hole.")
-
-
-def _settle_axis(guess: _Guess) -> None:
+def _settle_axis(guess: Guess) -> None:
     roles = guess.roles
 
     def coordinates(at: int) -> int:
@@ -321,68 +294,3 @@ def _settle_axis(guess: _Guess) -> None:
         if len(measured := guess.having("measured")) > 1:
             first, second = (quoted(guess.headings[at]) for at in measured[:2])
             guess.doubt = f"the columns {first} and {second} could both hold the measured values."
-
-
-def _settle_zone(guess: _Guess) -> None:
-    roles, headings = guess.roles, guess.headings
-    for at in guess.having("measured"):
-        roles[at] = None if guess.numbers(at) else IGNORED
-    if not guess.having("diameter", "diameter_nom", "diameter_dev", "position", "radius", "tp", "tol", "plus"):
-        for at in guess.having("diameter_tol"):  # With no sizes, "Ø Tol" is the zone.
-            roles[at] = "tol"
-    for at in guess.having("tol") or ([] if guess.having("minus") else guess.having("plus")):
-        signed = any(sign in text for text in (headings[at], *guess.cells(at)) for sign in ("±", "+/-", "+-"))
-        if signed:
-            roles[at] = "tol"
-        elif guess.having("position", "radius") or any(headings[each] == "position" for each in guess.having("tp")):
-            guess.doubt = f"it is not clear what the column {quoted(headings[at])} is the tolerance of."
-        else:
-            roles[at] = "position"
-            guess.warnings.append(f"The column {quoted(headings[at])} was taken as the diameter of a position zone.")
-    for at in guess.having("tp_nom"):  # Some put the zone there, where others write 0.
-        is_zone = not guess.having("position", "radius") and any(row[0] for row in guess.numbers(at))
-        roles[at] = "position" if is_zone else IGNORED
-    for at in guess.having("tp"):
-        values = [row[0] for row in guess.numbers(at)]
-        if headings[at] != "position" and guess.having("position", "radius") and not guess.having("reported"):
-            roles[at] = "reported"
-        elif headings[at] != "position" and _follows_the_coordinates(guess, at):
-            roles[at] = "reported"
-            guess.warnings.append(f"The column {quoted(headings[at])} holds measured positions, and no tolerances.")
-        elif headings[at] != "position" and _follows_the_coordinates(guess, at, across=1):
-            roles[at] = IGNORED
-            guess.warnings.append(f"The column {quoted(headings[at])} holds measured offsets, and no tolerances.")
-        else:
-            roles[at] = "position"
-            varied = len(set(values)) > max(0.8 * len(values), 1)
-            # Designers choose round tolerances.
-            uneven = 2 * sum(float(f"{value:.2g}") != value for value in values) > len(values)
-            if headings[at].casefold() == "position":
-                varied = varied and uneven and not guess.is_part_table
-            if varied and (uneven or len(values) > 4) and not guess.having("reported"):
-                guess.doubt = f"the column {quoted(headings[at])} may hold position tolerances or measured positions."
-            elif len(set(values)) > 2 and not guess.having("reported") and not guess.is_part_table:
-                guess.warnings.append(f"The column {quoted(headings[at])} was taken as tolerances, and not as results.")
-    for at in [] if guess.having("modifier") or guess.is_part_table else guess.having("bonus"):
-        if any(row[0] for row in guess.numbers(at)):
-            guess.warnings.append(f"The column {quoted(headings[at])} is not used. A bonus needs a modifier and sizes.")
-    for at in guess.having("modifier"):
-        meant = [modifier_of(cell) or ticked_modifier(headings[at], cell) for cell in guess.cells(at)]
-        if headings[at] != "modifier" and meant and not any(meant):
-            roles[at] = None
-
-
-def _follows_the_coordinates(guess: _Guess, at: int, across: int = 2) -> bool:
-    """Whether the column is `across` times the distance from nominal, to within the rounding of the file."""
-    axes = [axis for axis in "xyz" if guess.having(axis) and guess.having(f"{axis}_nom")][:2]
-    if len(axes) == 2:
-        columns = [guess.having(role)[0] for axis in axes for role in (axis, f"{axis}_nom")]
-        pairs = [(tp, across * math.hypot(x - x0, y - y0)) for tp, x, x0, y, y0 in guess.numbers(at, *columns)]
-    elif len(columns := guess.having("x_dev", "y_dev", "z_dev")[:2]) == 2:
-        pairs = [(tp, across * math.hypot(x, y)) for tp, x, y in guess.numbers(at, *columns)]
-    else:
-        return False
-    decimals = max(map(decimals_of, guess.cells(at)), default=0)
-    slack = min(2 * 10.0**-decimals, 0.1 * max((tp for tp, _ in pairs), default=0))
-    close = sum(abs(tp - ours) <= slack + 0.02 * tp for tp, ours in pairs)
-    return len({tp for tp, _ in pairs}) > 1 and close > 0.7 * len(pairs)

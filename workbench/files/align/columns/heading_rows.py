@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from workbench.core.errors import quoted
-from workbench.files.align.columns.guessing import GENERIC, Headed, Rows, guess_columns
+from workbench.files.align.columns.guess import Rows
+from workbench.files.align.columns.guessing import GENERIC, Headed, guess_columns
 from workbench.files.align.columns.mapping import ColumnMapping, labels_of
 from workbench.files.align.columns.roles import IGNORED, role_of
 from workbench.files.tables import Grid, looks_numeric
@@ -98,7 +99,9 @@ def _is_wordy(row: Sequence[str]) -> bool:
 
 def likeliest_headings(rows: Rows, candidates: Sequence[tuple[int, int, list[str]]]) -> tuple[int, int, list[str]]:
     """The widest row of words just above the first numbers, or else no headings."""
-    first = next((at for at, row in enumerate(rows) if sum(map(looks_numeric, row)) > 1), len(rows))
+    first = next(
+        (at for at, row in enumerate(rows) if sum(map(looks_numeric, row)) > 1 and not _is_wordy(row)), len(rows)
+    )
     width = min(max(map(len, rows[first:]), default=0), _MOST_HEADINGS)
     above = [each for each in candidates if first - 2 <= each[1] <= first and 2 * sum(map(bool, each[2])) > width]
     return max(above, key=lambda each: sum(map(bool, each[2])), default=(first, first, [""] * width))

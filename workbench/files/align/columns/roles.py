@@ -7,6 +7,7 @@ import re
 from functools import lru_cache
 
 from workbench.files.tables import heading_of
+from workbench.files.tables.numbers import rough_number
 from workbench.files.tables.vocabulary import each_word, meanings_of
 
 _ENDINGS = {
@@ -29,6 +30,7 @@ _SHARED = {
     "serial": "Serial number",
     "part": "Part name",
     "units": "Unit",
+    "failed": "The file's own pass or fail",
 }
 HOLE_ROLES = {
     "point": "",
@@ -64,11 +66,13 @@ AXIS_ROLES = {
 }
 """The roles in a table of one row an axis. Several `measured` columns are several parts."""
 TEXT_ROLES = frozenset(
-    ("point", "label", "axis", "code", "origin", "modifier", "feature", "rework", "serial", "part", "units")
+    ("point", "label", "axis", "code", "origin", "modifier", "feature", "rework", "failed", "serial", "part", "units")
 )
 AXIS_NAMES = ("X", "Y", "Z", "D", "TP", "PR", "PA")
+RANGE = re.compile(r"([0-9]*[.,]?[0-9]+) ?(?:[-–/…]|to) ?([0-9]*[.,]?[0-9]+)")
+"""Both limits in one cell, as in "8.00-8.10"."""
 IGNORED = "-"
-"""For a heading that is known and has no bearing on the fit, such as "Status"."""
+"""For a heading that is known and has no bearing on the fit, such as "Operator"."""
 
 
 _NAMES = [
@@ -76,6 +80,9 @@ _NAMES = [
     *("point name", "point id", "point no", "point number", "name", "feature", "element", "elementname", "bohrung"),
     *("punkt", "trou", "label", "id", "pt", "number", "no", "nr", "item", "pos"),
 ]
+_ASKS_IF_OUT = {"failed", "fail", "outtol", "out tol", "out of tol", "out of tolerance", "oot", "exceed"}
+_ASKS_IF_IN = {"pass fail", "pass", "ok", "ok nok", "p f", "conforms", "accept", "in tol", "in tolerance"}
+_FAILURES = {"fail", "failed", "nok", "not ok", "ng", "nio", "n i o", "out", "oot", "reject", "rejected", "bad"}
 _PHRASES = {
     phrase: role
     for role, phrases in {
@@ -98,9 +105,9 @@ _PHRASES = {
         "y_dev": "dy",
         "z_dev": "dz",
         **{word: word for word in ("origin", "rework", "cost", "reported", "i", "j", "k")},
-        IGNORED: "outtol,out tol,out of tol,out of tolerance,oot,exceed,status,pass fail,ok,comment,comments,note,"
-        "notes,remark,remarks,date,time,operator,inspector,devang,verdict,error,error as measured,used,action,"
-        "redrill x,redrill y,position as measured,position aligned,position allowed,part verdict",
+        IGNORED: "comment,comments,note,notes,remark,remarks,date,time,operator,inspector,devang,error,"
+        "error as measured,used,action,redrill x,redrill y,position as measured,position aligned,position allowed,"
+        f"part verdict,status,verdict,{','.join(_ASKS_IF_OUT | _ASKS_IF_IN)}",
     }.items()
     for phrase in phrases.split(",")
 }
@@ -123,7 +130,7 @@ _QUALIFIED = {
 _BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
 _MODIFIERS = each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
 _TICKS = each_word(yes="yes y x true ja", no="no n false nein")
-_FEATURES = each_word(hole="hole internal inner bore", pin="pin external outer boss stud shaft")
+_FEATURES = each_word(hole="hole internal int inner id bore", pin="pin external ext outer od boss stud shaft dowel peg")
 _WITH_DATUMS = re.compile(r"(true )?position( [a-h]){1,3}$")
 _SEPARATORS = re.compile(r"[\s._:/^()\[\]-]+")
 _STATED_MODIFIER = re.compile(r"(?:@ ?|\bat )?(\(?(?<![a-z])(?:MMC|LMC|RFS)\b\)?|[ⓂⓁⓈ]|(?-i:\([MLS]\)))", re.I)
@@ -226,9 +233,31 @@ def ticked_modifier(heading: str, cell: str) -> str | None:
     return None if key not in ("MMC", "LMC") or ticked is None else key if ticked == "yes" else "RFS"
 
 
+def judges(heading: str) -> bool:
+    """Whether the column may hold the file's own verdicts."""
+    return heading_of(heading).key in _ASKS_IF_OUT | _ASKS_IF_IN | {"status", "verdict", "result", "results"}
+
+
+@lru_cache(4096)
+def says_failed(heading: str, cell: str) -> bool:
+    """Whether a cell is the file's own verdict against its row: "FAIL", a no under "OK", an amount under "OutTol"."""
+    key, said = heading_of(heading).key, heading_of(cell).key
+    if said in _FAILURES or said.startswith("out of "):
+        return True
+    if key in _ASKS_IF_OUT:
+        return _TICKS.get(said) == "yes" or cell == "*" or bool(rough_number(cell))
+    return key in _ASKS_IF_IN and (_TICKS.get(said) == "no" or said == "f")
+
+
+def names_pins(heading: str) -> bool:
+    """Whether the heading is one such as "Pin" or "Dowel No."."""
+    first, *rest = heading_of(heading).words or [""]
+    return feature_of(first) == "pin" and first != "od" and set(rest) <= {"no", "nr", "number", "id", "name"}
+
+
 def bears_on_the_bonus(remark: str) -> bool:
     return split_modifier(remark)[1] in ("MMC", "LMC") or "pin" in map(feature_of, heading_of(remark).words)
 
 
 def feature_of(cell: str) -> str | None:
-    return _FEATURES.get(cell.casefold())
+    return _FEATURES.get(cell.casefold().replace(".", ""))

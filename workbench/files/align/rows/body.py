@@ -197,7 +197,9 @@ def parts_of(body: Body) -> Iterator[tuple[dict[str, str], Body]]:
         if len(wide) < 2:
             yield title, part
             continue
-        others = {role: cells for role, cells in part.columns.items() if role not in (*wide, "deviation", "bonus")}
+        others = {
+            role: cells for role, cells in part.columns.items() if role not in (*wide, "deviation", "bonus", "failed")
+        }
         for role in wide:
             if not all(map(is_blank, part.columns[role])):
                 columns, headings_of_part = {"measured": part.columns[role]}, {"measured": body.headings[role]}

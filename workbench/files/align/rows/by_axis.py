@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
-from workbench.files.align.columns.roles import axis_of, split_label, split_modifier
+from workbench.files.align.columns.roles import axis_of, says_failed, split_label, split_modifier
 from workbench.files.align.planes import flatten, likeliest_axis
 from workbench.files.align.request import Found, Request, UnknownColumns
 from workbench.files.align.rows.body import Body, name_shape
@@ -25,7 +25,7 @@ _DIMENSION = re.compile(r"DIM\s+(.+?)\s*=\s*(?:[\w ]*?\bOF\s+(\w+)\s+(.+?)|.*?)(
 _LABELLED = re.compile(r"(?:feature|element|name|circle|cylinder|hole)(?: name)?(?:\s*[:=]|\t)\s*([^\t]+).*", re.I)
 _NO_NAME = re.compile(r"# |//|END$|page\s+\d", re.I)
 _NOT_ROUND = ("POINT", "PLANE", "LINE", "SET", "SLOT")
-_WORD_ROLES = ("modifier", "feature")
+_WORD_ROLES = ("modifier", "feature", "failed")
 
 
 class _Value(NamedTuple):
@@ -39,6 +39,7 @@ class _Value(NamedTuple):
     bonus: float
     modifier: str
     feature: str
+    failed: str
 
 
 @dataclass
@@ -68,6 +69,12 @@ def name_rows(body: Body, own_words: Mapping[str, str]) -> Body:
     if sum(map(bool, named)) > 1 and sum(map(len, named)) == len(set().union(*named)):
         splits = map(split_label, points)
         points = [name if own == axis else point for point, axis, (name, own) in zip(points, axes, splits, strict=True)]
+    # "H1_DIA" is the size of "H1".
+    placed, splits = set().union(*named), map(split_label, points)
+    points = [
+        name if own == axis and name in placed and point not in placed else point
+        for point, axis, (name, own) in zip(points, axes, splits, strict=True)
+    ]
     names, blocks, not_round = _names(body, points)
     columns = columns | {"point": names, "axis": [axis or "" for axis in axes], "label": blocks}
     stated = [split_modifier(word or label)[1] for word, label in zip(words, labels, strict=True)]
@@ -86,6 +93,10 @@ def name_rows(body: Body, own_words: Mapping[str, str]) -> Body:
     body.columns = columns
     if others:
         body.warnings.append(f"Not checked: the rows for {listed(list(others), 8)}.")
+    verdicts = zip(body.lines, axes, columns.get("failed", blank), strict=True)
+    heading = body.headings.get("failed", "")
+    if failed := [str(line) for line, axis, cell in verdicts if not axis and says_failed(heading, cell)]:
+        body.warnings.insert(0, f"The file fails line {listed(failed, 6)}, which is not checked here.")
     if not_round:
         body.warnings.append(f"Left out, as not round: {listed(list(not_round))}.")
     return body.only(used)
@@ -255,6 +266,7 @@ def _row(feature: _Feature, found: Found) -> tuple[dict[str, Any] | None, str | 
         found.caution("The tolerance along the axis of {} is not checked.", name)
     if callout:
         row |= {"position": callout.high, "reported": callout.measured}
+    row["failed"] = max(value.failed for value in axes.values())
     _add_size(row, axes, found)
     across = present if len(present) == 2 else limited if len(limited) == 2 and not round_zone else None
     along = next(axis for axis in AXES if axis not in across) if across else None

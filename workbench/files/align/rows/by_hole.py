@@ -83,7 +83,7 @@ def _check_measured(body: Body, values: dict[str, Floats]) -> None:
 def _note_unchecked_sizes(body: Body, values: dict[str, Floats], found: Found) -> None:
     limits = [values[role] for role in ("diameter_min", "diameter_max") if role in values]
     if not limits:
-        if {"diameter", "diameter_nom"} <= values.keys():
+        if "diameter" in values and not np.isnan(values["diameter"]).all():
             found.warnings.append("The diameters have no tolerances, so the sizes are not checked.")
         return
     limited = ~np.isnan(limits).all(axis=0)

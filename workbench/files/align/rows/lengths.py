@@ -10,16 +10,26 @@ from workbench.core.arrays import Flags, Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.figures import UNITS
 from workbench.core.words import listed
-from workbench.files.align.columns.roles import TEXT_ROLES, feature_of, modifier_of, split_modifier, ticked_modifier
+from workbench.files.align.columns.roles import (
+    RANGE,
+    TEXT_ROLES,
+    feature_of,
+    modifier_of,
+    names_pins,
+    says_failed,
+    split_modifier,
+    ticked_modifier,
+)
 from workbench.files.align.request import Found, UnknownColumns
 from workbench.files.align.rows.body import Body
 from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
 from workbench.files.tables.grid import HEAD_ROWS
 from workbench.files.tables.headings import MILLIMETERS
-from workbench.files.tables.numbers import decimals_of, exact_sum
+from workbench.files.tables.numbers import decimals_of, exact_sum, rough_number
 
 _NO_LENGTHS = ("cost", "i", "j", "k")
+_UNTOLERANCED = frozenset(("BASIC", "BSC", "REF"))
 _EITHER_WAY = re.compile(r"±|\+/?-")
 _UNEQUAL = re.compile(r"([-+−] ?[0-9.,]+|0(?:[.,]0*)?)(?: ?/ ?| +|(?=[-+−]))([-+−] ?[0-9.,]+|0(?:[.,]0*)?)")
 _UPPER_UNSIGNED = re.compile(r"([0-9.,]+) ?/ ?([-−][0-9.,]+|0(?:[.,]0*)?)")
@@ -33,8 +43,17 @@ def unpack_cells(body: Body) -> None:
     if "modifier" in columns:
         meant = {cell: ticked_modifier(body.headings.get("modifier", ""), cell) for cell in set(columns["modifier"])}
         columns["modifier"] = [meant[cell] or cell for cell in columns["modifier"]]
+    if "failed" in columns:
+        columns["failed"] = ["yes" * says_failed(body.headings["failed"], cell) for cell in columns["failed"]]
+    if "feature" not in columns and names_pins(heading := body.headings.get("point", "")):
+        columns["feature"] = ["pin"] * len(blank)
+        body.warnings.append(f"The features were taken as pins, by the heading {quoted(heading)}.")
+    for role in [role for role in columns if role.endswith(("tol", "plus", "minus"))]:
+        if not _UNTOLERANCED.isdisjoint(map(str.upper, set(columns[role]))):
+            columns[role] = ["" if cell.upper() in _UNTOLERANCED else cell for cell in columns[role]]
     for role in [role for role in columns if role.endswith(("tol", "plus"))]:
         _unpack_sides(body, role)
+    _unpack_ranges(body)
     for role, cells in list(columns.items()):
         subject, _, ending = role.rpartition("_")
         if ending in ("nom", "nominal", "plus") and _EITHER_WAY.search("\n".join(cells)):
@@ -54,6 +73,19 @@ def unpack_cells(body: Body) -> None:
     if headed := split_modifier(body.headings.get("position", ""))[1]:
         pairs = zip(columns.get("modifier", blank), columns["position"], strict=True)
         columns["modifier"] = [cell or ("" if is_blank(zone) else headed) for cell, zone in pairs]
+
+
+def _unpack_ranges(body: Body) -> None:
+    columns = body.columns
+    if "diameter_max" in columns or not any(map(RANGE.fullmatch, columns.get("diameter_min", ()))):
+        return
+    ranges = ((cell, RANGE.fullmatch(cell)) for cell in columns["diameter_min"])
+    limits = [
+        sorted(both.groups(), key=lambda end: rough_number(end) or 0) if both else [cell, ""] for cell, both in ranges
+    ]
+    columns["diameter_min"], columns["diameter_max"] = map(list, zip(*limits, strict=True))
+    for by_role in (body.headings, body.units):
+        by_role |= {"diameter_max": by_role["diameter_min"]} if "diameter_min" in by_role else {}
 
 
 def _unpack_sides(body: Body, role: str) -> None:
@@ -155,10 +187,17 @@ def lower_sign(body: Body, values: dict[str, Floats], stated: str | None, found:
     says_minus = all("minus" in heading_of(body.headings[role]).words for role in roles)
     if magnitude != signed:
         sign = -1.0 if magnitude else 1.0
+        typed_cells = [cell for role in roles for cell in body.columns[role]]
+        plussed = np.array([cell[:1] == "+" for cell in typed_cells])
+        # Among bare magnitudes, a plus that is typed out is meant: an F7 bore is +0.028 +0.013.
+        if magnitude and (above := plussed & (lower > 0)).any() and not (above & (lower >= upper)).any():
+            for role, meant in zip(roles, np.split(above, len(roles)), strict=True):
+                values[role][meant] *= -1
+            lower[above] *= -1
         for index in np.flatnonzero(sign * lower > 0)[:1].tolist() if magnitude or says_minus else ():
             found.warnings.append(
-                f"Other rows' lower tolerances are {'magnitudes' if magnitude else 'signed'}, so {lower[index]:g} on "
-                f"line {body.lines[index % len(body.lines)]} was taken as a limit above the nominal."
+                f"Other rows' lower tolerances are {'magnitudes' if magnitude else 'signed'}, so {typed_cells[index]} "
+                f"on line {body.lines[index % len(body.lines)]} was taken as a limit above the nominal."
             )
         return sign
     if not (lower > 0).any():

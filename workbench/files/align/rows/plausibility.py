@@ -14,10 +14,11 @@ from workbench.files.align.sizes import BONUS_ROUNDING
 
 _SAMPLED = 500  # holes; a table's habits show in these
 _BONUSES = ("MMC", "LMC")
-_PIN = re.compile(r"(?<![a-z])(pin|boss|stud|shaft|stift|bolzen|zapfen)s?(?![a-z])", re.IGNORECASE)
+_PIN = re.compile(r"(?<![a-z])(pin|dowel|boss|stud|shaft|stift|bolzen|zapfen)s?(?![a-z])", re.IGNORECASE)
 _SAME_SCALE = (0.5, 2.0)  # Drilling does not halve or double a pattern.
 _CLEARLY = 20  # times nearer: a mirror image that fits so much better is no chance
 _WIDE_ZONE = 5  # in any unit: no drawing has it in mm or inches, and most would in microns or thou
+_WIDE_IN_INCHES = 1
 _WIDE_ZONES_ACROSS = 100  # A pattern larger than this many zones is in their small unit too.
 
 
@@ -69,7 +70,8 @@ def _check_pattern(found: Found) -> None:
             "measured from the other side."
         )
     zone = max(row.get("position", 0) for row in rows)
-    if zone >= _WIDE_ZONE and size < _WIDE_ZONES_ACROSS * zone:
+    in_inches = found.units == "in" or (found.units is None and zone > size)
+    if (zone >= _WIDE_ZONE and size < _WIDE_ZONES_ACROSS * zone) or (zone >= _WIDE_IN_INCHES and in_inches):
         found.warnings.append(
             f"A position tolerance of {brief(zone)} is very wide. If it is in microns or thou, give each column its "
             "unit, as in X [mm] and TP [µm]."
