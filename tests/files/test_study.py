@@ -130,6 +130,22 @@ def test_studies_of_format_1_open_and_run(command, kind):
     assert finished.json[key] == value
 
 
+def test_every_key_of_an_align_study_of_format_1_still_counts(command):
+    finished = command("align", Path(__file__).parent / "fixtures" / "format_1" / "align_whole.toml", "--json")
+    found = {
+        key: finished.json[key] for key in ("rework", "cost", "size_faults", "unzoned", "reported_out", "warnings")
+    }
+    assert found == {
+        "rework": ["E"],
+        "cost": 2.5,
+        "size_faults": ["G"],
+        "unzoned": ["G"],
+        "reported_out": ["B", "C"],
+        "warnings": ['Not used: column "Depth".'],
+    }
+    assert (finished.json["points"][1]["bonus"], finished.json["pose"]["rotation"]) == (pytest.approx(0.01), 0)
+
+
 def scan(first="1.5", table="points", count=1000):
     return f'format = 1\nkind = "form"\n\n[{table}]\nx = [\n    {first},\n' + "    -2e-05,\n" * count + "]\n"
 

@@ -50,6 +50,7 @@ def test_a_plus_on_every_magnitude_is_only_a_habit(read):
         ("Dia Spec,Dia Actual", "8.00-8.10,8.16"),
         ("Size Limits,Dia Actual", "8.10/8.00,8.16"),
         ("Bore,Bore Min,Bore Max", "8.16,8,8.1"),
+        ("ID Actual,ID Min,ID Max", "8.16,8,8.1"),
         ("Actual Dia,MMC Size,LMC Size", "8.16,8,8.1"),
     ],
 )

@@ -1,5 +1,6 @@
 """Gives each column of a table its role, from its heading's words and from its values."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -34,6 +35,7 @@ GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
 # A slip in one of these would otherwise drop a column that changes the verdict.
 _NEVER_DROPPED = ("origin", "modifier", "feature", "rework", "cost", "diameter", "diameter min", "diameter max")
 _BESIDE_POSITION = {"measured": "reported", "nominal": "tp_nom"} | dict.fromkeys(("tol", "plus", "max"), "position")
+_INNER_DIAMETER = re.compile(r"\b(bore|id)\b")
 _SHAPES = ("circle", "cylinder", "cir", "cyl", "kreis", "zylinder")
 
 
@@ -129,7 +131,7 @@ def _settle_sizes(guess: Guess) -> None:
     """Headings that mean a size or its limits only if their values bear it out."""
     roles, keys = guess.roles, [heading_of(heading).key for heading in guess.headings]
     for at in [] if guess.having("diameter") else guess.having(None):
-        role = role_of(keys[at].replace("bore", "diameter")) or ""
+        role = role_of(_INNER_DIAMETER.sub("diameter", keys[at])) or ""
         if role.startswith("diameter") and (role != "diameter" or any(row[0] % 1 for row in guess.numbers(at))):
             roles[at] = role  # A plain "Bore" may also number the holes.
     if guess.having("diameter_min", "diameter_max", "diameter_tol", "diameter_plus"):
