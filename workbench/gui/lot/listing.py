@@ -123,6 +123,8 @@ class Listing(QTableView):
     def _share_width(self) -> None:
         """Room that is left goes to the columns that are cut short, the names first."""
         widths = [min(wanted, _WIDEST) for wanted in self._wanted_widths]
+        if self.horizontalHeader().stretchLastSection():  # Words are better cut short than out of sight.
+            widths[-1] = min(widths[-1], max(self.viewport().width() - sum(widths[:-1]), _WIDEST // 2))
         spare = max(self.viewport().width() - sum(widths), 0)
         for column, (width, wanted) in enumerate(zip(widths, self._wanted_widths, strict=True)):
             more = min(wanted - width, spare)

@@ -21,6 +21,7 @@ _CAPABLE = 1.33  # the usual demand on Ppk
 _ENOUGH_PARTS = 30  # Below this, a standard deviation is uncertain by a quarter or more.
 _MOST_IN_SUMMARY = 40
 _MOST_NOTES = 100
+_PARTLY = "Only partly checked"
 _PHRASES = {
     "conforms": ("conforms", "conform"),
     "rework": ("needs rework", "need rework"),
@@ -101,7 +102,7 @@ def _action(study: AlignStudy, result: Alignment) -> str:
     steps += [f"{listed(result.size_faults, 4)} out of size"] * bool(result.size_faults)
     steps += [f"Check {listed(names, 4)}: out in the file" for names in [disputed(study, result)] if names]
     if result.verdict == "conforms" and not steps and words.cautions(study, result):
-        return "Only partly checked"
+        return _PARTLY
     return "; ".join(steps) or ("The search ran out of time" if result.verdict == "undecided" else "")
 
 
@@ -118,9 +119,10 @@ def parts_table(run: LotRun) -> Table:
         ]
         for number, (part, each) in enumerate(zip(run.parts, run.alignments, strict=True), 1)
     ]
-    # A pass that leaves something to do is a qualified one.
-    tones: list[Tone] = [
-        "warn" if each.verdict == "conforms" and row[-1] else TONES[each.verdict]
+    # A qualified pass is not green. One that is only partial stays plain, so that the parts to rework stand out.
+    qualified: dict[str, Tone] = {"": "good", _PARTLY: "neutral"}
+    tones = [
+        qualified.get(row[-1], "warn") if each.verdict == "conforms" else TONES[each.verdict]
         for row, each in zip(rows, run.alignments, strict=True)
     ]
     for bad in run.unreadable:
