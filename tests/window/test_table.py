@@ -228,3 +228,13 @@ def test_a_report_is_pasted_with_its_warnings_but_not_in_another_unit(user, wood
     assert "is in mm" in messages[0]
     assert "Not used" in messages[1]
     assert user.document.draft["row"][0]["x"] == 2.396
+
+
+def test_an_offered_row_has_no_number_until_it_is_typed_into(user, samples):
+    model = user.open(samples / "scheme" / "chain.toml").table().model
+    user.enter(4, "weight", "2")
+    assert [model.headerData(row, Qt.Orientation.Vertical) for row in (4, 5)] == ["5", "+"]
+    user.type("7")
+    user.press("Tab")
+    user.settle()
+    assert (model.offered, model.headerData(5, Qt.Orientation.Vertical)) == (None, "6")

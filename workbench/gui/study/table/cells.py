@@ -38,7 +38,7 @@ class CellDelegate(QStyledItemDelegate):
         awaited = not text and (bad or row == model.offered) and tone != "dead" and model.awaits(row, column.key)
         if state & _SELECTED:
             painter.fillRect(rect, self._colors["chosen"])
-        elif tone == "dead":
+        elif tone == "dead" or row == model.offered:
             painter.fillRect(rect, self._colors["dead"])
         if bad and not awaited:  # By shape as well as by color.
             painter.setPen(QPen(self._colors["bad"], 1))
@@ -56,8 +56,16 @@ class CellDelegate(QStyledItemDelegate):
         if text:
             inner = rect.adjusted(PADDING, 0, -PADDING, 0)
             painter.setPen(self._colors["bad" if bad else tone])
+            if offered := row == model.offered:
+                painter.save()
+                font = painter.font()
+                font.setItalic(True)
+                painter.setFont(font)
+                painter.setOpacity(0.65)
             fitted = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, inner.width())
             painter.drawText(inner, _RIGHT if column.holds == "number" else _LEFT, fitted)
+            if offered:
+                painter.restore()
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         return QSize(option.fontMetrics.horizontalAdvance(index.data()) + 2 * PADDING + 2, option.fontMetrics.height())

@@ -1,6 +1,6 @@
 """The table's view, with a spreadsheet's habits."""
 
-from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtCore import QItemSelectionModel, QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QTableView, QWidget
 
@@ -21,6 +21,7 @@ class CellGrid(QTableView):
         self._tabbed_from: int | None = None  # The section where a run of Tabs began, in the current row.
         self._typed = False  # True once a cell of the current row was typed.
         self.setModel(model)
+        model.headerDataChanged.connect(lambda: self.viewport().update())  # An offered row's note goes with its +.
         self.horizontalScrollBar().valueChanged.connect(self._keep_names_in_sight)
 
     def choose(self, position: int, section: int) -> None:
@@ -127,6 +128,14 @@ class CellGrid(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
+        if self._model.offered is not None:
+            with QPainter(self.viewport()) as painter:
+                below = (
+                    self.rowViewportPosition(self._model.rowCount() - 1) + self.verticalHeader().defaultSectionSize()
+                )
+                painter.setPen(chrome("muted"))
+                at = QPoint(PADDING - self.horizontalOffset(), below + PADDING + self.fontMetrics().ascent())
+                painter.drawText(at, "Type to add this row to the study. Esc drops it.")
         if not self._model.rows and self.hasFocus():  # There is no cell to show where the keyboard is.
             with QPainter(self.viewport()) as painter:
                 row = self.viewport().rect().adjusted(1, 1, -2, 0)

@@ -99,6 +99,8 @@ class RowsModel(QAbstractTableModel):
                 self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(self.order) - 1)
 
     def _row_heading(self, row: int) -> str:
+        if row == self.offered:
+            return "+"
         first = self.spec.columns[0]
         name = self.text(row, first) if self._heads_by_name and first.holds == "text" else ""
         if len(name) > _LONGEST_ROW_NAME:
@@ -189,7 +191,7 @@ class RowsModel(QAbstractTableModel):
         return decimals
 
     def _follow_draft(self) -> None:
-        self.offered, self.draft = None, self.document.draft
+        was_offered, self.offered, self.draft = self.offered is not None, None, self.document.draft
         rows = self.spec.rows(self.draft)
         # Rows keep their places while a cell is edited, even if the sort or the filter would now move them.
         if len(rows) == len(self.rows):
@@ -198,6 +200,8 @@ class RowsModel(QAbstractTableModel):
                 self._repaint_changes(before)
             else:
                 self._repaint()
+            if was_offered:
+                self.headerDataChanged.emit(Qt.Orientation.Vertical, len(self.order) - 1, len(self.order) - 1)
         else:
             self.reasons = {}
             self._arrange()
