@@ -181,3 +181,12 @@ def test_options_show_what_applies_or_holds_a_value(user, samples):
     assert shown() == {*always, "Angle", "Probe radius", "Surface"}
     user.open(samples / "form/probed_flange.toml")
     assert shown() == {*always, "Probe radius", "Surface"}
+
+
+def test_a_unit_that_is_named_later_reaches_the_verdict(user, tmp_path):
+    (tmp_path / "ring.csv").write_text("5.01,0\n0,4.99\n-5.01,0\n0,-4.99\n")
+    page = user.open(tmp_path / "ring.csv")
+    page.inputs.setCurrentWidget(page.title_block)
+    QTest.keyClick(page.title_block.editor_at(("units",)), Qt.Key.Key_Down)
+    user.settle()
+    assert user.verdict.sentence == "Roundness is 0.02000 mm."

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from workbench.core.errors import InputError, WorkbenchError
+from workbench.core.figures import UNITS
 from workbench.core.parallel import every_core
 from workbench.core.progress import Progress
 from workbench.files.align.lot import LotRun, LotStep, lot_name, run_lot
@@ -44,11 +45,15 @@ class LotPage(VerdictPage):
         self._draft: Draft = with_value({"units": units} if units else {}, _ZONE.place, request.position)
         """Holds only what the parts share: options, title block and unit."""
         self._hole_names: list[str] = []
+        self._files_unit: str | None = None
+        self._reported_title: Draft = {}
         self.run: LotRun | None = None
         self.runner = JobRunner(self)
         self.parts, self.holes = Listing("Parts"), Listing("Holes")
         self.options = FieldsPanel((_ZONE, *fit_fields(lambda _: self._hole_names)), self._draft)
-        self.title_block = FieldsPanel(TITLE_FIELDS, self._draft)
+        *titles, unit = TITLE_FIELDS
+        unit = replace(unit, tip="For files that name no unit. It converts nothing.", worded=self._unit_words)
+        self.title_block = FieldsPanel((*titles, unit), self._draft)
         tabs = {"Parts": self.parts, "Holes": self.holes, "Options": self.options, "Title block": self.title_block}
         for title, widget in tabs.items():
             self.inputs.addTab(widget, title)
@@ -64,6 +69,9 @@ class LotPage(VerdictPage):
         self.views.part_opened.connect(self._open_part)
         self.views.hole_picked.connect(self._pick_hole)
         self.solve()
+
+    def _unit_words(self, choice: str) -> str:
+        return choice if choice in UNITS or not self._files_unit else f"{self._files_unit}, as the files say"
 
     def _take_edit(self, _: str, draft: Draft) -> None:
         before, self._draft = self._draft, draft
@@ -104,6 +112,9 @@ class LotPage(VerdictPage):
         if run is not None:
             self._hole_names = list(dict.fromkeys(hole.point.name for hole in run.holes)) or self._hole_names
             self.options.show_draft(self._draft)
+            if "units" not in self._draft:
+                self._files_unit = run.units
+                self.title_block.show_draft(self._draft)
             self.banner.show_verdict(reports.verdict(run), button="Align all" * run.cancelled)
         self.state_changed.emit()
 
@@ -130,8 +141,14 @@ class LotPage(VerdictPage):
     def name(self) -> str:
         return lot_name(self._paths)
 
+    def file_stem(self) -> str:
+        return self._paths[0].stem if len(self._paths) == 1 and self._paths[0].is_file() else self.name()
+
     def has_result(self) -> bool:
         return self.run is not None
+
+    def is_working(self) -> bool:
+        return self.runner.busy
 
     def why_no_result(self) -> str:
         return "The lot is still being aligned." if self.runner.busy else super().why_no_result()
@@ -157,6 +174,14 @@ class LotPage(VerdictPage):
         from workbench.files.align.export import export_lot
 
         export_lot(path, self._finished(), self._titled())
+
+    def note_reported(self) -> None:
+        self._reported_title = table_in(self._draft, "title")
+
+    def loss_on_closing(self) -> str:
+        if table_in(self._draft, "title").items() <= self._reported_title.items():
+            return ""
+        return "What you typed into this lot's title block is in no report or export yet, and a lot cannot be saved."
 
     def zoom_to_selection(self) -> None:
         self.views.scatter.zoom_to_targets([self.views.hole])

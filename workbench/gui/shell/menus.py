@@ -19,6 +19,7 @@ from workbench.gui.theme import THEMES, apply_theme, menu_text, set_icon
 from workbench.gui.widgets.controls import Keys, action, menu_button, named
 from workbench.gui.widgets.dialogs import message_box, run_dialog
 from workbench.gui.widgets.page import Page, VerdictPage
+from workbench.gui.widgets.waiting import waited_until
 
 if TYPE_CHECKING:
     from workbench.gui.shell.window import MainWindow
@@ -65,7 +66,12 @@ class Menus(QObject):
     def _putting_out(self, put_out: Callable[[Page], Path | None], *, of_result: bool = True) -> Callable[[], None]:
         def run() -> None:
             page = self._window.page
+            was_working = page.is_working()
             page.finish_typing()
+            # A table or a view does not wait for a run that was going on anyway.
+            awaited = page.is_working() and (not page.has_result() if of_result else not was_working)
+            if awaited and not waited_until(page, "Working out the result.", lambda: not page.is_working()):
+                return
             if of_result and not page.has_result():  # What was being typed has outdated it.
                 self._tell_why_no_result()
             elif path := put_out(page):
@@ -76,10 +82,11 @@ class Menus(QObject):
     def _tell_why_no_result(self) -> None:
         run_dialog(message_box(self._window, QMessageBox.Icon.Information, self._window.page.why_no_result()))
 
-    def explain(self, keys: QKeySequence) -> None:
-        """Keys that nothing took may be those of a printing command that is grayed out."""
-        if any(keys in each.shortcuts() for each in (self.preview, self.print, self.pdf)):
-            self._tell_why_no_result()
+    def take_keys(self, keys: QKeySequence) -> None:
+        """Keys that nothing took may be those of a printing command that is grayed out. It waits, or says why not."""
+        for each in (self.preview, self.print, self.pdf):
+            if keys in each.shortcuts():
+                each.triggered.emit()
 
     def _fill_file(self, menu: QMenu) -> None:
         window = self._window

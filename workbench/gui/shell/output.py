@@ -11,38 +11,37 @@ from workbench.gui.widgets.dialogs import TABLE_FILTERS, ask_to_save, attempt, r
 from workbench.gui.widgets.page import Page
 
 
-def stem_of(page: Page) -> str:
-    """The page's name without a file's ending, to suggest as the name of a new file."""
-    name = page.name()
-    return name.rpartition(".")[0] if name.rpartition(".")[2].isalpha() and "." in name else name
-
-
 def print_report(page: Page, *, preview: bool = False) -> None:
     from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 
     from workbench.reports.printing import page_size, paint_report
 
-    def paint(target: QPrinter) -> None:
+    def paint(target: QPrinter) -> bool:
         target.setFullPage(True)  # The report keeps its own margins.
-        attempt(page, lambda: paint_report(target, *page.report()))
+        return attempt(page, lambda: paint_report(target, *page.report()))
 
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setPageSize(page_size(setting("paper") or None))
-    printer.setDocName(stem_of(page))
+    printer.setDocName(page.file_stem())
     if preview:
         dialog = QPrintPreviewDialog(printer, page)
         dialog.paintRequested.connect(paint)
         dialog.resize(page.window().size() * 0.9)
-        run_dialog(dialog)
-    elif run_dialog(QPrintDialog(printer, page)):
-        paint(printer)
+        printed = bool(run_dialog(dialog))
+    else:
+        printed = bool(run_dialog(QPrintDialog(printer, page))) and paint(printer)
+    if printed:
+        page.note_reported()
 
 
 def save_pdf(page: Page) -> Path | None:
     from workbench.reports.printing import write_pdf
 
-    path = ask_to_save(page, "Save the report", ["PDF (*.pdf)"], f"{stem_of(page)} report")
-    return path if path and attempt(page, lambda: write_pdf(path, *page.report(), setting("paper") or None)) else None
+    path = ask_to_save(page, "Save the report", ["PDF (*.pdf)"], f"{page.file_stem()} report")
+    if not (path and attempt(page, lambda: write_pdf(path, *page.report(), setting("paper") or None))):
+        return None
+    page.note_reported()
+    return path
 
 
 def export_view(page: Page) -> Path | None:
@@ -50,17 +49,20 @@ def export_view(page: Page) -> Path | None:
         page.outputs.setCurrentWidget(page.view)
     if not (canvases := page.canvases()):
         return None
-    path = ask_to_save(page, "Export the view", ["PNG picture (*.png)", "SVG drawing (*.svg)"], stem_of(page))
+    path = ask_to_save(page, "Export the view", ["PNG picture (*.png)", "SVG drawing (*.svg)"], page.file_stem())
     return path if path and attempt(page, lambda: canvases[0].export(path)) else None
 
 
 def export_table(page: Page) -> Path | None:
     assert isinstance(page, StudyPage)
     table = page.table()
-    path = ask_to_save(page, "Export the table", TABLE_FILTERS, f"{stem_of(page)} {table.spec.title.lower()}")
+    path = ask_to_save(page, "Export the table", TABLE_FILTERS, f"{page.file_stem()} {table.spec.title.lower()}")
     return path if path and attempt(page, lambda: table.export(path)) else None
 
 
 def export_result(page: Page) -> Path | None:
-    path = ask_to_save(page, "Export the result", TABLE_FILTERS, f"{stem_of(page)} result")
-    return path if path and attempt(page, lambda: page.export_result(path)) else None
+    path = ask_to_save(page, "Export the result", TABLE_FILTERS, f"{page.file_stem()} result")
+    if not (path and attempt(page, lambda: page.export_result(path))):
+        return None
+    page.note_reported()
+    return path

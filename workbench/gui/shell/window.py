@@ -16,7 +16,6 @@ from workbench.gui.jobs import engines_paused
 from workbench.gui.settings import note_folder, note_recent, setting, settings
 from workbench.gui.shell.menus import Menus
 from workbench.gui.shell.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
-from workbench.gui.shell.output import stem_of
 from workbench.gui.shell.recovery import Autosaver
 from workbench.gui.shell.shortcuts import ShortcutsWhileTyping
 from workbench.gui.shell.start_page import StartPage
@@ -76,7 +75,7 @@ class MainWindow(QMainWindow):
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and isinstance(focus, QAbstractButton):
             focus.click()  # By itself, Qt does this only in dialogs.
         else:
-            self.menus.explain(QKeySequence(event.keyCombination()))
+            self.menus.take_keys(QKeySequence(event.keyCombination()))
             super().keyPressEvent(event)
 
     # Pages
@@ -139,7 +138,8 @@ class MainWindow(QMainWindow):
         self.open_files(ask_to_open(self, "Open", OPEN_FILTERS, many=True))
 
     def ask_open_measurements(self, title: str, **how: bool) -> None:
-        if paths := ask_to_open(self, title, OPEN_FILTERS[:1], many=how.get("as_lot", False)):
+        as_lot = how.get("as_lot", False)
+        if paths := ask_to_open(self, title, OPEN_FILTERS[:1], many=as_lot, or_folder=as_lot):
             self._add_pages(lambda: pages_for(self, paths, **how), paths)
 
     def ask_open_kind(self, title: str, kind: str) -> None:
@@ -213,7 +213,7 @@ class MainWindow(QMainWindow):
         page.finish_typing()
         path = page.document.path
         if ask or path is None:
-            path = ask_to_save(self, "Save the study", ["Study (*.toml)"], stem_of(page))
+            path = ask_to_save(self, "Save the study", ["Study (*.toml)"], page.file_stem())
         if path is None or not attempt(self, lambda: page.document.save(path)):
             return False
         note_recent(path)
@@ -221,9 +221,9 @@ class MainWindow(QMainWindow):
         return True
 
     def _may_close(self, page: Page) -> bool:
-        if not isinstance(page, StudyPage):
-            return True
         page.finish_typing()
+        if not isinstance(page, StudyPage):
+            return self._may_drop(page)
         if not page.document.modified:
             return True
         self.tabs.setCurrentWidget(page)
@@ -237,6 +237,16 @@ class MainWindow(QMainWindow):
         box.setDefaultButton(_Button.Save)
         answer = run_dialog(box)
         return self.save(page) if answer == _Button.Save else answer == _Button.Discard
+
+    def _may_drop(self, page: Page) -> bool:
+        if not (loss := page.loss_on_closing()):
+            return True
+        self.tabs.setCurrentWidget(page)
+        box = message_box(self, QMessageBox.Icon.Question, f"{loss} Close it all the same?")
+        box.setStandardButtons(_Button.Discard | _Button.Cancel)
+        box.button(_Button.Discard).setText("&Discard")
+        box.setDefaultButton(_Button.Cancel)
+        return run_dialog(box) == _Button.Discard
 
     def close_page(self, page: Page) -> None:
         if page is not self.start_page and self._may_close(page):

@@ -194,6 +194,8 @@ class Document(QObject, Generic[Study, Result]):
         if draft is self.draft:
             return
         input_changed = not same_input(draft, self.draft)
+        if self.plugin.live and draft.get("units") != self.draft.get("units"):
+            self._wanted = True  # A result's words and drawings may name the unit.
         self.draft = draft
         if input_changed:
             self.outdated = self.solved is not None and not same_input(draft, self.solved.draft)

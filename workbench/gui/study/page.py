@@ -67,11 +67,22 @@ class StudyPage(VerdictPage):
     def name(self) -> str:
         return self.document.name
 
+    def file_stem(self) -> str:
+        document, source = self.document, self.document.opened.source
+        if document.path is not None:
+            return document.path.stem
+        if document.header.name or source is None:
+            return document.name
+        return f"{source.path.stem} {document.header.title.serial}".strip()
+
     def commands(self) -> Sequence[QAction]:
         return self.view.commands
 
     def has_result(self) -> bool:
         return self.document.current is not None and not self.document.in_gesture
+
+    def is_working(self) -> bool:
+        return self.document.busy and not self.document.in_gesture
 
     def why_no_result(self) -> str:
         document = self.document

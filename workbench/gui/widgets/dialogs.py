@@ -1,6 +1,7 @@
 """The questions and messages that the window shares."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,11 @@ from workbench.core.errors import WorkbenchError
 from workbench.files.hints import for_window
 from workbench.gui.settings import last_folder, note_folder
 from workbench.gui.widgets.blocks_view import BlocksView
+from workbench.gui.widgets.file_dialog import FileDialog
 from workbench.reports.blocks import Block
 
 TABLE_FILTERS = ("Excel workbook (*.xlsx)", "CSV table (*.csv)")
+_LONGEST_STEM = 100  # characters
 
 
 def message_box(parent: QWidget | None, sign: QMessageBox.Icon, text: str) -> QMessageBox:
@@ -49,23 +52,34 @@ def attempt(parent: QWidget, work: Callable[[], Any]) -> bool:
     return False
 
 
-def _file_dialog(parent: QWidget, title: str, filters: Sequence[str]) -> QFileDialog:
-    dialog = QFileDialog(parent, title, last_folder())
+def _file_dialog(parent: QWidget, title: str, filters: Sequence[str]) -> FileDialog:
+    dialog = FileDialog(parent, title, last_folder())
     dialog.setNameFilters(filters)
     return dialog
 
 
 def _chosen(dialog: QFileDialog) -> list[Path]:
-    paths = [Path(name) for name in dialog.selectedFiles()] if run_dialog(dialog) else []
+    names = (dialog.selectedFiles() or [dialog.directory().absolutePath()]) if run_dialog(dialog) else []
+    paths = [Path(name) for name in names]
     if paths:
         note_folder(paths[0])
     return paths
 
 
-def ask_to_open(parent: QWidget, title: str, filters: Sequence[str], *, many: bool = False) -> list[Path]:
+def ask_to_open(
+    parent: QWidget, title: str, filters: Sequence[str], *, many: bool = False, or_folder: bool = False
+) -> list[Path]:
     dialog = _file_dialog(parent, title, [*filters, "All files (*)"])
     dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if many else QFileDialog.FileMode.ExistingFile)
+    if or_folder:
+        dialog.take_folder_too()
     return _chosen(dialog)
+
+
+def _portable(stem: str) -> str:
+    """Letters, digits, spaces and hyphens. Systems forbid some other signs, and a dot would pass for an ending."""
+    kept = "".join(char if unicodedata.category(char)[0] in "LMN" or char in " _-" else "*" for char in stem)
+    return re.sub(r"[ *]+", lambda run: " " if " " in run[0] else "-", kept)[:_LONGEST_STEM].strip(" -")
 
 
 def ask_to_save(parent: QWidget, title: str, filters: Sequence[str], stem: str) -> Path | None:
@@ -75,9 +89,7 @@ def ask_to_save(parent: QWidget, title: str, filters: Sequence[str], stem: str) 
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(endings[filters[0]])
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(endings[chosen]))
-    dialog.selectFile(
-        re.sub(r'[<>:"/\\|?*.\x00-\x1f]', "_", stem)
-    )  # Windows forbids these; a dot would pass for an ending.
+    dialog.selectFile(_portable(stem))
     for path in _chosen(dialog):
         if path.suffix.lower() in endings.values():
             return path

@@ -31,6 +31,7 @@ class Field:
     A "set" is a list of some of the `choices`. A "list" is typed with commas, and holds numbers or words.
     A "flag" whose `default` is "yes" is checked unless it is set to false.
     An empty field is hidden while `applies` is false for the draft.
+    `worded` gives the words for a choice, or for the default among choices, where they are not the file's.
     """
 
     place: Place
@@ -40,6 +41,7 @@ class Field:
     default: str = ""
     choices: Choices = ()
     applies: Callable[[Draft], bool] | None = None
+    worded: Callable[[str], str] = str
 
 
 TITLE_FIELDS = (
@@ -169,8 +171,8 @@ def _fill(combo: QComboBox, field: Field, choices: list[str], value: object) -> 
     """The first entry stands for the absent key. A value that is not among the choices is still shown."""
     text = text_of(value)
     combo.clear()
-    combo.addItem(field.default, None)
+    combo.addItem(field.worded(field.default), None)
     for choice in dict.fromkeys([*choices, text]):
         if choice not in ("", field.default):
-            combo.addItem(choice, choice)
-    combo.setCurrentIndex(max(combo.findText(text, Qt.MatchFlag.MatchExactly | Qt.MatchFlag.MatchCaseSensitive), 0))
+            combo.addItem(field.worded(choice), choice)
+    combo.setCurrentIndex(max(combo.findData(text), 0))

@@ -31,12 +31,20 @@ class Page(QWidget):
     def name(self) -> str:
         raise NotImplementedError
 
+    def file_stem(self) -> str:
+        """What the names of the files that are made from it start with."""
+        return self.name()
+
     def commands(self) -> Sequence[QAction]:
         """For the Study menu. Those with an icon are on the toolbar too."""
         return ()
 
     def has_result(self) -> bool:
         """True if there is a current result to print or export."""
+        return False
+
+    def is_working(self) -> bool:
+        """True while a result is on its way."""
         return False
 
     def why_no_result(self) -> str:
@@ -51,6 +59,13 @@ class Page(QWidget):
 
     def export_result(self, path: Path) -> None:
         raise NotImplementedError
+
+    def note_reported(self) -> None:
+        """Its report was printed or saved, or its result exported."""
+
+    def loss_on_closing(self) -> str:
+        """For a page that cannot be saved: what was typed and would be lost, in a sentence. Empty if nothing."""
+        return ""
 
     def canvases(self) -> list["Canvas"]:
         """Those in sight, the one with the focus first."""
