@@ -11,7 +11,7 @@ from workbench.drawing.scheme.part import PartDrawing, suited_factor
 from workbench.drawing.shapes import Labels
 from workbench.files.scheme.study import parse
 from workbench.files.study import read_study
-from workbench.scheme import Options, analyze, optimize
+from workbench.scheme import Dependency, Dimension, Options, Scheme, analyze, optimize
 
 QUICK = Options(samples=0)
 
@@ -60,3 +60,32 @@ def test_the_graph_has_a_line_for_each_feature():
     analysis = analyze(made(1, 30), QUICK)
     assert sorted(-line for _, line in graph_places(analysis).values()) == list(range(30))
     assert sorted(graph_scene(analysis).shapes[-1].texts) == sorted(analysis.zones)
+
+
+def holes_in_a_row(*references):
+    """Holes B, C, D... 30 apart from the root A, each with a dy of 0 from its reference."""
+    names = "ABCDEF"[: len(references) + 1]
+    links = [
+        Dependency(name, tuple(Dimension(axis, reference, 0.2, 0.2) for axis in ("dx", "dy")))
+        for name, reference in zip(names[1:], references, strict=True)
+    ]
+    scheme = Scheme({name: (30 * at, 0) for at, name in enumerate(names)}, roots=("A",), dependencies=tuple(links))
+    analysis = analyze(scheme, QUICK)
+    return PartDrawing(scheme, analysis, suited_factor(analysis), (650, 430))
+
+
+def test_a_dimension_of_no_length_stands_by_its_own_pair():
+    drawing = holes_in_a_row("A", "B", "A", "D")
+    for index, text in enumerate(["0 ±0.2", "0 ±0.2", "0 ±0.2 from A", "0 ±0.2"]):
+        note = drawing.notes[index, 1]
+        assert (note.text, drawing.xy([note.at])[0, 0] // 30) == (text, index)
+
+
+@pytest.mark.parametrize("references", ["ABC", "AAA", "ABAD"])
+def test_no_extension_line_runs_through_a_text_of_a_row_of_holes(qapp, references):
+    drawing = holes_in_a_row(*references)
+    lines = drawing.xy(np.ravel([np.linspace(*line, 400) for note in drawing.notes.values() for line in note.thin]))
+    for shape in (each for each in drawing.scene().shapes if isinstance(each, Labels)):
+        for xy, text in zip(shape.xy, shape.texts, strict=True):
+            size = QFontMetricsF(text_font(11, shape.bold)).horizontalAdvance(text), 11
+            assert (abs(lines - xy) / drawing.pixel >= np.divide(size, 2)).any(axis=1).all(), text

@@ -3,7 +3,7 @@
 import tomllib
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from workbench.gui.scheme.tables import DIMENSIONS, POINTS
@@ -233,3 +233,40 @@ def test_the_drawing_stays_put_while_an_outline_is_drawn(user, blank):
     blank.view.hint.setText("A hint that is long enough to wrap. " * 3)
     user.settle()
     assert canvas.size() == size
+
+
+def test_a_new_scheme_is_in_millimeters_with_axes_under_its_controls(user, blank):
+    view = blank.view
+    assert (user.document.header.units, view.canvas.scene.axes) == ("mm", ("", ""))
+    for control in (view.magnifier, view.snap, view.hint):
+        assert control.isVisible()
+        assert control.mapToGlobal(control.rect().bottomLeft()).y() < view.canvas.mapToGlobal(QPoint()).y()
+
+
+def test_the_model_is_chosen_in_words_and_kept_by_its_key(user, chain):
+    chain.inputs.setCurrentWidget(chain.options)
+    model = chain.options.editor_at(("options", "model"))
+    assert model.currentText().startswith("First-order")
+    QTest.keyClick(model, Qt.Key.Key_Down)
+    user.settle()
+    assert (model.currentText(), user.document.draft["options"]["model"]) == ("Geometric cascade", "cascade")
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "start"),
+    [
+        ("type", "dy", 'Feature "B": its dimensions are parallel'),
+        ("type", "angle", 'Feature "B", dimension 1: Type is "angle"'),
+        ("target", "Q", 'Feature is "Q", and a point'),
+    ],
+)
+def test_a_fault_of_a_dimension_is_told_in_the_words_of_its_table(user, chain, key, text, start):
+    user.enter(0, key, text, "dependency")
+    assert user.verdict.sentence.startswith(start)
+
+
+def test_a_point_with_one_dimension_is_named_plainly(user, chain):
+    user.click_cell(7, "type", table="dependency")
+    user.press("Ctrl+Delete")
+    user.settle()
+    assert user.verdict.sentence == '"E" has too few dimensions: 1, and a point needs 2.'

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,20 +17,28 @@ _LANE = 19  # from one dimension line to the next
 _GAP, _OVERRUN = 4, 5  # of an extension line, at its feature and beyond its arrow
 _LEAST_INSIDE = 22  # the length of a dimension line that has room for two arrowheads
 _FARTHEST_CORNER = 120  # An angle whose corner lies farther from its edge is written as a note.
+_FARTHEST_LEVEL = 140  # of a dimension of no length, from the point that it places
 _SPOTS = np.array([0.5, 0.3, 0.7, 0.16, 0.84])  # for the text, along its line
+_OUTSIDE = np.array([10, 12, 30, 32])  # what it costs beyond either end, and a lane farther
+_BETWEEN = np.array([0.5, 0.4, 0.6, 0.3, 0.7, 0.2])  # for a dimension of no length, on the way to its reference
+_BESIDE = np.array([-16, 16, -28, 28])  # for one that has no room there
 _AROUND = np.exp(1j * np.radians([45, 135, -45, -135, 0, 180, 90, -90]))
 _NEARLY_PARALLEL = math.sin(math.radians(4))
 
 
 @dataclass(frozen=True, eq=False)
 class Note:
-    """`text` centered on `at`. `line` is drawn with it, `thin` lines faintly, and `arrows` have one head each."""
+    """`text` centered on `at`. `line` is drawn with it, `thin` lines faintly, and `arrows` have one head each.
+
+    `spots` are the places that the text could take, each with its cost. A straight `line` reaches out to the text.
+    """
 
     text: str
     at: complex
     line: Plane
     thin: Sequence[Plane] = ()
     arrows: Sequence[tuple[complex, complex]] = ()
+    spots: Sequence[tuple[complex, float]] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +56,16 @@ class Drafter:
         self._scheme, self._at, self._sheet = scheme, at, sheet
         self._all = np.array(list(at.values()))
 
-    def name(self, feature: str, clear: float) -> complex:
-        """Where a feature's name goes: beside it, and `clear` pixels off if there is room."""
+    def name(self, feature: str, clear: float, before: complex | None = None) -> complex:
+        """Where a feature's name goes: beside it, and `clear` pixels off if there is room.
+
+        One that was placed `before` moves only if a line runs through it.
+        """
         ends, width = [self._at[end] for end in self._scheme.ends(feature)], text_width(feature) + 2
+        if before is not None:
+            if not self._sheet.is_struck(before, width):
+                return before
+            self._sheet.cover_box(self._sheet.text, before, width, value=0)
         if len(ends) == 1:
             anchors, ways = np.full(16, ends[0]), np.tile(_AROUND, 2)
             gaps = np.repeat([clear + 1, 5], 8)
@@ -89,16 +104,16 @@ class Drafter:
         gauge = gauge_of(self._scheme, target, dimension)
         value = self._scheme.nominal(target, dimension)
         text, (first, second, *others) = callout(value, dimension), (self._at[name] for name in gauge.points)
-        ahead = _unit(second - first)
+        ahead, source = _unit(second - first), dimension.reference
         match gauge.measure:
             case "dx" | "dy":
-                note = self._linear(text, (first, first), second, 1 if gauge.measure == "dx" else 1j)
+                note = self._linear(text, (first, first), second, 1 if gauge.measure == "dx" else 1j, source)
             case "distance":
-                note = self._linear(text, (first, first), second, ahead)
+                note = self._linear(text, (first, first), second, ahead, source)
             case "along":
-                note = self._linear(text, (first, first), others[0], ahead)
+                note = self._linear(text, (first, first), others[0], ahead, source)
             case "across":
-                note = self._linear(text, (first, second), others[0], 1j * ahead)
+                note = self._linear(text, (first, second), others[0], 1j * ahead, source)
             case "bearing" if abs(ahead.imag) < _NEARLY_PARALLEL:
                 note = self._leader(text, (first, second))
             case "bearing":
@@ -112,9 +127,25 @@ class Drafter:
             sheet.cover_path(sheet.faint, line)
         return note
 
-    def _linear(self, text: str, edge: tuple[complex, complex], point: complex, ahead: complex) -> Note:
+    def cleared(self, note: Note) -> Note:
+        """Once all lines are drawn: `note` with its text moved along it, if a later line runs through the text."""
+        sheet, width = self._sheet, text_width(note.text)
+        if not (note.spots and sheet.is_struck(note.at, width)):
+            return note
+        spots, costs = (np.array(each) for each in zip(*note.spots, strict=True))
+        sheet.cover_box(sheet.text, note.at, width, value=0)
+        sheet.cover_path(sheet.lines, note.line, thick=True, value=0)
+        at = complex(spots[(costs + sheet.cost_of_text(boxes(spots, width))).argmin()])
+        note = replace(note, at=at, line=_line_of(note.arrows, at) if len(note.line) == 2 else note.line)
+        sheet.cover_box(sheet.text, at, width)
+        sheet.cover_path(sheet.lines, note.line, thick=True)
+        return note
+
+    def _linear(
+        self, text: str, edge: tuple[complex, complex], point: complex, ahead: complex, source: str | None
+    ) -> Note:
         """A dimension along `ahead`, from an edge that is square to it (or a point, twice) to `point`."""
-        aside, width = 1j * ahead, text_width(text)
+        aside = 1j * ahead
         low, high = sorted(dot(aside, end) for end in edge)
         own, part = dot(aside, point), dot(aside, self._all)
         steps = np.arange(9) * _LANE
@@ -122,18 +153,34 @@ class Drafter:
         near = min(max(own, low), high)
         inner = [*(min(near, own) - 16 - steps[:4]), *(max(near, own) + 16 + steps[:4]), own, near, (own + near) / 2]
         lanes = np.concatenate([outer, inner])
+        # With no length, its ends tell nothing of what it joins. So it stands between the two, next to `point`.
+        if level := abs(dot(ahead, point - edge[0])) < _GAP:
+            in_row = part[abs(dot(ahead, self._all - point)) < _GAP]
+            between = in_row[(in_row > min(own, near) + 1) & (in_row < max(own, near) - 1)]
+            gap = min([near - own, *(between - own)], key=abs)
+            lanes = own + (
+                np.clip(gap, -_FARTHEST_LEVEL, _FARTHEST_LEVEL) * _BETWEEN if abs(gap) > _LEAST_INSIDE else _BESIDE
+            )
+            if source and (len(between) or abs(gap) <= _LEAST_INSIDE):
+                text = f"{text} from {source}"
+        width = text_width(text)
         starts, stops = (ahead * dot(ahead, end) + aside * lanes for end in (edge[0], point))
         feet = ahead * dot(ahead, edge[0]) + aside * np.clip(lanes, low, high)
         length = abs(stops[0] - starts[0])
         onward = _unit(stops[0] - starts[0]) if length > 1e-6 else ahead
         taken = abs(ahead.real) * width + abs(ahead.imag) * TEXT_HEIGHT
         beyond = onward * (taken / 2 + 14)
-        spots = np.column_stack([starts[:, None] + (stops - starts)[:, None] * _SPOTS, stops + beyond, starts - beyond])
+        outside = [stops + beyond, starts - beyond]
+        if level:  # With so few lanes to choose from, its text may have to stand farther off.
+            outside += [stops + beyond + _LANE * onward, starts - beyond - _LANE * onward]
+        spots = np.column_stack([starts[:, None] + (stops - starts)[:, None] * _SPOTS, *outside])
         # The text must leave both arrowheads clear, or stand outside them.
         room = length * np.minimum(_SPOTS, 1 - _SPOTS) - taken / 2
-        spot_costs = np.append(np.where(room < 8, 2000, 0) + 16 * abs(_SPOTS - 0.5), np.array([10, 12]) + 0.5 * length)
+        spot_costs = np.append(
+            np.where(room < 8, 2000, 0) + 16 * abs(_SPOTS - 0.5), _OUTSIDE[: len(outside)] + 0.5 * length
+        )
         # Upright dimensions belong outside the part. A slanted one is clearer close to what it measures.
-        stretch, inside = (0.1, 45) if abs(ahead.real * ahead.imag) < 0.02 else (0.5, 0)
+        stretch, inside = (0.1, 45) if not level and abs(ahead.real * ahead.imag) < 0.02 else (0.5, 0)
         # Arrows that have no room point in from outside.
         inward, reach = (8 * onward, 1) if length >= _LEAST_INSIDE else (-8 * onward, 2)
         sheet = self._sheet
@@ -148,14 +195,12 @@ class Drafter:
         lane, spot = np.unravel_index(costs.argmin(), costs.shape)
         start, stop, at = complex(starts[lane]), complex(stops[lane]), complex(spots[lane, spot])
         thin = [_extension(foot, tip) for foot, tip in ((feet[lane], start), (point, stop)) if abs(tip - foot) > _GAP]
-        line = [start + inward * 1.5, stop - inward * 1.5, start, stop, at]
-        line.sort(key=lambda each: dot(onward, each))
         arrows = (
             [(start + 2 * inward, start), (stop - 2 * inward, stop)]
             if length > 60 or length < _LEAST_INSIDE
             else [(stop, start), (start, stop)]
         )
-        return Note(text, at, np.array([line[0], line[-1]]), thin, arrows)
+        return Note(text, at, _line_of(arrows, at), thin, arrows, list(zip(spots[lane], spot_costs, strict=True)))
 
     def _angle(
         self,
@@ -209,7 +254,8 @@ class Drafter:
         heads = ((arc[0], 1j * bend), (arc[-1], -1j / bend))
         back = math.copysign(min(14, radius * abs(sweep)), sweep)
         arrows = [(tip + back * turn * _unit(tip - corner), complex(tip)) for tip, turn in heads]
-        return float(costs.min()), Note(text, complex(spots[size, spot]), arc, thin, arrows)
+        others = list(zip(spots[size], 16 * abs(_SPOTS - 0.5), strict=True))
+        return float(costs.min()), Note(text, complex(spots[size, spot]), arc, thin, arrows, others)
 
     def _leader(self, text: str, edge: tuple[complex, complex]) -> Note:
         """A note that points at an edge, for an angle whose corner lies off the sheet."""
@@ -234,6 +280,13 @@ def _clearance(ways: Plane, width: float, height: float = TEXT_HEIGHT) -> Plane:
     """From a point to the middle of a box that just touches it and lies towards `ways`."""
     shifts: Plane = np.clip(1.3 * ways.real, -1, 1) * width / 2 + 1j * np.clip(1.3 * ways.imag, -1, 1) * height / 2
     return shifts
+
+
+def _line_of(arrows: Sequence[tuple[complex, complex]], at: complex) -> Plane:
+    """The straight line that holds both arrows, and reaches the text."""
+    onward = _unit(arrows[0][1] - arrows[0][0])
+    line = sorted([*arrows[0], *arrows[1], at], key=lambda each: dot(onward, each))
+    return np.array([line[0], line[-1]])
 
 
 def _extension(foot: complex, tip: complex) -> Plane:

@@ -92,9 +92,12 @@ class PartDrawing:
         roomy = len(at) + len(scheme.segments) <= _MOST_NAMES
         clear = self._cover(sheet, at) if roomy else {}
         self._datums = [drafter.datum(root) for root in scheme.roots[:_MOST_NAMES]]
-        self._names = {name: drafter.name(name, gap) for name, gap in clear.items() if name not in scheme.roots}
+        names = {name: drafter.name(name, gap) for name, gap in clear.items() if name not in scheme.roots}
         drawn.sort(key=lambda each: drafter.span(*each[1:]))
-        self.notes: dict[Origin, Note] = {key: drafter.dimension(target, each) for key, target, each in drawn}
+        notes = {key: drafter.dimension(target, each) for key, target, each in drawn}
+        # Only now are all the lines known that a text must keep clear of.
+        self.notes: dict[Origin, Note] = {key: drafter.cleared(note) for key, note in notes.items()}
+        self._names = {name: drafter.name(name, clear[name], before) for name, before in names.items()}
 
     def xy(self, points: Iterable[complex] | Plane) -> Floats:
         """Places on the sheet in the part's coordinates."""
@@ -171,7 +174,7 @@ class PartDrawing:
             left, bottom, right, top = bounds_of(self.outlines.get(name, np.array([self.scheme.points[name]])))
             across, up = (right - left) / self.pixel, (top - bottom) / self.pixel
             sheet.cover_box(sheet.lines, self._on_sheet(complex(left + right, bottom + top) / 2), across, up)
-            clear[name] = min(max(across, up, 8) / 2, 22)
+            clear[name] = min(max(across, up, 8) / 2, 40)
         for name, ends in self.scheme.segments.items():
             sheet.cover_path(sheet.lines, np.array([at[end] for end in ends]), thick=True)
             clear[name] = 3

@@ -12,8 +12,9 @@ from workbench.core.plane import Plane
 
 _CELL = 4  # pixels
 TEXT_HEIGHT = 14
+_STRUCK = 30  # The cost of a faint line through a text, however little of it.
 _ALONG = np.linspace(0, 1, 48)
-_IN_BOX = (np.linspace(-0.5, 0.5, 13)[:, None] + 1j * np.array([-0.45, 0, 0.45])).ravel()
+_IN_BOX = (np.linspace(-0.5, 0.5, 15)[:, None] + 1j * np.array([-0.45, 0, 0.45])).ravel()
 
 
 def text_width(text: str) -> float:
@@ -49,22 +50,27 @@ class Sheet:
         up = np.clip(points.imag * (1 / _CELL) + 1, 0, self._shape[1] - 1).astype(np.intp)
         return across * self._shape[1] + up
 
-    def cover_box(self, layer: Floats, middle: complex, width: float, height: float = TEXT_HEIGHT) -> None:
+    def cover_box(
+        self, layer: Floats, middle: complex, width: float, height: float = TEXT_HEIGHT, value: float = 1
+    ) -> None:
         half = complex(width, height) / 2
         (left, right), (bottom, top) = np.divmod(self.cells(np.array([middle - half, middle + half])), self._shape[1])
-        layer.reshape(self._shape)[left : right + 1, bottom : top + 1] = 1
+        layer.reshape(self._shape)[left : right + 1, bottom : top + 1] = value
 
-    def cover_path(self, layer: Floats, path: Plane, thick: bool = False) -> None:
+    def cover_path(self, layer: Floats, path: Plane, thick: bool = False, value: float = 1) -> None:
         steps = min(int(abs(np.diff(path)).max(initial=0) / _CELL) + 2, 400)
         points = (path[:-1, None] + np.diff(path)[:, None] * np.linspace(0, 1, steps)).ravel()
-        layer[self.cells(points[:, None] + np.array([0, 3, -3, 3j, -3j]) if thick else points)] = 1
+        layer[self.cells(points[:, None] + np.array([0, 3, -3, 3j, -3j]) if thick else points)] = value
+
+    def is_struck(self, middle: complex, width: float) -> bool:
+        """Whether a faint line runs through a text."""
+        return bool(self.faint[self.cells(boxes(middle, width))].any())
 
     def cost_of_text(self, points: Plane) -> Floats:
         cells = self.cells(points)
-        text = self.text[cells]
-        costs: Floats = 400 * text.max(axis=-1) + (600 * text + 160 * self.lines[cells] + 60 * self.faint[cells]).mean(
-            axis=-1
-        )
+        text, faint = self.text[cells], self.faint[cells]
+        touching = 400 * text.max(axis=-1) + _STRUCK * faint.max(axis=-1)
+        costs: Floats = touching + (600 * text + 160 * self.lines[cells] + 60 * faint).mean(axis=-1)
         return costs
 
     def cost_of_line(self, points: Plane, crowding: float) -> Floats:

@@ -27,9 +27,10 @@ class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
             ("options", "model"),
             "Model",
             "text",
-            "lpgum counts a shared cause once. cascade adds zones as shapes, and can be too large or too small.",
+            "First order counts a shared cause once. The cascade adds zones as shapes, and can err either way.",
             MODELS[0],
             MODELS,
+            worded=lambda model: words.MODEL_NAMES.get(model, model),
         ),
         Field(
             ("options", "relative-to"),
@@ -39,7 +40,12 @@ class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
             "the roots",
             feature_names,
         ),
-        Field(("options", "keep-roots"), "Keep roots", "flag", "Optimize may change the dependencies only."),
+        Field(
+            ("options", "keep-roots"),
+            "Keep roots",
+            "flag",
+            "Optimize may measure from other features, but leaves the roots.",
+        ),
         Field(
             ("options", "distribution"),
             "Distribution",
@@ -55,7 +61,7 @@ class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
     )
 
     def blank(self) -> Draft:
-        return new_draft("scheme")
+        return new_draft("scheme", units="mm")
 
     def parse(self, draft: Draft) -> SchemeStudy:
         return parse(draft)

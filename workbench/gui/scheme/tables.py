@@ -1,10 +1,12 @@
 """A scheme as four tables: points, segments, dimensions and requirements."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from workbench.core.errors import Place
+from workbench.core.errors import InputError, Place
 from workbench.core.figures import brief
+from workbench.core.words import capitalized
 from workbench.drawing.scheme.callouts import nominal_text
 from workbench.drawing.scheme.part import shown_zones
 from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at, with_value
@@ -27,6 +29,16 @@ _TYPE_TIP = (
     "Of a segment itself: length or bearing."
 )
 _END_TIP = "Makes a segment's dimension run to this one end."
+# A file groups a feature's dimensions into a dependency. The table has only features and their dimensions.
+_AS_IN_THE_TABLE = {
+    r'^Dependency ("[^"]*"): it ': r"\1 ",
+    r'^Dependency ("[^"]*"): (?=\1)': "",
+    r'^Dependency (?=")': "Feature ",
+    r"^Dependency \d+[:,] ": "",
+    r"a dependency of its own\.$": "dimensions of its own.",
+    r"by its own dependency": "by its own dimensions",
+    r"two dependencies\. ": "two sets of them. ",
+}
 _LIMITS = (
     Column("tolerance", "±", tip="The tolerance, the same both ways. Angles are in degrees."),
     Column("minus", "Minus", tip="How far below the nominal it may be, where that differs from Plus.", optional=True),
@@ -251,6 +263,12 @@ class DimensionTable(_Toleranced):
         if key in ("minus", "plus") and "tolerance" in value_at(draft, place[:-1], {}):
             key = "tolerance"
         return (rows.index(origin), key) if origin in rows else None
+
+    def complaint(self, error: InputError) -> str:
+        text = super().complaint(error)
+        for filed, shown in _AS_IN_THE_TABLE.items():
+            text = re.sub(filed, shown, text)
+        return capitalized(text)
 
 
 def _stacked(text: Callable[[StackUp], str]) -> Result:

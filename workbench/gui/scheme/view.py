@@ -1,5 +1,6 @@
 """The Scheme study's drawing with its tools, the dependency graph beside it, and Optimize."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -50,8 +51,8 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         self._splitter.addWidget(self.canvas)
         self._splitter.addWidget(self.graph)
         self._splitter.setSizes([8000, 2000])
-        self.body.addWidget(self._splitter, 1)
         self._make_controls()
+        self.body.addWidget(self._splitter, 1)
 
         for canvas in (self.canvas, self.graph):
             canvas.tip = self._tip
@@ -68,10 +69,8 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         self._redraw()
 
     def _make_controls(self) -> None:
-        for tool in self.tools.actions.values():
-            self.strip.add_worded(tool)
-            tool.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-            self.canvas.addAction(tool)
+        self.strip.add_labeled("Magnify", self.magnifier)
+        self.strip.add_labeled("Snap", self.snap)
         self.samples = action(self, "Exact parts", self._redraw, tip="Scatter sampled exact parts over the zones")
         self.show_graph = action(self, "Graph", self._toggle_graph, "tree", tip="Show the dependency graph")
         for toggle in (self.samples, self.show_graph):
@@ -80,17 +79,19 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         self.strip.add_stretch()
         self.strip.addAction(self.samples)
         self.strip.add_worded(self.show_graph)
-        foot, self.hint = Strip(), label(role="muted")
-        foot.add_labeled("Magnify", self.magnifier)
-        foot.add_labeled("Snap", self.snap)
+        toolbox, self.hint = Strip(), label(role="muted")
+        for tool in self.tools.actions.values():
+            toolbox.add_worded(tool)
+            tool.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            self.canvas.addAction(tool)
         self.hint.setIndent(10)
         self.hint.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.hint.setWordWrap(True)  # Or a long hint would push itself off the strip.
         # If it grew with its text, the drawing would shift between two clicks.
         self.hint.setFixedHeight(2 * self.hint.fontMetrics().lineSpacing())
-        foot.addWidget(self.hint)
-        self.body.addWidget(foot)
-        tip = "Find the roots and dependencies that give the smallest zones"
+        toolbox.addWidget(self.hint)
+        self.body.addWidget(toolbox)
+        tip = "Find the roots and dimensions that give the smallest zones"
         self.optimize = action(self, "&Optimize…", self._optimize, "improve", "Ctrl+T", tip)
         self.commands.append(self.optimize)
 
@@ -150,7 +151,7 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         factor = self.magnifier.suggest(self._factor or 1)
         self.drawing = PartDrawing(scheme, analysis, factor, size, frame.bounds if held else None, self._focus)
         scene = self.drawing.scene(samples=self.samples.isChecked())
-        canvas.show_scene(scene)
+        canvas.show_scene(replace(scene, axes=("", "")))  # To place points against. A report needs none.
         if not dragging:
             self._show_targets()
             self._show_graph(analysis)

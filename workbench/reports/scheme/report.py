@@ -23,10 +23,12 @@ from workbench.reports.blocks import (
 )
 from workbench.reports.scheme import words
 from workbench.scheme import Analysis, Optimization, Scheme, Zone
+from workbench.scheme.model import ROUNDING
 
 _PAGE_WIDTH = 670  # pixels
 _MOST_GRAPHED = 48  # More lines than this do not fit a figure.
 _MOST_SHARES = 6
+_MOST_MOVED = 6  # Zones that shrink, and as many that grow.
 _FEW_FEATURES = 8  # Two drawings of no more than these fit one page.
 
 
@@ -127,13 +129,14 @@ def changes(result: Optimization, units: str | None, most: int | None = None) ->
         rows = [
             (
                 new.requirement.name,
+                words.measure_text(new.requirement),
                 words.limits_text(new),
                 *(f"{words.span(each, each.judged)}, {_word(each.holds)}" for each in (old, new)),
             )
             for old, new in pairs
         ]
         tones: list[Tone] = ["neutral" if new.holds else "bad" for _, new in pairs]
-        blocks.append(Table(["Requirement", "Limits", "Before", "After"], rows, "llll", tones))
+        blocks.append(Table(["Requirement", "Measures", "Limits", "Before", "After"], rows, "lllll", tones))
     old, new = _made_by(before.scheme), _made_by(after.scheme)
     changed = [name for name in after.order if _how(before, old, name) != _how(after, new, name)]
     rows = [
@@ -146,7 +149,34 @@ def changes(result: Optimization, units: str | None, most: int | None = None) ->
         for name in changed[:most]
     ]
     blocks.append(Table(["Feature", "Before", "After", "Area before", "Area after"], rows, "lllrr"))
-    return blocks + _rest(len(changed) - len(rows), "change")
+    return blocks + _rest(len(changed) - len(rows), "change") + _moved_zones(before, after, units)
+
+
+def _moved_zones(before: Analysis, after: Analysis, units: str | None) -> list[Block]:
+    """Where the gain comes from, and what pays for it. A zone changes with any dimension upstream of it."""
+    scheme = after.scheme
+    gains, losses = (list[tuple[float, float, str]]() for _ in range(2))
+    for name in after.order:
+        old, new, weight = before.zones[name].area, after.zones[name].area, scheme.weight(name)
+        if (weight or name in scheme.points) and abs(new - old) > ROUNDING * max(old, new):
+            (gains if new < old else losses).append((weight * abs(new - old), abs(new - old), name))
+    rows: list[tuple[str, ...]] = []
+    tones: list[Tone] = []
+    for moved, sign in ((gains, "−"), (losses, "+")):
+        for cost, _, name in sorted(moved, key=lambda each: each[:2], reverse=True)[:_MOST_MOVED]:
+            areas = (brief(each.zones[name].area, 4) for each in (before, after))
+            rows.append((name, *areas, brief(scheme.weight(name), 6), sign * bool(cost) + brief(cost, 4)))
+            tones.append("good" if moved is gains else "warn")
+    if not rows:
+        return []
+    blocks: list[Block] = [
+        Heading(titled("Zones that change most", units and f"{units}²")),
+        Table(["Feature", "Area before", "Area after", "Weight", "Change in cost"], rows, "lrrrr", tones),
+    ]
+    if len(rows) < len(gains) + len(losses):
+        shrinking, growing = counted(len(gains), "zone shrinks", "zones shrink"), counted(len(losses), "grows", "grow")
+        blocks.append(Paragraph(f"In all, {shrinking} and {growing}."))
+    return blocks
 
 
 def _sequence(analysis: Analysis, most: int) -> str:
@@ -186,6 +216,7 @@ def _requirements(analysis: Analysis, units: str | None) -> list[Block]:
     rows = [
         (
             each.requirement.name,
+            words.measure_text(each.requirement),
             words.limits_text(each),
             words.span(each, each.judged if each.requirement.method == "worst-case" else each.worst_case),
             words.span(each, each.rss),
@@ -194,12 +225,12 @@ def _requirements(analysis: Analysis, units: str | None) -> list[Block]:
         )
         for each in analysis.stack_ups
     ]
-    headings = ["Requirement", "Limits", "Worst case", "RSS, ±3σ", "Rejects", "Verdict"]
+    headings = ["Requirement", "Measures", "Limits", "Worst case", "RSS, ±3σ", "Rejects", "Verdict"]
     tones: list[Tone] = ["good" if each.holds else "bad" for each in analysis.stack_ups]
     spread = "normal, with its limits at ±3σ" if analysis.options.distribution == "normal" else "uniform"
     return [
         Heading(titled("Requirements", units)),
-        Table(headings, rows, "lrrrrl", tones),
+        Table(headings, rows, "llrrrrl", tones),
         Paragraph(f"RSS and rejects take each dimension as {spread}."),
     ]
 

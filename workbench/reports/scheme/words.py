@@ -6,10 +6,11 @@ from workbench.core.figures import brief, decimals_for, figure, with_unit
 from workbench.core.words import counted, listed
 from workbench.drawing.scheme.callouts import nominal_text, tolerance_text
 from workbench.reports.blocks import Verdict
-from workbench.scheme import Analysis, Contributor, Dimension, Optimization, Scheme, StackUp, Stage
+from workbench.scheme import Analysis, Contributor, Dimension, Optimization, Requirement, Scheme, StackUp, Stage
 from workbench.scheme.model import dimension_of
 
 MODEL_NAMES = {"lpgum": "First-order worst case, with shared causes kept", "cascade": "Geometric cascade"}
+_COST = "the cost (the zones' weighted area)"
 
 
 def length(value: float, units: str | None) -> str:
@@ -34,6 +35,13 @@ def dimension_text(scheme: Scheme, target: str, dimension: Dimension) -> str:
     value = f"{nominal_text(scheme.nominal(target, dimension), dimension)} {tolerance_text(dimension)}"
     source = f" from {dimension.reference}" if dimension.reference else ""
     return f"{dimension.type} {value}{source}" + (f" to {dimension.end}" if dimension.end else "")
+
+
+def measure_text(requirement: Requirement) -> str:
+    """As in "dx from C to F", or "length of base"."""
+    if requirement.reference == requirement.target and requirement.end is None:
+        return f"{requirement.type} of {requirement.target}"
+    return f"{requirement.type} from {requirement.reference} to {requirement.end or requirement.target}"
 
 
 def shares(contributors: tuple[Contributor, ...]) -> str:
@@ -81,11 +89,12 @@ def rejects(stack_up: StackUp) -> str:
 
 def failure(stack_up: StackUp, units: str | None) -> str:
     requirement = stack_up.requirement
+    subject = f"{requirement.name} ({measure_text(requirement)})"
     if stack_up.margin >= 0:
-        return f"{requirement.name} cannot be judged, because parts at the limits of tolerance cannot be built."
+        return f"{subject} cannot be judged, because parts at the limits of tolerance cannot be built."
     way = "by RSS" if requirement.method == "rss" else "in the worst case"
     values = with_unit(span(stack_up, stack_up.judged), None if dimension_of(requirement).angular else units)
-    return f"{requirement.name} reads {values} {way}, and must be {limits_text(stack_up)}."
+    return f"{subject} reads {values} {way}, and must be {limits_text(stack_up)}."
 
 
 def sampling_text(analysis: Analysis, units: str | None) -> str:
@@ -124,7 +133,8 @@ def verdict(analysis: Analysis, units: str | None) -> Verdict:
     farthest = max(analysis.scheme.points, key=lambda name: analysis.zones[name].reach)
     reach = analysis.zones[farthest].reach
     wander = f"{farthest} can wander farthest: {length(reach, units)}." if reach else "Every point is exact."
-    wander += f" The cost is {area(analysis.cost, units)}."
+    areas = "weighted areas" if analysis.scheme.weights else "areas"
+    wander += f" The zones' {areas} add up to {area(analysis.cost, units)}." * bool(reach)
     doubted = sampling is not None and not sampling.agrees
     if count := len(analysis.stack_ups):
         holds = {1: "The requirement holds.", 2: "Both requirements hold."}.get(
@@ -151,15 +161,15 @@ def gain(result: Optimization, units: str | None) -> Verdict:
         return Verdict("neutral", "Stopped", "The search was stopped before it had found a scheme.")
     roots = f"{'root' if len(after.scheme.roots) == 1 else 'roots'} {listed(after.scheme.roots)}"
     if before is None:
-        sentence = f"With {roots}, the cost is {area(after.cost, units)}."
+        sentence = f"With {roots}, {_COST} is {area(after.cost, units)}."
         return Verdict("good" if after.good else "warn", "Rooted", sentence, proof_text(result))
     if not result.changed:
-        sentence = f"No better scheme was found than this one, with {roots} and a cost of {area(after.cost, units)}."
+        sentence = f"No better scheme was found than this one. With {roots}, {_COST} is {area(after.cost, units)}."
         return Verdict(
             "good" if after.good else "warn", "Best" if result.proven else "Unchanged", sentence, proof_text(result)
         )
     saved = percent(1 - after.cost / before.cost)
-    sentence = f"With {roots}, the cost falls by {saved}, from {brief(before.cost, 4)} to {area(after.cost, units)}."
+    sentence = f"With {roots}, {_COST} falls by {saved}, from {brief(before.cost, 4)} to {area(after.cost, units)}."
     pairs = zip(before.stack_ups, after.stack_ups, strict=True)
     if cured := [new.requirement.name for old, new in pairs if new.holds and not old.holds]:
         sentence += f" {listed(cured, 3)} now {'holds' if len(cured) == 1 else 'hold'}."
