@@ -17,6 +17,7 @@ from workbench.files.disk import write_bytes
 
 _LEGEND_LINE = 18
 _SWATCH = 22
+_FEWEST_TICKS = 2  # One alone gives no scale.
 
 
 def padded(bounds: Bounds, share: float = 0.07) -> Bounds:
@@ -84,7 +85,8 @@ def _swatch(shape: Shape) -> Shape:
 
 def _ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
     step = round_step((high - low) / max(most, 2) * 2)
-    counts = range(math.ceil(low / step), math.floor(high / step) + 1)
+    while len(counts := range(math.ceil(low / step), math.floor(high / step) + 1)) < _FEWEST_TICKS:
+        step = round_step(0.9 * step)
     return [(count * step, figure(count * step, decimals_for(step, 1))) for count in counts]
 
 

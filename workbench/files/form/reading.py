@@ -11,7 +11,7 @@ from workbench.files.draft import Draft, Opened
 from workbench.files.form.layout import find_layout
 from workbench.files.form.point_sets import draft_of_point_sets
 from workbench.files.form.question import Question
-from workbench.files.form.space import outline
+from workbench.files.form.space import goes_round
 from workbench.files.form.study import feature_rows, is_datum
 from workbench.files.form.table import draft_of_table
 from workbench.files.hints import set_by
@@ -102,4 +102,4 @@ def looks_round(draft: Draft) -> bool:
         return False
     rows = next(iter(groups.values()))
     xy = np.column_stack([points["x"], points["y"]])[rows]
-    return not any(map(is_datum, groups)) and outline(xy) == "circle"
+    return not any(map(is_datum, groups)) and goes_round(xy)

@@ -25,6 +25,9 @@ _STOUT = 0.15  # An arc of 70° is this wide for its length.
 _RINGED = 0.1  # A circle's points lie nearer to it than this share of their distance from a line.
 _TALL = 0.1  # Heights that differ by this share of a circle's size are no wander of the probe.
 _NOISE = 9  # Decimals beyond these are the arithmetic's, and no probe's.
+_HOLLOW = 0.4  # The empty middle of a band is at least this share of its outer radius.
+_WIDEST_GAP = np.radians(45)  # in a band
+_FEWEST_IN_BAND = 24  # Fewer points on an area may leave its middle empty by chance.
 _OFTEN = 1 / 3  # Two rows of points jump at every other step.
 
 
@@ -47,6 +50,16 @@ def outline(points: Floats) -> Literal["line", "circle", "area"]:
         return "circle" if stout else "line"
     # Taken in order along their length, points on an area often jump further across it than they advance.
     return "area" if (np.abs(np.diff(across)) > np.diff(along)).mean() > _OFTEN else "line"
+
+
+def goes_round(xy: Floats) -> bool:
+    """True for points (n, 2) on a circle, or scattered in a band all round an empty middle."""
+    if (looks := outline(xy)) != "area" or len(xy) < _FEWEST_IN_BAND:
+        return looks == "circle"
+    offsets = (xy - (xy.min(axis=0) + xy.max(axis=0)) / 2) @ [1, 1j]
+    radii, angles = np.abs(offsets), np.sort(np.angle(offsets))
+    widest = np.diff(angles, append=angles[0] + 2 * np.pi).max()
+    return bool(radii.min() > _HOLLOW * radii.max() and widest < _WIDEST_GAP)
 
 
 def _principal(points: Floats) -> Floats:

@@ -37,7 +37,11 @@ _USE = {"": True, "yes": True, "y": True, "true": True, "1": True, "no": False, 
 
 @dataclass(frozen=True, eq=False)
 class FormStudy:
-    """`rows` has, for each feature, the table's row of each of its points. `unused` names the other features."""
+    """`rows` has, for each feature, the table's row of each of its points. `unused` names the other features.
+
+    `scant` has those of the others that are too small to be evaluated, with their rows. `sizes` has each feature's
+    least and greatest diameter, where the study holds them.
+    """
 
     features: tuple[Feature, ...]
     options: Options
@@ -45,6 +49,8 @@ class FormStudy:
     point_column: Sequence[object] = ()
     unused: tuple[str, ...] = ()
     units: str | None = None
+    scant: tuple[tuple[str, Indexes], ...] = ()
+    sizes: tuple[tuple[float | None, float | None], ...] = ()
 
     @property
     def characteristic(self) -> str:
@@ -93,7 +99,7 @@ def parse(draft: Draft) -> FormStudy:
     options = _options(given)
     chosen = _chosen(list(groups), given, options)
     radius, surface = given.number("probe-radius", 0.0, least=0), given.choice("surface", SURFACES, SURFACES[0])
-    features = []
+    features, sizes = [], []
     for name in chosen:
         detail, rows = details.get(name, Section({}, ())), groups[name]
         feature = Feature(
@@ -104,9 +110,13 @@ def parse(draft: Draft) -> FormStudy:
             surface=detail.choice("surface", SURFACES, surface),
         )
         features.append(feature)
+        sizes.append((detail.number("diameter_min", None), detail.number("diameter_max", None)))
     unused = () if len(chosen) == len(groups) else tuple(name for name in groups if name not in chosen)
     rows_of = tuple(groups[name] for name in chosen)
-    return FormStudy(tuple(features), options, rows_of, columns.get("point", ()), unused, header.units)
+    least = 3 if options.shape == "circle" else 2
+    scant = tuple((name, groups[name]) for name in unused if len(groups[name]) < least and used[groups[name]].any())
+    point_column = columns.get("point", ())
+    return FormStudy(tuple(features), options, rows_of, point_column, unused, header.units, scant, tuple(sizes))
 
 
 def _bad_cell(column: str, row: int, value: object, expected: str) -> InputError:
@@ -230,11 +240,17 @@ def _picked(names: Sequence[str], given: Section, key: str) -> str | None:
         return None
     if wanted in names:
         return wanted
+    if not any(names):
+        raise InputError(
+            f"{key} is {quoted(wanted)}, but the points have no feature names. Choose no {key}, or name them in a "
+            "column headed feature.",
+            ("options", key),
+        )
     # Letter case may be left to chance, and a QIF feature, "CIRCLE2 (262)", goes by its name or its point set's id.
     folded = wanted.casefold()
     alike = [n for n in names if folded in (n.casefold(), *n.casefold().removesuffix(")").rsplit(" (", 1))]
     if len(alike) != 1:
-        known = listed([quoted(name) for name in alike or names], joint="or") if any(names) else "no name"
+        known = listed([quoted(name) for name in alike or names], joint="or")
         raise InputError(f"{key} is {quoted(wanted)}, and {known} was expected.", ("options", key))
     return alike[0]
 

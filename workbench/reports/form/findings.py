@@ -19,6 +19,7 @@ _METHOD_NAMES = {
     "simplex": "Simplex",
     "random-walk": "Random walk",
 }
+_FIT_ROUNDING = 1e-12  # of the coordinates
 _ASKEW = 3  # degrees. A feature this far from its angle suggests a slip in the angle, and no fault of the part.
 
 
@@ -84,6 +85,23 @@ class Findings:
     def points(self, index: int, points: Indexes, most: int = 12) -> str:
         names = self.study.point_names(index, points[:most])
         return listed(names if len(points) <= most else [*names[:-1], f"{len(points) - most + 1:,} more"], most)
+
+    @cached_property
+    def off_size(self) -> dict[int, float]:
+        """The circles whose fitted diameter is outside the study's limits, each with the limit that it passes."""
+        passed = {}
+        for index, (circle, (least, most)) in enumerate(zip(self.evaluation.circles, self.study.sizes, strict=False)):
+            slack = _FIT_ROUNDING * (circle.diameter + max(map(abs, circle.center)))
+            if least is not None and circle.diameter < least - slack:
+                passed[index] = least
+            elif most is not None and circle.diameter > most + slack:
+                passed[index] = most
+        return passed
+
+    def diameter(self, index: int) -> str:
+        """Never rounded onto a limit that it passes."""
+        limits = [self.off_size[index]] if index in self.off_size else []
+        return self.length(figure(self.evaluation.circles[index].diameter, self.decimals, limits))
 
     @property
     def is_askew(self) -> bool:

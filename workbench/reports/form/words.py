@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workbench.core.errors import quoted
 from workbench.core.figures import brief, figure
 from workbench.core.words import counted, listed
-from workbench.files.form.space import NO_FLATNESS, outline
+from workbench.files.form.space import NO_FLATNESS, goes_round, outline
 from workbench.reports.blocks import Tone, Verdict
 from workbench.reports.form.findings import Findings, judged_zone, method_name
 
@@ -14,6 +15,7 @@ Signs = Iterator[tuple[str, str]]
 """What was noticed, and what to do about it, if anything."""
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "neutral"}
+_ONE_CIRCLE = "Check that they are all of one hole or pin, and give each circle its own feature name."
 _SHORT_ARC = 90  # degrees. On less, a small error of form moves the center and the diameter a long way.
 _MISSHAPEN = 0.25  # A zone this wide, as a share of the length or the radius, suggests the wrong shape.
 
@@ -40,15 +42,18 @@ def verdict(findings: Findings, *, printed: bool = False) -> Verdict:
         against = f", {'within' if judged.conforms else 'over'} the tolerance of {limit}" if limit else ""
         sentence = f"{word.capitalize()}{at} is {value}{against}."
     stamp = {True: "Conforms", False: "Out of tolerance", None: "Measured"}[judged.conforms]
-    return Verdict(_TONES[judged.conforms], stamp, sentence, _detail(findings, printed))
+    tone = "warn" if findings.off_size and judged.conforms is not False else _TONES[judged.conforms]
+    return Verdict(tone, stamp, sentence, _detail(findings, printed))
 
 
 def _detail(findings: Findings, printed: bool) -> str:
     options = findings.evaluation.options
     method = method_name(options).lower() + (" (exact)" if options.method == "minimum-zone" else "")
     said = [f"By {method}."]
-    if len(findings.evaluation.circles) == 1:
-        said.append(f"The diameter is {findings.length(findings.number(findings.evaluation.circles[0].diameter))}.")
+    if findings.off_size:
+        said.insert(0, _size_sentence(findings))
+    elif len(findings.evaluation.circles) == 1:
+        said.append(f"The diameter is {findings.diameter(0)}.")
     if len(findings.evaluation.lines) == 2:
         said = [f"Datum by {method}, straight within {findings.length(findings.width(findings.zones[0]))}."]
     if count := sum(len(feature.left_out) for feature in findings.study.features):
@@ -60,10 +65,40 @@ def _detail(findings: Findings, printed: bool) -> str:
     return " ".join(said)
 
 
+def _size_sentence(findings: Findings) -> str:
+    (index, limit), *others = findings.off_size.items()
+    if others:
+        fault = f"The diameters{_of(findings, list(findings.off_size))} are outside their limits"
+    else:
+        side = "over its upper" if findings.evaluation.circles[index].diameter > limit else "under its lower"
+        subject = "The diameter" + _of(findings, [index]) * (len(findings.zones) > 1)
+        fault = f"{subject} is {findings.diameter(index)}, {side} limit of {findings.length(brief(limit, 12))}"
+    return f"{fault}. Only form is judged here, and not size."
+
+
 def cautions(findings: Findings, *, printed: bool = False) -> list[str]:
     """Signs that the question was put wrongly, or that the answer should not be leaned on."""
-    signs = [*_of_angle(findings), *_of_shape(findings), *_of_certainty(findings)]
+    signs = [
+        *_of_size(findings),
+        *_of_names(findings),
+        *_of_angle(findings),
+        *_of_shape(findings),
+        *_of_certainty(findings),
+    ]
     return [sign if printed or not advice else f"{sign} {advice}" for sign, advice in signs]
+
+
+def _of_size(findings: Findings) -> Signs:
+    if findings.off_size:
+        yield _size_sentence(findings), "Align judges size and position."
+
+
+def _of_names(findings: Findings) -> Signs:
+    if scant := findings.study.scant:
+        names = listed([f"{quoted(name)} (row {rows[0] + 1:,})" for name, rows in scant], 4)
+        subject = f"The feature {names} has" if len(scant) == 1 else f"The features {names} have"
+        sign = f"{subject} too few points to be evaluated. If a name is mistyped, the result lacks those points."
+        yield sign, "Check the feature column."
 
 
 def _of_angle(findings: Findings) -> Signs:
@@ -88,11 +123,15 @@ def _of_shape(findings: Findings) -> Signs:
     if not wild:
         return
     points = f"The points{_of(findings, wild)}"
-    looks = outline(np.delete(features[wild[0]].xy, features[wild[0]].left_out, axis=0))
-    if looks == "area":
-        yield f"{points} cover an area, so this figure tells nothing of the part's form.", NO_FLATNESS
-    elif looks == "circle" and evaluation.lines:
+    xy = np.delete(features[wild[0]].xy, features[wild[0]].left_out, axis=0)
+    is_round, is_area = goes_round(xy), outline(xy) == "area"
+    if is_round and evaluation.lines:
         yield f"{points} are far from any line.", "If they go round a hole or a pin, set the shape to circle."
+    elif is_round and is_area:
+        yield f"{points} go round in a band that is wide for its radius.", _ONE_CIRCLE
+    elif is_area:
+        advice = NO_FLATNESS if evaluation.lines else _ONE_CIRCLE
+        yield f"{points} cover an area, so this figure tells nothing of the part's form.", advice
     else:
         yield f"{points} are far from any {evaluation.options.shape}.", "Look for stray points."
 
