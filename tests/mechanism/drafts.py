@@ -67,6 +67,17 @@ def toleranced(**given):
     return {name: {"nominal": nominal, "tolerance": tolerance} for name, (nominal, tolerance) in given.items()}
 
 
+def cam_and_follower(stops=(10, 30), throw=0.05, gap=None, **keys):
+    """A disc of radius 20, 5 off center, lifts a sprung plate from 15 to 25. A stud `gap` below that makes a yoke."""
+    loops = [block(-15, 0, 15, 6), *[circle(0, "-gap - 1", 1)] * bool(gap)]
+    return study(
+        part("cam", "rotate", circle(0, "throw", "radius")),
+        part("follower", "slide-y", *loops, start=min(25, stops[1]), range=list(stops), spring=-1),
+        parameters=toleranced(radius=(20, 0.05), throw=(5, throw), **({"gap": (gap, 0.1)} if gap else {})),
+        **{"through": (0, 360), "step": 5, **keys},
+    )
+
+
 def geneva(slots):
     """The textbook Geneva drive with any number of slots, and the shared one's clearances."""
     half = math.pi / slots

@@ -5,7 +5,7 @@ A configuration maps each part's name to its value. Arrays over parameters follo
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -105,6 +105,13 @@ def no_motion(mechanism: Mechanism) -> Motion:
     return Motion(np.empty(0), np.empty(0, dtype=np.intp), {part.name: np.empty(0) for part in mechanism.parts})
 
 
+class Stop(NamedTuple):
+    """One end of the range of part number `part`."""
+
+    part: int
+    upper: bool
+
+
 @dataclass(frozen=True)
 class Failure:
     """How the instance with `values` fails, at the drive value `at`, in `configuration`, with `contacts` touching.
@@ -124,6 +131,12 @@ class Failure:
     excess: float = 0.0
     blame: tuple[tuple[str, float], ...] = ()
     count: int = 1
+    _stops: tuple[Stop, ...] = field(default=(), repr=False)
+
+
+def stops_of(failure: Failure) -> tuple[Stop, ...]:
+    """The stops that hold a jam, beside its contacts."""
+    return failure._stops
 
 
 @dataclass(frozen=True, eq=False)

@@ -126,13 +126,13 @@ class Instance:
     def cells(self, holder: int, mover: int) -> Cells:
         return self.passage(holder, mover).cells
 
-    def contacts_at(self, values: Sequence[float], depth: float = 0.0) -> list[tuple[Pair, int, int]]:
-        """The features that touch, or overlap by no more than `depth`, by their pair and their numbers."""
+    def contacts_at(self, values: Sequence[float]) -> list[tuple[Pair, int, int]]:
+        """The features that touch, by their pair and their numbers."""
         found = []
         for pair in self.rig.pairs:
             equations = self.cells(*pair).pieces.equations
             touch = equations.touch(slice(None), *(np.asarray(values[part]) for part in pair))
-            rows = np.flatnonzero(np.max([touch.beyond, touch.gap, -touch.gap - depth], axis=0) < TOUCH)
+            rows = np.flatnonzero(np.maximum(touch.beyond, np.abs(touch.gap)) < TOUCH)
             each = equations.contacts
             found += [(pair, int(each.feature_a[row]), int(each.feature_b[row])) for row in rows]
         return found

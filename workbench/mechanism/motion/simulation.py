@@ -58,7 +58,8 @@ class Schedule:
 class Run:
     """A cycle. The first `reached` samples are the schedule's. `stuck` is where it ended early, in the engine's units.
 
-    `trail` and `headroom` are the linkage's. `runaway` is a sprung part that met nothing.
+    `trail` and `headroom` are the linkage's. `runaway` is a sprung part that met nothing. `way` is 1 if the drive
+    was going up when it stuck, and -1 if down.
     """
 
     motion: Motion
@@ -67,6 +68,7 @@ class Run:
     headroom: Sequence[Sequence[float]]
     stuck: list[float] | None = None
     runaway: int | None = None
+    way: float = 0.0
 
 
 def simulate(instance: Instance, start: list[float] | None, schedule: Schedule) -> Run:
@@ -95,6 +97,7 @@ def simulate(instance: Instance, start: list[float] | None, schedule: Schedule) 
                 linkage.headroom,
                 linkage.values,
                 runaway,
+                math.copysign(1, target - linkage.values[driver]),
             )
         rows.append(list(linkage.values))
     return Run(_motion(instance, schedule, rows), len(rows), linkage.trail, linkage.headroom)

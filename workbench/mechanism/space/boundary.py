@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -89,32 +89,40 @@ class _Tracer:
         return stretches
 
     def rings(self, cell: int) -> list[list[Stretch]]:
-        """The walls that go all round, at the closed ends of a cell that does."""
+        """The walls and stops that go all round, at the closed ends of a cell that does."""
         return [
-            [Stretch(WALL, self.a[1 - way][cell], b, self.a[1 - way][cell], -b)]
+            [Stretch(WALL if self.open_end[way][cell] else STOP, self.a[1 - way][cell], b, self.a[1 - way][cell], -b)]
             for way, b in enumerate((-math.pi, math.pi))
-            if self.open_end[way][cell] and not self.ahead[way].get(cell)
+            if not self.ahead[way].get(cell)
         ]
 
 
-def components(cells: Cells, check: Callable[[], None], region: int | None = None) -> list[Component]:
-    """The components that bound every free region, or only `region`. `check` is called often."""
-    tracer, found = _Tracer(cells), []
+def loops(cells: Cells, check: Callable[[], None], region: int | None = None) -> Iterator[tuple[int, list[Stretch]]]:
+    """The loops of contacts and stops that bound every free region, or only `region`, each with its region."""
+    tracer = _Tracer(cells)
     seen: set[tuple[int, int]] = set()
     for cell, own in enumerate(cells.regions.tolist()):
         if region is None or own == region:
             check()
-            loops = tracer.rings(cell) if tracer.whole[cell] else [tracer.loop(cell, way, seen) for way in (0, 1)]
-            for loop in filter(None, loops):
-                found += _between_stops(own, loop)
-    return found
+            found = tracer.rings(cell) if tracer.whole[cell] else [tracer.loop(cell, way, seen) for way in (0, 1)]
+            yield from ((own, loop) for loop in found if loop)
 
 
-def _between_stops(region: int, loop: list[Stretch]) -> list[Component]:
+def winding_of(loop: list[Stretch]) -> tuple[int, int]:
+    """A loop's turns round each axis."""
+    across, up = sum(each.a1 - each.a0 for each in loop), sum(each.b1 - each.b0 for each in loop)
+    return round(across / math.tau), round(up / math.tau)
+
+
+def components(cells: Cells, check: Callable[[], None]) -> list[Component]:
+    """The components that bound every free region. `check` is called often."""
+    return [component for region, loop in loops(cells, check) for component in between_stops(region, loop)]
+
+
+def between_stops(region: int, loop: list[Stretch]) -> list[Component]:
     stops = [index for index, stretch in enumerate(loop) if stretch.piece == STOP]
     if not stops:
-        across, up = sum(each.a1 - each.a0 for each in loop), sum(each.b1 - each.b0 for each in loop)
-        return [Component(region, loop, (round(across / math.tau), round(up / math.tau)))]
+        return [Component(region, loop, winding_of(loop))]
     twice = loop + loop
     runs = [twice[start + 1 : stop] for start, stop in zip(stops, [*stops[1:], stops[0] + len(loop)], strict=True)]
     return [Component(region, run, None) for run in runs if run]

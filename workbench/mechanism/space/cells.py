@@ -122,14 +122,18 @@ class Cells:
         turns, whole = math.tau * np.rint((b - (low + high) / 2) / math.tau), self.floor[cells] == STOP
         return cells, np.where(whole, -np.inf, low + turns), np.where(whole, np.inf, high + turns)
 
+    def offsets(self, cell: Indexes, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+        """How far a configuration is from each cell: along a to the cell's span, and from there along b."""
+        left, right = self.left[cell], self.right[cell]
+        a = self.holder.near(a, (left + right) / 2) if self.holder.wraps else a
+        x = np.clip(a, left, right)
+        low, high = self.interval(cell, x)
+        y = self.mover.near(b, (low + high) / 2) if self.mover.wraps else b
+        return a - x, np.maximum(np.maximum(low - y, y - high), 0)
+
     def nearest(self, a: float, b: float) -> int:
         """The cell that holds a configuration, or else one near it. There must be a cell."""
-        rows, point = np.arange(len(self)), np.asarray(a)
-        point = self.holder.near(point, (self.left + self.right) / 2) if self.holder.wraps else point
-        x = np.clip(point, self.left, self.right)
-        low, high = self.interval(rows, x)
-        y = self.mover.near(np.asarray(b), (low + high) / 2) if self.mover.wraps else b
-        return int(np.argmin(np.hypot(point - x, np.maximum(np.maximum(low - y, y - high), 0))))
+        return int(np.argmin(np.hypot(*self.offsets(np.arange(len(self)), np.asarray(a), np.asarray(b)))))
 
 
 def relative_pose(holder: Mount, a: Floats, mover: Mount, b: Floats) -> tuple[Plane, Plane]:

@@ -10,6 +10,7 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.progress import SILENT, Progress
+from workbench.core.words import listed
 from workbench.mechanism.model import Feature, Mechanism, named_values, values_of
 from workbench.mechanism.motion.fit import forced
 from workbench.mechanism.motion.instance import Instance
@@ -20,16 +21,18 @@ from workbench.mechanism.results import Failure, Margin, Motion, Reading
 from workbench.mechanism.shapes.overlap import crossing_edges
 from workbench.mechanism.shapes.soundness import place_of
 from workbench.mechanism.space.cells import relative_pose
-from workbench.mechanism.trial.gauges import Gauge, amount, complaint, gauges
+from workbench.mechanism.trial.gauges import Gauge, amount, complaint, gauges, stop_words
+from workbench.mechanism.trial.holds import Hold, running_hold, starting_hold
 from workbench.mechanism.trial.margins import clearances, headroom, tightest
 from workbench.mechanism.trial.structure import Structure
 
 Values = Floats | Mapping[str, float] | None
 """An array in the order of the parameters, or a mapping of those that are not nominal."""
 
-# An instance is put together near where the nominal is: within this many part sizes, and ten times as far as any of
+# An instance is put together near where the nominal is: within _NEAR part sizes, and _LEVERAGE times as far as any of
 # its points is from the nominal's. A free place farther off is another way of assembling it.
 _NEAR = 0.05
+_LEVERAGE = 10
 # No part gets through a wall within this many part sizes, or twice as far as a point is from the nominal's.
 _TRIFLE = 0.005
 _MARGINS_A_BOUND = 8
@@ -141,7 +144,7 @@ class Bench:
 
     def _assemble(self, instance: Instance, near: list[float], within: float) -> list[float] | None:
         displacement = self._displacement(instance)
-        found = instance.assemble(near, within + 10 * displacement)
+        found = instance.assemble(near, within + _LEVERAGE * displacement)
         return None if found is None or forced(instance, near, found, max(_TRIFLE, 2 * displacement)) else found
 
     def trial(self, instance: Instance, stepped: bool = False) -> Trial:
@@ -184,9 +187,15 @@ class Bench:
                 message = f"Nothing stops the spring of {part}, {where}. If it has hard stops, give it a range."
                 yield Failure("structure", message, at, values, configuration)
             else:
-                contacts = tuple(rig.features(*each) for each in self.stuck_on(trial))
-                message = f"It jams {where}." if run.stuck else f"It jams at the start, {where}: the parts overlap."
-                yield Failure("jam", message, at, values, configuration, contacts)
+                hold = self.hold(trial)
+                contacts = tuple(rig.features(*each) for each in hold.couples)
+                stops = listed([stop_words(rig, stop) for stop in hold.stops])
+                if run.stuck:
+                    message = f"It jams {where}{f', against {stops}' if stops else ''}."
+                else:
+                    reason = f"the parts could come clear only beyond {stops}" if stops else "the parts overlap"
+                    message = f"It jams at the start, {where}: {reason}."
+                yield Failure("jam", message, at, values, configuration, contacts, _stops=hold.stops)
         for gauge in trial.gauges:
             # A deviation has one key for both its sides, and the worse stands.
             broken = {bound: margin for bound, _, margin in sorted(gauge.margins(), key=lambda each: -each[2].min())}
@@ -197,19 +206,19 @@ class Bench:
                     at, configuration = float(run.motion.drive[sample]), run.motion.configuration(sample)
                     failure = Failure("limit", complaint(rig, gauge, bound, row, at), at, values, configuration)
                     yield replace(failure, limit=gauge.limit, bound=bound, excess=-float(margin[row]))
+        near = _NEAR + _LEVERAGE * self._displacement(instance)
         for pair, nominal in self._structures.items() if trial.start else ():
             own = Structure.of(instance, pair, self.start_of(trial))
-            if difference := own.difference(nominal):
-                one, other = (quoted(each.part) for each in rig.features(pair, 0, 0))
+            if message := own.difference(nominal, rig, near):
                 contacts = tuple(rig.features(pair, *couple) for couple in sorted(own.couples() ^ nominal.couples()))
-                message = f"The free region of {one} and {other} round the start {difference}."
                 yield Failure("structure", message, None, values, rig.outer(self.start_of(trial)), contacts)
 
-    def stuck_on(self, trial: Trial) -> list[tuple[Pair, int, int]]:
-        """The features that hold a jam."""
+    def hold(self, trial: Trial) -> Hold:
+        """What holds a jam."""
         if trial.run.stuck:
-            return trial.instance.contacts_at(trial.run.stuck)
-        return trial.instance.contacts_at(self._start, depth=2 * self._displacement(trial.instance) or _NEAR)
+            return running_hold(trial.instance, trial.run.stuck, trial.run.way)
+        depth = 2 * self._displacement(trial.instance) + (0 if self._assembled else _NEAR)
+        return starting_hold(trial.instance, self._start, depth)
 
     def _margins(self, trial: Trial) -> tuple[Margin, ...]:
         found = clearances(trial.instance, trial.run.trail)

@@ -1,6 +1,6 @@
 """Which parameters make an instance fail."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from workbench.core.progress import Progress
 from workbench.mechanism.model import parameter_names, values_of
 from workbench.mechanism.results import Failure
 from workbench.mechanism.trial.bench import Bench, Trial
+from workbench.mechanism.trial.modes import mode_of
 
 # A parameter with less than this share in a failure is not named.
 _SLIGHT = 0.005
@@ -23,12 +24,14 @@ def explained(bench: Bench, failures: Sequence[Failure], progress: Progress[Any]
     try:
         trial = bench.trial(bench.instance(values, progress))
     except InputError:
-        return [replace(each, blame=_ranked(bench, _cures(bench, values, progress))) for each in failures]
+        return [
+            replace(each, blame=_ranked(bench, _cures(bench, values, _is_structural, progress))) for each in failures
+        ]
     slopes = bench.gradients(trial, lambda each: each.seen) if any(each.kind == "limit" for each in failures) else []
     found: list[Failure] = []
     for failure in failures:
         if failure.kind == "jam":
-            shares = _shares(bench, values, _opening(bench, trial, failure))
+            shares = _jam_shares(bench, trial, failure, progress)
         elif failure.kind == "limit":
             shares = _shares(bench, values, _slackening(trial, slopes, failure))
             failure = replace(failure, contacts=trial.instance.touching(failure.configuration))
@@ -36,18 +39,30 @@ def explained(bench: Bench, failures: Sequence[Failure], progress: Progress[Any]
             found.append(replace(failure, blame=found[0].blame))
             continue
         else:
-            shares = _cures(bench, values, progress)
+            shares = _cures(bench, values, _is_structural, progress)
         found.append(replace(failure, blame=_ranked(bench, shares)))
     return found
 
 
-def _opening(bench: Bench, trial: Trial, failure: Failure) -> Floats:
-    """How the gaps at the contacts of a jam, taken together, grow with each parameter."""
-    stuck, gradient = bench.rig.inner(failure.configuration), np.zeros(len(trial.instance.values))
-    for pair, *features in bench.stuck_on(trial):
-        a, b = (np.array([stuck[part]]) for part in pair)
-        gradient += bench.rig.gap_gradients(pair, np.array(features)[:, None], a, b, trial.instance.values)[0]
-    return gradient
+def _is_structural(failure: Failure) -> bool:
+    return failure.kind == "structure"
+
+
+def _jam_shares(bench: Bench, trial: Trial, failure: Failure, progress: Progress[Any]) -> Floats:
+    """By the clearance at what holds it, if the parameters that close that are the cause.
+
+    They are not where a corner catches on a face: the face tells where it sticks, and other features why.
+    """
+    values, nominal = trial.instance.values, bench.rig.nominal
+
+    def alike(other: Failure) -> bool:
+        return other.kind == "jam" and mode_of(other) == mode_of(failure)
+
+    shares = _shares(bench, values, bench.hold(trial).opening(trial.instance))
+    restored = np.where(shares > _SLIGHT * shares.sum(), nominal, values)
+    if any(map(alike, bench.test(restored, progress))) and bench.trial(bench.instance(None, progress)).finished:
+        return _cures(bench, values, alike, progress)
+    return shares
 
 
 def _slackening(trial: Trial, slopes: Sequence[Floats], failure: Failure) -> Floats:
@@ -69,12 +84,12 @@ def _shares(bench: Bench, values: Floats, gradient: Floats) -> Floats:
     return harm if harm.any() else np.abs(gradient) * (high - low)
 
 
-def _cures(bench: Bench, values: Floats, progress: Progress[Any]) -> Floats:
-    """1 for each parameter that the change of structure needs: with the others nominal, it is still there."""
+def _cures(bench: Bench, values: Floats, alike: Callable[[Failure], bool], progress: Progress[Any]) -> Floats:
+    """1 for each parameter that the failure needs: with the others nominal, it is still there."""
     nominal, needed = bench.rig.nominal, values.copy()
     for index in np.flatnonzero(values != nominal):
         tried = np.where(np.arange(len(values)) == index, nominal, needed)
-        if any(failure.kind == "structure" for failure in bench.test(tried, progress)):
+        if any(map(alike, bench.test(tried, progress))):
             needed = tried
     return np.asarray(needed != nominal, dtype=float)
 

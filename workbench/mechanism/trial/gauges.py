@@ -13,7 +13,7 @@ from workbench.mechanism.model import Limit, Part, part_named
 from workbench.mechanism.motion.rig import Rig
 from workbench.mechanism.motion.simulation import Run, Schedule
 from workbench.mechanism.precision import PLAY, TYPED_DIGITS
-from workbench.mechanism.results import Motion, Reading
+from workbench.mechanism.results import Motion, Reading, Stop
 
 Quantity = Literal["value", "deviation", "slope_deviation"]
 
@@ -104,6 +104,13 @@ def amount(part: Part, value: float, *limits: float) -> str:
 
 def _as_typed(part: Part, limit: float) -> str:
     return brief(limit, TYPED_DIGITS) + "°" * part.turns
+
+
+def stop_words(rig: Rig, stop: Stop) -> str:
+    part = rig.mechanism.parts[stop.part]
+    assert part.range is not None
+    side = "upper" if stop.upper else "lower"
+    return f"the {side} stop of {quoted(part.name)} at {_as_typed(part, part.range[stop.upper])}"
 
 
 def complaint(rig: Rig, gauge: Gauge, bound: str, row: int, at: float) -> str:

@@ -3,13 +3,14 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from workbench.mechanism.results import Failure
+from workbench.mechanism.results import Failure, stops_of
 
 
 def mode_of(failure: Failure) -> Hashable:
     """What failures of the same way have in common. Copies of a repeated feature count as one."""
     if failure.kind == "jam":
-        return frozenset(tuple(replace(each, copy=0) for each in contact) for contact in failure.contacts)
+        contacts = frozenset(tuple(replace(each, copy=0) for each in contact) for contact in failure.contacts)
+        return contacts, stops_of(failure)
     if failure.kind == "limit":
         return failure.limit, failure.bound
     return "".join(char for char in failure.message if not (char.isdigit() or char in "-."))

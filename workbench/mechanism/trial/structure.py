@@ -1,51 +1,173 @@
-"""Whether an instance's free space is built like the nominal's."""
+"""Whether an instance's free space is built like the nominal's.
+
+A stop that clips a contact curve cuts its chain in two, and changes nothing that a part can do. So the boundary is
+compared in whole loops, with the stops as parts of them. Loops alone miss a passage that leads only to a stop, and for
+that the two regions are laid over one another where they meet the stops.
+"""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from workbench.core.words import counted
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.errors import quoted
+from workbench.core.words import counted, listed
 from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.motion.rig import Pair
-from workbench.mechanism.space.boundary import components
+from workbench.mechanism.motion.rig import Pair, Rig
+from workbench.mechanism.precision import TOUCH
+from workbench.mechanism.results import Stop
+from workbench.mechanism.space.boundary import between_stops, loops, winding_of
+from workbench.mechanism.space.cells import Cells
 from workbench.mechanism.space.curves import runs
+from workbench.mechanism.space.stops import chain_ends, stop_places
+from workbench.mechanism.trial.gauges import stop_words
 
 Couple = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Structure:
-    """The components round the start: how each winds, and for a strict match the features of its curves in order."""
+class _Footing:
+    """The free `region` round the start, places (n, 2) where it `meets` a stop, and one for each other that does."""
 
-    windings: Counter[tuple[int, int] | None]
+    cells: Cells
+    region: int
+    weights: tuple[float, float]
+    meets: Floats
+    others: Floats
+
+    @classmethod
+    def of(cls, cells: Cells, region: int, weights: tuple[float, float]) -> "_Footing":
+        regions, places = stop_places(cells)
+        numbers, longest = np.unique(regions, return_index=True)
+        return cls(cells, region, weights, places[regions == region], places[longest[numbers != region]])
+
+    def distances(self, places: Floats) -> Floats:
+        """How far each place is from the region, in part sizes."""
+        own = np.flatnonzero(self.cells.regions == self.region)
+        across, up = self.cells.offsets(own, places[:, :1], places[:, 1:])
+        return np.asarray(np.hypot(across * self.weights[0], up * self.weights[1]).min(axis=1))
+
+    def lacks(self, other: "_Footing", near: float | None) -> bool:
+        """Whether a piece of the other's region is cut off here, or it meets a stop that this is not `near`."""
+        if len(self.others) and other.distances(self.others).min() < TOUCH:
+            return True
+        return near is not None and bool((self.distances(other.meets) > near).any())
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The boundary of the free region round the start.
+
+    `loops` and `chains` count by winding its whole loops, and its components, which stops may end. `ends` counts those
+    ends by stop, and `pinches` the ones at which the region ends too. `cycles`, for a strict match, are the features of
+    each component's curves in order.
+    """
+
+    pair: Pair
+    loops: Counter[tuple[int, int]]
+    chains: Counter[tuple[int, int] | None]
+    ends: Counter[Stop]
+    pinches: Counter[Stop]
     cycles: Counter[tuple[Couple, ...]]
+    footing: _Footing | None
 
     @classmethod
     def of(cls, instance: Instance, pair: Pair, start: Sequence[float]) -> "Structure":
-        cells, region = instance.cells(*pair), instance.region(pair, start)
-        found = [] if region is None else components(cells, instance.check, region)
+        rig, cells, region = instance.rig, instance.cells(*pair), instance.region(pair, start)
+        whole = [] if region is None else list(loops(cells, instance.check, region))
+        found = [component for number, loop in whole for component in between_stops(number, loop)]
         cycles = []
-        if instance.rig.mechanism.match == "strict":
+        if rig.mechanism.match == "strict":
             each = cells.pieces.equations.contacts
             for component, chain in zip(found, runs(cells.pieces, found, instance.check), strict=True):
                 couples = [(int(each.feature_a[run.contact]), int(each.feature_b[run.contact])) for run in chain]
                 cycles.append(_canonical(couples, closed=component.winding is not None))
-        return cls(Counter(component.winding for component in found), Counter(cycles))
+        # The axis of a slider with no range has ends too, but they are no stops to name.
+        ends = [
+            end for _, loop in whole for end in chain_ends(cells, loop) if rig.mechanism.parts[pair[end.axis]].range
+        ]
+        footing = None
+        if region is not None and not (cells.holder.wraps and cells.mover.wraps):
+            footing = _Footing.of(cells, region, (rig.weights[pair[0]], rig.weights[pair[1]]))
+        return cls(
+            pair,
+            Counter(winding_of(loop) for _, loop in whole),
+            Counter(component.winding for component in found),
+            Counter(Stop(pair[end.axis], end.upper) for end in ends),
+            Counter(Stop(pair[end.axis], end.upper) for end in ends if end.pinches),
+            Counter(cycles),
+            footing,
+        )
 
     def couples(self) -> set[Couple]:
         return {couple for cycle in self.cycles for couple in cycle}
 
-    def difference(self, nominal: "Structure") -> str:
-        """How this differs from the nominal, as the end of a sentence about the free region; empty if it does not."""
-        own, expected = self.windings.total(), nominal.windings.total()
-        if own != expected:
-            return f"has {counted(own, 'boundary', 'boundaries')}, and the nominal has {expected}"
-        if self.windings != nominal.windings:
-            return "has boundaries that close or wrap otherwise than the nominal's"
+    def difference(self, nominal: "Structure", rig: Rig, near: float) -> str:
+        """How this differs from the nominal, in sentences; empty if it does not.
+
+        A stop that only clips a curve moves the region's edge by no more than `near` part sizes.
+        """
+        parts = " and ".join(quoted(each.part) for each in rig.features(self.pair, 0, 0))
+        closed, opened = self._lacks(nominal, near), nominal._lacks(self, near)
+        if closed and (stops := self._closing(nominal)):
+            return (
+                f"A passage between {parts} that is open in the nominal design is closed by {_named(rig, stops)}. "
+                "Widen the range there, to keep it open."
+            )
+        if opened and (stops := nominal._closing(self)):
+            return (
+                f"A passage between {parts} is open, which in the nominal design is closed by {_named(rig, stops)}. "
+                "Narrow the range there to keep it closed, or widen it to keep it open."
+            )
+        region = f"The free region of {parts} round the start"
+        if closed or opened or self.loops != nominal.loops:
+            return f"{region} {self._boundaries(nominal, closed)}."
+        if rig.mechanism.match != "strict" or (self.chains, self.cycles) == (nominal.chains, nominal.cycles):
+            return ""
+        if stops := list((self.ends - nominal.ends) + (nominal.ends - self.ends)):
+            return (
+                f"The contact curves of {parts} are cut otherwise than the nominal's by {_named(rig, stops)}. "
+                'No passage closes or opens, but the match is "strict". Widen the range there, or match "components".'
+            )
         if self.couples() != nominal.couples():
             gained, lost = len(self.couples() - nominal.couples()), len(nominal.couples() - self.couples())
-            return f"has {counted(gained, 'contact')} that the nominal lacks, and lacks {lost} that it has"
-        return "" if self.cycles == nominal.cycles else "has the nominal's contacts in another order"
+            return f"{region} has {counted(gained, 'contact')} that the nominal lacks, and lacks {lost} that it has."
+        return f"{region} has the nominal's contacts in another order."
+
+    def _lacks(self, other: "Structure", near: float) -> bool:
+        """Whether a passage of the other is closed here. Two loops then become one, or the region loses a piece."""
+        if self.loops.total() < other.loops.total():
+            return True
+        if self.footing is None or other.footing is None:
+            return False
+        # The tip of a thin wedge moves far along a stop, but the chains then stay as they are.
+        return self.footing.lacks(other.footing, near if self.chains != other.chains else None)
+
+    def _closing(self, other: "Structure") -> list[Stop]:
+        """The stops that pinch this region and are pinched more often than in the other, here or in all free space."""
+        more = (self.pinches - other.pinches) + (self._all_pinches() - other._all_pinches())
+        return [stop for stop in self.pinches if stop in more]
+
+    def _all_pinches(self) -> Counter[Stop]:
+        if self.footing is None:
+            return Counter()
+        cells = self.footing.cells
+        ends = (end for _, loop in loops(cells, lambda: None) for end in chain_ends(cells, loop))
+        return Counter(Stop(self.pair[end.axis], end.upper) for end in ends if end.pinches)
+
+    def _boundaries(self, nominal: "Structure", closed: bool) -> str:
+        own, expected = self.chains.total(), nominal.chains.total()
+        if own != expected:
+            return f"has {counted(own, 'boundary', 'boundaries')}, and the nominal has {expected}"
+        if self.loops != nominal.loops:
+            return "has boundaries that close or wrap otherwise than the nominal's"
+        return "lacks a passage that the nominal has" if closed else "has a passage that the nominal lacks"
+
+
+def _named(rig: Rig, stops: Iterable[Stop]) -> str:
+    return listed([stop_words(rig, stop) for stop in sorted(stops)])
 
 
 def _canonical(couples: list[Couple], closed: bool) -> tuple[Couple, ...]:
