@@ -137,7 +137,12 @@ class ParametersTable(_NamedTable):
             Column("tolerance", "±", tip="The tolerance, the same both ways. Without one, it is a constant."),
             Column("minus", "Minus", tip="How far below the nominal it may be", optional=True),
             Column("plus", "Plus", tip="How far above the nominal it may be", optional=True),
-            Column("blame", "Blame", tip="Its greatest share in a failure", result=_blame),
+            Column(
+                "blame",
+                "Top blame in a failure",
+                tip="Each failure's shares add up to 100%. This is the greatest that the parameter has in any of them.",
+                result=_blame,
+            ),
             Column("fixed", "Fixed", "flag", "Synthesis leaves a fixed nominal where it is", default="no"),
             Column("low", "Lowest", tip="Synthesis moves the nominal no lower"),
             Column("high", "Highest", tip="Synthesis moves the nominal no higher"),

@@ -60,8 +60,9 @@ def verdict(analysis: Analysis) -> Verdict:
         return Verdict("bad", "Fails", f"{subject} {_faults(own)}.", own[0].message + stopped)
     if analysis.failures and box:
         sentence = f"{subject} works, but within its tolerances the mechanism {_faults(list(analysis.failures))}."
-        detail = f"{box.failed:,} of {counted(box.tested, 'tested instance')} failed. They were picked as likely to, "
-        return Verdict("bad", "Fails", sentence, f"{detail}so this is no scrap rate.{stopped}")
+        detail = f"{box.failed:,} of {counted(box.tested, 'tested instance')} failed. "
+        detail += "The test seeks out the worst cases, so this is not a scrap rate."
+        return Verdict("bad", "Fails", sentence, detail + stopped)
     if analysis.cancelled:
         detail = f"None of the {counted(box.tested, 'instance')} tested until then failed." if box else ""
         return Verdict("neutral", "Stopped", "The study was stopped before it reached a verdict.", detail)
