@@ -85,6 +85,7 @@ OPENED = "is open, which in the nominal design is closed by the upper stop of "
         (hump(2.7), 3.0, None),
         (tooth(3.7), 3.3, None),
         (tooth(3.3), 3.7, None),
+        (track(block(-4.1, "h", -3.9, 6), nominal=3.7), 3.3, None),
         (tooth(0.7), 0.3, "round the start has 1 boundary, and the nominal has 2."),
         (track(circle(-5, 1.7, "h"), stops=(-1, 2.6), nominal=0.25), 0.55, CLOSED + '"roller" at 2.6.'),
         (track(block(-12, -1, "-h", 6), nominal=9.7), 9.3, None),
@@ -93,10 +94,31 @@ OPENED = "is open, which in the nominal design is closed by the upper stop of "
 )
 def test_the_structure_changes_where_a_passage_does(draft, value, said):
     found = messages(draft, h=value)
-    assert [said in message for message in found] == [True] * bool(said)
+    assert [str(said) in message for message in found] == [True] * bool(said)
     start = [each.get("start", 0) for each in draft["part"]]
     nominal, own = (Raster(draft, values, start) for values in ({}, {"h": value}))
     assert own.differs(nominal) == bool(said)
+
+
+@pytest.mark.parametrize("shift", [0, 0.3])
+@pytest.mark.parametrize(("wall", "fails"), [(0.45, True), (0.55, False)])
+def test_a_short_slot_that_shuts_up_to_a_stop_is_no_mere_clip(shift, wall, fails):
+    jaws = block(-12, "s + h", -8.7, 6), block(-12, -3, -8.7, "s - h")
+    draft = study(
+        part("track", "slide-x", *jaws, range=[-1, 9]),
+        part("roller", "slide-y", circle(0, 0, 0.5), range=[-2, 2]),
+        parameters=toleranced(h=(0.6, 0.2), s=(0, 0.3)),
+    )
+    assert bool(messages(draft, h=wall, s=shift)) == fails
+
+
+def test_a_thin_square_tooth_that_comes_in_past_a_stop_closes_nothing():
+    draft = study(
+        part("track", "slide-x", block(-4.1, "h", -3.9, 6), range=[-1, 9]),
+        part("blade", "slide-y", block(-0.1, -1, 0.1, 0), range=[0, 3]),
+        parameters=toleranced(h=(3.1, 0.2)),
+    )
+    assert messages(draft, h=2.9) == []
 
 
 def test_a_fixed_part_beside_a_stop_may_take_over_from_it_but_not_bar_the_way():

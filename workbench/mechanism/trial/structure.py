@@ -9,51 +9,18 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from workbench.core.arrays import Floats
 from workbench.core.errors import quoted
 from workbench.core.words import counted, listed
 from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.rig import Pair, Rig
-from workbench.mechanism.precision import TOUCH
 from workbench.mechanism.results import Stop
 from workbench.mechanism.space.boundary import between_stops, loops, winding_of
-from workbench.mechanism.space.cells import Cells
 from workbench.mechanism.space.curves import runs
-from workbench.mechanism.space.stops import chain_ends, stop_places
+from workbench.mechanism.space.stops import chain_ends
+from workbench.mechanism.trial.footing import Footing
 from workbench.mechanism.trial.gauges import stop_words
 
 Couple = tuple[int, int]
-
-
-@dataclass(frozen=True)
-class _Footing:
-    """The free `region` round the start, places (n, 2) where it `meets` a stop, and one for each other that does."""
-
-    cells: Cells
-    region: int
-    weights: tuple[float, float]
-    meets: Floats
-    others: Floats
-
-    @classmethod
-    def of(cls, cells: Cells, region: int, weights: tuple[float, float]) -> "_Footing":
-        regions, places = stop_places(cells)
-        numbers, longest = np.unique(regions, return_index=True)
-        return cls(cells, region, weights, places[regions == region], places[longest[numbers != region]])
-
-    def distances(self, places: Floats) -> Floats:
-        """How far each place is from the region, in part sizes."""
-        own = np.flatnonzero(self.cells.regions == self.region)
-        across, up = self.cells.offsets(own, places[:, :1], places[:, 1:])
-        return np.asarray(np.hypot(across * self.weights[0], up * self.weights[1]).min(axis=1))
-
-    def lacks(self, other: "_Footing", near: float | None) -> bool:
-        """Whether a piece of the other's region is cut off here, or it meets a stop that this is not `near`."""
-        if len(self.others) and other.distances(self.others).min() < TOUCH:
-            return True
-        return near is not None and bool((self.distances(other.meets) > near).any())
 
 
 @dataclass(frozen=True)
@@ -71,7 +38,7 @@ class Structure:
     ends: Counter[Stop]
     pinches: Counter[Stop]
     cycles: Counter[tuple[Couple, ...]]
-    footing: _Footing | None
+    footing: Footing | None
 
     @classmethod
     def of(cls, instance: Instance, pair: Pair, start: Sequence[float]) -> "Structure":
@@ -90,7 +57,7 @@ class Structure:
         ]
         footing = None
         if region is not None and not (cells.holder.wraps and cells.mover.wraps):
-            footing = _Footing.of(cells, region, (rig.weights[pair[0]], rig.weights[pair[1]]))
+            footing = Footing.of(cells, region, (rig.weights[pair[0]], rig.weights[pair[1]]))
         return cls(
             pair,
             Counter(winding_of(loop) for _, loop in whole),
@@ -142,8 +109,10 @@ class Structure:
             return True
         if self.footing is None or other.footing is None:
             return False
+        if self.footing.cuts_off(other.footing):
+            return True
         # The tip of a thin wedge moves far along a stop, but the chains then stay as they are.
-        return self.footing.lacks(other.footing, near if self.chains != other.chains else None)
+        return self.chains != other.chains and self.footing.falls_short(other.footing, near)
 
     def _closing(self, other: "Structure") -> list[Stop]:
         """The stops that pinch this region and are pinched more often than in the other, here or in all free space."""
