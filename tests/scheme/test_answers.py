@@ -132,7 +132,7 @@ def test_a_requirement_that_only_the_exact_geometry_breaks_fails_and_reads_so():
     assert stack_up.worst_case == pytest.approx((99.9, 100.1))
     assert stack_up.exact == pytest.approx((99.9, math.hypot(100.1, 0.1)), abs=1e-12)
     assert words.verdict(result, "mm").sentence == (
-        "gap reads 99.900 to 100.10005 mm in the worst case, and must be 99.9 to 100.1."
+        "gap (distance from A to B) reads 99.900 to 100.10005 mm in the worst case, and must be 99.9 to 100.1."
     )
 
 
