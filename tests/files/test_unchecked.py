@@ -39,6 +39,13 @@ def test_the_same_holds_with_one_row_a_hole(read):
     assert limits(read(by_hole(headings, "0.05,0.05,0.05,0.05,8,8.02,+0.028,+0.013"))) == [8.013, 8.028]
 
 
+def test_a_total_tolerance_does_not_override_the_upper_and_lower_ones(read, refusal):
+    places = ("X,0,0,0.05,0.05", "Y,0,0.01,0.05,0.05")
+    opened = read(by_axis("+Tol,-Tol,Tol", *(f"{row},0.1" for row in places), "D,8,7.95,0.1,0,0.1"))
+    assert (limits(opened), opened.draft["row"][0]["x_max"]) == ([8, 8.1], 0.05)
+    assert "0.013 both ways, and one of 0.028" in str(refusal(by_axis("+Tol,Tol", *places, "D,8,8.02,0.028,0.013")))
+
+
 def test_a_plus_on_every_magnitude_is_only_a_habit(read):
     opened = read(by_axis("+Tol,-Tol", "X,0,0,+0.05,+0.05", "Y,0,0.01,+0.05,+0.05", "D,8,8.005,+0.028,+0.013"))
     assert limits(opened) == [7.987, 8.028]

@@ -213,7 +213,14 @@ def limits_of(
     nominal: float, upper: float, lower: float, both: float, sign: float | None, line: int
 ) -> tuple[float, float]:
     """The lower and upper limit from tolerances, of which any may be NaN for blank. So may the limits be."""
-    if not math.isnan(both):
+    sides = [abs(side) for side in (upper, lower) if not math.isnan(side)]
+    # Beside an upper and a lower tolerance, a third may be the whole band.
+    if not math.isnan(both) and not (len(sides) == 2 and any(sides)):
+        if len(sides) == 1 and sides != [abs(both)]:
+            raise UnknownColumns(
+                f"line {line} has a tolerance of {abs(both):g} both ways, and one of {sides[0]:g} one way. Say what "
+                f"each column holds {set_by('--mapping NAME', MAPPING)}."
+            )
         return exact_sum(nominal, -abs(both)), exact_sum(nominal, abs(both))
     if sign is None and lower > 0 and lower < upper:
         raise UnknownColumns(
