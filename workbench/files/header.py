@@ -17,6 +17,9 @@ class TitleBlock:
     inspector: str = ""
     date: str = ""
 
+    def date_or_today(self) -> str:
+        return self.date or datetime.date.today().isoformat()
+
 
 TITLE_KEYS = tuple(field.name for field in fields(TitleBlock))
 

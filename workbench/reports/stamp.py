@@ -1,6 +1,5 @@
 """What a report says of its own origin: the title block, and the file that it was made from."""
 
-import datetime
 from dataclasses import dataclass
 
 from workbench import __version__
@@ -32,7 +31,7 @@ def stamp_of(opened: Opened, *, edited: bool = False) -> Stamp:
         serial=title.serial,
         drawing=title.drawing,
         inspector=title.inspector,
-        date=title.date or datetime.date.today().isoformat(),
+        date=title.date_or_today(),
         units=header.units or "not stated",
         source=source.path.name + (" (edited since it was read)" if edited else "") if source else "",
         sha256=source.sha256 if source else "",

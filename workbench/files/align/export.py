@@ -1,6 +1,5 @@
 """Results as tables, with a sheet laid out as AS9102 Form 3."""
 
-import datetime
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -177,7 +176,7 @@ def _form_3(opened: Opened, options: Options, rows: Sequence[Cells], more: Seque
         (),
         (f"Positions are diameters, before any rework, after a best fit of the holes that stay.{held}",),
         *((f"Note: {without_hints(warning)}",) for warning in opened.warnings),
-        ("Prepared by", title.inspector, "Date", title.date or datetime.date.today().isoformat()),
+        ("Prepared by", title.inspector, "Date", title.date_or_today()),
     ]
     return Tab("AS9102 Form 3", (*_FORM_3, *more), rows, above, below)
 

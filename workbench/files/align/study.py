@@ -87,7 +87,7 @@ def parse(draft: Draft) -> AlignStudy:
         for fault in _zero_faults(rows, names):
             raise fault
         reported = {name: _number(row, "reported") for name, row in zip(names, rows, strict=True) if "reported" in row}
-        failed = frozenset(name for name, row in zip(names, rows, strict=True) if _has_failed(row))
+        failed = frozenset(name for name, row in zip(names, rows, strict=True) if "failed" in row and _has_failed(row))
     except InputError as error:
         raise next(_problems(draft), error) from None
     pairs = zip(points, rows, strict=True)

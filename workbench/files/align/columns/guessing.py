@@ -13,13 +13,13 @@ from workbench.files.align.columns.roles import (
     AXIS_ROLES,
     HOLE_ROLES,
     IGNORED,
-    RANGE,
     axis_of,
     bears_on_the_bonus,
     feature_of,
     judges,
     name_rank,
     names_pins,
+    range_in,
     role_of,
     says_failed,
     split_label,
@@ -147,8 +147,8 @@ def _settle_sizes(guess: Guess) -> None:
 
 def _is_size_range(cell: str) -> bool:
     """Not so "8/0.1", which is a size and its tolerance."""
-    ends = [rough_number(end) or 0 for end in both.groups()] if (both := RANGE.fullmatch(cell)) else [0]
-    return max(ends) < 2 * min(ends)
+    low, high = [rough_number(end) or 0 for end in range_in(cell)] or (0, 0)
+    return high < 2 * low
 
 
 def _settle_deviations(guess: Guess) -> None:
@@ -206,8 +206,8 @@ def _settle_words(guess: Guess, by_axis: bool) -> None:
                 roles[at] = IGNORED
             elif named and not by_axis and (any(map(feature_of, cells)) or guess.headings[at] == "feature"):
                 roles[at] = "feature"  # Its odd cell is then refused by name.
-    for at in [] if guess.having("point") else guess.having(None):
-        if names_pins(guess.headings[at]) and not guess.having("point") and (by_axis or _names_rows(guess, at)):
+    for at in guess.having(None):
+        if not guess.having("point") and names_pins(guess.headings[at]) and (by_axis or _names_rows(guess, at)):
             roles[at] = "point"
     names = sorted(
         guess.having("point"),

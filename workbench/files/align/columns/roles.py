@@ -69,8 +69,6 @@ TEXT_ROLES = frozenset(
     ("point", "label", "axis", "code", "origin", "modifier", "feature", "rework", "failed", "serial", "part", "units")
 )
 AXIS_NAMES = ("X", "Y", "Z", "D", "TP", "PR", "PA")
-RANGE = re.compile(r"([0-9]*[.,]?[0-9]+) ?(?:[-–/…]|to) ?([0-9]*[.,]?[0-9]+)")
-"""Both limits in one cell, as in "8.00-8.10"."""
 IGNORED = "-"
 """For a heading that is known and has no bearing on the fit, such as "Operator"."""
 
@@ -131,6 +129,7 @@ _BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
 _MODIFIERS = each_word(MMC="mmc m mmr maximum", LMC="lmc l lmr least", RFS="rfs s none regardless")
 _TICKS = each_word(yes="yes y x true ja", no="no n false nein")
 _FEATURES = each_word(hole="hole internal int inner id bore", pin="pin external ext outer od boss stud shaft dowel peg")
+_RANGE = re.compile(r"([0-9]*[.,]?[0-9]+) ?(?:[-–/…]|to) ?([0-9]*[.,]?[0-9]+)")
 _WITH_DATUMS = re.compile(r"(true )?position( [a-h]){1,3}$")
 _SEPARATORS = re.compile(r"[\s._:/^()\[\]-]+")
 _STATED_MODIFIER = re.compile(r"(?:@ ?|\bat )?(\(?(?<![a-z])(?:MMC|LMC|RFS)\b\)?|[ⓂⓁⓈ]|(?-i:\([MLS]\)))", re.I)
@@ -231,6 +230,12 @@ def ticked_modifier(heading: str, cell: str) -> str | None:
     """What a yes or a no means under a heading such as "MMC?"."""
     key, ticked = heading_of(heading).key.upper(), _TICKS.get(cell.casefold())
     return None if key not in ("MMC", "LMC") or ticked is None else key if ticked == "yes" else "RFS"
+
+
+def range_in(cell: str) -> list[str]:
+    """The lower and the upper limit in a cell such as "8.00-8.10". Empty if it is no range."""
+    both = _RANGE.fullmatch(cell)
+    return sorted(both.groups(), key=lambda end: rough_number(end) or 0) if both else []
 
 
 def judges(heading: str) -> bool:

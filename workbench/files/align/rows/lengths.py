@@ -11,11 +11,11 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.figures import UNITS
 from workbench.core.words import listed
 from workbench.files.align.columns.roles import (
-    RANGE,
     TEXT_ROLES,
     feature_of,
     modifier_of,
     names_pins,
+    range_in,
     says_failed,
     split_modifier,
     ticked_modifier,
@@ -26,7 +26,7 @@ from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
 from workbench.files.tables.grid import HEAD_ROWS
 from workbench.files.tables.headings import MILLIMETERS
-from workbench.files.tables.numbers import decimals_of, exact_sum, rough_number
+from workbench.files.tables.numbers import decimals_of, exact_sum
 
 _NO_LENGTHS = ("cost", "i", "j", "k")
 _UNTOLERANCED = frozenset(("BASIC", "BSC", "REF"))
@@ -77,12 +77,9 @@ def unpack_cells(body: Body) -> None:
 
 def _unpack_ranges(body: Body) -> None:
     columns = body.columns
-    if "diameter_max" in columns or not any(map(RANGE.fullmatch, columns.get("diameter_min", ()))):
+    if "diameter_max" in columns or not any(map(range_in, columns.get("diameter_min", ()))):
         return
-    ranges = ((cell, RANGE.fullmatch(cell)) for cell in columns["diameter_min"])
-    limits = [
-        sorted(both.groups(), key=lambda end: rough_number(end) or 0) if both else [cell, ""] for cell, both in ranges
-    ]
+    limits = [range_in(cell) or [cell, ""] for cell in columns["diameter_min"]]
     columns["diameter_min"], columns["diameter_max"] = map(list, zip(*limits, strict=True))
     for by_role in (body.headings, body.units):
         by_role |= {"diameter_max": by_role["diameter_min"]} if "diameter_min" in by_role else {}
@@ -174,7 +171,8 @@ def check_deviations(body: Body, values: dict[str, Floats], roles: Sequence[str]
 def lower_sign(body: Body, values: dict[str, Floats], stated: str | None, found: Found) -> float | None:
     """What turns this table's lower tolerances into deviations: 1 if signed, -1 if magnitudes, None if it is unclear.
 
-    A row such as +0.1/0.1 or +0.1/-0.1 makes sense only one way, and so speaks for the table.
+    A row such as +0.1/0.1 or +0.1/-0.1 makes sense only one way, and so speaks for the table. A value that goes
+    against the table's way is negated in `values`, so that the one sign holds for all.
     """
     if stated:
         return 1.0 if stated == "signed" else -1.0
