@@ -52,7 +52,7 @@ def test_commands_run(page, scratch, command):
 @pages_with("toml")
 def test_whole_studies_open(page, scratch, command):
     for text in blocks(page, "toml"):
-        if kind := re.search(r'^format = 1\nkind = "(align|form|scheme|mechanism)"', text, re.MULTILINE):
+        if kind := re.search(r'^format = [12]\nkind = "(align|form|scheme|mechanism)"', text, re.MULTILINE):
             (scratch / "study.toml").write_text(text, encoding="utf-8")
             finished = command(kind[1], "study.toml")
             assert finished.status in (0, 1), finished.err

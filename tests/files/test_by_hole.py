@@ -53,7 +53,7 @@ def test_an_ordinary_variant_reads_as_the_clean_file(read, name):
 
 def test_a_clean_file_gives_a_plain_draft_and_no_warning(read):
     opened = read(CLEAN)
-    assert (opened.draft, opened.warnings) == ({"format": 1, "kind": "align", "row": ROWS}, ())
+    assert (opened.draft, opened.warnings) == ({"format": 2, "kind": "align", "row": ROWS}, ())
 
 
 @pytest.mark.parametrize(

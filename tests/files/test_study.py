@@ -14,7 +14,7 @@ from workbench.files.study import read_study, study_text, write_study
 
 SAMPLES = sorted(bundled("samples").glob("*/*.toml"))
 TYPED = """# The cover, first article.
-format = 1
+format = 2
 kind = "align"  # not form
 
 # Reamed.
@@ -87,7 +87,7 @@ def test_a_study_saved_by_notepad_opens(tmp_path, encoding):
     ("content", "complaint"),
     [
         (b'kind = "align"', "format is missing"),
-        (b'format = 7\nkind = "align"', "format 7, and this program reads up to format 1"),
+        (b'format = 7\nkind = "align"', "format 7, and this program reads up to format 2"),
         (b'format = 1\nkind = "allign"', 'kind is "allign", and one of align, form'),
         (b'format = 1\nkind = "form"', "command: workbench form"),
         (b'format = 1\nkind = "align"\n[title]\nseriall = "1"', 'The nearest is "serial"'),
@@ -147,7 +147,7 @@ def test_every_key_of_an_align_study_of_format_1_still_counts(command):
 
 
 def scan(first="1.5", table="points", count=1000):
-    return f'format = 1\nkind = "form"\n\n[{table}]\nx = [\n    {first},\n' + "    -2e-05,\n" * count + "]\n"
+    return f'format = 2\nkind = "form"\n\n[{table}]\nx = [\n    {first},\n' + "    -2e-05,\n" * count + "]\n"
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from workbench.files.disk import Source
 
 Draft = Mapping[str, Any]
 
-FORMAT = 1
+FORMAT = 2
 KINDS = ("align", "form", "scheme", "mechanism")
 
 
@@ -30,6 +30,11 @@ class Opened:
 def new_draft(kind: str, **keys: Any) -> Draft:
     """A draft of the present format. Keys whose value is None are left out."""
     return {"format": FORMAT, "kind": kind, **{key: value for key, value in keys.items() if value is not None}}
+
+
+def migrated(draft: Draft) -> Draft:
+    """A stored draft of any released format, in the present one. Format 2 only added keys to format 1."""
+    return {**draft, "format": FORMAT} if draft.get("format") == 1 else draft
 
 
 def value_at(draft: Any, place: Place, default: Any = None) -> Any:

@@ -15,7 +15,7 @@ import tomli_w
 from workbench.core import limits
 from workbench.core.errors import InputError
 from workbench.files.disk import blaming, read_bytes, write_bytes
-from workbench.files.draft import FORMAT, KINDS, Draft, Opened, table_in
+from workbench.files.draft import FORMAT, KINDS, Draft, Opened, migrated, table_in
 from workbench.files.header import parse_header
 from workbench.files.hints import set_by
 from workbench.files.section import Section
@@ -49,7 +49,7 @@ def read_study(path: Path, kind: str | None = None) -> Opened:
             raise InputError(f'kind is "{found}", and "{kind}" was expected. Open it as that {where}.')
         parse_header(draft)
     notes, text = _split_notes(text)
-    return Opened(draft, source, text, notes)
+    return Opened(migrated(draft), source, text, notes)
 
 
 def parse_toml(text: str) -> dict[str, Any]:

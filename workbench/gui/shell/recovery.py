@@ -11,7 +11,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from workbench.core.errors import WorkbenchError
 from workbench.files.disk import Source, write_bytes
-from workbench.files.draft import KINDS, Draft, Opened
+from workbench.files.draft import KINDS, Draft, Opened, migrated
 from workbench.files.home import home
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.study.document import Document
@@ -45,9 +45,9 @@ def _restored(content: bytes) -> tuple[Opened, Path | None]:
     if record["version"] > _VERSION or record["draft"]["kind"] not in KINDS:
         raise ValueError("it was left by a newer release")
     source = record["source"] and Source(Path(record["source"][0]), record["source"][1])
-    return Opened(record["draft"], source, record["typed"], tuple(record["warnings"])), record["path"] and Path(
-        record["path"]
-    )
+    return Opened(migrated(record["draft"]), source, record["typed"], tuple(record["warnings"])), record[
+        "path"
+    ] and Path(record["path"])
 
 
 class Autosaver(QObject):
