@@ -1,19 +1,41 @@
 """Does a measured part fit its drawing? If not, which are the fewest points to rework, and where do they go?"""
 
+from workbench.align.callouts import Callout, Datum, Edge
 from workbench.align.engine import align, align_with
+from workbench.align.features import Axis, Size, Slot
 from workbench.align.growth import least_growth
-from workbench.align.part import Options, Part, Point, Size, Unzoned
-from workbench.align.regions import XR, YR, Circle, Rectangle, Region
-from workbench.align.result import Alignment, Alternative, Bounds, Fit, PointResult, Pose, Step, Trial
+from workbench.align.part import Options, Part, Point, Unzoned
+from workbench.align.regions import XR, YR, Circle, Nominal, Rectangle, Region
+from workbench.align.result import (
+    Alignment,
+    Alternative,
+    Bounds,
+    CalloutResult,
+    DatumPlay,
+    FeatureResult,
+    Fit,
+    PointResult,
+    Pose,
+    Step,
+    Trial,
+)
 
 __all__ = [
     "XR",
     "YR",
     "Alignment",
     "Alternative",
+    "Axis",
     "Bounds",
+    "Callout",
+    "CalloutResult",
     "Circle",
+    "Datum",
+    "DatumPlay",
+    "Edge",
+    "FeatureResult",
     "Fit",
+    "Nominal",
     "Options",
     "Part",
     "Point",
@@ -22,6 +44,7 @@ __all__ = [
     "Rectangle",
     "Region",
     "Size",
+    "Slot",
     "Step",
     "Trial",
     "Unzoned",

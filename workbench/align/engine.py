@@ -5,12 +5,18 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.align.datums.callouts import one_fit_options
+from workbench.align.datums.engine import align_to_datums, redrill_to_datums
+from workbench.align.datums.outcome import with_callouts
 from workbench.align.fit.problem import Rework
 from workbench.align.fit.settle import settle
 from workbench.align.fit.start import prepare
-from workbench.align.fit.watch import Stopped, Watch
+from workbench.align.fit.watch import AFTER_TIME, Stopped, Watch
 from workbench.align.outcome import outcome, point_results, size_faults, verdict_with_sizes
-from workbench.align.part import Options, Part, check_study, layout_of
+from workbench.align.part import Options, Part, check_pivot, check_study, layout_of
 from workbench.align.placement import place
 from workbench.align.proof.certify import lowest
 from workbench.align.result import Alignment, Alternative, Step
@@ -25,7 +31,6 @@ from workbench.core.progress import SILENT, Progress
 from workbench.core.words import listed
 
 DEFAULT_TIME_LIMIT = 60.0  # Seconds. A large part that does not match its drawing at all could take for ever.
-_AFTER_TIME = 0.3  # Seconds for ties and conflicts when the search has used up its time.
 _DEFAULTS = Options()
 
 
@@ -41,13 +46,24 @@ def align(part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = S
 def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = SILENT) -> Alignment:
     """`align` with one of its two searches alone, so that each can be checked against the other."""
     watch = Watch(progress, DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
+    if (held := one_fit_options(part, options)) is None:
+        return align_to_datums(method, part, options, watch)
+    check_pivot(options.pivot, layout_of(part).names)
+    return _described(part, held, _align_in_one_fit(method, part, held, watch))
+
+
+def _described(part: Part, options: Options, found: Alignment) -> Alignment:
+    return with_callouts(part, options, found) if part.points[0].datums and not options.ignore_datums else found
+
+
+def _align_in_one_fit(method: Method, part: Part, options: Options, watch: Watch) -> Alignment:
     search = Search(prepare(part, options), watch, method)
     ledger = search.ledger
     with suppress(Stopped):
         search.run()
     ledger.show(NOTHING, None)
     stopped = watch.stopped
-    watch.allow(_AFTER_TIME if stopped else math.inf)
+    watch.allow(AFTER_TIME if stopped else math.inf)
     if stopped == "time" and options.time_limit != 0 and not ledger.cheapest:
         with suppress(Stopped):
             search.guess()
@@ -87,49 +103,80 @@ def align_with(
     check_study(part, options, progress)
     wanted = items_of("rework", [rework] if isinstance(rework, str) else rework, str, "a point's name as text")
     if found is not None:
-        _check_found(part, options, found)
-    search = Search(prepare(part, options), Watch(progress))
-    ledger, problem = search.ledger, search.problem
-    chosen = _allowed(ledger, wanted)
-    found = found or align(part, options, progress)
-    names = problem.names(chosen)
-    if names == found.rework and found.max_error <= 0:
-        return found
+        check_kind("found", found, Alignment, "a result of align")
+    held = one_fit_options(part, options)
     try:
-        ledger.record(chosen, lowest(problem, ledger.case(chosen), search.robust_pose, search.watch))
-        _, state = break_tie(search, [chosen])
+        if held is None:
+            ours = redrill_to_datums(part, options, wanted, Watch(progress))
+            _check_found(part, found, [point.error_best_fit for point in ours.points])
+            found = found or align(part, options, progress)
+        else:
+            search = Search(prepare(part, held), Watch(progress))
+            _check_found(part, found, place(part, held, found.best_fit_pose).errors if found else ())
+            chosen = _allowed(search.ledger, wanted)
+            found = found or align(part, options, progress)
+            ours = (
+                found
+                if set(wanted) == set(found.rework) and found.max_error <= 0
+                else _redrilled(search, chosen, found)
+            )
     except Stopped:
-        return replace(found, stopped="cancelled")
+        return replace(found or align(part, options, progress), stopped="cancelled")
+    if ours.rework == found.rework and found.max_error <= 0:
+        return found
+    if ours.max_error > 0:
+        attempt = f"reworking {listed([quoted(name) for name in ours.rework])}" if ours.rework else "no rework"
+        miss = brief(ours.max_error, 3, [0])
+        raise InputError(f"{attempt} does not save the part: at best a point is still out by {miss}.")
+    return _with_claims(ours, found, layout_of(part).noise)
+
+
+def _redrilled(search: Search, chosen: Rework, found: Alignment) -> Alignment:
+    """`found` with the figures of the rework `chosen`."""
+    ledger, problem = search.ledger, search.problem
+    ledger.record(chosen, lowest(problem, ledger.case(chosen), search.robust_pose, search.watch))
+    _, state = break_tie(search, [chosen])
     points, error = point_results(problem, chosen, state, found.best_fit_pose, found.least_squares.pose)
-    if error > 0:
-        attempt = f"reworking {listed([quoted(name) for name in names])}" if names else "no rework"
-        raise InputError(f"{attempt} does not save the part: at best a point is still out by {brief(error, 3, [0])}.")
-    cost, others = problem.price(chosen), list[Alternative]()
-    if found.max_error <= 0 and math.isclose(cost, found.cost, rel_tol=1e-9):
-        others = [Alternative(found.rework, found.max_error), *found.alternatives]
-    widest = bool(others) and all(error <= other.max_error + 2 * problem.noise for other in others)
-    return replace(
+    ours = replace(
         found,
-        verdict=verdict_with_sizes(part, "rework" if chosen else "conforms"),
-        size_faults=size_faults(part),
-        rework=names,
-        cost=cost,
-        proven_minimal=found.proven_minimal and bool(others),
-        margin_proven=found.margin_proven and widest,
+        verdict=verdict_with_sizes(problem.part, "rework" if chosen else "conforms"),
+        size_faults=size_faults(problem.part),
+        rework=problem.names(chosen),
+        cost=problem.price(chosen),
         max_error=error,
         pose=problem.pose(state),
-        alternatives=tuple(sorted((o for o in others if o.rework != names), key=lambda o: o.max_error)[:ALTERNATIVES]),
         points=points,
+    )
+    return _described(problem.part, problem.options, ours)
+
+
+def _with_claims(ours: Alignment, found: Alignment, noise: float) -> Alignment:
+    """`ours` with those of the proofs and reasons of `found` that hold for it."""
+    others: list[Alternative] = []
+    if found.max_error <= 0 and math.isclose(ours.cost, found.cost, rel_tol=1e-9):
+        others = [Alternative(found.rework, found.max_error), *found.alternatives]
+    widest = bool(others) and all(ours.max_error <= other.max_error + 2 * noise for other in others)
+    ranked_others = sorted((other for other in others if other.rework != ours.rework), key=lambda o: o.max_error)
+    return replace(
+        ours,
+        proven_minimal=found.proven_minimal and bool(others),
+        margin_proven=found.margin_proven and widest,
+        lower_bound=found.lower_bound,
+        alternatives=tuple(ranked_others[:ALTERNATIVES]),
+        conflicts=found.conflicts,
+        stopped=found.stopped,
     )
 
 
-def _check_found(part: Part, options: Options, found: Alignment) -> None:
+def _check_found(part: Part, found: Alignment | None, best_fit_errors: ArrayLike) -> None:
     """Its verdict and its proofs are passed on, so it must be of these points and regions."""
-    check_kind("found", found, Alignment, "a result of align")
-    layout = layout_of(part)
-    errors = place(part, options, found.best_fit_pose).errors
+    if found is None:
+        return
+    layout, errors = layout_of(part), [point.error_best_fit for point in found.points]
     same = tuple(point.point for point in found.points) == layout.names
-    if not same or abs(errors - [point.error_best_fit for point in found.points]).max() > 2 * layout.noise:
+    # A search under datums that was stopped may have had a poorer best fit.
+    unsettled = found.stopped is not None and bool(found.callouts)
+    if not (same and (unsettled or np.allclose(errors, best_fit_errors, rtol=0, atol=2 * layout.noise))):
         raise InputError("found is the alignment of another part, or under other options. Leave it out.", ("found",))
 
 

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
+from workbench.align.datums.callouts import one_fit_options
+from workbench.align.datums.engine import growth_to_datums
 from workbench.align.fit.minimax import Solution
 from workbench.align.fit.problem import Case, Problem
 from workbench.align.fit.start import least_squares, prepare
 from workbench.align.fit.watch import Stopped, Watch
-from workbench.align.part import Options, Part, check_study, layout_of
+from workbench.align.outcome import size_faults
+from workbench.align.part import Options, Part, check_pivot, check_study, layout_of
 from workbench.align.proof.certify import lowest
 from workbench.align.result import Step
 from workbench.align.search.ledger import NOTHING
@@ -34,10 +37,14 @@ def least_growth(
     rows = layout_of(part).rows
     if point is not None and point not in rows:
         raise InputError(f"the part has no point {quoted(point)}.{nearest_hint(point, rows)}")
-    problem, watch = prepare(part, options), Watch(progress)
-    if any(each.size and not each.size.in_limits for each in part.points):
+    check_pivot(options.pivot, layout_of(part).names)
+    if any(name in rows for name in size_faults(part)):
         return None
+    held, watch = one_fit_options(part, options), Watch(progress)
     try:
+        if held is None:
+            return growth_to_datums(part, options, point, watch)
+        problem = prepare(part, held)
         case = problem.case(NOTHING)
         best = lowest(problem, case, least_squares(problem), watch)
         if best.value <= problem.noise:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.align.regions import XR, Circle, Rectangle, Region
+from workbench.align.regions import XR, Circle, Nominal, Rectangle, Region
 from workbench.core.arrays import Flags, Floats, Indexes
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ _NOISE = 2e-13
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """One row a point. An absent limit is infinite."""
+    """One row a point. An absent limit is infinite, and a `Nominal` is a circle of no size."""
 
     names: tuple[str, ...]
     rows: dict[str, int]
@@ -39,6 +39,8 @@ class Layout:
     bonus: Floats  # (n,) on the diameter
     cost: Floats  # (n,) infinite where barred from rework
     noise: float
+    frames: frozenset[str]  # the `datums` of the rows, with "" if some have none
+    plain: bool  # every row has a region of its own, and none has a tilted axis
 
     def nominal_near(self, offsets: Floats) -> Floats:
         """(n, 2): each region's nominal position, in the lobe nearer to `offsets` from its origin."""
@@ -57,10 +59,12 @@ class Layout:
         return errors
 
 
-def _bands(region: Region) -> tuple[float, ...]:
+def _bands(region: Region | Nominal) -> tuple[float, ...]:
     """The hub, the three lower limits, the three upper limits and the nominal position."""
     if isinstance(region, Circle):
         return region.x, region.y, -inf, -inf, -inf, inf, inf, region.radius, region.x, region.y
+    if isinstance(region, Nominal):
+        return region.x, region.y, -inf, -inf, -inf, inf, inf, 0.0, region.x, region.y
     if isinstance(region, Rectangle):
         return 0, 0, region.x_min, region.y_min, -inf, region.x_max, region.y_max, inf, *region.nominal()
     if isinstance(region, XR):
@@ -97,6 +101,8 @@ def lay_out(points: Sequence["Point"]) -> Layout:
         bonus=np.array([point.size.bonus if point.size else 0.0 for point in points], dtype=float),
         cost=np.array([point.cost if point.rework else inf for point in points], dtype=float),
         noise=_NOISE * float(largest or 1.0),
+        frames=frozenset(point.datums for point in points),
+        plain=not any(point.axis or type(point.region) is Nominal for point in points),
     )
 
 

@@ -7,6 +7,8 @@ from numbers import Integral
 
 import numpy as np
 
+from workbench.align.datums.callouts import one_fit_options
+from workbench.align.datums.deviations import deviations
 from workbench.align.engine import align
 from workbench.align.layout import R
 from workbench.align.part import Options, Part, Point, layout_of
@@ -78,10 +80,15 @@ class Lot:
 
 @dataclass(frozen=True, eq=False)
 class _Aligned:
-    """offsets (n, 5): each hole's x and y after the fit, its allowance, and its x and y as measured."""
+    """offsets (n, 5): each hole's x and y after the fit, its allowance, and its x and y as measured.
+
+    Under datums, `offsets` has only the `rows` that have a zone, and `points` has those with that zone as their region.
+    """
 
     alignment: Alignment
     offsets: Floats
+    rows: Sequence[int]
+    points: Sequence[Point] | None = None
 
 
 def align_lot(
@@ -142,10 +149,14 @@ def _each_aligned(tasks: list[tuple[Part, Options]], progress: Progress[int], po
 def _aligned(task: tuple[Part, Options], progress: Progress[Step] = SILENT) -> _Aligned:
     part, options = task
     alignment, layout = align(part, options, progress), layout_of(part)
-    placed = place(part, options, alignment.pose)
-    fitted = _evened(part, options, alignment, placed)
+    if (held := one_fit_options(part, options)) is None:
+        found = deviations(part, options, alignment)
+        offsets = np.column_stack([found.fitted, found.allowances, found.as_measured])
+        return _Aligned(alignment, offsets, found.rows.tolist(), found.points)
+    placed = place(part, held, alignment.pose)
+    fitted = _evened(part, held, alignment, placed)
     as_measured = layout.offset - layout.nominal_near(layout.offset)
-    return _Aligned(alignment, np.column_stack([fitted, placed.allowances, as_measured]))
+    return _Aligned(alignment, np.column_stack([fitted, placed.allowances, as_measured]), range(len(fitted)))
 
 
 def _evened(part: Part, options: Options, alignment: Alignment, placed: Placement) -> Floats:
@@ -195,11 +206,12 @@ def _scatter(parts: Sequence[Part], done: Sequence[_Aligned]) -> tuple[HoleScatt
     if not done:
         return ()
     numbers: dict[object, int] = {}
-    points = [point for part, _ in zip(parts, done, strict=False) for point in part.points]
+    points = [point for part, each in zip(parts, done, strict=False) for point in each.points or part.points]
     holes = np.array([numbers.setdefault((each.name, each.origin, each.region), len(numbers)) for each in points])
     owners = np.repeat(np.arange(len(done)), [len(each.offsets) for each in done])
     values = np.concatenate([each.offsets for each in done])
-    out = np.array([bool(each.redrill_at) or each.error > 0 for one in done for each in one.alignment.points])
+    results = (one.alignment.points[row] for one in done for row in one.rows)
+    out = np.array([bool(each.redrill_at) or each.error > 0 for each in results])
     rows_of_holes = np.split(np.argsort(holes, kind="stable"), np.cumsum(np.bincount(holes))[:-1])
     widest = max(float(_bounds(points[rows[0]])[1].max()) for rows in rows_of_holes)
     strays = np.hypot(values[:, 3] - values[:, 0], values[:, 4] - values[:, 1])

@@ -5,24 +5,29 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, get_args
 
+from workbench.align.callouts import STANDARDS, Callout, Datum, Standard, frame_text
+from workbench.align.features import FEATURES as FEATURES
+from workbench.align.features import MODIFIERS as MODIFIERS
+from workbench.align.features import Axis, Slot
+from workbench.align.features import Feature as Feature
+from workbench.align.features import Modifier as Modifier
+from workbench.align.features import Size as Size
 from workbench.align.layout import Layout, lay_out
-from workbench.align.regions import Region, check_limits
+from workbench.align.references import reference_faults
+from workbench.align.regions import Circle, Nominal, Region
 from workbench.core import limits
 from workbench.core.checks import check_flag, check_kind, check_number, check_word, items_of, keep_plain
 from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.progress import Progress
 from workbench.core.words import listed
 
-Modifier = Literal["RFS", "MMC", "LMC"]
-Feature = Literal["hole", "pin"]
 Anchor = Literal["aligned", "measured"]
 Motion = Literal["x", "y", "rotation"]
 
-MODIFIERS: tuple[Modifier, ...] = get_args(Modifier)
-FEATURES: tuple[Feature, ...] = get_args(Feature)
 ANCHORS: tuple[Anchor, ...] = get_args(Anchor)
 MOTIONS: tuple[Motion, ...] = get_args(Motion)
 
+_REGIONS = Region | Nominal
 _MOST_HINTS = 3  # Each hint reads every name.
 
 
@@ -33,60 +38,56 @@ def check_cost(cost: float) -> None:
 
 
 @dataclass(frozen=True, slots=True)
-class Size:
-    """A feature's measured diameter, its limits, and the material condition of its position callout."""
-
-    diameter: float
-    diameter_min: float
-    diameter_max: float
-    modifier: Modifier = "RFS"
-    feature: Feature = "hole"
-
-    def __post_init__(self) -> None:
-        keep_plain(self, "diameter", "diameter_min", "diameter_max")
-        check_number("diameter", self.diameter, 0)
-        check_limits("diameter", self.diameter_min, self.diameter_max, 0)
-        check_word("modifier", self.modifier, MODIFIERS)
-        check_word("feature", self.feature, FEATURES)
-
-    @property
-    def in_limits(self) -> bool:
-        return self.diameter_min <= self.diameter <= self.diameter_max
-
-    @property
-    def bonus(self) -> float:
-        """What the size adds to the zone's diameter. Each bound of the region moves outward by half of it."""
-        if self.modifier == "RFS":
-            return 0.0
-        from_smallest = (self.modifier == "MMC") == (self.feature == "hole")
-        departure = self.diameter - self.diameter_min if from_smallest else self.diameter_max - self.diameter
-        return min(max(departure, 0.0), self.diameter_max - self.diameter_min)
-
-
-@dataclass(frozen=True, slots=True)
 class Point:
-    """A hole or pin. `x`, `y` and `region` count from the point named `origin`, or from the main origin if None."""
+    """A hole or pin. `x`, `y` and `region` count from the point named `origin`, or from the main origin if None.
+
+    region: its own tolerance region, or a `Nominal` if only callouts and datums name it.
+    datums: the frame of its own round region, such as "A|B(M)|C". It stands for a callout on this hole.
+    axis: where a tilted axis ends. slot: its shape, if it is a slot.
+    """
 
     name: str
     x: float
     y: float
-    region: Region
+    region: Region | Nominal
     origin: str | None = None
     size: Size | None = None
     rework: bool = True
     cost: float = 1.0
+    datums: str = ""
+    axis: Axis | None = None
+    slot: Slot | None = None
 
     def __post_init__(self) -> None:
         _check_name_and_size(self.name, self.size)
         keep_plain(self, "x", "y", "cost")
         check_number("x", self.x)
         check_number("y", self.y)
-        if not isinstance(self.region, Region):
-            raise unexpected("region", self.region, "a Circle, Rectangle, XR or YR")
+        if not isinstance(self.region, _REGIONS):
+            raise unexpected("region", self.region, "a Circle, Rectangle, XR, YR or Nominal")
         if not (self.origin is None or isinstance(self.origin, str)):
             raise unexpected("origin", self.origin, "a point's name as text")
         check_flag("rework", self.rework)
         check_cost(self.cost)
+        if type(self.datums) is not str or self.datums:
+            self._check_datums()
+        if self.axis is not None or self.slot is not None:
+            self._check_shape()
+
+    def _check_shape(self) -> None:
+        check_kind("axis", self.axis, Axis | None, "an Axis")
+        check_kind("slot", self.slot, Slot | None, "a Slot")
+        if self.slot and self.size:
+            raise InputError("a slot has a width and a length, and no diameter was expected.", ("diameter",))
+
+    def _check_datums(self) -> None:
+        object.__setattr__(self, "datums", frame_text(self.datums))
+        if self.datums and not (isinstance(self.region, Circle) and self.origin is None):
+            raise InputError(
+                f"datums is {quoted(self.datums)}, and a position tolerance from the main origin was expected with it: "
+                "x_nom, y_nom and position, and no origin.",
+                ("datums",),
+            )
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,10 +110,12 @@ def _check_name_and_size(name: object, size: object) -> None:
 
 @dataclass(frozen=True)
 class Part:
-    """Points in any order. Any sequence is taken, and kept as a tuple."""
+    """Points in any order, and the datums and callouts that name them. Any sequence is taken, and kept as a tuple."""
 
     points: Sequence[Point]
     unzoned: Sequence[Unzoned] = ()
+    datums: Sequence[Datum] = ()
+    callouts: Sequence[Callout] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", items_of("points", self.points, Point, "a Point"))
@@ -127,6 +130,10 @@ class Part:
                 message = f"{quoted(hole.name)} is the name of two holes, one of them with no position tolerance."
                 raise InputError(f"{message} Each was expected to have its own.", ("unzoned", index, "point"))
             taken.add(hole.name)
+        object.__setattr__(self, "datums", items_of("datums", self.datums, Datum, "a Datum"))
+        object.__setattr__(self, "callouts", items_of("callouts", self.callouts, Callout, "a Callout"))
+        for fault in reference_faults(self.points, self.datums, self.callouts):
+            raise fault
 
     @cached_property
     def _layout(self) -> Layout:
@@ -134,9 +141,14 @@ class Part:
 
 
 def sizes_of(part: Part) -> dict[str, Size]:
-    """Every size that is checked, by name."""
-    holes: tuple[Point | Unzoned, ...] = (*part.points, *part.unzoned)
-    return {hole.name: hole.size for hole in holes if hole.size}
+    """Every size that is checked, by name. Of a slot's two, it is one that is out of limits, or else its width."""
+    sizes = ((point.name, _slot_size(point.slot) if point.slot else point.size) for point in part.points)
+    return {name: size for name, size in (*sizes, *((hole.name, hole.size) for hole in part.unzoned)) if size}
+
+
+def _slot_size(slot: Slot) -> Size | None:
+    sizes = [size for size in (slot.size("width"), slot.size("length")) if size]
+    return min(sizes, key=lambda size: size.in_limits, default=None)
 
 
 def layout_of(part: Part) -> Layout:
@@ -152,6 +164,8 @@ class Options:
     lock: the parts of the pose that stay zero, of "x", "y" and "rotation". Kept as a tuple in that order.
     pivot: the point that is pinned to its nominal, so that the part can only turn about it.
     guard: a length added to every error. max_rework: any costlier rework is scrap. time_limit: seconds.
+    standard: under "asme" callouts with the same datums share one motion, and under "iso" each stands alone.
+    ignore_datums: a what-if. The rows' own regions get one free fit, whatever the datums and callouts say.
     """
 
     anchor: Anchor = "aligned"
@@ -160,6 +174,8 @@ class Options:
     guard: float = 0.0
     max_rework: float | None = None
     time_limit: float | None = None
+    standard: Standard = "asme"
+    ignore_datums: bool = False
 
     def __post_init__(self) -> None:
         try:
@@ -169,6 +185,8 @@ class Options:
 
     def _check(self) -> None:
         check_word("anchor", self.anchor, ANCHORS)
+        check_word("standard", self.standard, STANDARDS)
+        check_flag("ignore-datums", self.ignore_datums)
         locked = list(self.lock) if isinstance(self.lock, list | tuple | set | frozenset) else [self.lock]
         for motion in locked:
             check_word("lock", motion, MOTIONS)

@@ -110,6 +110,22 @@ class YR:
 Region = Circle | Rectangle | XR | YR
 
 
+@dataclass(frozen=True, slots=True)
+class Nominal:
+    """In place of a region: the true position of a feature that only callouts and datums name."""
+
+    x: float
+    y: float
+
+    def __post_init__(self) -> None:
+        keep_plain(self, "x", "y")
+        check_number("x_nom", self.x)
+        check_number("y_nom", self.y)
+
+    def nominal(self, x: float = 0.0, y: float = 0.0) -> tuple[float, float]:
+        return self.x, self.y
+
+
 def _check_strip_and_ring(axis: str, low: float, high: float, r_min: float, r_max: float) -> None:
     check_limits(axis, low, high)
     check_limits("r", r_min, r_max, 0)

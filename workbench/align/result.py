@@ -3,15 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from workbench.align.callouts import Callout
 from workbench.core.arrays import Floats
 
 Verdict = Literal["conforms", "rework", "scrap", "undecided"]
 Stop = Literal["time", "cancelled"]
+FrameKind = Literal["free", "untied", "tied"]
 Position = tuple[float, float]
 
 
@@ -62,6 +64,9 @@ class PointResult:
     bonus: what its size adds to its zone's diameter as measured. A redrilled hole's `error` has none.
     used: the share of its tolerance that `error` stands for: 0 at nominal, 1 at the bound.
         Infinite for a point that misses a region of zero size.
+    redrill_angle: the direction of a slot that is cut anew, in degrees in the measuring frame.
+
+    A point with several callouts has the errors of its worst. One that is only a datum has errors of minus infinity.
     """
 
     point: str
@@ -73,6 +78,72 @@ class PointResult:
     redrill_at: Position | None
     bonus: float
     used: float
+    redrill_angle: float | None = None
+
+
+class FeatureResult(NamedTuple):
+    """One feature under one callout. `position`, `allowed` and `bonus` are diameters, or widths for a strip.
+
+    allowed: the stated tolerance plus the bonus. Datum shift is never part of it.
+    dx, dy: from its true position, in the datum frame. Of an axis or a slot, they are those of the worse end.
+    position_unshifted, dx_unshifted, dy_unshifted: the same with every datum at RMB, so with no datum shift.
+    """
+
+    point: str
+    position: float
+    allowed: float
+    bonus: float
+    dx: float
+    dy: float
+    position_unshifted: float
+    dx_unshifted: float
+    dy_unshifted: float
+
+
+@dataclass(frozen=True, slots=True)
+class DatumPlay:
+    """A datum feature at MMB or LMB on its gauge element, whose size is `boundary`.
+
+    play: the difference between the two sizes. The gauge does not go on if it is negative, or less than `used`.
+    used: twice the distance by which the feature lies off the gauge element, which is (dx, dy).
+    """
+
+    datum: str
+    point: str
+    boundary: float
+    play: float
+    used: float
+    dx: float
+    dy: float
+
+
+@dataclass(frozen=True, slots=True)
+class CalloutResult:
+    """One callout on the part as it is, before any rework.
+
+    holds: every feature is in its zone, guard band included, and the gauge goes on.
+    excess: its largest position less the allowed one, at `pose`, which is best for all the callouts that share it.
+    requirement: a number that callouts have in common if they share one motion.
+    frame: "tied" to measured features, "untied" if the coordinates are taken to be in it already, or "free".
+    pose_unshifted: the best pose with every datum at RMB. pose_after: the pose once the rework is done.
+    pattern_offset: if it fails although its pattern is good in itself, how far that lies from its place.
+        `x` and `y` are those of the pattern's center.
+    callout: what the drawing states. None stands for rows' own regions that are no position tolerances.
+    """
+
+    name: str
+    datums: str
+    holds: bool
+    excess: float
+    pose: Pose
+    features: tuple[FeatureResult, ...]
+    requirement: int
+    frame: FrameKind
+    pose_unshifted: Pose
+    pose_after: Pose
+    gauge: tuple[DatumPlay, ...]
+    pattern_offset: Pose | None
+    callout: Callout | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +162,10 @@ class Alignment:
     conflicts: small sets of points that cannot all stay.
     size_faults: the points, and then the unzoned holes, whose size is out of limits.
     stopped: why the search ended early, or None.
+    callouts: every position callout, if the part has datums, callouts or tilted axes. The poses above are then
+        those of the worst requirement, and "as measured" is in the datum frame, unshifted, where that is tied.
+    datum_faults: the datum features on which their gauge does not go.
+    no_room: holes that cannot be redrilled, because no place lies in all their zones.
     """
 
     verdict: Verdict
@@ -110,6 +185,9 @@ class Alignment:
     size_faults: tuple[str, ...]
     points: tuple[PointResult, ...]
     stopped: Stop | None = None
+    callouts: tuple[CalloutResult, ...] = ()
+    datum_faults: tuple[str, ...] = ()
+    no_room: tuple[str, ...] = ()
 
     @property
     def redrilled(self) -> dict[str, Position]:
@@ -123,6 +201,7 @@ class Trial:
 
     active: the points that hold `max_error` where it is. The set saves the part if that is not above zero.
     redrilled: the new position of every removed point, in the measuring frame.
+    poses: that of each requirement, where callouts have motions of their own. `pose` is then the worst one's.
     """
 
     number: int
@@ -132,6 +211,7 @@ class Trial:
     max_error: float
     active: tuple[str, ...]
     redrilled: Mapping[str, Position]
+    poses: tuple[Pose, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

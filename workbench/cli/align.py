@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from workbench.align import align, align_with
+from workbench.align.callouts import STANDARDS
 from workbench.align.part import ANCHORS, MOTIONS
 from workbench.cli.common import add_output_flags, deliver, finite, with_flags
 from workbench.cli.importing import add_import_flags, open_part
@@ -23,6 +24,13 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     add("--max-rework", type=finite, metavar="K", help="a costlier rework is scrap (each hole costs 1 by default)")
     add("--time-limit", type=finite, metavar="S", help="seconds until the search gives its best so far (60)")
     add("--anchor", type=str.lower, choices=ANCHORS, help="where a referenced region hangs from (aligned)")
+    add(
+        "--standard",
+        type=str.lower,
+        choices=STANDARDS,
+        help="whether callouts with the same datums move together (asme)",
+    )
+    add("--ignore-datums", action="store_true", default=None, help="a what-if: one free fit, whatever the datums")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -21,7 +21,7 @@ _SPARE_ROUNDS = 30  # Beyond one for each unknown. Some rounds only name a point
 
 def settle(problem: Problem, case: Case, solution: Solution, watch: Watch) -> State:
     """The one state, among those as good as `solution`, that the rules for ties choose."""
-    freedom = _Freedom(case.model, solution, problem.turns, watch)
+    freedom = Freedom(case.model, solution, problem.turns, watch)
     freedom.lower_errors(solution)
     if freedom.left:
         for points in (np.flatnonzero(~case.stay), np.flatnonzero(case.stay)):
@@ -42,7 +42,7 @@ def settle(problem: Problem, case: Case, solution: Solution, watch: Watch) -> St
     return problem.state_at(case, freedom.angle, shifts)
 
 
-class _Freedom:
+class Freedom:
     """The case's terms are `basis @ terms`, for the terms of the unknowns that are left."""
 
     def __init__(self, model: Model, solution: Solution, turns: bool, watch: Watch) -> None:

@@ -64,11 +64,11 @@ def _nearest(problem: Problem, targets: Plane, weights: Floats, angle: float | N
     mean = mean.real * (1 in problem.axes) + 1j * mean.imag * (1j in problem.axes)
     forms -= mean
     if angle is None:
-        angle = _lowest_angle(((forms.conj().T * weights) @ forms).real, problem.noise) if problem.turns else 0.0
+        angle = lowest_angle(((forms.conj().T * weights) @ forms).real, problem.noise) if problem.turns else 0.0
     return State(angle, problem.fixed_shift - complex(mean @ (math.cos(angle), math.sin(angle), 1.0)))
 
 
-def _lowest_angle(gram: Floats, noise: float) -> float:
+def lowest_angle(gram: Floats, noise: float) -> float:
     """Where the quadratic form `gram` (3, 3) of (cos, sin, 1) is least."""
     once, twice = complex(gram[0, 2], -gram[1, 2]) * 2, complex((gram[0, 0] - gram[1, 1]) / 2, -gram[0, 1])
     if abs(once) + abs(twice) <= noise * math.sqrt(gram.trace()) + noise**2:

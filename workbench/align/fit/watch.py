@@ -6,6 +6,8 @@ import time
 from workbench.align.result import Step, Stop
 from workbench.core.progress import Progress
 
+AFTER_TIME = 0.3  # Seconds for ties and conflicts when the search has used up its time.
+
 
 class Stopped(Exception):
     """Unwinds a search that was cancelled or ran out of time. It never leaves the engine."""

@@ -10,6 +10,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
@@ -18,13 +19,14 @@ from workbench.align.fit.problem import Case, Problem, State, levers
 from workbench.align.fit.watch import Watch
 from workbench.align.layout import R
 from workbench.align.proof.domain import Domain, enclose
+from workbench.core.arrays import Flags, Floats
 
 # The widest margin is proven to this share of a typical tolerance. Whether a set saves the part is proven exactly.
 MARGIN_RESOLUTION = 1e-3
-_MOST_PIECES = 2000
+MOST_PIECES = 2000
 # A finer proof is tried first. It costs little more, except where a fit can slide along round bounds.
-_FINE_RESOLUTION = 1e-7
-_FINE_PIECES = 60
+FINE_RESOLUTION = 1e-7
+FINE_PIECES = 60
 _WIDEST_ARC = math.pi / 2
 
 
@@ -50,14 +52,16 @@ def examine(
     domain: Domain,
     level: float,
     watch: Watch,
-    pieces: int = _MOST_PIECES,
+    pieces: int = MOST_PIECES,
 ) -> Finding:
     """Find a fit with no error above `level`, or prove that `domain` holds none. `known` is any local fit."""
     if known.value <= level + problem.noise:
         return Finding(known, True)
     if case.least > level + problem.noise:
         return Finding(known, False, frozenset((case.tightest,)))
-    finding = _Proof(problem, case, domain, level, watch).run(known, pieces)
+    turning = ANY_ANGLE if problem.turns else (0.0, 0.0)
+    proof = Proof(case.model, problem, *_box(problem, case, domain, level), turning, level, watch)
+    finding = proof.run(known, domain.window, pieces)
     if not finding.fits and finding.blamed is None:
         # A reading that is wild enough to defeat the fits is plain from distances alone.
         active = np.unique(case.model.point[known.rows])
@@ -75,7 +79,7 @@ def margin_step(problem: Problem, value: float, resolution: float = MARGIN_RESOL
 def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling: float = math.inf) -> Finding:
     """The lowest fit over all poses, if it is below `ceiling`. `blamed` is None if that is not proven."""
     staying = np.flatnonzero(case.stay)
-    resolution, pieces = _FINE_RESOLUTION, _FINE_PIECES
+    resolution, pieces = FINE_RESOLUTION, FINE_PIECES
     while known.value > -math.inf:
         value = min(known.value, ceiling)
         level = value - margin_step(problem, value, resolution)
@@ -88,7 +92,7 @@ def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling
             continue
         if finding.blamed is not None or resolution == MARGIN_RESOLUTION:
             return finding
-        resolution, pieces = MARGIN_RESOLUTION, _MOST_PIECES
+        resolution, pieces = MARGIN_RESOLUTION, MOST_PIECES
     return Finding(known, False, frozenset())
 
 
@@ -109,24 +113,43 @@ class _Piece:
     start: Solution
 
 
-class _Proof:
-    def __init__(self, problem: Problem, case: Case, domain: Domain, level: float, watch: Watch) -> None:
-        self.problem, self.case, self.model = problem, case, case.model
-        self.domain, self.level, self.watch = domain, level, watch
+def _box(problem: Problem, case: Case, domain: Domain, level: float) -> tuple[Floats, Floats]:
+    """The middle and half the range of each of the case's shifts."""
+    middle = [(domain.shift * axis.conjugate()).real for axis in problem.axes]
+    half = [(domain.half * axis.conjugate()).real for axis in problem.axes]
+    if case.moved:
+        centers, reach = problem.discs(level)
+        for point in case.moved:
+            middle += [centers[point].real, centers[point].imag]
+            half += [reach[point]] * 2
+    return np.array(middle), np.array(half)
+
+
+class Bands(Protocol):
+    """The regions of a model's points, as a `Layout` has them."""
+
+    @property
+    def low(self) -> Floats: ...
+    @property
+    def high(self) -> Floats: ...
+    @property
+    def mirror(self) -> Flags: ...
+
+
+class Proof:
+    """That `model` is above `level` at all shifts within `half` of `middle`. A fit may take any angle in `turning`."""
+
+    def __init__(
+        self, model: Model, bands: Bands, middle: Floats, half: Floats, turning: Window, level: float, watch: Watch
+    ) -> None:
+        self.model, self.bands, self.noise = model, bands, model.noise
+        self.middle, self.half, self.turning = middle, half, turning
+        self.level, self.watch = level, watch
         # Fits up to the whole noise above the level pass. The gap between the two lets the division end.
-        self.clear = level + problem.noise / 4
-        middle = [(domain.shift * axis.conjugate()).real for axis in problem.axes]
-        half = [(domain.half * axis.conjugate()).real for axis in problem.axes]
-        if case.moved:
-            centers, reach = problem.discs(level)
-            for point in case.moved:
-                middle += [centers[point].real, centers[point].imag]
-                half += [reach[point]] * 2
-        self.middle, self.half = np.array(middle), np.array(half)
+        self.clear = level + model.noise / 4
         self.blamed: set[int] = set()
 
-    def run(self, best: Solution, most: int) -> Finding:
-        window = self.domain.window
+    def run(self, best: Solution, window: Window, most: int = MOST_PIECES) -> Finding:
         best = replace(best, angle=_nearest_turn(best.angle, sum(window) / 2))
         first = _Piece(window, {}, best)
         pieces = self._divide(first, best)
@@ -139,11 +162,11 @@ class _Proof:
             piece = pieces.pop()
             angle, shifts = piece.start.angle, piece.start.shifts
             relaxed = descend(self._relaxed(piece), angle, shifts, self.watch, piece.window, self.level)
-            passes = relaxed.value <= self.level + self.problem.noise
-            if passes or (relaxed.value < best.value - self.problem.noise and not piece.arcs):
-                exact = fit(self.problem, self.case, self.problem.state(self.case, relaxed), self.watch)
+            passes = relaxed.value <= self.level + self.noise
+            if passes or (relaxed.value < best.value - self.noise and not piece.arcs):
+                exact = descend(self.model, relaxed.angle, relaxed.shifts, self.watch, self.turning)
                 best = exact if exact.value < best.value else best
-                if best.value <= self.level + self.problem.noise:
+                if best.value <= self.level + self.noise:
                     return Finding(best, True)
             smaller = self._tighten(piece, relaxed) if passes else self._divide(piece, relaxed)
             given_up = given_up or smaller is None
@@ -216,34 +239,32 @@ class _Proof:
     def _always_broken(self, row: int) -> bool:
         """A point's distance from an origin that stays is the same at every pose."""
         offsets = self.model.offsets[row : row + 1]
-        too_near = -abs(offsets[0, 0]) - self.model.bound[row] > self.level + self.problem.noise
-        return bool(too_near and circling(offsets, self.problem.noise / 4)[0])
+        too_near = -abs(offsets[0, 0]) - self.model.bound[row] > self.level + self.noise
+        return bool(too_near and circling(offsets, self.noise / 4)[0])
 
     def _growth(self, row: int) -> float:
         """How far the bounds of an inner row's region are moved outward at the level."""
-        return (
-            float(self.model.bound[row] + self.problem.low[self.model.point[row], R]) + self.level + self.problem.noise
-        )
+        return float(self.model.bound[row] + self.bands.low[self.model.point[row], R]) + self.level + self.noise
 
     def _sag(self, row: int, heading: float, arcs: list[Window]) -> float:
         """The most by which an inner bound's error lies below its tangent at `heading`, within `arcs`."""
         apart = max(abs(math.remainder((low + high) / 2 - heading, math.tau)) + (high - low) / 2 for low, high in arcs)
-        outer = float(self.problem.high[self.model.point[row], R]) + self._growth(row)
+        outer = float(self.bands.high[self.model.point[row], R]) + self._growth(row)
         return max(outer, 0.0) * 2 * math.sin(min(apart, math.pi) / 2) ** 2
 
     def _arcs(self, row: int, window: Window) -> list[Window]:
         """The directions that the offset of an inner row can have: in a lobe of its region, and in the domain."""
-        problem, point, grow = self.problem, self.model.point[row], self._growth(row)
-        band = int(problem.mirror[point, 0])
-        low, high = problem.low[point, band] - grow, problem.high[point, band] + grow
-        inner, outer = max(problem.low[point, R] - grow, 1e-100), max(problem.high[point, R] + grow, 1e-100)
+        bands, point, grow = self.bands, self.model.point[row], self._growth(row)
+        band = int(bands.mirror[point, 0])
+        low, high = bands.low[point, band] - grow, bands.high[point, band] + grow
+        inner, outer = max(bands.low[point, R] - grow, 1e-100), max(bands.high[point, R] + grow, 1e-100)
         far = math.acos(min(max(low / (outer if low > 0 else inner), -1), 1))
         near = math.acos(min(max(high / (inner if high > 0 else outer), -1), 1))
         axis = band * math.pi / 2
         arcs = [(axis + near, axis + far), (axis - far, axis - near)]
         form = self.model.offsets[row]
         middle = complex(form @ terms_at(sum(window) / 2, self.middle))
-        spread = float(levers(form) * (window[1] - window[0]) / 2 + np.abs(form[SHIFTS:]) @ self.half) + problem.noise
+        spread = float(levers(form) * (window[1] - window[0]) / 2 + np.abs(form[SHIFTS:]) @ self.half) + self.noise
         if spread < abs(middle):
             half = math.asin(spread / abs(middle))
             headings = [_nearest_turn(cmath.phase(middle), sum(arc) / 2) for arc in arcs]

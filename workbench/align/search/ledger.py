@@ -15,7 +15,7 @@ from workbench.core.progress import SILENT
 
 NOTHING: Rework = frozenset()
 _KEPT_POINTS = 5000  # In the cases that are kept for reuse.
-_SAME_COST = 1e-10  # Relative, so that 0.1 + 0.2 costs what 0.3 does.
+SAME_COST = 1e-10  # Relative, so that 0.1 + 0.2 costs what 0.3 does.
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Ledger:
         self.least_cost = float(costs[0]) if len(costs) else math.inf
         self.usual_cost = float(costs[len(costs) // 2]) if len(costs) else 1.0
         allowed = problem.options.max_rework
-        self.allowed = min(float(costs.sum()), math.inf if allowed is None else allowed) * (1 + _SAME_COST)
+        self.allowed = min(float(costs.sum()), math.inf if allowed is None else allowed) * (1 + SAME_COST)
         self.fit_work = 1000 + problem.count
         self._trials: dict[Rework, int] = {}
         self._cases: dict[Rework, Case] = {}
@@ -56,11 +56,11 @@ class Ledger:
     @property
     def limit(self) -> float:
         """The greatest cost that is still worth a look."""
-        return min(self.allowed, self.upper * (1 + _SAME_COST if self.ties else 1 - _SAME_COST))
+        return min(self.allowed, self.upper * (1 + SAME_COST if self.ties else 1 - SAME_COST))
 
     @property
     def proven(self) -> bool:
-        return self.lower >= self.upper * (1 - _SAME_COST)
+        return self.lower >= self.upper * (1 - SAME_COST)
 
     def case(self, rework: Rework) -> Case:
         if rework not in self._cases:
@@ -93,8 +93,8 @@ class Ledger:
                 active[point] = active.get(point, 0.0) + weight
         self.fitted[rework] = Fitted(solution, self.problem.state(case, solution), active)
         cost = self.problem.price(rework)
-        if solution.value <= self.problem.noise and cost <= min(self.allowed, self.upper * (1 + _SAME_COST)):
-            if cost < self.upper * (1 - _SAME_COST):
+        if solution.value <= self.problem.noise and cost <= min(self.allowed, self.upper * (1 + SAME_COST)):
+            if cost < self.upper * (1 - SAME_COST):
                 self.cheapest, self.upper = {}, cost
             self.cheapest[rework] = None
 
@@ -113,7 +113,7 @@ class Ledger:
         problem, before = self.problem, self.upper
         for _ in range(most):
             cost = problem.price(rework)
-            if cost >= self.upper * (1 - _SAME_COST) or cost > self.allowed or not problem.can_fit(rework):
+            if cost >= self.upper * (1 - SAME_COST) or cost > self.allowed or not problem.can_fit(rework):
                 break
             fitted = self.fit(rework, start)
             start = fitted.state

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from workbench.align import XR, YR, Alignment, Circle, Options, Point, Rectangle, Size
+from workbench.align import XR, YR, Alignment, Circle, Nominal, Options, Point, Rectangle, Size
 from workbench.align.lot import CAPABILITY_METHOD
 from workbench.align.placement import place
 from workbench.core.figures import brief, figure, with_unit
@@ -136,7 +136,7 @@ def _position_lines(
         position, allowed = 2 * math.hypot(x - region.x, y - region.y), 2 * region.radius + bonus
         yield _Line(requirement, Rounded.against(position, -allowed, allowed), error <= 0)
         return
-    for band, value, low, high in _bands(region, x, y):
+    for band, value, low, high in () if isinstance(region, Nominal) else _bands(region, x, y):
         inside = error <= 0 or low - bonus / 2 + guard <= value <= high + bonus / 2 - guard
         shown = Rounded.against(value, low - bonus / 2, high + bonus / 2)
         yield _Line(f"{band} {_span(low, high, units)}{modifier}{origin}", shown, inside)

@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
-from workbench.align import XR, YR, Circle, Options, Part, Point, Rectangle, Region, Size, Unzoned
+from workbench.align import XR, YR, Axis, Circle, Nominal, Options, Part, Point, Rectangle, Region, Size, Slot, Unzoned
 from workbench.align.part import FEATURES, MODIFIERS, check_cost, check_pivot, check_row_count, in_row, naming_faults
+from workbench.align.references import reference_faults
 from workbench.align.regions import check_limits
 from workbench.core.checks import check_number
 from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.limits import MAGNITUDE
 from workbench.core.words import listed
+from workbench.files.align.callouts import entry_faults, named_features, parse_callouts, parse_datums
 from workbench.files.draft import Draft
 from workbench.files.header import HEADER_KEYS, parse_header
 from workbench.files.section import Section
@@ -19,14 +21,17 @@ Row = Mapping[str, Any]
 Kind = Literal["circle", "rectangle", "X-R", "Y-R"]
 Value = TypeVar("Value")
 
+AXIS_COLUMNS = ("x_end", "y_end", "depth")
+SLOT_COLUMNS = ("angle", "angle_nom", "width", "length", "width_min", "width_max", "length_min", "length_max")
 COLUMNS = (
     *("point", "code", "origin", "x", "y", "x_nom", "y_nom", "radius", "position"),
     *("x_min", "x_max", "y_min", "y_max", "r_min", "r_max"),
     *("modifier", "feature", "diameter", "diameter_min", "diameter_max", "rework", "cost", "reported", "failed"),
+    *("datums", *AXIS_COLUMNS, *SLOT_COLUMNS),
 )
-TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework", "failed")
+TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework", "failed", "datums")
 UNZONED_COLUMNS = ("point", "feature", "diameter", "diameter_min", "diameter_max")
-OPTION_KEYS = ("anchor", "lock", "pivot", "guard", "max-rework", "time-limit")
+OPTION_KEYS = ("anchor", "lock", "pivot", "guard", "max-rework", "time-limit", "standard", "ignore-datums")
 
 CODES: dict[Kind, int] = {"circle": 0, "rectangle": 12, "X-R": 13, "Y-R": 23}
 REGION_COLUMNS: dict[Kind, tuple[str, ...]] = {
@@ -45,6 +50,7 @@ _SPARE = {
 }
 _SIZE_LIMITS = ("diameter", "diameter_min", "diameter_max")
 _SIZE_COLUMNS = frozenset((*_SIZE_LIMITS, "modifier", "feature"))
+_SHAPE_COLUMNS = frozenset((*AXIS_COLUMNS, *SLOT_COLUMNS))
 _NEVER_NEGATIVE = frozenset(("radius", "position", "r_min", "r_max", *_SIZE_LIMITS))
 _KIND_BY_CODE: dict[object, Kind] = {
     spelling: kind
@@ -55,6 +61,7 @@ _KIND_BY_BANDS: dict[str, Kind] = {"xy": "rectangle", "xr": "X-R", "yr": "Y-R"}
 _BANDED: dict[Kind, Callable[[float, float, float, float], Region]] = {"rectangle": Rectangle, "X-R": XR, "Y-R": YR}
 _MODIFIERS = {word.lower(): word for word in MODIFIERS}
 _FEATURES = {str(word): word for word in FEATURES}
+_ROW_FEATURES = {**_FEATURES, "slot": "slot"}
 _YES_OR_NO = {"yes": True, "no": False, "true": True, "false": False, "y": True, "n": False, "1": True, "0": False}
 
 
@@ -79,10 +86,11 @@ def parse(draft: Draft) -> AlignStudy:
     try:
         rows = _rows(draft)
         named = _has_names(rows)
-        points = [_point(row, _name(row, "point") if named else str(number)) for number, row in enumerate(rows, 1)]
-        part = Part(points, _unzoned(draft))
+        names = [_name(row, "point") if named else str(number) for number, row in enumerate(rows, 1)]
+        called = named_features(draft)
+        points = [_point(row, name, name in called) for row, name in zip(rows, names, strict=True)]
+        part = Part(points, _unzoned(draft), parse_datums(draft), parse_callouts(draft))
         options = _options(Section(draft, None).section("options", OPTION_KEYS).table)
-        names = [point.name for point in part.points]
         check_pivot(options.pivot, names)
         for fault in _zero_faults(rows, names):
             raise fault
@@ -91,10 +99,14 @@ def parse(draft: Draft) -> AlignStudy:
     except InputError as error:
         raise next(_problems(draft), error) from None
     pairs = zip(points, rows, strict=True)
-    unsized = tuple(
-        point.name for point, row in pairs if point.size is None and not row.keys().isdisjoint(_SIZE_LIMITS)
-    )
+    unsized = tuple(point.name for point, row in pairs if point.size is None and _lacks_limits(point, row))
     return AlignStudy(part, options, reported, failed, unsized)
+
+
+def _lacks_limits(point: Point, row: Row) -> bool:
+    if point.slot:
+        return point.slot.width_min is None or point.slot.length_min is None
+    return not row.keys().isdisjoint(_SIZE_LIMITS)
 
 
 def problems(draft: Draft) -> list[InputError]:
@@ -118,7 +130,7 @@ def region_kind(row: Row) -> Kind | None:
 
 
 def _rows(draft: Draft) -> list[Any]:
-    top = Section(draft, (*HEADER_KEYS, "options", "row", "unzoned"))
+    top = Section(draft, (*HEADER_KEYS, "options", "row", "unzoned", "datum", "callout"))
     parse_header(draft)
     rows = top.items("row", list[Any]())
     check_row_count(len(rows))
@@ -183,9 +195,21 @@ def _radius(row: Row) -> float:
     return radius
 
 
-def _region(row: Row) -> Region:
+def _has_only_nominal(row: Row) -> bool:
+    return (
+        "position" not in row
+        and "radius" not in row
+        and region_kind(row) in ("circle", None)
+        and _LIMITS.isdisjoint(row)
+    )
+
+
+def _region(row: Row, called: bool = False) -> Region | Nominal:
+    """A row that is `called`, by a datum or a callout, needs no region of its own."""
     kind = region_kind(row)
     cells: Any = row
+    if called and _has_only_nominal(row):
+        return Nominal(cells.get("x_nom"), cells.get("y_nom"))
     if kind == "circle":
         return Circle(cells.get("x_nom"), cells.get("y_nom"), _radius(row))
     if kind is not None:
@@ -214,6 +238,34 @@ def _size_number(row: Row, column: str) -> float:
     return _number(row, column)
 
 
+def _is_slot(row: Row) -> bool:
+    return _word(row, "feature", _ROW_FEATURES, "") == "slot"
+
+
+def _axis(row: Row) -> Axis | None:
+    cells: Any = row
+    return Axis(*map(cells.get, AXIS_COLUMNS)) if "x_end" in row or "y_end" in row else None
+
+
+def _slot(row: Row) -> Slot | None:
+    cells: Any = row
+    if _is_slot(row):
+        return Slot(*map(cells.get, SLOT_COLUMNS))
+    for column in (column for column in SLOT_COLUMNS if column in row):
+        raise InputError(f'{column} is filled, and feature was expected to be "slot".', ("feature",))
+    return None
+
+
+def _row_size(row: Row) -> Size | None:
+    if "feature" not in row or not _is_slot(row):
+        return _size(row)
+    if _word(row, "modifier", _MODIFIERS, MODIFIERS[0]) != "RFS":
+        raise InputError("a slot's modifier was expected in a callout on its width or its length.", ("modifier",))
+    for column in (column for column in _SIZE_LIMITS if column in row):
+        raise InputError(f"a slot has a width and a length, and no {column} was expected.", (column,))
+    return None
+
+
 def _size(row: Row) -> Size | None:
     modifier, feature = _word(row, "modifier", _MODIFIERS, MODIFIERS[0]), _word(row, "feature", _FEATURES, FEATURES[0])
     if modifier != "RFS" or _size_needed(row):
@@ -225,13 +277,14 @@ def _size(row: Row) -> Size | None:
     return None
 
 
-def _point(row: Any, name: str) -> Point:
+def _point(row: Any, name: str, called: bool) -> Point:
     if not (isinstance(row, _TABLE) and _KNOWN.issuperset(row)):
         raise InputError(f"it is {quoted(row)}, and a table of the known columns was expected.")
     cells: Any = row
-    region = _region(row)
+    region = _region(row, called)
+    shaped = "feature" in row or not _SHAPE_COLUMNS.isdisjoint(row)
     # Cells that the row's region does not use may stay filled, but only with numbers.
-    for column in _SPARE[type(region)].intersection(row):
+    for column in _SPARE.get(type(region), _LIMITS).intersection(row):
         _number(row, column)
     return Point(
         name,
@@ -239,9 +292,12 @@ def _point(row: Any, name: str) -> Point:
         cells.get("y"),
         region,
         _origin(row),
-        None if _SIZE_COLUMNS.isdisjoint(row) else _size(row),
+        None if _SIZE_COLUMNS.isdisjoint(row) else _row_size(row),
         _word(row, "rework", _YES_OR_NO, True),
         row.get("cost", 1.0),
+        row.get("datums", ""),
+        _axis(row) if shaped else None,
+        _slot(row) if shaped else None,
     )
 
 
@@ -257,7 +313,7 @@ def _unzoned(draft: Draft) -> list[Unzoned]:
 
 def _options(table: Row) -> Options:
     given = {key.replace("-", "_"): value for key, value in table.items()}
-    for key in ("anchor", "lock"):
+    for key in ("anchor", "lock", "standard"):
         if isinstance(given.get(key), str):
             given[key] = given[key].strip().lower()
     if isinstance(given.get("lock"), list):
@@ -278,7 +334,7 @@ def _failure(check: Callable[..., object], *arguments: object) -> list[InputErro
     return []
 
 
-def _cell_faults(row: Row) -> list[InputError]:
+def _cell_faults(row: Row, called: bool) -> list[InputError]:
     """All that is wrong in a row that `_point` refused, one fault a cell."""
     faults = [
         InputError(f"the column {quoted(key)} is unknown.{nearest_hint(str(key), COLUMNS)}", (key,))
@@ -290,14 +346,14 @@ def _cell_faults(row: Row) -> list[InputError]:
     for column in COLUMNS:
         if column not in TEXT_COLUMNS and (column in row or column in needed):
             faults += _failure(_number, row, column)
-    if kind == "circle":
+    if kind == "circle" and not (called and _has_only_nominal(row)):
         faults += _failure(_radius, row)
     for band in "xyr" if kind else "":
         if f"{band}_min" in needed:
             faults += _failure(check_limits, band, row.get(f"{band}_min"), row.get(f"{band}_max"))
-    faults += _failure(_region, row) + _failure(_origin, row) + _failure(_word, row, "feature", _FEATURES, "")
-    faults += _failure(_size, row)
-    if not _failure(_size_needed, row) and _size_needed(row):
+    faults += _failure(_region, row, called) + _failure(_origin, row) + _failure(_is_slot, row)
+    faults += _failure(_row_size, row) + _failure(_axis, row) + _failure(_slot, row)
+    if str(row.get("feature")).lower() != "slot" and not _failure(_size_needed, row) and _size_needed(row):
         faults += [fault for column in _SIZE_LIMITS for fault in _failure(_size_number, row, column)]
     faults += _failure(_word, row, "rework", _YES_OR_NO, True) + _failure(check_cost, row.get("cost", 1.0))
     faults += _failure(_has_failed, row)
@@ -326,21 +382,36 @@ def _problems(draft: Draft) -> Iterator[InputError]:
     yield from _failure(_rows, draft)
     rows = draft.get("row")
     rows = rows if isinstance(rows, list) and not _failure(check_row_count, len(rows)) else []
-    named = _has_names(rows)
+    named, called = _has_names(rows), named_features(draft)
     names: list[str | None] = []
     origins: list[str | None] = []
     for index, row in enumerate(rows):
         is_table = isinstance(row, _TABLE)
         faults = _failure(_name, row, "point") if named and is_table else []
         name = None if faults or not is_table else _name(row, "point") if named else str(index + 1)
-        refusal = _failure(_point, row, "unnamed")
+        refusal = _failure(_point, row, "unnamed", name in called)
         if not refusal and "reported" in row:
             refusal = _failure(_number, row, "reported")
         refusal = refusal or _failure(_has_failed, row)
-        faults += (_cell_faults(row) or refusal) if refusal and is_table else refusal
+        faults += (_cell_faults(row, name in called) or refusal) if refusal and is_table else refusal
         names.append(name)
         origins.append(None if refusal and (not is_table or _failure(_origin, row)) else _origin(row))
         yield from (in_row(fault, index, name) for fault in faults)
     yield from _zero_faults(rows, names)
     yield from naming_faults(names, origins)
     yield from _option_faults(draft, [name for name in names if name])
+    yield from entry_faults(draft)
+    yield from _reference_faults(draft, rows, names, called)
+
+
+def _reference_faults(
+    draft: Draft, rows: list[Any], names: list[str | None], called: frozenset[str]
+) -> list[InputError]:
+    """What is wrong between rows, datums and callouts, once each of them is right by itself."""
+    if "datum" not in draft and "callout" not in draft:
+        return []
+    try:
+        points = [_point(row, name or "", name in called) for row, name in zip(rows, names, strict=True)]
+        return list(reference_faults(points, parse_datums(draft), parse_callouts(draft)))
+    except InputError:
+        return []

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from workbench.align import XR, Circle, Rectangle, Region
+from workbench.align import XR, Circle, Nominal, Rectangle, Region
 from workbench.files.align.study import REGION_COLUMNS, region_kind
 from workbench.gui.study.table.spec import Row
 
@@ -19,9 +19,11 @@ def _tidy(value: float) -> float:
     return float(f"{value:z.13g}")
 
 
-def grips(region: Region, nominal: Point, allowance: float) -> list[tuple[Grip, Point]]:
+def grips(region: Region | Nominal, nominal: Point, allowance: float) -> list[tuple[Grip, Point]]:
     """Each grip with its place, from the region's origin. `nominal` tells the lobe; the bounds lie `allowance` out."""
     x, y = nominal
+    if isinstance(region, Nominal):
+        return []
     if isinstance(region, Circle):
         reach = max(region.radius + allowance, 0)
         return [

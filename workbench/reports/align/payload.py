@@ -4,21 +4,43 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from workbench.align import Alignment, PointResult
+from workbench.align import Alignment, CalloutResult, PointResult
 from workbench.files.align.doubts import disputed
 from workbench.files.align.study import AlignStudy
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _callout(callout: CalloutResult) -> dict[str, Any]:
+    return {
+        "name": callout.name,
+        "datums": callout.datums,
+        "holds": callout.holds,
+        "excess": callout.excess,
+        "pose": asdict(callout.pose),
+        "pose_unshifted": asdict(callout.pose_unshifted),
+        "pose_after": asdict(callout.pose_after),
+        "requirement": callout.requirement,
+        "frame": callout.frame,
+        "gauge": [asdict(play) for play in callout.gauge],
+        "pattern_offset": callout.pattern_offset and asdict(callout.pattern_offset),
+        "features": [feature._asdict() for feature in callout.features],
+    }
 
 
 def _point(point: PointResult) -> dict[str, Any]:
     return {
         "point": point.point,
-        "error_as_measured": point.error_as_measured,
-        "error_least_squares": point.error_least_squares,
-        "error_best_fit": point.error_best_fit,
-        "error": point.error,
+        "error_as_measured": _finite(point.error_as_measured),
+        "error_least_squares": _finite(point.error_least_squares),
+        "error_best_fit": _finite(point.error_best_fit),
+        "error": _finite(point.error),
         "redrill_at": point.redrill_at and dict(zip("xy", point.redrill_at, strict=True)),
         "bonus": point.bonus,
-        "used": point.used if math.isfinite(point.used) else None,
+        "used": _finite(point.used),
+        **({} if point.redrill_angle is None else {"redrill_angle": point.redrill_angle}),
     }
 
 
@@ -44,5 +66,8 @@ def payload(study: AlignStudy, result: Alignment, units: str | None) -> dict[str
         "reported_out": disputed(study, result),
         "least_squares": {"pose": asdict(squares.pose), "max_error": squares.max_error, "out": squares.out},
         "points": [_point(point) for point in result.points],
+        "callouts": [_callout(callout) for callout in result.callouts],
+        "datum_faults": result.datum_faults,
+        "no_room": result.no_room,
         "units": units,
     }

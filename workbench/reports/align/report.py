@@ -85,7 +85,8 @@ class _Writer:
         self.decimals = error_decimals(study)
 
     def error(self, value: float) -> str:
-        return f"{'+' * (value > 0)}{figure(value, self.decimals, [0])}"
+        """A row that is only a datum has none."""
+        return f"{'+' * (value > 0)}{figure(value, self.decimals, [0])}" if math.isfinite(value) else ""
 
     def titled(self, heading: str) -> str:
         return titled(heading, self.units)

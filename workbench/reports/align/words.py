@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.align import XR, Alignment, Bounds, Circle, Options, Rectangle, Region, Step
+from workbench.align import XR, Alignment, Bounds, Circle, Nominal, Options, Rectangle, Region, Step
+from workbench.align.datums.caveats import datum_caveats
 from workbench.align.part import MOTIONS, layout_of
+from workbench.core.diagnostics import affecting_verdict
 from workbench.core.figures import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.files.align.doubts import cannot_fail, disputed
@@ -72,7 +74,7 @@ def checked_share(study: AlignStudy) -> str:
 
 def cautions(study: AlignStudy, result: Alignment) -> list[str]:
     """Why a pass is not to be relied on as it stands, the gravest first."""
-    said = []
+    said = [each.text() for each in affecting_verdict(datum_caveats(study.part, study.options))]
     if names := disputed(study, result):
         if study.failed.isdisjoint(names):
             what, by_position, otherwise = "position", True, "Its coordinates say otherwise."
@@ -157,10 +159,12 @@ def motions(options: Options) -> str:
     return (listed(free) or "none") + (f" (locked: {listed(locked)})" if locked else "")
 
 
-def region_text(region: Region) -> str:
+def region_text(region: Region | Nominal) -> str:
     def span(name: str, low: float, high: float) -> str:
         return f"{name} {brief(low, 10)} to {brief(high, 10)}"
 
+    if isinstance(region, Nominal):
+        return f"true position ({brief(region.x, 10)}, {brief(region.y, 10)})"
     if isinstance(region, Circle):
         return f"Ø{brief(2 * region.radius, 10)} at ({brief(region.x, 10)}, {brief(region.y, 10)})"
     if isinstance(region, Rectangle):

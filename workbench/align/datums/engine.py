@@ -1,0 +1,264 @@
+"""`align`, `align_with` and `least_growth` for a part that one fit of its rows' own regions cannot judge."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.align.datums.conflicts import explain, explain_scrap
+from workbench.align.datums.fit import NOTHING, Fitter, least_squares
+from workbench.align.datums.motion import State
+from workbench.align.datums.new_holes import Arrangement, Redrilling, largest
+from workbench.align.datums.outcome import Poses, callout_results, cleaned, point_results, row_errors
+from workbench.align.datums.requirements import Requirements
+from workbench.align.datums.search import Search
+from workbench.align.datums.trials import Trials
+from workbench.align.datums.zones import NewHoles, Zones
+from workbench.align.fit.problem import Rework
+from workbench.align.fit.watch import AFTER_TIME, Stopped, Watch
+from workbench.align.outcome import size_faults, verdict_with_sizes
+from workbench.align.part import Options, Part
+from workbench.align.result import Alignment, Alternative, Fit, Pose, Verdict
+from workbench.align.search.ledger import SAME_COST
+from workbench.align.search.stages import ALTERNATIVES, Method
+from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.progress import SILENT
+
+_Answer = dict[Search, tuple[Rework, Arrangement]]
+
+
+class Job:
+    """One part's requirements, and a search for each group of them that is linked by shared holes."""
+
+    def __init__(self, part: Part, options: Options, watch: Watch) -> None:
+        self.needs, self.watch = Requirements(part, options), watch
+        self.noise = self.needs.scale.noise
+        self.fitters = [requirement.fitter for requirement in self.needs.each]
+        # Every result needs a best fit, so nothing stops these.
+        self.best = [fitter.fit(NOTHING, Watch(SILENT)).state for fitter in self.fitters]
+        watch.fits = len(self.fitters)
+        self.trials = Trials(self.needs, watch)
+        self.searches = [Search(self.needs, group, watch, self.trials.hear) for group in _linked(self.fitters)]
+        self.trials.searches = self.searches
+
+    def fit_best(self) -> None:
+        for number, fitter in enumerate(self.fitters):
+            self.best[number] = fitter.lowest(NOTHING, self.watch)[0].state
+
+    def settle_best(self) -> None:
+        self.best = [fitter.settled(NOTHING, self.watch) for fitter in self.fitters]
+
+    def settled(self, search: Search, rework: Rework) -> Arrangement:
+        if not rework:
+            states = tuple(self.best[self.fitters.index(fitter)] for fitter in search.fitters)
+            return replace(search.cheapest[rework], states=states)
+        return search.rearrange(rework, [fitter.settled(rework, self.watch) for fitter in search.fitters])
+
+    def figures(self, answer: _Answer) -> Alignment:
+        """A result with every figure for the rework `answer`, and no claims yet. With no answer, the best fit's."""
+        needs, holes = self.needs, self._new_holes(answer)
+        after = dict(zip(self.fitters, self.best, strict=True))
+        counted = ~holes.moved
+        for search, (_, arrangement) in answer.items():
+            after.update(zip(search.fitters, arrangement.states, strict=True))
+            counted = counted | (arrangement.counted & arrangement.holes.moved)
+        poses = [self._poses(number, after[fitter]) for number, fitter in enumerate(self.fitters)]
+        points = point_results(needs, poses, holes)
+
+        def worst(stage: list[Pose], new: NewHoles | None = None) -> tuple[Pose, float]:
+            errors, where = row_errors(needs, stage, new)
+            error = largest(errors, counted, 0.0) if new else float(errors.max())
+            return stage[where[np.argmax(errors == error)]], error
+
+        best, squares = worst([each.best for each in poses]), worst([each.least_squares for each in poses])
+        pose, error = worst([each.after for each in poses], holes)
+        rework = frozenset(np.flatnonzero(holes.moved).tolist())
+        return Alignment(
+            verdict="undecided",
+            out_as_measured=tuple(point.point for point in points if point.error_as_measured > 0),
+            best_fit_error=best[1],
+            best_fit_pose=best[0],
+            least_squares=Fit(*squares, tuple(point.point for point in points if point.error_least_squares > 0)),
+            rework=needs.names(rework),
+            cost=needs.price(rework),
+            proven_minimal=False,
+            margin_proven=False,
+            lower_bound=0.0,
+            max_error=error,
+            pose=pose,
+            alternatives=(),
+            conflicts=(),
+            size_faults=size_faults(needs.part),
+            points=points,
+            callouts=callout_results(needs, poses),
+            datum_faults=needs.names({row for each in needs.each for row in each.gauge.faults}),
+        )
+
+    def _new_holes(self, answer: _Answer) -> NewHoles:
+        centers = self.needs.features.measured
+        holes = NewHoles(np.zeros(len(centers), dtype=bool), centers, np.ones(len(centers), dtype=complex))
+        for _, arrangement in answer.values():
+            its = arrangement.holes
+            centers, directions = np.where(its.moved, (its.centers, its.directions), (holes.centers, holes.directions))
+            holes = NewHoles(holes.moved | its.moved, centers, directions)
+        return holes
+
+    def _poses(self, number: int, after: State) -> Poses:
+        requirement = self.needs.each[number]
+        best = unshifted = requirement.motion.at(self.best[number]).pose
+        if requirement.gauge.gives_play:
+            unshifted = requirement.unshifted.at(requirement.unshifted_fitter.settled(NOTHING, Watch(SILENT))).pose
+        squares = requirement.unshifted.at(least_squares(requirement.zones, requirement.unshifted, self.noise)).pose
+        as_measured = unshifted if requirement.kind == "tied" else Pose()
+        return Poses(as_measured, squares, unshifted, best, requirement.motion.at(after).pose)
+
+    def verdict(self, found: Alignment, for_position: Verdict) -> Verdict:
+        """With what the sizes and the gauges add. No figure that fails is ever called a pass."""
+        gauges = [requirement.gauge for requirement in self.needs.each]
+        if not all(gauge.curable for gauge in gauges):
+            return "scrap"
+        if for_position in ("conforms", "rework") and found.max_error > 0:
+            return "undecided"
+        faulty = for_position == "conforms" and found.datum_faults
+        return verdict_with_sizes(self.needs.part, "rework" if faulty else for_position)
+
+
+def _linked(fitters: Sequence[Fitter]) -> list[list[Fitter]]:
+    groups: list[tuple[Rework, list[Fitter]]] = []
+    for fitter in fitters:
+        touched = [group for group in groups if not group[0].isdisjoint(fitter.holes)]
+        holes = fitter.holes.union(*(holes for holes, _ in touched))
+        groups = [group for group in groups if group[0].isdisjoint(fitter.holes)]
+        groups.append((holes, [*(each for _, members in touched for each in members), fitter]))
+    return [members for _, members in groups]
+
+
+def align_to_datums(method: Method, part: Part, options: Options, watch: Watch) -> Alignment:
+    job = Job(part, options, watch)
+    with suppress(Stopped):
+        job.fit_best()
+        job.trials.show_best_fit()
+        for search in job.searches:
+            search.run(method)
+    stopped = watch.stopped
+    job.trials.show_best_fit()
+    watch.allow(AFTER_TIME if stopped else math.inf)
+    with suppress(Stopped):
+        for search in job.searches if stopped == "time" and options.time_limit != 0 else ():
+            if not search.cheapest:
+                search.guess()
+    _accept_best_fits(job)
+
+    most = math.inf if options.max_rework is None else options.max_rework * (1 + SAME_COST)
+    lower = math.fsum(search.lower for search in job.searches)
+    saved = all(search.cheapest for search in job.searches) and sum(search.upper for search in job.searches) <= most
+    hopeless = not saved and (lower > most or any(search.lower > search.allowed for search in job.searches))
+    chosen = {search: search.ranked()[0] for search in job.searches} if saved else {}
+    answer = {search: (rework, search.cheapest[rework]) for search, rework in chosen.items()}
+    conflicts: list[Rework] = []
+    with suppress(Stopped):
+        job.settle_best()
+        for search, rework in chosen.items():
+            answer[search] = rework, job.settled(search, rework)
+            job.trials.hear(search, rework, NOTHING)
+        for search in job.searches:
+            conflicts.extend(explain(search, chosen[search]) if saved else explain_scrap(search))
+
+    found = job.figures(answer)
+    # Whether fewer holes would do once a datum's size is put right depends on the size that it gets.
+    proven = (
+        (all(search.proven for search in job.searches) and not (found.datum_faults and found.rework))
+        if saved
+        else hopeless
+    )
+    for_position: Verdict = "rework" if found.rework else "conforms" if saved else "scrap" if hopeless else "undecided"
+    no_room = {row for search in job.searches if hopeless and not search.cheapest for row in search.no_room}
+    return replace(
+        found,
+        verdict=job.verdict(found, for_position),
+        proven_minimal=proven,
+        margin_proven=saved and all(search.margin_proven for search in job.searches),
+        lower_bound=None if hopeless else 0.0 if found.datum_faults else found.cost if saved and proven else lower,
+        alternatives=tuple(sorted(_alternatives(job, answer), key=lambda each: each.max_error)[:ALTERNATIVES]),
+        conflicts=tuple(map(job.needs.names, sorted(set(conflicts), key=sorted))),
+        no_room=job.needs.names(no_room),
+        stopped="cancelled" if watch.stopped == "cancelled" else stopped,
+    )
+
+
+def _accept_best_fits(job: Job) -> None:
+    """A best fit that passes needs no search, so it counts even if the search was stopped before it began."""
+    for search in job.searches:
+        if not search.cheapest and all(each.fit(NOTHING, job.watch).error <= job.noise for each in search.fitters):
+            search.watch = Watch(SILENT)
+            search.run("either")
+            search.watch = job.watch
+
+
+def _alternatives(job: Job, answer: _Answer) -> Iterator[Alternative]:
+    """The answer with the set of one search exchanged for another that is as cheap."""
+    for search, (chosen, _) in answer.items():
+        others = [pair for other, pair in answer.items() if other is not search]
+        rest = NOTHING.union(*(rework for rework, _ in others))
+        for rework in [rework for rework in search.ranked() if rework != chosen][:ALTERNATIVES]:
+            error = max([search.cheapest[rework].error, *(arrangement.error for _, arrangement in others)])
+            yield Alternative(job.needs.names(rest | rework), float(cleaned(np.array(error), job.noise)))
+
+
+def redrill_to_datums(part: Part, options: Options, names: Iterable[str], watch: Watch) -> Alignment:
+    """The figures with just the holes `names` redrilled, and no claims of proof. `max_error` may be above 0."""
+    job = Job(part, options, watch)
+    wanted = _allowed(job.needs, names)
+    job.fit_best()
+    job.settle_best()
+    answer: _Answer = {}
+    for search in job.searches:
+        rework = wanted & search.holes
+        for fitter in search.fitters:
+            fitter.lowest(rework, watch)
+        states = [fitter.settled(rework, watch) for fitter in search.fitters]
+        answer[search] = rework, Redrilling(job.needs, search.fitters, rework, watch).arrange(states)[0]
+    found = job.figures(answer)
+    return replace(found, verdict=job.verdict(found, "rework" if wanted else "conforms"))
+
+
+def _allowed(needs: Requirements, names: Iterable[str]) -> Rework:
+    rows, options = needs.features.layout.rows, needs.options
+    for name in names:
+        if name not in rows:
+            raise InputError(f"the part has no point {quoted(name)} to rework.{nearest_hint(name, rows)}")
+        if math.isinf(needs.cost[rows[name]]):
+            raise InputError(f"point {quoted(name)} cannot be reworked: {_why_not(needs, name)}.")
+    chosen = frozenset(rows[name] for name in names)
+    if options.max_rework is not None and needs.price(chosen) > options.max_rework * (1 + SAME_COST):
+        raise InputError(f"that rework costs {needs.price(chosen):g}, and max-rework is {options.max_rework:g}.")
+    return chosen
+
+
+def _why_not(needs: Requirements, name: str) -> str:
+    row = needs.features.layout.rows[name]
+    if not needs.part.points[row].rework:
+        return "it is barred"
+    if needs.least_new_errors[row] > needs.scale.noise:
+        return "the guard band is wider than its region"
+    return "it is the pivot" if name == needs.options.pivot else "it is a datum feature"
+
+
+def growth_to_datums(part: Part, options: Options, name: str | None, watch: Watch) -> float | None:
+    """The least distance by which the bounds of every zone, or of those of the hole `name`, must move outward."""
+    needs, growth = Requirements(part, options), 0.0
+    for requirement in needs.each:
+        if requirement.gauge.faults:
+            return None
+        fitter = requirement.fitter
+        if name is not None:
+            zones: Zones = fitter.zones
+            others = zones.hard | (zones.hole != needs.features.layout.rows[name])
+            fitter = Fitter(replace(zones, hard=others), requirement.motion, needs.scale)
+            if not fitter.gauge_goes_on:
+                return None
+        growth = max(growth, fitter.lowest(NOTHING, watch)[0].error)
+    # The part is then on the very edge, so a little more covers the rounding of the new limits.
+    return 0.0 if growth <= needs.scale.noise else growth + 4 * needs.scale.noise

@@ -1,0 +1,178 @@
+"""The figures of a result under datums. All are worked out afresh from the poses and new holes that are reported."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from workbench.align.datums.callouts import Applied, Features, applied_callouts, frame_kind
+from workbench.align.datums.fit import NOTHING, Fitter, least_squares
+from workbench.align.datums.motion import Motion, Rigid
+from workbench.align.datums.requirements import Requirement, Requirements, middle_of, scale_of
+from workbench.align.datums.zones import NewHoles, Scale, Zones
+from workbench.align.fit.watch import Watch
+from workbench.align.part import Options, Part
+from workbench.align.result import Alignment, CalloutResult, DatumPlay, FeatureResult, FrameKind, PointResult, Pose
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane
+from workbench.core.progress import SILENT
+
+
+class Poses(NamedTuple):
+    """One requirement's poses. `as_measured` is no motion at all, or in a tied frame the unshifted pose."""
+
+    as_measured: Pose
+    least_squares: Pose
+    unshifted: Pose
+    best: Pose
+    after: Pose
+
+
+def cleaned(errors: Floats, noise: float) -> Floats:
+    """With those lost in the noise as zero. A fit may use up the noise once, and writing its pose down adds to that."""
+    return np.where(np.abs(errors) <= 2 * noise, 0.0, errors)
+
+
+def row_errors(needs: Requirements, poses: Sequence[Pose], holes: NewHoles | None = None) -> tuple[Floats, Indexes]:
+    """Each row's largest error, or minus infinity if it has no zone, and the requirement in which it has that."""
+    errors, where = np.full(len(needs.cost), -np.inf), np.zeros(len(needs.cost), dtype=np.intp)
+    for number, (requirement, pose) in enumerate(zip(needs.each, poses, strict=True)):
+        zones, before = requirement.zones.redrilled(holes) if holes else requirement.zones, errors.copy()
+        np.maximum.at(errors, zones.hole, cleaned(zones.errors_at(Rigid.of(pose)), needs.scale.noise))
+        where[errors > before] = number
+    return errors, where
+
+
+def point_results(needs: Requirements, poses: Sequence[Poses], holes: NewHoles) -> tuple[PointResult, ...]:
+    layout, count = needs.features.layout, len(needs.cost)
+    after = [each.after for each in poses]
+    final = row_errors(needs, after, holes)[0]
+    bonus, used = np.zeros(count), np.zeros(count)
+    for requirement, pose in zip(needs.each, after, strict=True):
+        zones = requirement.zones.redrilled(holes)
+        errors = cleaned(zones.errors_at(Rigid.of(pose)), needs.scale.noise)
+        worst = errors >= final[zones.hole]
+        bonus[zones.hole[worst]] = requirement.zones.bonus[worst]
+        room = zones.inradius + zones.bonus / 2
+        share = np.divide(errors, room, out=np.where(errors > 0, np.inf, -1.0), where=room > needs.scale.noise)
+        np.maximum.at(used, zones.hole, 1 + share)
+    places: list[tuple[float, float] | None] = [None] * count
+    angles: list[float | None] = [None] * count
+    for row in np.flatnonzero(holes.moved).tolist():
+        places[row] = float(holes.centers[row].real), float(holes.centers[row].imag)
+        if slot := needs.part.points[row].slot:  # In the sense in which the old one was measured.
+            angles[row] = slot.angle + math.remainder(
+                math.degrees(cmath.phase(holes.directions[row])) - slot.angle, 180
+            )
+    stages = zip(*((each.as_measured, each.least_squares, each.best) for each in poses), strict=True)
+    before = (row_errors(needs, stage)[0].tolist() for stage in stages)
+    measured = zip(*layout.measured.T.tolist(), strict=True)
+    columns = (*before, final.tolist(), places, bonus.tolist(), used.tolist(), angles)
+    return tuple(map(PointResult, layout.names, measured, *columns))
+
+
+@dataclass(frozen=True, eq=False)
+class _Judged:
+    """A requirement's zones at one pose, one entry for each callout and feature: that of its worse end."""
+
+    zones: Zones
+    errors: Floats
+    positions: Floats
+    deviations: Plane
+
+    @classmethod
+    def at(cls, zones: Zones, pose: Pose, noise: float) -> "_Judged":
+        offsets = zones.offsets_at(Rigid.of(pose))
+        errors = cleaned(zones.errors(offsets), noise)
+        order = np.lexsort((-errors, zones.hole, zones.callout))
+        changes: Flags = (np.diff(zones.hole[order], prepend=-1) != 0) | (
+            np.diff(zones.callout[order], prepend=-1) != 0
+        )
+        worse = order[changes]
+        positions = np.maximum(2 * (errors - zones.least_errors), 0.0)
+        # Along a slot, its ends are no further off than its center is.
+        along = offsets.copy()
+        ends = np.flatnonzero(zones.end != 0)
+        if len(ends):
+            pairs = np.unique(np.column_stack((zones.callout[ends], zones.hole[ends])), axis=0, return_inverse=True)[1]
+            along.imag[ends] = (np.bincount(pairs, offsets.imag[ends]) / np.bincount(pairs))[pairs]
+        deviations = (along - zones.nominal_near(offsets)) * zones.facing
+        return cls(zones.only(worse), errors[worse], positions[worse], deviations[worse])
+
+
+def callout_results(needs: Requirements, poses: Sequence[Poses]) -> tuple[CalloutResult, ...]:
+    """The rows' own regions first, and then the callouts in their order."""
+    results = []
+    for number, (requirement, its) in enumerate(zip(needs.each, poses, strict=True)):
+        gauge = tuple(_plays(needs, requirement, its.best))
+        found = _describe(needs.features, requirement.callouts, requirement.zones, requirement.kind, its, needs.scale)
+        for applied, result in zip(requirement.callouts, found, strict=True):
+            holds = result.holds and not requirement.gauge.faults
+            results.append((applied, replace(result, requirement=number, gauge=gauge, holds=holds)))
+    order = {callout.name: index for index, callout in enumerate(needs.part.callouts)}
+    return tuple(result for _, result in sorted(results, key=lambda pair: -1 if pair[0].own else order[pair[0].name]))
+
+
+def with_callouts(part: Part, options: Options, found: Alignment) -> Alignment:
+    """`found` is the one fit of a part whose rows all name the same datums. This adds what it means for them."""
+    features, applied = Features(part, options), applied_callouts(part)
+    zones, kind = features.zones(applied), frame_kind(part, applied[0].datums)
+    poses = Poses(Pose(), found.least_squares.pose, found.best_fit_pose, found.best_fit_pose, found.pose)
+    return replace(found, callouts=tuple(_describe(features, applied, zones, kind, poses, scale_of(features, [zones]))))
+
+
+def _describe(
+    features: Features, callouts: list[Applied], zones: Zones, kind: FrameKind, poses: Poses, scale: Scale
+) -> Iterator[CalloutResult]:
+    best = _Judged.at(zones, poses.best, scale.noise)
+    unshifted = best if poses.unshifted == poses.best else _Judged.at(zones, poses.unshifted, scale.noise)
+    allowed = 2 * best.zones.inradius + best.zones.bonus
+    columns = [best.positions, allowed, best.zones.bonus, best.deviations.real, best.deviations.imag]
+    columns += (unshifted.positions, unshifted.deviations.real, unshifted.deviations.imag)
+    names = map(features.layout.names.__getitem__, best.zones.hole.tolist())
+    results = tuple(map(FeatureResult._make, zip(names, *(column.tolist() for column in columns), strict=True)))
+    starts = np.searchsorted(best.zones.callout, np.arange(len(callouts) + 1)).tolist()
+    errors = np.maximum.reduceat(best.errors, starts[:-1]).tolist()
+    for number, (applied, error) in enumerate(zip(callouts, errors, strict=True)):
+        misplaced = error > 0 and kind != "free" and len(applied.rows) > 1
+        yield CalloutResult(
+            name=applied.name,
+            datums=applied.datums,
+            holds=error <= 0,
+            excess=2 * (error - features.options.guard),
+            pose=poses.best,
+            features=results[starts[number] : starts[number + 1]],
+            requirement=0,
+            frame=kind,
+            pose_unshifted=poses.unshifted,
+            pose_after=poses.after,
+            gauge=(),
+            pattern_offset=_pattern_offset(zones.only(zones.callout == number), poses.unshifted, scale)
+            if misplaced
+            else None,
+            callout=applied.callout,
+        )
+
+
+def _pattern_offset(zones: Zones, pose: Pose, scale: Scale) -> Pose | None:
+    """How far the pattern lies from its place at `pose`, if a free fit passes it and its holes are out together."""
+    base, center = Rigid.of(pose), middle_of(zones)
+    if 2 * (zones.errors_at(base) > 0).sum() < len(zones):
+        return None
+    motion = Motion.free(base, center)
+    if Fitter(zones, motion, scale).fit(NOTHING, Watch(SILENT)).error > scale.noise:
+        return None
+    evened = motion.at(least_squares(zones, motion, scale.noise))
+    return Rigid(base.turn / evened.turn, base.moved(center) - evened.moved(center)).pose
+
+
+def _plays(needs: Requirements, requirement: Requirement, pose: Pose) -> Iterator[DatumPlay]:
+    gauge, names = requirement.gauge, needs.features.layout.names
+    if not gauge.elements:
+        return
+    seated = _Judged.at(gauge.zones, requirement.on_gauge(Rigid.of(pose)).pose, needs.scale.noise)
+    for element, used, off in zip(gauge.elements, seated.positions.tolist(), seated.deviations.tolist(), strict=True):
+        yield DatumPlay(element.datum, names[element.row], element.boundary, element.play, used, off.real, off.imag)

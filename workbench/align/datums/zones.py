@@ -1,0 +1,200 @@
+"""Tolerance zones as arrays. Each entry is one point of a feature and the region in which it must lie.
+
+A tilted axis and a slot's width have two entries, one for each end. A gauge element at MMB or LMB is a zone too, a
+`hard` one: its datum feature must lie in it, and no margin is sought there.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.align.datums.motion import Motion, Rigid
+from workbench.align.fit.minimax import Model
+from workbench.align.layout import R, X, Y
+from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.plane import Plane
+
+_NORMALS = np.array([-1, -1j, 0, 1, 1j, 0])  # Of the three lower limits, then the three upper ones.
+_BENDS = np.array([0.0, 0, -1, 0, 0, 1])
+
+
+class Scale(NamedTuple):
+    """A part's lengths: those within `noise` are equal, `tolerance` is a typical one, and `lever` a typical radius."""
+
+    noise: float
+    tolerance: float
+    lever: float
+
+
+@dataclass(frozen=True, eq=False)
+class NewHoles:
+    """One entry a row: which are `moved`, and then the new center and a slot's direction, in the measuring frame."""
+
+    moved: Flags
+    centers: Plane
+    directions: Plane
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """A zone's offset is its point's place less its hub, in axes whose x points along `facing`.
+
+    The three bands of a `Layout` limit that offset, each moved outward by `allowance`.
+    """
+
+    hole: Indexes  # the feature's row
+    callout: Indexes  # which of the requirement's callouts; for a hard zone, which of its gauge elements
+    hard: Flags
+    measured: Plane
+    end: Floats  # how far along its slot the point lies
+    hub: Plane
+    facing: Plane
+    low: Floats  # (m, 3)
+    high: Floats  # (m, 3)
+    mirror: Flags  # (m, 2)
+    nominal: Plane  # the offset with the lowest error
+    bonus: Floats  # on the diameter
+    allowance: Floats  # half the bonus, less the guard band
+    origin: Indexes  # the row from which the region hangs, or -1
+    origin_measured: Plane
+    follows: Flags  # the region moves with its origin
+
+    @classmethod
+    def about(cls, hole: Indexes, measured: Plane, hub: Plane, half: Floats, facing: Plane | None = None) -> "Zones":
+        """Circles of the radii `half`, or with `facing` strips of those half widths, measured in those directions."""
+        count = len(hole)
+        low, high = np.full((count, 3), -np.inf), np.full((count, 3), np.inf)
+        if facing is None:
+            high[:, R] = half
+        else:
+            low[:, X], high[:, X] = -half, half
+        zeros, no, nowhere = np.zeros(count), np.zeros(count, dtype=bool), np.zeros(count, dtype=complex)
+        return cls(
+            hole=hole,
+            callout=np.zeros(count, dtype=np.intp),
+            hard=no,
+            measured=measured,
+            end=zeros,
+            hub=hub,
+            facing=nowhere + 1 if facing is None else facing,
+            low=low,
+            high=high,
+            mirror=np.zeros((count, 2), dtype=bool),
+            nominal=nowhere,
+            bonus=zeros,
+            allowance=zeros,
+            origin=np.full(count, -1),
+            origin_measured=nowhere,
+            follows=no,
+        )
+
+    @classmethod
+    def joined(cls, several: Sequence["Zones"]) -> "Zones":
+        if len(several) == 1:
+            return several[0]
+        if not several:
+            return cls.about(
+                np.zeros(0, dtype=np.intp), np.zeros(0, dtype=complex), np.zeros(0, dtype=complex), np.zeros(0)
+            )
+        columns: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in several]) for name in _FIELDS}
+        return cls(**columns)
+
+    def __len__(self) -> int:
+        return len(self.hole)
+
+    def only(self, chosen: Flags | Indexes) -> "Zones":
+        return Zones(**{name: getattr(self, name)[chosen] for name in _FIELDS})
+
+    def with_all(self, **values: complex) -> "Zones":
+        """With one value for every entry of these fields."""
+        columns: dict[str, Any] = {name: np.full(len(self), value) for name, value in values.items()}
+        return replace(self, **columns)
+
+    def at_both_ends(self, directions: Plane, half_lengths: Floats) -> "Zones":
+        """Each zone twice, for the points that lie `half_lengths` to either side along `directions`."""
+        ends = (sign * half_lengths for sign in (-1, 1))
+        return Zones.joined([replace(self, measured=self.measured + end * directions, end=end) for end in ends])
+
+    def redrilled(self, new: NewHoles) -> "Zones":
+        """With the new holes in place of the old. They are straight, and have no bonus."""
+        moved, rehung = new.moved[self.hole], new.moved[self.origin] & (self.origin >= 0)
+        return replace(
+            self,
+            measured=np.where(moved, new.centers[self.hole] + self.end * new.directions[self.hole], self.measured),
+            bonus=self.bonus * ~moved,
+            allowance=self.allowance - self.bonus / 2 * moved,
+            origin_measured=np.where(rehung, new.centers[self.origin], self.origin_measured),
+            follows=self.follows | rehung,
+        )
+
+    @cached_property
+    def _straight(self) -> bool:
+        return bool(np.isfinite(self.low).any())
+
+    @cached_property
+    def inradius(self) -> Floats:
+        """How far inside its stated region each nominal lies: half the stated tolerance."""
+        return 0.0 - self.stated_errors(self.nominal)
+
+    @property
+    def least_errors(self) -> Floats:
+        return -self.inradius - self.allowance
+
+    def stated_errors(self, offsets: Plane) -> Floats:
+        """The errors at `offsets` (..., m), with no bonus and no guard band."""
+        radii: Floats = np.abs(offsets)
+        errors: Floats = radii - self.high[:, R]
+        if self._straight:
+            errors = np.maximum(errors, self.low[:, R] - radii)
+            for band, reading in ((X, offsets.real), (Y, offsets.imag)):
+                errors = np.maximum(errors, np.maximum(self.low[:, band] - reading, reading - self.high[:, band]))
+        return errors
+
+    def errors(self, offsets: Plane) -> Floats:
+        return self.stated_errors(offsets) - self.allowance
+
+    def hubs_at(self, pose: Rigid) -> Plane:
+        """Where each hub lies on the drawing."""
+        return self.hub + np.where(self.follows, pose.turn * self.origin_measured + pose.shift, self.origin_measured)
+
+    def offsets_at(self, pose: Rigid) -> Plane:
+        offsets: Plane = (pose.turn * self.measured + pose.shift - self.hubs_at(pose)) * self.facing.conj()
+        return offsets
+
+    def errors_at(self, pose: Rigid) -> Floats:
+        return self.errors(self.offsets_at(pose))
+
+    def nominal_near(self, offsets: Plane) -> Plane:
+        """The nominal offsets, in the lobes nearer to `offsets`."""
+        nominal = np.where(self.mirror[:, 0] & (offsets.real < 0), -self.nominal.conj(), self.nominal)
+        return np.where(self.mirror[:, 1] & (offsets.imag < 0), nominal.conj(), nominal)
+
+    def forms(self, motion: Motion, angle: float = 0.0) -> Plane:
+        """(m, terms): the offsets as sums of the motion's terms, on its piece that holds `angle`."""
+        forms = motion.forms(self.measured, angle)
+        forms[:, 2] -= self.hub + self.origin_measured * ~self.follows
+        if self.follows.any():
+            forms[self.follows] -= motion.forms(self.origin_measured[self.follows], angle)
+        return forms * self.facing.conj()[:, None]
+
+    def discs(self, level: float) -> tuple[Plane, Floats]:
+        """Centers and radii on the drawing. A point with an error up to `level`, or 0 if hard, lies in its disc."""
+        grow = self.allowance + level * ~self.hard
+        halves = np.maximum((self.high - self.low)[:, :R] / 2 + grow[:, None], 0.0)
+        boxed, ringed = np.hypot(halves[:, X], halves[:, Y]), np.maximum(self.high[:, R] + grow, 0.0)
+        centers = self.hub + self.origin_measured + np.where(boxed < ringed, self.nominal * self.facing, 0)
+        return centers, np.where(self.follows, np.inf, np.minimum(boxed, ringed))
+
+    def model(self, forms: Plane, scale: Scale, floating: bool = False) -> Model:
+        """One row for each limit of these zones, whose offsets are `forms`. A row's point is its zone's number."""
+        bounds = np.concatenate((-self.low, self.high), axis=1)
+        zone, kind = np.nonzero(np.isfinite(bounds))
+        bound, soft = bounds[zone, kind] + self.allowance[zone], ~self.hard[zone]
+        lengths = scale.lever, scale.tolerance, scale.noise
+        return Model(forms[zone], _NORMALS[kind], _BENDS[kind], bound, soft, zone, *lengths, floating)
+
+
+_FIELDS = tuple(field.name for field in fields(Zones))
