@@ -75,10 +75,10 @@ def test_a_dropped_file_opens(user, samples):
 
 def test_a_bad_file_gets_one_message_and_the_open_study_is_untouched(user, woodward, tmp_path):
     user.solve()
-    (tmp_path / "next.toml").write_text('format = 2\nkind = "align"\n')
+    (tmp_path / "next.toml").write_text('format = 3\nkind = "align"\n')
     with user.answering(OK) as messages:
         user.window.open_files([tmp_path / "next.toml"])
-    assert messages[0].startswith("next.toml: the study is in format 2")
+    assert messages[0].startswith("next.toml: the study is in format 3")
     assert user.page is woodward
     assert user.verdict.word == "Rework"
 
