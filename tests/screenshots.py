@@ -1,6 +1,7 @@
-"""Remakes the manual's screenshots, in docs/images: `python -m tests.screenshots`. It needs no display."""
+"""Remakes the manual's screenshots, in docs/images: `python -m tests.screenshots [NAME...]`. It needs no display."""
 
 import os
+import sys
 import tempfile
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
@@ -8,6 +9,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
 from workbench.files.bundled import bundled
+from workbench.gui.importing.choices import ChoicesDialog
 from workbench.gui.shell.window import MainWindow
 from workbench.gui.study.page import StudyPage
 from workbench.gui.theme import apply_theme
@@ -15,6 +17,7 @@ from workbench.gui.theme import apply_theme
 SHOTS = {
     "start": (None, "light"),
     "align": ("align/woodward_6.toml", "light"),
+    "characteristics": ("reports/polyworks.csv", "light"),
     "form": ("form/angularity_a.toml", "light"),
     "scheme": ("scheme/gearbox_plate.toml", "light"),
     "mechanism": ("mechanism/geneva.toml", "dark"),
@@ -33,11 +36,16 @@ def take(name, sample, theme):
     window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(1366, 768)
     window.show()
+    answer = QTimer(interval=100)  # A report may ask for its datums.
+    answer.timeout.connect(lambda: isinstance(box := QApplication.activeModalWidget(), ChoicesDialog) and box.accept())
+    answer.start()
     window.open_files([bundled("samples") / sample] if sample else [])
     if isinstance(page := window.page, StudyPage):
         page.solve()
         while not page.document.settled:
             pause(50)
+        for panel in page.panels if name == "characteristics" else ():
+            page.outputs.setCurrentWidget(panel)
     pause(1500)
     folder = bundled("docs") / "images"
     folder.mkdir(exist_ok=True)
@@ -50,5 +58,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ["WORKBENCH_HOME"] = home
         application = QApplication([])
-        for name, (sample, theme) in SHOTS.items():
-            take(name, sample, theme)
+        for name in sys.argv[1:] or SHOTS:
+            take(name, *SHOTS[name])

@@ -173,7 +173,7 @@ def test_a_command_with_no_report_does_not_import_qt(samples, arguments):
 
 def test_a_readers_warnings_stay_with_the_saved_study(command, tmp_path):
     table, first, second = (tmp_path / name for name in ("side.csv", "first.toml", "second.toml"))
-    table.write_text("point,y,z,y_nom,z_nom,position\nA,0,0,0,0,0.1\nB,50,9,50,9,0.1\n")
+    table.write_text("point,y,z,y_nom,z_nom,position\nA,0,0.01,0,0,0.1\nB,50,9,50,9,0.1\n")
     warnings = command("align", table, "--json", "--out", first).json["warnings"]
     assert "x is Y" in warnings[0]
     assert command("align", first, "--json", "--out", second).json["warnings"] == warnings

@@ -17,7 +17,7 @@ from workbench.files import load_align
 from workbench.files.align.study import AlignStudy
 from workbench.files.export import Rounded
 from workbench.reports.align.report import redrill_room
-from workbench.reports.align.words import verdict
+from workbench.reports.align.verdict import verdict
 
 
 def with_unzoned(tmp_path, size):
@@ -66,13 +66,15 @@ def test_a_pass_that_the_file_disputes_is_not_green(command, tmp_path):
     path = tmp_path / "a.csv"
     path.write_text("point,x,y,x_nom,y_nom,position,reported\nA,0.06,0,0,0,0.1,0.12\nB,50.04,0,50,0,0.1,0.08\n")
     finished = command("align", path, "--json", "--export", tmp_path / "a.xlsx")
-    assert (finished.json["verdict"], finished.json["reported_out"]) == ("conforms", ["A"])
+    assert (finished.json["verdict"], finished.json["reported_out"]) == ("undecided", ["A"])
     remarks = [row[7] for row in load_workbook(tmp_path / "a.xlsx")["AS9102 Form 3"].values if row[1] in ("A", "B")]
     assert ["CHECK" in remark for remark in remarks] == [True, False]
-    part, options = load_align(path)
-    said = [verdict(AlignStudy(part, options, each), align(part), None) for each in ({"A": 0.12}, {"A": 0.1})]
-    assert [each.tone for each in said] == ["warn", "good"]
-    assert said[0].detail.startswith("The file reports hole A out of position.")
+    assert [each["code"] for each in finished.json["caveats"]] == ["datums-needed"]
+    allowed = command("align", path, "--json", "--datums", "A").json
+    assert (allowed["verdict"], [each["code"] for each in allowed["caveats"]]) == ("conforms", ["fit-overrules-file"])
+    part, options = load_align(path, datums="A")
+    said = verdict(AlignStudy(part, options), align(part, options), None)
+    assert (said.tone, said.detail[:40]) == ("warn", "The file reports hole A out of position.")
 
 
 def test_other_failures_in_a_qif_file_are_named(command, tmp_path):
@@ -82,12 +84,12 @@ def test_other_failures_in_a_qif_file_are_named(command, tmp_path):
         for kind, word in (("SurfaceProfile", "FAIL"), ("Flatness", "PASS"))
     )
     (tmp_path / "a.qif").write_text(qif(TWO_HOLES, more=more))
-    assert "fails this part on surface profile." in command("align", tmp_path / "a.qif", "--json").json["warnings"][0]
+    assert command("align", tmp_path / "a.qif").out.startswith("REWORK: Out of tolerance: Surface profile.")
 
 
 def test_the_nist_plates_with_bad_sizes_need_rework(command, public):
     parts = command("lot", public / "qif2-nist" / "PlateResults_20_samples.QIF", "--json").json["parts"]
-    assert [part["part"] for part in parts if part["verdict"] == "rework"] == [13, 14, 15, 16, 17, 18]
+    assert [part["part"] for part in parts if part["size_faults"]] == [13, 14, 15, 16, 17, 18]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -109,7 +111,7 @@ def test_new_holes_may_all_miss_their_places_by_the_room_stated(seed):
 
 
 def test_a_stopped_search_counts_the_conflicts_that_it_shows(samples, monkeypatch):
-    monkeypatch.setattr("workbench.align.engine._AFTER_TIME", 600)  # Or the machine's load would decide.
+    monkeypatch.setattr("workbench.align.engine.AFTER_TIME", 600)  # Or the machine's load would decide.
     part, _ = load_align(samples / "align" / "panel_200_noisy.csv")
     result, taken, apart = align(part, Options(time_limit=0)), set(), 0
     for names in result.conflicts:

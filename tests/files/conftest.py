@@ -1,7 +1,8 @@
 import pytest
 
 from workbench.core.errors import InputError
-from workbench.files.align.reading import Request, read_parts
+from workbench.files.align.reading import read_parts
+from workbench.files.convert.options import ImportOptions
 
 
 @pytest.fixture
@@ -22,7 +23,7 @@ def read(saved):
     """The only part in a file of this content."""
 
     def only_part(content, **request):
-        (opened,) = read_parts(saved(content), Request(**request))
+        (opened,) = read_parts(saved(content), ImportOptions(**request))
         return opened
 
     return only_part
@@ -34,7 +35,7 @@ def refusal(saved):
 
     def error_of(content, **request):
         with pytest.raises(InputError) as caught:
-            read_parts(saved(content), Request(**request))
+            read_parts(saved(content), ImportOptions(**request))
         assert str(caught.value).count(": ") >= 1
         return caught.value
 

@@ -2,8 +2,10 @@ import pytest
 
 from tests.files.written import CALYPSO, GERMAN, PC_DMIS, ROWS
 from workbench.core.errors import InputError
-from workbench.files.align.columns.mapping import ColumnMapping, read_mapping, save_mapping
-from workbench.files.align.reading import Request, UnknownColumns, read_parts
+from workbench.files.align.reading import read_parts
+from workbench.files.convert.options import ImportOptions
+from workbench.files.formats.table.errors import UnknownColumns
+from workbench.files.formats.table.mapping import ColumnMapping, read_mapping, save_mapping
 
 HEADINGS = "Feature,Axis,Nominal,Meas,+Tol,-Tol\n"
 VALUES = [
@@ -67,7 +69,8 @@ def test_pc_dmis_text(read):
         "diameter_min": 5.95,
         "diameter_max": 6.05,
     }
-    assert opened.warnings == ('Not checked: the rows for "M".', "Left out, as not round: PNT1.")
+    carried = [each["name"] for each in opened.draft["characteristic"] if "evaluated-as" not in each]
+    assert (carried, opened.warnings) == (["DIST1 M", "LOC4 X", "LOC4 Y"], ())
 
 
 def test_a_mapping_holds_for_later_blocks_with_other_columns(read):
@@ -193,7 +196,7 @@ def test_a_mapping_by_number_reads_a_table_with_no_headings(read, saved):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('format = 2\nkind = "mapping"', "format 2"),
+        ('format = 3\nkind = "mapping"', "format 3"),
         ('format = 1\nkind = "mapping"\n[colums]', 'The nearest is "columns"'),
         ('format = 1\nkind = "mapping"\n[columns]\na = "xnom"', 'The nearest is "x_nom"'),
         ("format = ", "not valid TOML"),
@@ -201,4 +204,4 @@ def test_a_mapping_by_number_reads_a_table_with_no_headings(read, saved):
 )
 def test_a_bad_mapping_is_explained(saved, text, message):
     with pytest.raises(InputError, match=message):
-        read_parts(saved(GERMAN), Request(mapping=saved(text, "bad.toml")))
+        read_parts(saved(GERMAN), ImportOptions(mapping=saved(text, "bad.toml")))

@@ -2,7 +2,9 @@ import pytest
 
 from tests.files.written import CLEAN, ROWS, workbook
 from workbench.core import limits
-from workbench.files.align.reading import MissingNominals, MissingZones, UnknownColumns, read_parts
+from workbench.files.align.reading import read_parts
+from workbench.files.convert.options import MissingNominals, MissingZones
+from workbench.files.formats.table.errors import UnknownColumns
 
 HEADINGS, _, BODY = CLEAN.partition("\n")
 LINES = [line.split(",") for line in CLEAN.splitlines()]
@@ -53,7 +55,10 @@ def test_an_ordinary_variant_reads_as_the_clean_file(read, name):
 
 def test_a_clean_file_gives_a_plain_draft_and_no_warning(read):
     opened = read(CLEAN)
-    assert (opened.draft, opened.warnings) == ({"format": 2, "kind": "align", "row": ROWS}, ())
+    assert (opened.draft, opened.warnings) == (
+        {"format": 2, "kind": "align", "inspection": {"format": "Table"}, "row": ROWS},
+        (),
+    )
 
 
 @pytest.mark.parametrize(
@@ -167,11 +172,12 @@ def test_other_planes_are_seen_along_their_axis(read, first, second):
     assert f"is {first}{second}".upper() in opened.warnings[0].upper()
 
 
-def test_directions_group_the_holes(read):
+def test_directions_group_the_holes(read, refusal):
     content = "point,x,y,z,x_nom,y_nom,z_nom,i,j,k,position\n"
-    content += "A,1,2,3,1,2,3,0,0,1,.1\nB,4,5,6,4,5,6,-1,0,0,.1\nC,7,8,9,7,8,9,2,0,0,.1"
+    content += "A,1,2,3,1,2,3,0,0,1,.1\nB,4,5,6,4,5,6,-1,0,0,.1\nC,7,8,9,7,8,9,1,0,0,.1"
     assert [(row["x"], row["y"]) for row in read(content).draft["row"]] == [(5, 6), (8, 9)]
     assert [row["point"] for row in read(content, axis="z").draft["row"]] == ["A"]
+    assert "no direction of length 1" in str(refusal(content.replace("9,1,0,0", "9,2,0,0")))
 
 
 @pytest.mark.parametrize(

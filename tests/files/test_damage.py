@@ -12,10 +12,11 @@ from tests.files.test_by_axis import LAYOUTS
 from tests.files.test_by_hole import LINES, VARIANTS
 from tests.files.test_tables import rezipped
 from workbench.core.errors import InputError
-from workbench.files.align.columns.mapping import read_mapping
-from workbench.files.align.reading import Request, read_parts
+from workbench.files.align.reading import read_parts
 from workbench.files.align.study import parse
+from workbench.files.convert.options import ImportOptions
 from workbench.files.dxf import read_outlines
+from workbench.files.formats.table.mapping import read_mapping
 from workbench.files.qif import read_point_sets
 from workbench.files.tables import grid_from_text, open_sheet, read_columns
 
@@ -61,13 +62,13 @@ def damaged(content, seed):
 
 def survives(path, **request):
     try:
-        parts = read_parts(path, Request(**request))
+        parts = read_parts(path, ImportOptions(**request))
     except InputError as error:
         message = str(error)
         assert message.partition(": ")[0] in [each.name for each in path.parent.iterdir()]
         assert "\n" not in message
     else:
-        assert all(parse(part.draft).part.points for part in parts)
+        assert all(each.points or each.record.characteristics for each in (parse(part.draft).part for part in parts))
 
 
 @given(seed=SEEDS)

@@ -152,7 +152,10 @@ def test_what_does_not_match_is_said(read, refusal, saved):
     wild = read(table(PATTERN + np.eye(6)[2] * 6), **request)
     assert (nominals(wild).tolist(), "from it: 3." in wild.warnings[0]) == (PATTERN.tolist(), True)
     assert nominals(read(table(PATTERN / 25.4, "x [in],y [in]"), **request)) == pytest.approx(PATTERN / 25.4)
-    assert "(window: Drawing, as the file opens; command: --nominals FILE.dxf)" in str(refusal(circles(PATTERN)))
+    said = refusal(circles(PATTERN)).diagnostic
+    assert said.text("terminal").endswith("as their drawing (--nominals FILE.dxf).")
+    assert said.text("window").endswith("as their drawing (Drawing, as the file opens).")
+    assert said.text("paper").endswith("as their drawing.")
 
 
 @pytest.mark.parametrize(

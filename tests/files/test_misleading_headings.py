@@ -2,7 +2,7 @@
 
 import pytest
 
-from workbench.files.align.reading import UnknownColumns
+from workbench.files.formats.table.errors import UnknownColumns
 
 PLACES = ("1,0,0,0.9,0", "2,50,0,50.02,0", "3,50,50,50,50.01")
 

@@ -5,6 +5,9 @@ from pathlib import Path
 import ezdxf
 import pytest
 
+from workbench.align import align
+from workbench.files.align.study import parse
+
 HOLES = ("H1,0,0,0.01,0.02", "H2,50,0,50.02,0", "H3,50,40,50,40.03")
 HEADINGS = "Hole,Nom X,Nom Y,X Actual,Y Actual,TP"
 FIRST = {"point": "H1", "x_nom": 0, "y_nom": 0, "x": 0.01, "y": 0.02, "position": 0.1}
@@ -102,7 +105,9 @@ def test_a_subtitle_is_no_hole(read):
 
 
 def test_a_size_that_was_not_measured_is_named(read):
-    assert any("size of H1 and H2 was not measured" in each for each in read(by_axis(size="8,,0.2,0")).warnings)
+    result = align(parse(read(by_axis(size="8,,0.2,0")).draft).part)
+    assert result.verdict == "undecided"
+    assert "Not measured, or not judged by the measuring program: H1 D" in str(result.caveats[0])
 
 
 @pytest.mark.parametrize(("row", "holes"), [("Max,0,40,0.9,40.01,0.1", 4), ("Max,50,40,50.02,40.03,0.1", 3)])

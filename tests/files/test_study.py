@@ -89,7 +89,7 @@ def test_a_study_saved_by_notepad_opens(tmp_path, encoding):
         (b'kind = "align"', "format is missing"),
         (b'format = 7\nkind = "align"', "format 7, and this program reads up to format 2"),
         (b'format = 1\nkind = "allign"', 'kind is "allign", and one of align, form'),
-        (b'format = 1\nkind = "form"', "command: workbench form"),
+        (b'format = 1\nkind = "form"', "(workbench form)"),
         (b'format = 1\nkind = "align"\n[title]\nseriall = "1"', 'The nearest is "serial"'),
         (b"format = 1\nkind = ", "not valid TOML"),
         (b'format = 1\nname = "\xe9"', "line 2 is not UTF-8"),

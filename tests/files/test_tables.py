@@ -172,7 +172,7 @@ def test_a_workbooks_numbers_keep_their_point_beside_text_with_commas():
 def test_the_first_sheet_with_numbers_is_taken_and_the_others_are_named():
     content = workbook(Cover=[["Report"]], First=[[1, 2]], Second=[[3, 4]])
     assert cells(content) == [["1", "2"]]
-    assert "Second" in open_sheet(content).warnings[0]
+    assert "Second" in str(open_sheet(content).diagnostics[0])
     assert open_sheet(content, "second").head().rows == [["3", "4"]]
 
 

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 from tests.files.test_workshop_sheets import by_axis, by_hole
 from workbench.align import align
 from workbench.files.align.study import parse
-from workbench.reports.align.words import verdict
+from workbench.reports.align.verdict import verdict
 
 FOUR = ("H1,0,0,0.01,0.02", "H2,50,0,50.02,0", "H3,50,40,50.01,40.03", "H4,0,40,-0.01,40.01")
 
@@ -73,7 +73,7 @@ def test_a_size_row_named_after_its_hole_is_that_holes(read):
 
 @pytest.mark.parametrize(
     ("headings", "cells"),
-    [("Actual Dia", "8.16"), ("Dia Spec,Dia Actual", "8/0.1,7.5"), ("Dia,MMC Size,LMC Size", "8.16,8.1,8")],
+    [("Actual Dia", "8.16"), ("Dia,MMC Size,LMC Size", "8.16,8.1,8")],
 )
 def test_a_size_whose_limits_are_unknown_makes_the_pass_amber(read, headings, cells):
     opened = read(good_part(f"Pos Tol,{headings}", f"0.1,{cells}"))
@@ -81,6 +81,12 @@ def test_a_size_whose_limits_are_unknown_makes_the_pass_amber(read, headings, ce
     assert (found.tone, found.word) == ("warn", "Conforms")
     assert ("are in position" in found.sentence, "Not checked for size" in found.detail) == (True, True)
     assert "the sizes are not checked" in opened.warnings[-1]
+
+
+@pytest.mark.parametrize(("headings", "cells"), [("Dia Spec,Dia Actual", "8/0.1,7.5"), ("Depth,Depth Max", "5.2,5")])
+def test_a_column_of_tolerances_that_is_not_understood_blocks_a_pass(read, headings, cells):
+    found = said(read(good_part(f"Pos Tol,{headings}", f"0.1,{cells}")))
+    assert (found.word, "may hold tolerances" in found.sentence) == ("Undecided", True)
 
 
 def test_numbers_under_bore_may_be_names(read):
@@ -98,9 +104,9 @@ def test_numbers_under_bore_may_be_names(read):
         ("Out of Tol", "", "x"),
     ],
 )
-def test_a_hole_that_the_file_fails_makes_the_pass_amber(read, heading, good, bad):
+def test_a_hole_that_the_file_fails_blocks_a_pass(read, heading, good, bad):
     found = said(read(good_part(f"Pos Tol,{heading}", f"0.1,{good}", f"0.1,{bad}", f"0.1,{good}", f"0.1,{good}")))
-    assert (found.tone, found.detail[:42]) == ("warn", "The file reports hole H2 out of tolerance.")
+    assert (found.word, "The file reports hole H2 out of tolerance." in found.sentence) == ("Undecided", True)
     clean = read(good_part(f"Pos Tol,{heading}", f"0.1,{good}"))
     assert (said(clean).tone, clean.warnings) == ("good", ())
 
@@ -118,10 +124,11 @@ def test_failed_axes_and_other_rows_are_kept_through_saving_and_export(saved, co
     ]
     path = saved("\n".join(["Feature,Axis,Nominal,Meas,+Tol,-Tol,Status", *rows, "Top,Flatness,0,0.3,0.1,,FAIL\n"]))
     first = command("align", path, "--out", tmp_path / "a.toml", "--export", tmp_path / "a.xlsx")
-    assert "lock the motions" in first.out
-    assert "The file fails line 6, which is not checked here." in first.err
+    assert first.out.startswith("REWORK: Out of tolerance: Top Flatness.")
+    assert "Give the datums" in first.out
     for again in ("a.toml", "a.xlsx"):
-        assert json.loads(command("align", tmp_path / again, "--json").out)["reported_out"] == ["H1", "H2"]
+        found = json.loads(command("align", tmp_path / again, "--json").out)
+        assert (found["reported_out"], found["verdict"] != "conforms") == (["H1", "H2"], True)
 
 
 @pytest.mark.parametrize(("names", "kind"), [("Hole", "Dowel"), ("Hole", "O.D."), ("Pin", None), ("Dowel No.", None)])

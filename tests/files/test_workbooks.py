@@ -93,7 +93,12 @@ def test_the_zero_that_a_program_puts_for_a_formula_is_no_value():
 
 @pytest.mark.parametrize(
     ("shown", "text"),
-    [("d-mmm", "2024-05-01"), ("dd/mm/yy", "2024-05-01"), ('0.0 "mm"', "45413"), ("0.0\\ \\m\\m;[Red]0E+0", "45413")],
+    [
+        ("d-mmm", "2024-05-01"),
+        ("dd/mm/yy", "2024-05-01"),
+        ('0.0 "mm"', "45413 mm"),
+        ("0.0\\ \\m\\m;[Red]0E+0", "45413 mm"),
+    ],
 )
 def test_a_date_is_no_length(shown, text):
     content = saved_book([[datetime.date(2024, 5, 1)]], lambda sheet: setattr(sheet["A1"], "number_format", shown))
@@ -122,9 +127,9 @@ def test_merged_headings(read):
 def test_a_hidden_row_is_read_and_that_is_said(line, said):
     content = saved_book([[1, 2], [3, 4], [], [5, 6]], lambda s: setattr(s.row_dimensions[line], "hidden", True))
     assert len(cells(content)) == 3
-    assert any("hidden rows" in each for each in open_sheet(content).warnings) == said
+    assert any("hidden rows" in str(each) for each in open_sheet(content).diagnostics) == said
 
 
 def test_a_hidden_sheet_is_named():
     content = saved_book([[1, 2]], lambda sheet: setattr(sheet.parent.create_sheet("Old"), "sheet_state", "hidden"))
-    assert open_sheet(content).warnings == ('Left out, as hidden: sheet "Old".',)
+    assert list(map(str, open_sheet(content).diagnostics)) == ['Left out, as hidden: sheet "Old".']

@@ -2,10 +2,12 @@
 
 import pytest
 
+from workbench.align import align
 from workbench.core.errors import InputError
-from workbench.files.align.request import UnknownColumns
+from workbench.files.align.study import parse
 from workbench.files.form.question import Question
 from workbench.files.form.reading import read_probes
+from workbench.files.formats.table.errors import UnknownColumns
 
 PLACES = ("H1,0,0,0.01,0.02", "H2,50,0,50.02,0", "H3,50,40,50.3,40.03", "H4,0,40,-0.01,40.01")
 SIZES = "Dia,Dia Min,Dia Max"
@@ -109,9 +111,10 @@ def test_a_bonus_does_not_count_twice(read):
         (placed("0,0", "1270,0", "1270,1016"), "25.4 times as large"),
         (placed("0,0.01", "0,50", "40,50"), "mirror image"),
         (placed("0,0", "50,0", "50,40"), "exactly on its nominal"),
-        (by_axis("Tol,Dev", "X,5,5,0.1,0.3", "Y,0,0.01,0.1,0.01"), 'line 2, "Actual" less "Nominal" is not "Dev"'),
-        (by_axis("Tol,Min,Max", "X,0,0.01,0.1,,", "Y,0,0,0.1,,", "D,8,8.5,,8,8.2"), "H1 has no tolerance"),
-        (by_axis("Tol", "X,0,0.01,0.1", "Y,0,0,0.1", "D,8,8.1,0.2", "D,8,8.1,0.05"), "different tolerances: H1"),
+        (
+            by_axis("Tol,Dev", "X,5,5,0.1,0.3", "Y,0,0.01,0.1,0.01"),
+            "deviation of H1 X is not its measured value less its nominal",
+        ),
     ],
 )
 def test_a_doubt_is_said(read, text, words):
@@ -204,3 +207,14 @@ def test_probe_points_that_would_mislead_are_refused(saved, text, kind, words):
 
 def test_radii_that_may_be_deviations_are_said(saved):
     assert "radii differ widely" in read_probes(saved("angle,radius\n0,0.002\n90,0.004\n200,0.001\n")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "rows"),
+    [
+        ("Tol,Min,Max", ("X,0,0.01,0.1,,", "Y,0,0,0.1,,", "D,8,8.5,,8,8.2")),
+        ("Tol", ("X,0,0.01,0.1", "Y,0,0,0.1", "D,8,8.1,0.2", "D,8,8.1,0.05")),
+    ],
+)
+def test_every_limit_on_a_size_counts(read, headings, rows):
+    assert align(parse(read(by_axis(headings, *rows)).draft).part).size_faults == ("H1",)

@@ -3,6 +3,7 @@
 import io
 
 import ezdxf
+import numpy as np
 from openpyxl import Workbook
 
 CLEAN = """\
@@ -114,6 +115,12 @@ def limits(low, high, as_limit="false"):
     return f"<Tolerance>{values}<DefinedAsLimit>{as_limit}</DefinedAsLimit></Tolerance>"
 
 
+def _position(hole):
+    """As a measuring program reports it, across the hole's axis."""
+    nominal, measured, axis = (np.array(hole[key].split(), float) for key in ("nominal", "measured", "axis"))
+    return round(2 * float(np.linalg.norm(np.cross(measured - nominal, axis))), 3)
+
+
 def qif(holes, parts=1, unit="mm", word="Measurement", more=""):
     """`word` is "Actual" for version 2. `more` goes into each part's results."""
     plan, results = [], [[] for _ in range(parts)]
@@ -132,6 +139,7 @@ def qif(holes, parts=1, unit="mm", word="Measurement", more=""):
                 f'<CircleFeature{word} id="{key + 20 + part}"><FeatureItemId>{key + 2}</FeatureItemId>'
                 f"<Location>{each['measured']}</Location><Diameter>{each['size']}</Diameter></CircleFeature{word}>\n"
             )
+        values = {"Position": each.get("reported") or _position(each), "Diameter": each["size"]}
         for kind, given, at in (("Position", "position", key + 3), ("Diameter", "limits", key + 6)):
             if given not in each:
                 continue
@@ -146,7 +154,7 @@ def qif(holes, parts=1, unit="mm", word="Measurement", more=""):
             for part, lines in enumerate(results):
                 lines.append(
                     f"<{tag}{word}><CharacteristicItemId>{at + 2}</CharacteristicItemId><Feature{word}Ids>"
-                    f"<Id>{key + 20 + part}</Id></Feature{word}Ids><Value>0.03</Value></{tag}{word}>\n"
+                    f"<Id>{key + 20 + part}</Id></Feature{word}Ids><Value>{values[kind]}</Value></{tag}{word}>\n"
                 )
     measured = "".join(
         f"<MeasurementResults>{''.join(lines)}{more}<ActualComponentIds><Id>{part + 10}</Id></ActualComponentIds>"

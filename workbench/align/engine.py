@@ -24,10 +24,11 @@ from workbench.align.search.conflicts import explain, explain_scrap, least_cost
 from workbench.align.search.ledger import NOTHING, Ledger
 from workbench.align.search.stages import ALTERNATIVES, Method, Search, ranked
 from workbench.align.search.ties import break_tie
+from workbench.align.whole_part import judged, options_in_view, options_of_groups, without_holes
 from workbench.core.checks import check_kind, items_of
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.figures import brief
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, Progress, Unheard
 from workbench.core.words import listed
 
 DEFAULT_TIME_LIMIT = 60.0  # Seconds. A large part that does not match its drawing at all could take for ever.
@@ -40,7 +41,10 @@ def align(part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = S
     With no `time_limit` in the options, the search stops after a minute and returns the best that it has.
     """
     check_study(part, options, progress)
-    return align_by("either", part, options, progress)
+    own, *others = options_of_groups(part, options)
+    in_view = align_by("either", part, own, progress) if part.points else without_holes(part)
+    groups = [align_by("either", *each, Unheard(progress)) for each in zip(part.groups, others, strict=True)]
+    return judged(part, options, in_view, groups)
 
 
 def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = SILENT) -> Alignment:
@@ -104,6 +108,11 @@ def align_with(
     wanted = items_of("rework", [rework] if isinstance(rework, str) else rework, str, "a point's name as text")
     if found is not None:
         check_kind("found", found, Alignment, "a result of align")
+    if not part.points:
+        if wanted:
+            raise InputError("the part has no hole that was aligned, so none can be reworked.")
+        return align(part, options, progress)
+    options = options_in_view(part, options)
     held = one_fit_options(part, options)
     try:
         if held is None:
@@ -128,7 +137,7 @@ def align_with(
         attempt = f"reworking {listed([quoted(name) for name in ours.rework])}" if ours.rework else "no rework"
         miss = brief(ours.max_error, 3, [0])
         raise InputError(f"{attempt} does not save the part: at best a point is still out by {miss}.")
-    return _with_claims(ours, found, layout_of(part).noise)
+    return judged(part, options, _with_claims(ours, found, layout_of(part).noise), found.groups)
 
 
 def _redrilled(search: Search, chosen: Rework, found: Alignment) -> Alignment:

@@ -15,11 +15,12 @@ from workbench.align.part import Options, Part, Point, layout_of
 from workbench.align.placement import Placement, place
 from workbench.align.regions import Circle
 from workbench.align.result import Alignment, Position, Step
+from workbench.align.whole_part import options_in_view
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.checks import check_kind, items_of
 from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
-from workbench.core.progress import SILENT, Progress
+from workbench.core.progress import SILENT, Progress, Unheard
 
 __all__ = ["HoleScatter", "Lot", "align_lot"]
 
@@ -122,18 +123,6 @@ def align_in(pool: Pool, parts: Sequence[Part], options: Sequence[Options], prog
     return Lot(tuple(each.alignment for each in done), _scatter(parts, done), len(done) < len(tasks))
 
 
-class _Following(Progress[Step]):
-    """Stops a part's search when the lot is cancelled."""
-
-    def __init__(self, lot: Progress[int]) -> None:
-        super().__init__()
-        self._lot = lot
-
-    @property
-    def cancelled(self) -> bool:
-        return self._lot.cancelled
-
-
 def _each_aligned(tasks: list[tuple[Part, Options]], progress: Progress[int], pool: Pool) -> Iterator[_Aligned]:
     holes = sum(len(part.points) for part, _ in tasks)
     if pool.workers > 1 and len(tasks) > 1 and holes >= _WORTH_A_POOL:
@@ -141,14 +130,17 @@ def _each_aligned(tasks: list[tuple[Part, Options]], progress: Progress[int], po
         yield from pool.map(_aligned, tasks, progress, max(chunk, 1))
         return
     for task in tasks:
-        if progress.cancelled or (aligned := _aligned(task, _Following(progress))).alignment.stopped == "cancelled":
+        if progress.cancelled or (aligned := _aligned(task, Unheard(progress))).alignment.stopped == "cancelled":
             return
         yield aligned
 
 
 def _aligned(task: tuple[Part, Options], progress: Progress[Step] = SILENT) -> _Aligned:
     part, options = task
-    alignment, layout = align(part, options, progress), layout_of(part)
+    alignment = align(part, options, progress)
+    if not part.points:
+        return _Aligned(alignment, np.empty((0, 5)), ())
+    layout, options = layout_of(part), options_in_view(part, options)
     if (held := one_fit_options(part, options)) is None:
         found = deviations(part, options, alignment)
         offsets = np.column_stack([found.fitted, found.allowances, found.as_measured])
@@ -203,7 +195,7 @@ def _evened(part: Part, options: Options, alignment: Alignment, placed: Placemen
 
 
 def _scatter(parts: Sequence[Part], done: Sequence[_Aligned]) -> tuple[HoleScatter, ...]:
-    if not done:
+    if not any(each.rows for each in done):
         return ()
     numbers: dict[object, int] = {}
     points = [point for part, each in zip(parts, done, strict=False) for point in each.points or part.points]
@@ -216,7 +208,7 @@ def _scatter(parts: Sequence[Part], done: Sequence[_Aligned]) -> tuple[HoleScatt
     widest = max(float(_bounds(points[rows[0]])[1].max()) for rows in rows_of_holes)
     strays = np.hypot(values[:, 3] - values[:, 0], values[:, 4] - values[:, 1])
     in_frame = bool(strays.max() <= _ASKEW * (widest + values[:, 2].max()))
-    noise = layout_of(parts[0]).noise
+    noise = layout_of(next(part for part in parts if part.points)).noise
     return tuple(
         _hole(points[rows[0]], owners[rows], values[rows], int(out[rows].sum()), in_frame, noise)
         for rows in rows_of_holes

@@ -13,10 +13,12 @@ from workbench.align.features import Feature as Feature
 from workbench.align.features import Modifier as Modifier
 from workbench.align.features import Size as Size
 from workbench.align.layout import Layout, lay_out
+from workbench.align.record import Record
 from workbench.align.references import reference_faults
 from workbench.align.regions import Circle, Nominal, Region
 from workbench.core import limits
 from workbench.core.checks import check_flag, check_kind, check_number, check_word, items_of, keep_plain
+from workbench.core.diagnostics import RowNumber, blocker, note
 from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.progress import Progress
 from workbench.core.words import listed
@@ -28,6 +30,7 @@ ANCHORS: tuple[Anchor, ...] = get_args(Anchor)
 MOTIONS: tuple[Motion, ...] = get_args(Motion)
 
 _REGIONS = Region | Nominal
+_NO_RECORD = Record()
 _MOST_HINTS = 3  # Each hint reads every name.
 
 
@@ -110,16 +113,27 @@ def _check_name_and_size(name: object, size: object) -> None:
 
 @dataclass(frozen=True)
 class Part:
-    """Points in any order, and the datums and callouts that name them. Any sequence is taken, and kept as a tuple."""
+    """Points in any order, and the datums and callouts that name them. Any sequence is taken, and kept as a tuple.
+
+    groups: the holes along other axes, each as a part of its own. record: the rest of the inspection report.
+    The verdict is about all of these. A part needs no points if its record has results.
+    """
 
     points: Sequence[Point]
     unzoned: Sequence[Unzoned] = ()
     datums: Sequence[Datum] = ()
     callouts: Sequence[Callout] = ()
+    groups: Sequence["Part"] = ()
+    record: Record = _NO_RECORD
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", items_of("points", self.points, Point, "a Point"))
-        check_row_count(len(self.points))
+        object.__setattr__(self, "groups", items_of("groups", self.groups, Part, "a Part"))
+        check_kind("record", self.record, Record, "the record that a reader gave")
+        if self.points or not self.record.has_results:
+            check_row_count(len(self.points))
+        if any(group.groups or not group.points for group in self.groups):
+            raise InputError("a group was expected to have points, and no groups of its own.", ("group",))
         for fault in naming_faults([point.name for point in self.points], [point.origin for point in self.points]):
             raise fault
         object.__setattr__(self, "unzoned", items_of("unzoned", self.unzoned, Unzoned, "an Unzoned"))
@@ -225,7 +239,8 @@ def check_pivot(pivot: str | None, names: Sequence[str]) -> None:
 
 
 def in_row(error: InputError, index: int, name: str | None) -> InputError:
-    return error.within(f"row {index + 1} (point {quoted(name)})" if name else f"row {index + 1}", "row", index)
+    where = note("row", "{row} (point {name})" if name else "{row}", row=RowNumber(index), name=quoted(name))
+    return error.within(where, "row", index)
 
 
 def naming_faults(names: Sequence[str | None], origins: Sequence[str | None]) -> Iterator[InputError]:
@@ -233,8 +248,10 @@ def naming_faults(names: Sequence[str | None], origins: Sequence[str | None]) ->
     rows: dict[str, int] = {}
     for index, name in enumerate(names):
         if name is not None and rows.setdefault(name, index) != index:
-            message = f"row {rows[name] + 1} has the same name, and each point was expected to have its own."
-            yield in_row(InputError(message, ("point",)), index, name)
+            template = "{row} has the same name, and each point was expected to have its own."
+            yield in_row(
+                InputError(blocker("repeated-name", template, row=RowNumber(rows[name])), ("point",)), index, name
+            )
     parents: dict[int, int] = {}
     hints = _MOST_HINTS
     for index, origin in enumerate(origins):

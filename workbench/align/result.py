@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from workbench.align.callouts import Callout
 from workbench.core.arrays import Floats
+from workbench.core.diagnostics import Diagnostic
 
 Verdict = Literal["conforms", "rework", "scrap", "undecided"]
 Stop = Literal["time", "cancelled"]
@@ -166,6 +167,11 @@ class Alignment:
         those of the worst requirement, and "as measured" is in the datum frame, unshifted, where that is tied.
     datum_faults: the datum features on which their gauge does not go.
     no_room: holes that cannot be redrilled, because no place lies in all their zones.
+
+    `verdict`, `failed` and `caveats` are about the whole part. All else is about its own points.
+    view_verdict: the verdict on those points alone. groups: the alignment of each of the part's other groups.
+    failed: the characteristics that are out by the file's own values.
+    caveats: why a pass is not to be relied on, or cannot be given. Each has a `code`, and `str` gives its sentence.
     """
 
     verdict: Verdict
@@ -188,6 +194,10 @@ class Alignment:
     callouts: tuple[CalloutResult, ...] = ()
     datum_faults: tuple[str, ...] = ()
     no_room: tuple[str, ...] = ()
+    view_verdict: Verdict | None = None
+    groups: tuple["Alignment", ...] = ()
+    failed: tuple[str, ...] = ()
+    caveats: tuple[Diagnostic, ...] = ()
 
     @property
     def redrilled(self) -> dict[str, Position]:

@@ -10,7 +10,7 @@ from workbench.cli.common import add_output_flags, deliver, finite, with_flags
 from workbench.cli.importing import add_import_flags, open_part
 from workbench.cli.terminal import watched
 from workbench.files.align.study import OPTION_KEYS, parse
-from workbench.files.disk import blaming
+from workbench.files.disk import errors_prefixed_with
 from workbench.reports.align import words
 from workbench.reports.align.payload import payload
 from workbench.reports.align.report import report, summary
@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     read = open_part(args)
-    with blaming(args.file):
+    with errors_prefixed_with(args.file):
         opened = with_flags(read.opened, args, OPTION_KEYS)
         as_read = opened.draft.get("options") == read.opened.draft.get("options")
         study = read.study if read.study and as_read else parse(opened.draft)

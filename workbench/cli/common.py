@@ -13,7 +13,6 @@ from workbench.core.errors import InputError
 from workbench.core.figures import UNITS
 from workbench.files.draft import Opened, with_value
 from workbench.files.header import TITLE_KEYS
-from workbench.files.hints import for_terminal
 from workbench.files.study import write_study
 from workbench.reports.blocks import Block, Report
 
@@ -61,7 +60,7 @@ def with_flags(opened: Opened, args: argparse.Namespace, options: Sequence[str] 
 
 
 def warn(message: str) -> None:
-    print(f"warning: {for_terminal(message)}", file=sys.stderr)
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def check_output_names(args: argparse.Namespace) -> None:
@@ -95,7 +94,7 @@ def deliver(
     check_output_names(args)
     if getattr(args, "out", None):
         measured = opened.draft["kind"] in ("align", "form")  # The others' warnings are about this run alone.
-        write_study(args.out, opened.draft, opened.typed, opened.warnings if measured else ())
+        write_study(args.out, opened.draft, opened.typed, opened.diagnostics if measured else ())
     if args.report:
         from workbench.reports.printing import write_pdf
         from workbench.reports.stamp import stamp_of

@@ -9,9 +9,10 @@ import numpy as np
 
 from workbench.cli.common import add_output_flags, check_output_names, deliver, finite, with_flags
 from workbench.cli.terminal import watched
+from workbench.core.diagnostics import verbatim
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
-from workbench.files.disk import blaming
+from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Draft, with_value
 from workbench.files.form.export import export_result
 from workbench.files.form.holes import align_draft, left_out_note, missing_callouts
@@ -62,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f'--to-align is "{args.to_align}", which holds the probe points. Give another name.')
     reading = ("shape", "feature", "part", "axis", "sheet", "decimal", "encoding")
     opened = read_probes(args.file, **{key: getattr(args, key) for key in reading})
-    with blaming(args.file):
+    with errors_prefixed_with(args.file):
         opened = with_flags(opened, args, OPTION_KEYS)
         draft = _with_one_stylus(opened.draft, args)
         study = parse(draft)
@@ -79,7 +80,11 @@ def run(args: argparse.Namespace) -> int:
             args.export, replace(opened, draft=draft), study, evaluation, words.cautions(findings, printed=True)
         )
     if holes:
-        write_study(args.to_align, holes, notes=(*opened.warnings, *left_out_note(study)))
+        write_study(
+            args.to_align,
+            holes,
+            diagnostics=[*opened.diagnostics, *(verbatim("points-left-out", each) for each in left_out_note(study))],
+        )
         cautions += missing_callouts(holes)
     return deliver(
         args,

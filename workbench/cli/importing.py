@@ -3,14 +3,23 @@
 import argparse
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from workbench.cli.common import finite
 from workbench.core.errors import InputError
-from workbench.files.align.columns.mapping import LOWER_STYLES
-from workbench.files.align.reading import Reader, ReadPart, Request
+from workbench.files.align.reading import ImportedPart, Reader
+from workbench.files.convert.options import ImportOptions
+from workbench.files.formats.table.mapping import LOWER_STYLES
 from workbench.files.tables import DECIMAL_MARKS
 
 _MOST_LISTED = 40
+
+
+def _tie(text: str) -> tuple[str, list[str]]:
+    letter, _, names = (part.strip() for part in text.partition("="))
+    if not (letter and (features := [name.strip() for name in names.split(",") if name.strip()])):
+        raise argparse.ArgumentTypeError(f'"{text}" was given, and a letter with a feature, such as B=H1, was expected')
+    return letter, features
 
 
 def add_import_flags(parser: argparse.ArgumentParser, *, part: bool = True) -> None:
@@ -18,9 +27,13 @@ def add_import_flags(parser: argparse.ArgumentParser, *, part: bool = True) -> N
     group = parser.add_argument_group("reading the file")
     if part:
         group.add_argument("--part", type=int, metavar="N", help="which part of a file of many, from 1")
-    group.add_argument("--axis", type=str.lower, metavar="x|y|z", help="take the holes along it; default: the most")
+    group.add_argument("--axis", type=str.lower, metavar="x|y|z", help="show the holes along it; default: the most")
     group.add_argument("--position", type=finite, metavar="T", help="a zone of diameter T for holes that have none")
-    group.add_argument("--nominals", type=Path, metavar="FILE.dxf", help="take the nominals from a drawing's circles")
+    group.add_argument("--nominals", type=Path, metavar="FILE.dxf", help="nominals from a drawing or a drill file")
+    group.add_argument("--datums", metavar="A|B|C", help="the datum frame of the positions that name none")
+    group.add_argument(
+        "--datum", action="append", type=_tie, metavar="B=NAME", help="tie a datum to a feature; repeatable"
+    )
     group.add_argument("--mapping", metavar="NAME", help="the columns' roles: a saved mapping, or its .toml file")
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     group.add_argument("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where the table leaves it open")
@@ -28,11 +41,12 @@ def add_import_flags(parser: argparse.ArgumentParser, *, part: bool = True) -> N
     group.add_argument("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, as cp1250")
 
 
-def request_of(args: argparse.Namespace) -> Request:
-    return Request(**{field.name: getattr(args, field.name, None) for field in fields(Request)})
+def request_of(args: argparse.Namespace) -> ImportOptions:
+    given: dict[str, Any] = {field.name: getattr(args, field.name, None) for field in fields(ImportOptions)}
+    return ImportOptions(**given | {"datum": dict(args.datum) if args.datum else None})
 
 
-def open_part(args: argparse.Namespace) -> ReadPart:
+def open_part(args: argparse.Namespace) -> ImportedPart:
     """The part that `args.file` and the flags name. If there are many and none is named, the error lists them."""
     path = Path(args.file)
     entries = Reader(request_of(args)).entries(path)

@@ -36,9 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _run_command(arguments[0], arguments[1:])
         return _open_window(arguments)
     except WorkbenchError as error:
-        from workbench.files.hints import for_terminal  # Its package loads numpy, which --help does without.
-
-        print(f"workbench: {for_terminal(str(error))}", file=sys.stderr)
+        print(f"workbench: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return 130

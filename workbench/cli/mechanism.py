@@ -9,7 +9,7 @@ from workbench.cli.common import add_output_flags, deliver, finite, with_flags
 from workbench.cli.terminal import watched
 from workbench.core.errors import InputError, quoted
 from workbench.core.parallel import every_core
-from workbench.files.disk import blaming
+from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened, with_value
 from workbench.files.mechanism.study import parse
 from workbench.files.section import Section
@@ -65,13 +65,13 @@ def _report(analysis: Analysis, units: str | None) -> Report:
 
 def run(args: argparse.Namespace) -> int:
     opened = read_study(args.file, "mechanism")
-    with blaming(args.file):
+    with errors_prefixed_with(args.file):
         Section(opened.draft, None).section("options", None).section("set", None)  # Flags are laid over these tables.
         opened = _with_settings(with_flags(opened, args, ["zones", *synthesis.SAVED_FLAGS]), args.set)
         synthesizing = synthesis.wanted(args, opened)
     if synthesizing:
         return synthesis.run(args, opened)
-    with blaming(args.file):
+    with errors_prefixed_with(args.file):
         study = parse(opened.draft)
         with watched(_describe) as progress:
             analysis = analyze(study.mechanism, study.options, progress, workers=every_core())

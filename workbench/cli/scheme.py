@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbench.cli.common import add_output_flags, deliver, with_flags
 from workbench.cli.terminal import watched
-from workbench.files.disk import blaming
+from workbench.files.disk import errors_prefixed_with
 from workbench.files.scheme.study import DISTRIBUTIONS, MODELS, OPTION_KEYS, parse, revised
 from workbench.files.study import read_study
 from workbench.reports.scheme import words
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     opened = read_study(args.file, "scheme")
-    with blaming(args.file), watched(words.progress) as progress:
+    with errors_prefixed_with(args.file), watched(words.progress) as progress:
         opened = with_flags(opened, args, OPTION_KEYS)
         study = parse(opened.draft)
         result = optimize(study.scheme, study.options, progress) if args.optimize else None

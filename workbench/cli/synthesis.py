@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from workbench.cli.common import check_output_names, deliver
 from workbench.cli.terminal import watched
+from workbench.core.diagnostics import note
 from workbench.core.errors import InputError
 from workbench.core.parallel import every_core
-from workbench.files.disk import blaming
+from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened
 from workbench.files.mechanism.study import parse
 from workbench.files.mechanism.synthesis import synthesis_options, with_revision
@@ -66,18 +67,21 @@ def run(args: argparse.Namespace, opened: Opened) -> int:
     for path in (args.out, args.report):
         if path and not path.parent.is_dir():  # Found out at the end, it would lose minutes of work.
             raise InputError(f"{path}: it cannot be written, since there is no such folder.")
-    with blaming(args.file):
+    with errors_prefixed_with(args.file):
         study = parse(opened.draft)
         with watched(_describe) as progress:
             synthesis = synthesize(study.mechanism, synthesis_options(opened.draft), progress, workers=every_core())
-    warnings = list(opened.warnings)
+    notes = list(opened.diagnostics)
     if study.options.values:
-        warnings.append("the study sets an instance under [options], which a synthesis leaves aside.")
+        notes.append(
+            note("instance-unused", "the study sets an instance under [options], which a synthesis leaves aside.")
+        )
     if args.out and synthesis.verdict != "works":
-        warnings.append(f"the mechanism is not cured: {args.out} holds the last parameters that were tried.")
+        sentence = "the mechanism is not cured: {path} holds the last parameters that were tried."
+        notes.append(note("not-cured", sentence, path=args.out))
     return deliver(
         args,
-        replace(opened, draft=with_revision(opened.draft, synthesis), warnings=tuple(warnings)),
+        replace(opened, draft=with_revision(opened.draft, synthesis), diagnostics=tuple(notes)),
         good=synthesis.verdict == "works",
         payload=lambda: synthesis_payload(synthesis),
         summary=lambda: summary(synthesis),

@@ -33,6 +33,17 @@ class Setting:
 
 
 @dataclass(frozen=True)
+class RowNumber:
+    """An argument for a row of a study's table, from 0. A reader that knows its `line` in the file fills that in."""
+
+    index: int
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"line {self.line}" if self.line else f"row {self.index + 1}"
+
+
+@dataclass(frozen=True)
 class Diagnostic:
     """Something to tell the user. `code` is stable, for scripts and tests. `template` may be reworded at any time."""
 
@@ -55,9 +66,24 @@ class Diagnostic:
     def at(self, *place: str | int) -> "Diagnostic":
         return replace(self, place=place)
 
-    def within(self, context: str) -> "Diagnostic":
+    def within(self, context: "str | Diagnostic") -> "Diagnostic":
         """The same, said to lie in `context`, such as a file or a part."""
         return replace(self, template="{context}: {inner}", arguments={"context": context, "inner": self})
+
+    @property
+    def context(self) -> object:
+        """What it was last said to lie `within`, if anything."""
+        return self.arguments.get("context")
+
+    @property
+    def without_context(self) -> "Diagnostic":
+        inner = self.arguments.get("inner")
+        return inner if isinstance(inner, Diagnostic) else self
+
+    def followed_by(self, *others: "Diagnostic") -> "Diagnostic":
+        """One message that goes on with the sentences of `others`."""
+        parts = {f"part{number}": each for number, each in enumerate((self, *others))}
+        return replace(self, template=" ".join(f"{{{key}}}" for key in parts), arguments=parts)
 
 
 def note(code: str, template: str, /, **arguments: object) -> Diagnostic:

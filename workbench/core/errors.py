@@ -3,8 +3,19 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-Place = tuple[str | int, ...]
-"""Keys and list indexes that lead to a value in a study file, such as `("row", 3, "x_min")`."""
+from workbench.core.diagnostics import Diagnostic, Outlet, Place, blocker, verbatim
+
+__all__ = [
+    "InputError",
+    "Place",
+    "WorkbenchError",
+    "nearest_hint",
+    "quoted",
+    "refusal",
+    "reword",
+    "text_of_error",
+    "unexpected",
+]
 
 
 class WorkbenchError(Exception):
@@ -14,13 +25,28 @@ class WorkbenchError(Exception):
 class InputError(WorkbenchError):
     """Input that cannot be used. `place` lets the window mark the cell that is to blame."""
 
-    def __init__(self, message: str, place: Place = ()) -> None:
-        super().__init__(message)
+    def __init__(self, message: str | Diagnostic, place: Place = ()) -> None:
+        super().__init__(str(message))
+        self.diagnostic = verbatim("bad-input", message, "blocks-pass") if isinstance(message, str) else message
         self.place = place
 
-    def within(self, context: str, *outer: str | int) -> "InputError":
+    def within(self, context: str | Diagnostic, *outer: str | int) -> "InputError":
         """The same error, said to lie in `context` (a file, a row), below the keys `outer`."""
-        return InputError(f"{context}: {self}" if context else str(self), (*outer, *self.place))
+        return InputError(self.diagnostic.within(context) if context else self.diagnostic, (*outer, *self.place))
+
+
+def refusal(code: str, template: str, /, **arguments: object) -> InputError:
+    """The error for input that cannot be used, with its parts kept for the outlet that shows it."""
+    return InputError(blocker(code, template, **arguments))
+
+
+def reword(error: InputError, diagnostic: Diagnostic) -> None:
+    """Give the error a fuller diagnostic, and keep its class, by which the window knows what to ask."""
+    error.diagnostic, error.args = diagnostic, (str(diagnostic),)
+
+
+def text_of_error(error: WorkbenchError, outlet: Outlet) -> str:
+    return error.diagnostic.text(outlet) if isinstance(error, InputError) else str(error)
 
 
 def quoted(value: object) -> str:
@@ -35,7 +61,9 @@ def quoted(value: object) -> str:
 def unexpected(key: str, value: object, expected: str) -> InputError:
     """The error for a bad `value` under `key`. None stands for a value that is missing."""
     found = "missing" if value is None else quoted(value)
-    return InputError(f"{key} is {found}, and {expected} was expected.", (key,))
+    code = "missing-value" if value is None else "unexpected-value"
+    template = "{key} is {found}, and {expected} was expected."
+    return InputError(blocker(code, template, key=key, found=found, expected=expected), (key,))
 
 
 def nearest_hint(word: str, known: Iterable[str]) -> str:

@@ -37,6 +37,18 @@ def check_cancel(progress: Progress[Any]) -> None:
         raise CancelledError
 
 
+class Unheard(Progress[Any]):
+    """For a part of the work whose events would confuse the listener. It stops when the `whole` is cancelled."""
+
+    def __init__(self, whole: Progress[Any]) -> None:
+        super().__init__()
+        self._whole = whole
+
+    @property
+    def cancelled(self) -> bool:
+        return self._whole.cancelled
+
+
 class _Silent(Progress[Any]):
     def cancel(self) -> None:
         """Does nothing: every caller shares this one."""

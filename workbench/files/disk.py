@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.core import limits
-from workbench.core.errors import InputError
+from workbench.core.errors import InputError, reword
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,13 @@ def read_bytes(path: Path) -> tuple[bytes, Source]:
 
 
 @contextmanager
-def blaming(path: Path) -> Iterator[None]:
+def errors_prefixed_with(path: Path) -> Iterator[None]:
     """Put the file's name in front of any input error raised inside, once."""
     try:
         yield
     except InputError as error:
-        if not str(error).startswith(f"{path.name}: "):
-            error.args = (f"{path.name}: {error}",)
+        if error.diagnostic.context != path.name:
+            reword(error, error.diagnostic.within(path.name))
         raise
 
 

@@ -4,10 +4,11 @@ Every reader gives one, the window edits one, and each study's `parse` turns one
 A draft is never changed in place. An edit makes a new one that shares the rest, which makes undo cheap.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from workbench.core.diagnostics import Diagnostic, Outlet
 from workbench.core.errors import Place
 from workbench.files.disk import Source
 
@@ -19,12 +20,24 @@ KINDS = ("align", "form", "scheme", "mechanism")
 
 @dataclass(frozen=True)
 class Opened:
-    """A draft with where it came from. `typed` is a study file's text, kept for its comments."""
+    """A draft with where it came from. `typed` is a study file's text, kept for its comments.
+
+    diagnostics: how the file was read. An Align draft holds those that affect the verdict itself too, under `caveat`.
+    """
 
     draft: Draft
     source: Source | None = None
     typed: str | None = None
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every diagnostic as the commands say it."""
+        return tuple(map(str, self.diagnostics))
+
+    def notes(self, outlet: Outlet) -> tuple[str, ...]:
+        """Those that the verdict does not show already."""
+        return unlisted(self.draft, self.diagnostics, outlet)
 
 
 def new_draft(kind: str, **keys: Any) -> Draft:
@@ -32,9 +45,10 @@ def new_draft(kind: str, **keys: Any) -> Draft:
     return {"format": FORMAT, "kind": kind, **{key: value for key, value in keys.items() if value is not None}}
 
 
-def migrated(draft: Draft) -> Draft:
-    """A stored draft of any released format, in the present one. Format 2 only added keys to format 1."""
-    return {**draft, "format": FORMAT} if draft.get("format") == 1 else draft
+def unlisted(draft: Draft, diagnostics: Iterable[Diagnostic], outlet: Outlet) -> tuple[str, ...]:
+    """The sentences of the diagnostics that the draft does not list under `caveat`, where its verdict shows them."""
+    listed = {each.get("message") for each in tables_in(draft, "caveat")}
+    return tuple(each.text(outlet) for each in diagnostics if each.text("paper") not in listed)
 
 
 def value_at(draft: Any, place: Place, default: Any = None) -> Any:

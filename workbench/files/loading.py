@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from workbench.core.errors import InputError
-from workbench.files.disk import blaming
+from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Draft, Opened
 from workbench.files.study import read_study
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
 
     from workbench import align, form, mechanism, scheme
 
@@ -25,7 +26,7 @@ File = str | PathLike[str]
 def _parsed(path: Path, opened: Opened, parse: Callable[[Draft], Study]) -> Study:
     for message in opened.warnings:
         warnings.warn(message, stacklevel=3)
-    with blaming(path):
+    with errors_prefixed_with(path):
         return parse(opened.draft)
 
 
@@ -41,19 +42,24 @@ def load_align(
     decimal: str | None = None,
     lower: str | None = None,
     encoding: str | None = None,
+    datums: str | None = None,
+    datum: Mapping[str, Sequence[str]] | None = None,
+    ignore_datums: bool = False,
 ) -> tuple[align.Part, align.Options]:
-    """A measured part, from a study, a table or a QIF file. The keywords are the flags of `workbench align`."""
+    """A measured part, from a study or an inspection report. The keywords are the flags of `workbench align`."""
     from workbench.files.align.reading import Reader
-    from workbench.files.align.request import Request
     from workbench.files.align.study import parse
+    from workbench.files.convert.options import ImportOptions
 
     path, drawing = Path(path), None if nominals is None else Path(nominals)
-    entries = Reader(Request(part, axis, position, drawing, mapping, decimal, lower, sheet, encoding)).entries(path)
+    ties = datum and {letter: [names] if isinstance(names, str) else names for letter, names in datum.items()}
+    reading = (part, axis, position, drawing, mapping, decimal, lower, sheet, encoding, datums, ties, ignore_datums)
+    entries = Reader(ImportOptions(*reading)).entries(path)
     if len(entries) > 1:
         raise InputError(f"{path.name}: the file holds {len(entries):,} parts. Pick one with `part`, from 1.")
     read = entries[0].read()
     study = _parsed(path, read.opened, lambda draft: read.study or parse(draft))
-    return study.part, study.options
+    return study.part, replace(study.options, ignore_datums=True) if ignore_datums else study.options
 
 
 def load_form(

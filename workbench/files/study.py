@@ -13,11 +13,12 @@ from typing import Any
 import tomli_w
 
 from workbench.core import limits
-from workbench.core.errors import InputError
-from workbench.files.disk import blaming, read_bytes, write_bytes
-from workbench.files.draft import FORMAT, KINDS, Draft, Opened, migrated, table_in
+from workbench.core.diagnostics import Diagnostic, Setting
+from workbench.core.errors import InputError, refusal
+from workbench.files.disk import errors_prefixed_with, read_bytes, write_bytes
+from workbench.files.draft import FORMAT, KINDS, Draft, Opened, table_in, unlisted
 from workbench.files.header import parse_header
-from workbench.files.hints import set_by
+from workbench.files.migration import migrated
 from workbench.files.section import Section
 
 _NOTE = "# Noted on import: "
@@ -32,7 +33,7 @@ def is_study(path: Path) -> bool:
 
 def read_study(path: Path, kind: str | None = None) -> Opened:
     """Open a study of any kind, or only of `kind`. Its header is checked here, and the rest by its own `parse`."""
-    with blaming(path):
+    with errors_prefixed_with(path):
         content, source = read_bytes(path)
         text = _decode(content)
         draft = _with_long_lists(text) or parse_toml(text)
@@ -45,11 +46,14 @@ def read_study(path: Path, kind: str | None = None) -> Opened:
             )
         found = top.choice("kind", KINDS)
         if kind is not None and found != kind:
-            where = set_by(f"workbench {found}", "File > Open")
-            raise InputError(f'kind is "{found}", and "{kind}" was expected. Open it as that {where}.')
+            template = 'kind is "{found}", and "{kind}" was expected. Open it as that{setting}.'
+            raise refusal(
+                "other-kind", template, found=found, kind=kind, setting=Setting(f"workbench {found}", "File > Open")
+            )
         parse_header(draft)
     notes, text = _split_notes(text)
-    return Opened(migrated(draft), source, text, notes)
+    current, diagnostics = migrated(draft, notes)
+    return Opened(current, source, text, diagnostics)
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -109,8 +113,9 @@ def study_text(draft: Draft, typed: str | None = None) -> str:
     return tomli_w.dumps(draft)
 
 
-def write_study(path: Path, draft: Draft, typed: str | None = None, notes: Sequence[str] = ()) -> None:
-    """`notes` are the reader's warnings. They are kept, since a report that lacked them could mislead."""
+def write_study(path: Path, draft: Draft, typed: str | None = None, diagnostics: Sequence[Diagnostic] = ()) -> None:
+    """The reader's `diagnostics` are kept, since a report that lacked them could mislead."""
+    notes = unlisted(draft, diagnostics, "paper")
     lines = ("".join(char if char.isprintable() else " " for char in note) for note in notes)
     head = "".join(f"{_NOTE}{line}\n" for line in lines)
     content = (head + study_text(draft, typed and _split_notes(typed)[1])).encode("utf-8")

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from workbench import __version__
 from workbench.files.draft import Opened
 from workbench.files.header import parse_header
-from workbench.files.hints import without_hints
 
 
 @dataclass(frozen=True)
@@ -35,5 +34,5 @@ def stamp_of(opened: Opened, *, edited: bool = False) -> Stamp:
         units=header.units or "not stated",
         source=source.path.name + (" (edited since it was read)" if edited else "") if source else "",
         sha256=source.sha256 if source else "",
-        notes=tuple(map(without_hints, opened.warnings)),
+        notes=opened.notes("paper"),
     )

@@ -14,12 +14,13 @@ from workbench.core.figures import brief
 from workbench.core.progress import SILENT, Progress
 from workbench.core.words import counted
 from workbench.files.align import study as align_file
+from workbench.files.align.reading import read_parts
 from workbench.files.bundled import bundled
 from workbench.files.draft import Draft
 from workbench.files.form import study as form_file
 from workbench.files.mechanism import study as mechanism_file
 from workbench.files.scheme import study as scheme_file
-from workbench.files.study import read_study
+from workbench.files.study import is_study, read_study
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Report, Table, Verdict
 from workbench.reports.stamp import Stamp
 
@@ -91,7 +92,8 @@ def validate(progress: Progress[Any] = SILENT) -> list[Check]:
     listed = tomllib.loads((bundled("resources") / "validation.toml").read_text(encoding="utf-8"))
     checks = []
     for case in listed["case"]:
-        draft, options = read_study(bundled("samples") / case["sample"]).draft, case.get("options", {})
+        path, options = bundled("samples") / case["sample"], case.get("options", {})
+        draft = (read_study(path) if is_study(path) else read_parts(path)[0]).draft
         draft = {**draft, "options": {**draft.get("options", {}), **options}}
         found = {} if progress.cancelled else _ANSWERS[draft["kind"]](draft)
         changes = [f"{key} {value}" for key, value in options.get("set", options).items() if key != "zones"]

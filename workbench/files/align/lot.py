@@ -13,19 +13,22 @@ from workbench.align import Alignment, Options
 from workbench.align.lot import HoleScatter, align_in
 from workbench.align.part import check_pivot
 from workbench.align.result import Verdict
+from workbench.align.whole_part import options_in_view
+from workbench.core.diagnostics import Diagnostic, caveat, note
 from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress
 from workbench.core.words import counted, listed
-from workbench.files.align.reading import SUFFIXES, Entry, Reader, Request
+from workbench.files.align.reading import SUFFIXES, Entry, Reader
 from workbench.files.align.study import AlignStudy, parse
-from workbench.files.disk import Source, blaming
+from workbench.files.convert.options import ImportOptions
+from workbench.files.disk import Source, errors_prefixed_with
 from workbench.files.draft import Opened, new_draft, with_value
+from workbench.files.formats import main_file_of
 from workbench.files.header import TITLE_KEYS
 
 _WORTH_A_POOL = 100  # files; fewer are read before a process would have started
 _BY_GRAVITY: tuple[Verdict, ...] = ("scrap", "rework", "undecided", "conforms")
-_CALYPSO_COMPANION = re.compile(r"_(hdr|fet)\.txt$", re.IGNORECASE)
 
 
 class LotStep(NamedTuple):
@@ -53,7 +56,11 @@ class Unreadable:
 
     path: Path
     number: int | None
-    message: str
+    cause: Diagnostic
+
+    @property
+    def message(self) -> str:
+        return str(self.cause)
 
 
 @dataclass(frozen=True)
@@ -84,18 +91,23 @@ class LotRun:
         return named.pop() if len(named) == 1 else None
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """What is odd about the lot, and then each warning of its parts, once."""
-        shared: dict[str, list[str]] = {}
+    def oddities(self) -> tuple[Diagnostic, ...]:
+        return tuple(_oddities(self))
+
+    @cached_property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """What is odd about the lot, and then each diagnostic of its parts, once."""
+        shared: dict[Diagnostic, list[str]] = {}
         for part in self.parts:
-            for warning in part.opened.warnings:
-                shared.setdefault(warning, []).append(part.name)
-        everyone = "Every part: " if len(self.parts) > 1 else ""
-        own = [
-            everyone + text if len(names) == len(self.parts) else f"{listed(names, 4)}: {text}"
-            for text, names in shared.items()
-        ]
-        return (*_oddities(self), *own)
+            for diagnostic in part.opened.diagnostics:
+                shared.setdefault(diagnostic, []).append(part.name)
+
+        def of_parts(diagnostic: Diagnostic, names: list[str]) -> Diagnostic:
+            if len(names) < len(self.parts):
+                return diagnostic.within(listed(names, 4))
+            return diagnostic.within("Every part") if len(names) > 1 else diagnostic
+
+        return (*self.oddities, *(of_parts(*each) for each in shared.items()))
 
     @cached_property
     def opened(self) -> Opened:
@@ -107,27 +119,36 @@ class LotRun:
         sources = list(dict.fromkeys(part.opened.source for part in self.parts if part.opened.source))
         digest = hashlib.sha256("".join(source.sha256 for source in sources).encode()).hexdigest()
         source = sources[0] if len(sources) == 1 else Source(Path(lot_name(self.paths)), digest)
-        return Opened(new_draft("align", units=self.units, title=title), source, warnings=self.warnings)
+        return Opened(new_draft("align", units=self.units, title=title), source, diagnostics=self.diagnostics)
 
 
-def _oddities(run: LotRun) -> Iterable[str]:
+def _oddities(run: LotRun) -> Iterable[Diagnostic]:
     if len({part.opened.draft.get("units") for part in run.parts} - {None}) > 1:
-        yield "The parts are in different units. Each length is in its own part's unit."
+        yield note("mixed-units", "The parts are in different units. Each length is in its own part's unit.")
     names = Counter(hole.point.name for hole in run.holes)
     if twice := [name for name, count in names.items() if count > 1]:
-        yield (
-            f"The parts are not all of one drawing: the nominal or the tolerance of {listed(twice, 6)} differs "
-            "between them. Each version has its own statistics."
+        sentence = (
+            "The parts are not all of one drawing: the nominal or the tolerance of {names} differs between them. "
+            "Each version has its own statistics."
         )
+        yield note("mixed-drawings", sentence, names=listed(twice, 6))
     usual = {hole.point.name for hole in run.holes if 2 * len(hole.parts) >= len(run.parts)}
-    lacking = {part.name: usual.difference(point.name for point in part.study.part.points) for part in run.parts}
+    lacking = {
+        part.name: usual
+        - {each.name for each in part.study.part.points}
+        - {each.name for each in part.study.part.unzoned}
+        for part in run.parts
+    }
     if short := [f"{name} ({listed(sorted(holes), 3)})" for name, holes in lacking.items() if holes]:
-        yield f"These parts lack holes that the others have, and are judged without them: {listed(short, 6)}."
+        sentence = "These parts lack holes that the others have, and are judged without them: {parts}."
+        yield caveat("holes-missing", sentence, parts=listed(short, 6))
     by_content: dict[str, list[str]] = {}
     for source in dict.fromkeys(part.opened.source for part in run.parts if part.opened.source):
         by_content.setdefault(source.sha256, []).append(source.path.name)
     if copies := [" = ".join(files[:3]) for files in by_content.values() if len(files) > 1]:
-        yield f"Some files are identical, and each counts as a part: {listed(copies, 4)}."
+        yield note(
+            "identical-files", "Some files are identical, and each counts as a part: {files}.", files=listed(copies, 4)
+        )
 
 
 def lot_name(paths: Sequence[Path]) -> str:
@@ -154,10 +175,11 @@ def files_of(paths: Iterable[Path]) -> list[Path]:
                 if not inside:
                     raise InputError(f"{path}: the folder has no file ending in {listed(SUFFIXES, joint='or')}.")
             elif "**" not in path.name and set("*?") & set(path.name) and not path.exists():
-                inside = sorted(path.parent.glob(path.name), key=_in_counting_order) or [path]
+                matches = (each for each in path.parent.glob(path.name) if not _is_hidden(each))
+                inside = sorted(matches, key=_in_counting_order) or [path]
             else:
                 inside = [path]
-            for each in inside:
+            for each in map(main_file_of, inside):
                 found.setdefault(each.resolve(), each)
         except OSError as error:
             raise InputError(f"{path}: it cannot be read: {error.strerror}.") from None
@@ -165,16 +187,17 @@ def files_of(paths: Iterable[Path]) -> list[Path]:
 
 
 def _holds_measurements(path: Path) -> bool:
-    if path.suffix.lower() not in SUFFIXES or path.name.startswith((".", "~$")) or path.is_dir():
-        return False
-    # Calypso writes two more files beside each table of characteristics.
-    table = path.with_name(_CALYPSO_COMPANION.sub("_chr.txt", path.name))
-    return table == path or not table.exists()
+    return path.suffix.lower() in SUFFIXES and not _is_hidden(path) and not path.is_dir()
+
+
+def _is_hidden(path: Path) -> bool:
+    """Excel keeps a lock file, whose name starts with ~$, beside each open workbook."""
+    return path.name.startswith((".", "~$"))
 
 
 def run_lot(
     paths: Sequence[Path],
-    request: Request,
+    request: ImportOptions,
     options: Mapping[str, Any],
     progress: Progress[LotStep] = SILENT,
     workers: int = 1,
@@ -221,7 +244,11 @@ def _read_file(
         draft = with_value(draft, ("units",), units) if units else draft
         for key, value in options.items():
             draft = with_value(draft, ("options", key), value)
-        study = parse(draft) if part.study is None else replace(part.study, options=shared)
+        study = (
+            parse(draft)
+            if part.study is None
+            else replace(part.study, options=options_in_view(part.study.part, shared))
+        )
         check_pivot(study.options.pivot, [point.name for point in study.part.points])
         name = entry.label or (path.stem if alone else f"{path.stem}, part {entry.number}")
         return LotPart(path, entry.number, name, replace(part.opened, draft=draft), study)
@@ -229,14 +256,14 @@ def _read_file(
     try:
         entries = reader.entries(path)
     except InputError as error:
-        return [Unreadable(path, None, str(error))]
+        return [Unreadable(path, None, error.diagnostic)]
     found: list[LotPart | Unreadable] = []
     for entry in entries:
         try:
-            with blaming(path):
+            with errors_prefixed_with(path):
                 found.append(read(entry, len(entries) == 1))
         except InputError as error:
-            found.append(Unreadable(path, entry.number if len(entries) > 1 else None, str(error)))
+            found.append(Unreadable(path, entry.number if len(entries) > 1 else None, error.diagnostic))
     return found
 
 

@@ -1,64 +1,65 @@
-"""Measured parts from any file that holds them: a study, a table or QIF."""
+"""Measured parts from any file that holds them: a study, or a file of one of the known formats."""
 
-import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from workbench.core.errors import InputError, quoted
+from workbench.align.carried import unchecked_holes
+from workbench.core.diagnostics import Diagnostic, RowNumber, note
+from workbench.core.errors import InputError, refusal, reword
 from workbench.core.words import counted, listed
-from workbench.files.align.columns.mapping import ColumnMapping, find_mapping, saved_mappings
-from workbench.files.align.from_qif import read_qif_part
-from workbench.files.align.from_table import Pending, parts_in_sheet
-from workbench.files.align.nominals import Nominals, read_nominals, take_nominals
-from workbench.files.align.request import (
-    Found,
-    MissingNominals,
-    MissingZones,
-    Request,
-    UnknownColumns,
-    has_limits,
-    has_zone,
-)
-from workbench.files.align.study import UNZONED_COLUMNS, AlignStudy, parse
-from workbench.files.bulk import in_bulk
-from workbench.files.disk import Source, blaming, read_bytes
-from workbench.files.draft import Draft, Opened, new_draft
+from workbench.files import formats
+from workbench.files.align.record import with_group_in_view
+from workbench.files.align.remembered_datums import drawing_key, remembered_ties
+from workbench.files.align.study import AlignStudy, parse
+from workbench.files.convert.nominals import Nominals, read_nominals
+from workbench.files.convert.options import ImportOptions
+from workbench.files.convert.positions import SET_TIES
+from workbench.files.convert.to_align import SET_DRAWING, Converted, align_draft, completed_study, rows_of, unused_input
+from workbench.files.disk import Source, errors_prefixed_with, read_bytes
+from workbench.files.draft import Draft, Opened, table_in, tables_in
 from workbench.files.dxf import is_dxf
+from workbench.files.formats.excellon import is_excellon
+from workbench.files.formats.table import parts_in_sheet
+from workbench.files.formats.table.heading_rows import names_measurements
+from workbench.files.formats.table.mapping import ColumnMapping, find_mapping, saved_mappings
+from workbench.files.gc_pause import gc_paused
 from workbench.files.header import parse_header
-from workbench.files.hints import set_by
-from workbench.files.qif import is_xml, read_qif_parts
 from workbench.files.study import is_study, read_study
-from workbench.files.tables import open_sheets
+from workbench.files.tables.decoding import with_plain_lines
+from workbench.files.tables.text import TextSheet
+from workbench.inspection import Inspection
 
-__all__ = ["MissingNominals", "MissingZones", "Request", "UnknownColumns", "read_parts"]
-
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".qif", ".toml")
+SUFFIXES = (*formats.SUFFIXES, ".toml")
 """The endings of files that may hold measurements. A file's format is told by its content."""
-
-_SET_DRAWING = set_by("--nominals FILE.dxf", "Drawing, as the file opens")
-_GIVE_ZONE = f"Such holes can be given a zone {set_by('--position T', 'Zone Ø, as the file opens')}."
-_ROW = re.compile(r"^row (\d+)|(?<=: )row (\d+)(?= has the same name)")
 
 
 @dataclass(frozen=True)
-class ReadPart:
-    """`study` is None for a study file, which may be half-typed and is checked by whoever uses it.
+class DatumQuestion:
+    """Datum `letters` that the file does not tie, and the shape of each of the `features` that they may stand for.
 
-    groups: as in `Found`.
+    key: names the drawing. remembered: the user's earlier answer for it, which was used, or None.
     """
+
+    letters: tuple[str, ...]
+    features: Mapping[str, str]
+    key: str
+    remembered: Mapping[str, Sequence[str]] | None
+
+
+@dataclass(frozen=True)
+class ImportedPart:
+    """`study` is None for a study file, which may be half-typed and is checked by whoever uses it."""
 
     opened: Opened
     study: AlignStudy | None = None
-    groups: tuple[tuple[str, str], ...] = ()
+    datums: DatumQuestion | None = None
 
     @property
     def unzoned(self) -> list[str]:
         """The holes that were left out of the fit, and that a zone would bring in."""
-        return [hole.name for hole in self.study.part.unzoned] if self.study else []
+        return unchecked_holes(self.study.part) if self.study else []
 
 
 @dataclass(frozen=True)
@@ -67,155 +68,159 @@ class Entry:
 
     number: int
     label: str
-    read: Callable[[], ReadPart]
+    read: Callable[[], ImportedPart]
 
 
-def read_parts(path: Path, request: Request = Request()) -> tuple[Opened, ...]:  # noqa: B008 (it is frozen)
-    """Each part in the file as an Align draft, or only the one that `request.part` names."""
-    return tuple(entry.read().opened for entry in Reader(request).entries(Path(path)))
+def read_parts(path: Path, options: ImportOptions = ImportOptions()) -> tuple[Opened, ...]:  # noqa: B008 (it is frozen)
+    """Each part in the file as an Align draft, or only the one that `options.part` names."""
+    return tuple(entry.read().opened for entry in Reader(options).entries(Path(path)))
+
+
+def read_options(options: ImportOptions) -> formats.ReadOptions:
+    given = options.mapping
+    mapping = given if given is None or isinstance(given, ColumnMapping) else find_mapping(given)
+    saved = saved_mappings() if given is None else []
+    has_drawing = options.nominals is not None
+    return formats.ReadOptions(
+        options.sheet, options.encoding, options.decimal, options.lower, mapping, saved, has_drawing
+    )
 
 
 class Reader:
-    """Reads many files under one request, whose mapping and drawing are loaded once."""
+    """Reads many files under one set of options, whose mapping and drawing are loaded once."""
 
-    def __init__(self, request: Request) -> None:
-        self.request = request
-        given = request.mapping
-        self._mapping = given if given is None or isinstance(given, ColumnMapping) else find_mapping(given)
-        self._saved = saved_mappings() if given is None else []
-        self._nominals: Nominals | None = read_nominals(Path(request.nominals)) if request.nominals else None
+    def __init__(self, options: ImportOptions) -> None:
+        self.options, self._read_options = options, read_options(options)
+        self._nominals: Nominals | None = read_nominals(Path(options.nominals)) if options.nominals else None
 
-    @in_bulk()
+    @gc_paused()
     def entries(self, path: Path) -> list[Entry]:
         """The file's parts, not yet read, so that a bad one does not stop the others."""
-        with blaming(path):
+        with errors_prefixed_with(path):
             if is_study(path):
                 opened = read_study(path, "align")
                 entries = [Entry(1, parse_header(opened.draft).title.serial, partial(self._from_study, path, opened))]
             else:
-                content, source = read_bytes(path)
-                if not (pending := self._pending(content)):
-                    raise InputError("the table has no measured values.")
-                entries, named_apart = [], len({title.get("part") for title, _ in pending}) > 1
-                for number, (title, find) in enumerate(pending, 1):
-                    label = title.get("serial") or (title.get("part", "") if named_apart else "")
-                    where = f"part {number}" if len(pending) > 1 else ""
-                    entries.append(Entry(number, label, partial(self._read, source, where, title, find)))
-            if (wanted := self.request.part) is None:
+                entries = self._measured(path)
+            if (wanted := self.options.part) is None:
                 return entries
             if wanted > len(entries):
                 raise InputError(f"part is {wanted}, and the file holds {counted(len(entries), 'part')}.")
             return [entries[wanted - 1]]
 
-    def _pending(self, content: bytes) -> list[Pending]:
-        if is_xml(content):
-            return [(part.title, partial(read_qif_part, part, self.request)) for part in read_qif_parts(content)]
-        if is_dxf(content):
-            raise InputError(
-                f"a DXF holds nominals, and no measurements. Open those, and give it as their drawing {_SET_DRAWING}."
-            )
-        sheets = open_sheets(content, self.request.sheet, self.request.encoding)
-        if len(sheets) == 1:
-            return parts_in_sheet(sheets[0], self.request, self._mapping, self._saved)
-        by_sheet: dict[str, list[Pending]] = {}
-        unknown: dict[str, InputError] = {}
-        for sheet in sheets:
-            try:
-                by_sheet[sheet.name] = parts_in_sheet(sheet, self.request, self._mapping, self._saved)
-            except InputError as error:
-                error.args = (f"sheet {quoted(sheet.name)}: {error}",)
-                if isinstance(error, UnknownColumns):
-                    unknown[sheet.name] = error
-                else:
-                    by_sheet[sheet.name] = [({}, partial(_refuse, error))]
-        if not by_sheet:
-            raise next(iter(unknown.values()))
-        note = [f"Left out, with no known headings: sheet {listed(list(map(quoted, unknown)))}."] if unknown else []
-        return [
-            (({"serial": name} if len(by_sheet) > 1 else {}) | title, partial(_noted, find, note))
-            for name, parts in by_sheet.items()
-            for title, find in parts
-        ]
-
-    @in_bulk()
-    def _read(self, source: Source, where: str, title: dict[str, str], find: Callable[[], Found]) -> ReadPart:
-        with blaming(source.path):
-            try:
-                found = find()
-                unzoned = self._complete(found)
-                draft = new_draft(
-                    "align", units=found.units, title=title or None, row=found.rows, unzoned=unzoned or None
+    def _measured(self, path: Path) -> list[Entry]:
+        content, source = read_bytes(path)
+        for kind, recognizes in (("a DXF", is_dxf), ("an Excellon drill file", is_excellon)):
+            if recognizes(content):
+                template = (
+                    "{kind} holds nominals, and no measurements. Open those, and give it as their drawing{setting}."
                 )
-                study = _checked(draft, found)
+                raise refusal("nominals-only", template, kind=kind, setting=SET_DRAWING)
+        file = formats.SourceFile(path, content, self._read_options)
+        found = formats.format_of(file)
+        if not (parts := formats.parts_in(file, found)):
+            raise InputError("the table has no measured values.")
+        entries, named_apart = [], len({part.title.get("part") for part in parts}) > 1
+        for number, part in enumerate(parts, 1):
+            label = part.title.get("serial") or (part.title.get("part", "") if named_apart else "")
+            where = f"part {number}" if len(parts) > 1 else ""
+            entries.append(Entry(number, label, partial(self._read, source, where, found.name, part)))
+        return entries
+
+    @gc_paused()
+    def _read(self, source: Source, where: str, file_format: str, part: formats.PendingPart) -> ImportedPart:
+        with errors_prefixed_with(source.path):
+            try:
+                done, question = self._converted(replace(part.read(), title=part.title), file_format)
+                study = _checked(done)
             except InputError as error:
-                error.args = (f"{where}: {error}" if where else str(error),)
+                reword(error, error.diagnostic.within(where) if where else error.diagnostic)
                 raise
-        return ReadPart(Opened(draft, source, warnings=found.notes()), study, found.groups)
+        return ImportedPart(Opened(done.draft, source, diagnostics=done.diagnostics), study, question)
 
-    def _from_study(self, path: Path, opened: Opened) -> ReadPart:
-        rows = opened.draft.get("row")
-        usable = isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)
-        if (self.request.position is None and self._nominals is None) or not usable:
-            return ReadPart(opened)
-        found = Found([dict(row) for row in opened.draft["row"]], units=opened.draft.get("units"))
-        with blaming(path):
-            self._complete(found)
-        draft = {**opened.draft, "row": found.rows} | ({"units": found.units} if found.units else {})
-        return ReadPart(replace(opened, draft=draft, warnings=(*opened.warnings, *found.notes())))
-
-    def _complete(self, found: Found) -> list[dict[str, Any]]:
-        """Give the holes their nominals and zones. Returns those that are left out of the fit for lack of a zone."""
-        if self._nominals is not None:
-            take_nominals(found, self._nominals)
-        elif not any("x_nom" in row or "y_nom" in row or has_limits(row) for row in found.rows):
-            raise MissingNominals(
-                "the holes have no nominal positions. Add the columns x_nom and y_nom, or give a drawing "
-                f"{_SET_DRAWING}.{_unused(found)}"
+    def _converted(self, inspection: Inspection, file_format: str) -> tuple[Converted, DatumQuestion | None]:
+        done = align_draft(inspection, file_format, self.options, self._nominals)
+        if not (done.untied and done.candidates) or self.options.datum is not None or self.options.ignore_datums:
+            return done, None
+        key = drawing_key(inspection.title, done.candidates)
+        question = DatumQuestion(done.untied, done.candidates, key, remembered_ties(key))
+        if ties := question.remembered:
+            done = align_draft(inspection, file_format, replace(self.options, datum=ties), self._nominals)
+            sentence = (
+                "The datums were tied as they were remembered for this drawing: {ties}. They can be changed{setting}."
             )
-        lacking = [index for index, row in enumerate(found.rows) if not has_zone(row)]
-        if (position := self.request.position) is not None:
-            for index in lacking:
-                found.rows[index]["position"] = float(position)
-            if not lacking:
-                found.warnings.append("The zone that was given changes nothing: every hole has one of its own.")
-            return []
-        if len(lacking) == len(found.rows) or (lacking and not found.optional_zones):
-            which = "the holes have" if len(lacking) == len(found.rows) else f"{found.where(lacking[0])} has"
-            raise MissingZones(
-                f"{which} no tolerance: a radius, a position or limits were expected. {_GIVE_ZONE}{_unused(found)}"
-            )
-        unzoned = [{"point": found.name(index)} | found.rows[index] for index in lacking]
-        if lacking:
-            found.warnings.append(
-                f"Left out of the fit, for lack of a position tolerance: {len(lacking)} of "
-                f"{counted(len(found.rows), 'hole')} ({listed(list(map(found.name, lacking)), 6)}). {_GIVE_ZONE}"
-            )
-            found.keep([index for index, row in enumerate(found.rows) if has_zone(row)])
-        return [{key: row[key] for key in UNZONED_COLUMNS if key in row} for row in unzoned]
+            said = listed([f"{letter} is {listed(names)}" for letter, names in ties.items()])
+            remembered = note("datums-remembered", sentence, ties=said, setting=SET_TIES)
+            done = replace(done, diagnostics=(remembered, *done.diagnostics))
+        return done, question
+
+    def _from_study(self, path: Path, opened: Opened) -> ImportedPart:
+        options = self.options
+        draft = _in_view(opened.draft, options.axis)
+        tables = [draft.get(key, []) for key in ("row", "callout", "datum")]
+        is_usable = tables[0] and all(
+            isinstance(each, list) and all(isinstance(row, dict) for row in each) for each in tables
+        )
+        if not is_usable or (options.position is None and not (self._nominals or options.datums or options.datum)):
+            return ImportedPart(replace(opened, draft=draft))
+        with errors_prefixed_with(path):
+            done = completed_study(draft, options, self._nominals)
+        return ImportedPart(replace(opened, draft=done.draft, diagnostics=(*opened.diagnostics, *done.diagnostics)))
 
 
-def _refuse(error: InputError) -> Found:
-    raise error
+def _in_view(draft: Draft, axis: str | None) -> Draft:
+    axes = [table_in(group, "view").get("axis", "z") for group in tables_in(draft, "group")]
+    return with_group_in_view(draft, axes.index(axis)) if axis in axes else draft
 
 
-def _noted(find: Callable[[], Found], warnings: list[str]) -> Found:
-    found = find()
-    found.warnings += warnings
-    return found
-
-
-def _unused(found: Found) -> str:
-    """A column that was not understood may be what is missing."""
-    return "".join(f" {each}" for each in found.warnings if each.startswith(("Not used", "Not checked", "The column ")))
-
-
-def _checked(draft: Draft, found: Found) -> AlignStudy:
+def _checked(done: Converted) -> AlignStudy:
     """The study. A complaint names the file's own line in place of the row."""
     try:
-        return parse(draft)
+        return parse(done.draft)
     except InputError as error:
-        with suppress(IndexError):
-            error.args = (_ROW.sub(lambda row: f"line {found.lines[int(row[1] or row[2]) - 1]}", str(error), 2),)
-        if " is missing" in str(error):
-            error.args = (f"{error}{_unused(found)}",)
+        diagnostic = _with_lines(error.diagnostic, done.lines) if error.place[:1] == ("row",) else error.diagnostic
+        reword(
+            error,
+            diagnostic.followed_by(*unused_input(done.diagnostics))
+            if diagnostic.code == "missing-value"
+            else diagnostic,
+        )
         raise
+
+
+def _with_lines(diagnostic: Diagnostic, lines: Sequence[int]) -> Diagnostic:
+    """The same, with each `RowNumber` among its arguments as a line of the file."""
+
+    def shown(value: object) -> object:
+        if isinstance(value, RowNumber) and value.index < len(lines) and lines[value.index]:
+            return replace(value, line=lines[value.index])
+        return _with_lines(value, lines) if isinstance(value, Diagnostic) else value
+
+    return replace(diagnostic, arguments={key: shown(value) for key, value in diagnostic.arguments.items()})
+
+
+def read_pasted(text: str) -> Opened | None:
+    """The rows of a table on the clipboard, not yet checked. None if it has no headings for measurements."""
+    sheet = TextSheet(with_plain_lines(text))
+    if not any(map(names_measurements, sheet.head().rows)):
+        return None
+    try:
+        parts = parts_in_sheet(sheet, read_options(ImportOptions()))
+        if len(parts) != 1:
+            raise InputError(f"it holds {len(parts):,} parts, and one was expected.")
+        done = rows_of(parts[0].read())
+        _check_only_rows(done)
+    except InputError as error:
+        template = "The clipboard: {cause} Nothing was pasted. Save it as a file, and open that."
+        raise refusal("not-pasted", template, cause=error.diagnostic) from None
+    return Opened(done.draft, diagnostics=done.diagnostics)
+
+
+def _check_only_rows(done: Converted) -> None:
+    """A paste keeps nothing but the rows, so it must not lose what could fail the part."""
+    for diagnostic in done.diagnostics:
+        if diagnostic.effect == "blocks-pass":
+            raise InputError(diagnostic)
+    carried = [each["name"] for each in done.draft.get("characteristic", ()) if "evaluated-as" not in each]
+    if carried or "callout" in done.draft or "group" in done.draft:
+        raise InputError("it holds tolerances that the table of holes has no place for.")

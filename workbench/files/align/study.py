@@ -1,19 +1,23 @@
 """An Align draft, checked and turned into the engine's input."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
 from workbench.align import XR, YR, Axis, Circle, Nominal, Options, Part, Point, Rectangle, Region, Size, Slot, Unzoned
 from workbench.align.part import FEATURES, MODIFIERS, check_cost, check_pivot, check_row_count, in_row, naming_faults
+from workbench.align.record import Record
 from workbench.align.references import reference_faults
 from workbench.align.regions import check_limits
+from workbench.align.whole_part import options_in_view
 from workbench.core.checks import check_number
+from workbench.core.diagnostics import blocker
 from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.limits import MAGNITUDE
 from workbench.core.words import listed
 from workbench.files.align.callouts import entry_faults, named_features, parse_callouts, parse_datums
-from workbench.files.draft import Draft
+from workbench.files.align.record import GROUP_KEYS, RECORD_KEYS, parse_record, parse_view
+from workbench.files.draft import Draft, table_in
 from workbench.files.header import HEADER_KEYS, parse_header
 from workbench.files.section import Section
 
@@ -67,40 +71,46 @@ _YES_OR_NO = {"yes": True, "no": False, "true": True, "false": False, "y": True,
 
 @dataclass(frozen=True)
 class AlignStudy:
-    """Beside the engine's input, what qualifies its verdict.
-
-    reported: by point, the position that the measuring program gave, as a diameter.
-    failed: the points that the measuring program failed, on any count.
-    unsized: the points that have a measured size or limits for one, but not both.
-    """
-
     part: Part
     options: Options
-    reported: Mapping[str, float] = field(default_factory=dict)
-    failed: frozenset[str] = frozenset()
-    unsized: tuple[str, ...] = ()
 
 
 def parse(draft: Draft) -> AlignStudy:
     """The study, or an `InputError` for the first of its `problems`."""
     try:
         rows = _rows(draft)
-        named = _has_names(rows)
-        names = [_name(row, "point") if named else str(number) for number, row in enumerate(rows, 1)]
-        called = named_features(draft)
-        points = [_point(row, name, name in called) for row, name in zip(rows, names, strict=True)]
-        part = Part(points, _unzoned(draft), parse_datums(draft), parse_callouts(draft))
+        part = _part(draft, rows, parse_record(draft), _unzoned(draft), _groups(draft))
         options = _options(Section(draft, None).section("options", OPTION_KEYS).table)
-        check_pivot(options.pivot, names)
-        for fault in _zero_faults(rows, names):
-            raise fault
-        reported = {name: _number(row, "reported") for name, row in zip(names, rows, strict=True) if "reported" in row}
-        failed = frozenset(name for name, row in zip(names, rows, strict=True) if "failed" in row and _has_failed(row))
+        check_pivot(options.pivot, [point.name for point in part.points] if options.pivot else ())
     except InputError as error:
         raise next(_problems(draft), error) from None
+    return AlignStudy(part, options_in_view(part, options))
+
+
+def _part(table: Draft, rows: list[Any], record: Record, unzoned: list[Unzoned], groups: list[Part]) -> Part:
+    named, called = _has_names(rows), named_features(table)
+    names = [_name(row, "point") if named else str(number) for number, row in enumerate(rows, 1)]
+    points = [_point(row, name, name in called) for row, name in zip(rows, names, strict=True)]
+    for fault in _zero_faults(rows, names):
+        raise fault
     pairs = zip(points, rows, strict=True)
-    unsized = tuple(point.name for point, row in pairs if point.size is None and _lacks_limits(point, row))
-    return AlignStudy(part, options, reported, failed, unsized)
+    record = replace(
+        record,
+        reported={name: _number(row, "reported") for name, row in zip(names, rows, strict=True) if "reported" in row},
+        failed=frozenset(name for name, row in zip(names, rows, strict=True) if "failed" in row and _has_failed(row)),
+        unsized=tuple(point.name for point, row in pairs if point.size is None and _lacks_limits(point, row)),
+    )
+    return Part(points, unzoned, parse_datums(table), parse_callouts(table), groups, record)
+
+
+def _groups(draft: Draft) -> list[Part]:
+    groups = []
+    for index, section in enumerate(Section(draft, None).sections("group", GROUP_KEYS)):
+        try:
+            groups.append(_part(section.table, section.items("row", list[Any]()), parse_view(section.table), [], []))
+        except InputError as error:
+            raise InputError(error.diagnostic.within(f"group {index + 1}"), ("group", index)) from None
+    return groups
 
 
 def _lacks_limits(point: Point, row: Row) -> bool:
@@ -130,10 +140,11 @@ def region_kind(row: Row) -> Kind | None:
 
 
 def _rows(draft: Draft) -> list[Any]:
-    top = Section(draft, (*HEADER_KEYS, "options", "row", "unzoned", "datum", "callout"))
+    top = Section(draft, (*HEADER_KEYS, "options", "row", "unzoned", "datum", "callout", *RECORD_KEYS))
     parse_header(draft)
     rows = top.items("row", list[Any]())
-    check_row_count(len(rows))
+    if rows or not (draft.get("characteristic") or table_in(draft, "inspection").get("status")):
+        check_row_count(len(rows))
     return rows
 
 
@@ -234,7 +245,8 @@ def _size_needed(row: Row) -> bool:
 def _size_number(row: Row, column: str) -> float:
     if column not in row:
         purpose = "for the bonus" if str(row.get("modifier", "RFS")).strip().upper() != "RFS" else "to check the size"
-        raise InputError(f"{column} is missing, and a number was expected, {purpose}.", (column,))
+        template = "{key} is missing, and a number was expected, {purpose}."
+        raise InputError(blocker("missing-value", template, key=column, purpose=purpose), (column,))
     return _number(row, column)
 
 

@@ -18,6 +18,7 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import counted, listed
 
+_ESCAPED_LETTER = re.compile(r"\\U\+([0-9A-Fa-f]{4})")
 _BINARY = b"AutoCAD Binary DXF"
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:999\s*\n.*\n\s*)*0\s*\n\s*SECTION")
 _MOST_ENTITIES = 1_000_000  # after expanding blocks, which can multiply a small file without end
@@ -154,7 +155,7 @@ class _Walk:
         elif kind in ("TEXT", "ATTRIB", "MTEXT"):
             x, y, _ = matrix.transform(at.insert if kind == "MTEXT" else ocs.to_wcs(at.insert))
             if math.isfinite(x + y):
-                self.texts.append((entity.plain_text().strip(), x, y))
+                self.texts.append((_unescaped(entity.plain_text()).strip(), x, y))
         elif kind == "LINE":
             self.edges.append((*matrix.transform(at.start).vec2, *matrix.transform(at.end).vec2, 0.0))
         elif kind == "POLYLINE" and not (entity.is_2d_polyline or entity.is_3d_polyline):
@@ -223,3 +224,8 @@ def _whole_circles(edges: Floats) -> tuple[Floats, Floats]:
 def _rounded(values: Iterable[float]) -> tuple[float, ...]:
     # Off the round numbers, at which true values lie and would fall to either side.
     return tuple(round(value + 1.234e-6, 5) for value in values)
+
+
+def _unescaped(text: str) -> str:
+    """A DXF before 2007 writes a letter outside its code page as an escape, such as \\U+5B54."""
+    return _ESCAPED_LETTER.sub(lambda code: chr(int(code[1], 16)), text)

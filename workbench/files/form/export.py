@@ -74,6 +74,6 @@ def _result(opened: Opened, study: FormStudy, evaluation: Evaluation, cautions: 
         (),
     ]
     unused = [f"Not evaluated: {listed(study.unused)}."] if study.unused else []
-    below: list[Cells] = [(), *((f"Note: {note}",) for note in (*opened.warnings, *cautions, *unused))]
+    below: list[Cells] = [(), *((f"Note: {note}",) for note in (*opened.notes("paper"), *cautions, *unused))]
     headings = ("feature", *_JUDGMENT, "method", "points", "touching", "left_out", *more)
     return Tab("Result", headings, rows, above, below)

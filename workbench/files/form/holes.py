@@ -1,10 +1,10 @@
 """Fitted circles, handed on to an Align study as centers and diameters."""
 
-from workbench.core.errors import InputError
+from workbench.core.diagnostics import Setting
+from workbench.core.errors import refusal
 from workbench.core.words import listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.study import CALLOUT_COLUMNS, FormStudy, feature_details
-from workbench.files.hints import OPTIONS, set_by
 from workbench.form import Evaluation
 
 _NEEDED = frozenset(("x_nom", "y_nom", "position"))
@@ -13,9 +13,8 @@ _NEEDED = frozenset(("x_nom", "y_nom", "position"))
 def align_draft(draft: Draft, study: FormStudy, evaluation: Evaluation) -> Draft:
     """One row for each circle, with as much of the drawing's callout as the Form study holds."""
     if not evaluation.circles:
-        raise InputError(
-            f"only circles can be sent to Align. Set the shape to circle {set_by('--shape circle', OPTIONS)}."
-        )
+        template = "only circles can be sent to Align. Set the shape to circle{setting}."
+        raise refusal("not-circles", template, setting=Setting("--shape circle", "Options"))
     details = feature_details(draft)
     rows = []
     for number, (feature, circle) in enumerate(zip(study.features, evaluation.circles, strict=True), 1):

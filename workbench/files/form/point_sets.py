@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError
+from workbench.core.diagnostics import Setting
+from workbench.core.errors import InputError, refusal
 from workbench.core.words import listed
 from workbench.files.draft import Draft, new_draft
 from workbench.files.form.question import Question
 from workbench.files.form.space import NO_FLATNESS, checked_view, line_of_sight, outline, several_heights
-from workbench.files.hints import set_by
 from workbench.files.projection import AXES, PARALLEL, flat_axis, seen_along
 from workbench.files.qif import PointSet
 
@@ -49,19 +49,16 @@ def draft_of_point_sets(
         known = listed([f"{_name(each)}, a {each.shape}" for each in sets if len(each.points) > 1], most=8)
         if {each.shape for each in sets if len(each.points) > 1} == {"plane"}:
             raise InputError(f"the file's probe points are all of planes. {NO_FLATNESS}")
-        raise InputError(
-            f"no point set belongs to a {shape}. Name one {set_by('--feature NAME')}: {known or 'none has 2 points'}."
-        )
+        template, setting = "no point set belongs to a {shape}. Name one{setting}: {known}.", Setting("--feature NAME")
+        raise refusal("no-such-set", template, shape=shape, setting=setting, known=known or "none has 2 points")
     lines = {_name(each): each.points for each in taken if len(each.points) and shape == "line"}
     axes = [_axis(each) for each in taken]
     along = axis or (line_of_sight(lines, asking=asking) if lines else Counter(a for a, _ in axes).most_common(1)[0][0])
     if shape == "circle" and not asked:
         taken = [each for each, found in zip(taken, axes, strict=True) if found == (along, True)]
         if not taken:
-            raise InputError(
-                f"no circle lies along {along.upper()}. Choose another axis, or name a circle "
-                f"{set_by('--axis or --feature')}."
-            )
+            template = "no circle lies along {axis}. Choose another axis, or name a circle{setting}."
+            raise refusal("no-such-set", template, axis=along.upper(), setting=Setting("--axis or --feature"))
 
     notes = checked_view(lines, along)
     others = [_name(each) for each in sets if each not in taken and len(each.points) > 1]

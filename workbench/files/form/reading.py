@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.core.errors import InputError
+from workbench.core.diagnostics import Setting, verbatim
+from workbench.core.errors import InputError, refusal
 from workbench.core.words import listed
-from workbench.files.disk import blaming, read_bytes
+from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import Draft, Opened
 from workbench.files.form.layout import find_layout
 from workbench.files.form.point_sets import draft_of_point_sets
@@ -14,7 +15,6 @@ from workbench.files.form.question import Question
 from workbench.files.form.space import goes_round
 from workbench.files.form.study import feature_rows, is_datum
 from workbench.files.form.table import draft_of_table
-from workbench.files.hints import set_by
 from workbench.files.qif import PointSet, is_xml, read_point_sets
 from workbench.files.study import is_study, read_study
 from workbench.files.tables import DECIMAL_MARKS, AmbiguousDecimal, open_sheet
@@ -39,7 +39,7 @@ def read_probes(
     """
     if is_study(path):
         return read_study(path, "form")
-    with blaming(path):
+    with errors_prefixed_with(path):
         content, source = read_bytes(path)
         if is_xml(content):
             sets = _of_part(read_point_sets(content), part)
@@ -55,16 +55,14 @@ def read_probes(
                 question = "A number such as 1,234 can be read two ways. Which is this table's decimal mark?"
                 message = f"{doubt.finding} Give --decimal comma or --decimal point."
                 raise Question(message, question, {mark: {"decimal": mark} for mark in DECIMAL_MARKS}) from None
-    return Opened(draft, source, warnings=tuple(notes))
+    return Opened(draft, source, diagnostics=tuple(verbatim("probe-points", each) for each in notes))
 
 
 def _of_part(sets: tuple[PointSet, ...], part: int | None) -> list[PointSet]:
     parts = sorted({each.part for each in sets})
     if not parts:
-        raise InputError(
-            "the file holds no probe points (MeasuredPointSet). Fitted holes are for Align "
-            f"{set_by('workbench align', 'File > Open')}."
-        )
+        template = "the file holds no probe points (MeasuredPointSet). Fitted holes are for Align{setting}."
+        raise refusal("no-probe-points", template, setting=Setting("workbench align", "File > Open"))
     if part not in parts and (part is not None or len(parts) > 1):
         numbers = listed([str(number) for number in parts])
         message = f"there are probe points for part{'s' * (len(parts) > 1)} {numbers}. Choose with --part."

@@ -11,12 +11,12 @@ import numpy as np
 
 from workbench.core import limits
 from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.diagnostics import Setting, blocker
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.progress import SILENT, Progress
 from workbench.core.words import listed
 from workbench.files.draft import Draft, with_value
 from workbench.files.header import HEADER_KEYS, parse_header
-from workbench.files.hints import OPTIONS, set_by
 from workbench.files.section import Section, is_number
 from workbench.form import Evaluation, Feature, Options, evaluate
 from workbench.form.inputs import MATERIALS, METHODS, SHAPES, SURFACES
@@ -274,19 +274,20 @@ def _chosen(names: list[str], given: Section, options: Options) -> list[str]:
         if not datums and len(names) == 2:
             datums = [name for name in others if name.casefold() != "measured"]
         if len(datums) != 1:
-            raise InputError(
-                f"the features are {known}. Name the datum, or one feature to evaluate alone, or set the shape to "
-                f"circle {set_by('--datum, --feature or --shape circle', OPTIONS)}.",
-                ("options", "datum"),
+            template = (
+                "the features are {known}. Name the datum, or one feature to evaluate alone, or set the shape to "
+                "circle{setting}."
             )
+            setting = Setting("--datum, --feature or --shape circle", "Options")
+            raise InputError(blocker("no-datum", template, known=known, setting=setting), ("options", "datum"))
         datum = datums[0]
     measured = [name for name in names if name != datum and feature in (None, name)]
     if len(measured) != 1:
-        raise InputError(
-            f"the datum is {quoted(datum)}, and one other of {known} was expected as the measured feature "
-            f"{set_by('--feature', OPTIONS)}.",
-            ("options", "feature"),
+        template = "the datum is {datum}, and one other of {known} was expected as the measured feature{setting}."
+        found = blocker(
+            "no-feature", template, datum=quoted(datum), known=known, setting=Setting("--feature", "Options")
         )
+        raise InputError(found, ("options", "feature"))
     return [datum, *measured]
 
 

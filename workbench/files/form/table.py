@@ -31,7 +31,7 @@ def draft_of_table(
     """The draft, and what the user should know of how it was read."""
     head = sheet.head()
     layout = find_layout(head)
-    notes = [*sheet.warnings, *layout.notes]
+    notes = [*map(str, sheet.diagnostics), *layout.notes]
     numbered = {role: index for role, index in layout.columns.items() if role not in _TEXT_ROLES}
     numbered |= {f"{name} {key}": i for name, pair in layout.pairs.items() for key, i in zip("xy", pair, strict=True)}
     worded = {role: index for role, index in layout.columns.items() if role in _TEXT_ROLES}

@@ -6,7 +6,7 @@
     read_columns(sheet, head.lines[1], [1, 2], [0])  # whole columns as arrays, from that line on
     sheet.grid(most)                                 # or every cell as text, for a `NumberReader`
 
-Messages name the line and leave the file's name to the caller (`blaming`).
+Messages name the line and leave the file's name to the caller (`errors_prefixed_with`).
 """
 
 from workbench.files.tables.columns import Columns, read_columns

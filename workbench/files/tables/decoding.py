@@ -3,8 +3,8 @@
 import codecs
 import re
 
+from workbench.core.diagnostics import Diagnostic, Setting, note
 from workbench.core.errors import InputError, quoted
-from workbench.files.hints import set_by
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,10 +20,10 @@ _DOS_PLUS_MINUS = re.compile(rb"(?<![A-Za-z\x80-\xff])\xf1 ?(?:[0-9.,]|[Tt]ol)")
 _SAMPLE = 65_536
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
-    """The text with "\\n" between its lines, and a warning if its code page had to be guessed."""
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[Diagnostic, ...]]:
+    """The text with "\\n" between its lines, and a note if its code page had to be guessed."""
     encoding = _marked(content) or encoding
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Diagnostic, ...] = ()
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -33,14 +33,15 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, tuple[str,
             raise InputError(f"the text is damaged, cut off, or not in {encoding.removesuffix('-sig')}.") from None
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
-        warnings = (
-            f"The file is not in UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8, or name "
-            f"its code page {set_by('--encoding NAME')}.",
+        sentence = (
+            "The file is not in UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8, or name its "
+            "code page{setting}."
         )
+        notes = (note("encoding-guessed", sentence, encoding=encoding, setting=Setting("--encoding NAME")),)
     text = text.rstrip("\x1a\0")  # Old programs end or pad their files so.
     if "\0" in text:
         raise InputError("this is not a table: it holds binary data. Save it as CSV or xlsx.")
-    return with_plain_lines(text), warnings
+    return with_plain_lines(text), notes
 
 
 def with_plain_lines(text: str) -> str:

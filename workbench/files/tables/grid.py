@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from workbench.core import limits
+from workbench.core.diagnostics import Diagnostic
 from workbench.core.errors import InputError
 
 Row = tuple[int, list[str]]
@@ -40,7 +41,7 @@ class Sheet(ABC):
 
     name = ""
     delimiter = ""
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     ends_mid_line = False  # as a file does that was cut off
 
     @abstractmethod

@@ -9,11 +9,13 @@ import numpy as np
 
 from workbench.core import limits
 from workbench.core.arrays import Floats
+from workbench.core.diagnostics import Setting, blocker
 from workbench.core.errors import InputError, quoted
-from workbench.files.hints import MAPPING, set_by
 from workbench.files.tables.grid import Stored
 from workbench.files.tables.headings import unit_named
 
+IN_MAPPING = "File > Open with column mapping"
+"""Where the window sets how a table is read."""
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 _LONGEST = 80  # characters; it bounds the patterns' work
@@ -25,7 +27,7 @@ _LOOK_ALIKES = str.maketrans(
 )
 _CELL = re.compile(
     r"[Øø⌀∅]?[ ']*(?P<sign>±|\+/?-|[-+])?[ ']*(?P<digits>[0-9.,][0-9.,' ]*?)(?P<power>[eE][-+]?[0-9]{1,3})?"
-    r"(?P<after>-)?[ ']*(?P<unit>mm|MM|in\.?|IN|inch|[µμu]m|[\"″])?"
+    r"(?P<after>-)?[ ']*(?P<unit>mm|MM|in\.?|IN|inch|thou|[µμu]m|[\"″])?"
 )
 _DIGITS = {
     mark: re.compile(
@@ -42,7 +44,11 @@ class AmbiguousDecimal(InputError):
     """Nothing in the table says whether its commas are decimal marks."""
 
     def __init__(self, finding: str) -> None:
-        super().__init__(f"{finding} Choose the decimal mark {set_by('--decimal comma or point', MAPPING)}.")
+        template, setting = (
+            "{finding} Choose the decimal mark{setting}.",
+            Setting("--decimal comma or point", IN_MAPPING),
+        )
+        super().__init__(blocker("ambiguous-decimal", template, finding=finding, setting=setting))
         self.finding = finding
 
 

@@ -1,6 +1,7 @@
 """From a file's bytes or the clipboard's text to sheets. What a file is shows in its content, and not in its name."""
 
 from workbench.core import limits
+from workbench.core.diagnostics import caveat
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.words import listed
 from workbench.files.tables.decoding import decode, with_plain_lines
@@ -12,15 +13,20 @@ from workbench.files.tables.workbook import workbook_sheets
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "this is an old or password-protected Excel workbook. Save it as plain xlsx or CSV.",
     b"%PDF": "this is a PDF. Export the results from the measuring program as text, CSV, xlsx or QIF.",
-    b"{\\rtf": "this is rich text. Save it as plain text.",
 }
+
+
+def refuse_foreign(content: bytes) -> None:
+    for start, message in _FOREIGN.items():
+        if content.startswith(start):
+            raise InputError(message)
 
 
 def open_sheets(content: bytes, sheet: str | None = None, encoding: str | None = None) -> list[Sheet]:
     """The sheets that hold anything, or only the one named `sheet`. Text is one sheet."""
-    for start, message in _FOREIGN.items():
-        if content.startswith(start):
-            raise InputError(message)
+    refuse_foreign(content)
+    if content.startswith(b"{\\rtf"):
+        raise InputError("this is rich text. Save it as plain text.")
     if content.startswith(b"PK\x03\x04"):
         sheets = workbook_sheets(content)
         if sheet is not None:
@@ -29,8 +35,8 @@ def open_sheets(content: bytes, sheet: str | None = None, encoding: str | None =
             if not sheets:
                 raise InputError(f"there is no sheet {quoted(sheet)}.{nearest_hint(sheet, names)}")
     else:
-        text, warnings = decode(content, encoding)
-        sheets = [TextSheet(text, warnings=warnings)]
+        text, notes = decode(content, encoding)
+        sheets = [TextSheet(text, diagnostics=notes)]
     sheets = [each for each in sheets if each.head(1).rows]
     if not sheets:
         raise InputError("the file is empty.")
@@ -38,14 +44,15 @@ def open_sheets(content: bytes, sheet: str | None = None, encoding: str | None =
 
 
 def open_sheet(content: bytes, sheet: str | None = None, encoding: str | None = None) -> Sheet:
-    """The one named `sheet`, or else the first that holds numbers, with a warning if others do too."""
+    """The one named `sheet`, or else the first that holds numbers, with a caveat if others do too."""
     sheets = open_sheets(content, sheet, encoding)
     if len(sheets) > 1:
         sheets = [each for each in sheets if _holds_numbers(each.head())] or sheets[:1]
     first, *others = sheets
     if others:
         names = listed([quoted(each.name) for each in others])
-        first.warnings += (f"The sheet {quoted(first.name)} was read, and {names} left out.",)
+        sentence = "The sheet {read} was read, and {others} left out."
+        first.diagnostics += (caveat("sheets-left-out", sentence, read=quoted(first.name), others=names),)
     return first
 
 

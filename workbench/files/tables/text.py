@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from workbench.core import limits
+from workbench.core.diagnostics import Diagnostic
 from workbench.core.errors import InputError
 from workbench.files.tables.aligned import aligned_rows
 from workbench.files.tables.grid import HEAD_ROWS, MOST_COLUMNS, Row, Sheet
@@ -20,11 +21,11 @@ _LONGEST_LINE = 8 * MOST_COLUMNS
 
 
 class TextSheet(Sheet):
-    def __init__(self, text: str, delimiter: str | None = None, warnings: tuple[str, ...] = ()) -> None:
+    def __init__(self, text: str, delimiter: str | None = None, diagnostics: tuple[Diagnostic, ...] = ()) -> None:
         limits.check_count(text.count("\n"), _MOST_LINES, "lines")
         if declared := _DECLARED.match(text):
             text, delimiter = text[declared.end() - 1 :], declared[1]
-        self.text, self.warnings = text, warnings
+        self.text, self.diagnostics = text, diagnostics
         self.ends_mid_line = not text.endswith("\n")
         self.delimiter = delimiter or self._likeliest_delimiter()
 

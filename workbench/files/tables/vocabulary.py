@@ -11,12 +11,12 @@ _WORDS = each_word(
     z="z",
     r="r",
     diameter="d df dia diam diameter size durchmesser diametre diametro",
-    position="tp position positions pos posn lage localisation",
+    position="tp position positions pos posn lage localisation posicao posicion posizione",
     measured="measured meas msd msr actual actuals act measurement result results ist istwert istmass gemessen "
-    "messwert mesure mesuree reel medido real misurato reported",
+    "messwert mesure mesuree reel medido real misurato reported atual",
     nominal="nominal nominals nom target basic theo theoretical design cad soll sollwert sollmass nennmass nennwert "
     "theorique nominale teorico",
-    dev="dev deviation delta diff abw abweichung abmass ecart desviacion",
+    dev="dev deviation delta diff abw abweichung abmass ecart desviacion desvio deviat",
     plus="plus",
     minus="minus",
     upper="upper up hi high u ob obere oberes o sup superior superieure",

@@ -16,9 +16,11 @@ from string import digits
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 
 from workbench.core import limits
+from workbench.core.diagnostics import Diagnostic, caveat, note
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
 from workbench.files.tables.grid import MOST_COLUMNS, Row, Sheet, Stored
+from workbench.files.tables.headings import unit_named
 from workbench.files.tables.numbers import looks_numeric
 
 _LAST_ROW = 1_048_576
@@ -30,6 +32,7 @@ _HIDDEN_ROW = re.compile(rb"""row\s[^<>]*?\bhidden=["'][1t][^<>]*(?<!/)>(?:(?!ro
 _ESCAPED = re.compile(r"_x(00[0-7][0-9A-F])_")  # as Excel writes a line break in a cell
 _TRUE = ("1", "true")
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}  # of those that are built in
+_SHOWN_TEXT = re.compile(r'"([^"]*)"|\\(.)|([µμ]m)')  # in a number's format
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|standard', re.IGNORECASE)  # in a number's format
 
 
@@ -49,9 +52,9 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
         book = _Book(content)
         sheets = [(each, book.worksheets.get(_link_of(each))) for each in book.root.iterfind("{*}sheets/{*}sheet")]
         hidden = [quoted(each.get("name")) for each, _ in sheets if each.get("state") == "hidden"]
-        warnings = (f"Left out, as hidden: sheet {listed(hidden, 6)}.",) if hidden else ()
+        left_out = caveat("hidden-sheets", "Left out, as hidden: sheet {names}.", names=listed(hidden, 6))
         return [
-            _WorkSheet(book, each.attrib["name"], member, warnings)
+            _WorkSheet(book, each.attrib["name"], member, (left_out,) if hidden else ())
             for each, member in sheets
             if member and each.get("state", "visible") == "visible"
         ]
@@ -79,9 +82,9 @@ class _Book:
         self.strings = [
             _text_in(each) for member in links["sharedStrings"].values() for each in _each(self.xml(member), "si", 0)
         ]
-        self.date_styles = {
-            style for member in links["styles"].values() for style in _date_styles(fromstring(self.xml(member)))
-        }
+        styles = [fromstring(self.xml(member)) for member in links["styles"].values()]
+        self.date_styles = {style for each in styles for style in _date_styles(each)}
+        self.unit_styles = {style: unit for each in styles for style, unit in _unit_styles(each)}
 
     def xml(self, member: str) -> bytes:
         xml = self._archive.read(member)
@@ -115,6 +118,16 @@ def _date_styles(styles: Element) -> Iterator[str]:
         number = int(style.get("numFmtId", 0))
         if set(_LITERAL.sub("", codes[number]).lower()) & set("dmyhs") if number in codes else number in _DATE_FORMATS:
             yield str(index)
+
+
+def _unit_styles(styles: Element) -> Iterator[tuple[str, str]]:
+    """A cell that stores 4 may show "4 µm" by its number format. Gives the style, and the text that it adds."""
+    codes = {each.attrib["numFmtId"]: each.attrib["formatCode"] for each in styles.iterfind("{*}numFmts/*")}
+    for index, style in enumerate(styles.iterfind("{*}cellXfs/*")):
+        code = codes.get(style.get("numFmtId", ""), "").partition(";")[0]
+        shown = "".join(within or escaped or bare for within, escaped, bare in _SHOWN_TEXT.findall(code))
+        if unit := unit_named(shown.strip("Øø⌀± ")):
+            yield str(index), f" {unit}"
 
 
 def _each(xml: bytes, name: str, depth: int) -> Iterator[Element]:
@@ -153,11 +166,12 @@ def _column(letters: str) -> int:
 
 
 class _WorkSheet(Sheet):
-    def __init__(self, book: _Book, name: str, member: str, warnings: tuple[str, ...]) -> None:
-        self.name, self.warnings = name, warnings
+    def __init__(self, book: _Book, name: str, member: str, diagnostics: tuple[Diagnostic, ...]) -> None:
+        self.name, self.diagnostics = name, diagnostics
         self._book, self._xml = book, book.xml(member)
         if b"hidden=" in self._xml and _HIDDEN_ROW.search(self._xml):
-            self.warnings += ("The sheet has hidden rows, and they were read too. Delete a row to leave it out.",)
+            sentence = "The sheet has hidden rows, and they were read too. Delete a row to leave it out."
+            self.diagnostics += (note("hidden-rows", sentence),)
 
     @cached_property
     def _merged(self) -> dict[int, list[tuple[int, int]]]:
@@ -197,7 +211,7 @@ class _WorkSheet(Sheet):
 
     def _cells(self, row: Element) -> list[str]:
         cells: list[str] = []
-        space, dates = row.tag.removesuffix("row"), self._book.date_styles
+        space, dates, units = row.tag.removesuffix("row"), self._book.date_styles, self._book.unit_styles
         value_tag = f"{space}v"
         for cell in row:
             if (place := cell.get("r")) and (gap := _column(place.rstrip(digits)) - len(cells)):
@@ -213,7 +227,8 @@ class _WorkSheet(Sheet):
                 cells.append(self._book.date(float(value)))
             else:  # Excel writes 17 digits, and 0.1 is then 0.10000000000000001.
                 shortest = repr(float(value)) if len(value) > 15 and "." in value else value
-                cells.append(Stored(shortest.removesuffix(".0")))
+                shortest = shortest.removesuffix(".0")
+                cells.append(Stored(shortest + units.get(cell.get("s", ""), "") if units else shortest))
         return cells
 
     def _other(self, cell: Element, space: str, kind: str, value: str | None) -> str:

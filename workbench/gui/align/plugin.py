@@ -11,6 +11,7 @@ from workbench.files.align import study as study_file
 from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.header import Header
+from workbench.gui.align.characteristics import CharacteristicsPanel, GroupChooser
 from workbench.gui.align.options import fit_fields
 from workbench.gui.align.table import PointsTable, point_names
 from workbench.gui.align.view import AlignView
@@ -18,6 +19,7 @@ from workbench.gui.study.document import Document
 from workbench.gui.study.plugin import StudyPlugin
 from workbench.reports.align import words
 from workbench.reports.align.report import report
+from workbench.reports.align.verdict import verdict
 from workbench.reports.blocks import Report, Verdict
 
 
@@ -45,16 +47,24 @@ class AlignPlugin(StudyPlugin[AlignStudy, Alignment]):
     def invitation(self, study: AlignStudy | None) -> str:
         if study is None:
             return "Add rows, paste them from a spreadsheet, or add a hole pattern."
+        if not study.part.points:
+            return "The file has no hole to align. Click Align for the verdict on its other characteristics."
         return f"{counted(len(study.part.points), 'hole')}, as measured. Click Align to learn whether the part fits."
 
     def verdict(self, study: AlignStudy, result: Alignment, header: Header) -> Verdict:
-        return words.verdict(study, result, header.units)
+        return verdict(study, result, header.units, "window")
 
     def report(self, study: AlignStudy, result: Alignment, header: Header) -> Report:
         return report(study, result, header.units)
 
     def view(self, document: Document[AlignStudy, Alignment]) -> AlignView:
         return AlignView(document)
+
+    def panels(self, document: Document[AlignStudy, Alignment]) -> Sequence[CharacteristicsPanel]:
+        return [CharacteristicsPanel(document)]
+
+    def corner(self, document: Document[AlignStudy, Alignment]) -> GroupChooser:
+        return GroupChooser(document)
 
     def export_result(self, path: Path, opened: Opened, study: AlignStudy, result: Alignment) -> None:
         from workbench.files.align.export import export_result

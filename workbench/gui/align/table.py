@@ -75,7 +75,7 @@ class PointsTable(TableSpec):
         return {"code": region_kind(last) or "circle", **{key: last[key] for key in shared if key in last}}
 
     def read_pasted(self, text: str) -> Opened | None:
-        from workbench.files.align.from_table import read_pasted  # The readers are not needed at the window's start.
+        from workbench.files.align.reading import read_pasted  # The readers are not needed at the window's start.
 
         return read_pasted(text)
 

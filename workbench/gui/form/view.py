@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter
 
+from workbench.core.diagnostics import verbatim
 from workbench.drawing.form import FormDrawing, bare_scene
 from workbench.drawing.shapes import Ink, Labels, Markers, Scene
 from workbench.files.draft import Opened, value_at, with_value
@@ -219,5 +220,5 @@ class FormView(StudyView[FormStudy, Outcome]):
             draft = align_draft(opened.draft, solved.study, solved.result.evaluation)
             # The source's checksum would vouch for numbers that an edit has changed.
             source = None if self.document.differs_from_source else opened.source
-            notes = (*opened.warnings, *left_out_note(solved.study))
-            self.wants_opened.emit(Opened(draft, source, warnings=notes))
+            notes = (*opened.diagnostics, *(verbatim("points-left-out", each) for each in left_out_note(solved.study)))
+            self.wants_opened.emit(Opened(draft, source, diagnostics=notes))

@@ -1,6 +1,6 @@
 """Opening measured parts in the window, with the questions that a file may raise."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,44 +8,52 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from workbench.core.errors import InputError
+from workbench.files.align.import_preview import ImportPreview, preview_files, tables_in
 from workbench.files.align.lot import files_of
-from workbench.files.align.request import Request, UnknownColumns
-from workbench.files.align.survey import Survey, survey, tables_in
+from workbench.files.convert.options import ImportOptions
 from workbench.files.draft import Opened
+from workbench.files.formats.table.errors import UnknownColumns
 from workbench.files.tables import AmbiguousDecimal
 from workbench.gui.importing.choices import ChoicesDialog
 from workbench.gui.importing.columns import MappingDialog
-from workbench.gui.widgets.dialogs import run_dialog
+from workbench.gui.widgets.dialogs import attempt, run_dialog
 from workbench.gui.widgets.page import Page
 from workbench.gui.widgets.waiting import waited_for
 
 
 def open_measurements(
-    parent: QWidget, paths: Sequence[Path], *, as_lot: bool = False, ask_mapping: bool = False
+    parent: QWidget, paths: Sequence[Path], *, as_lot: bool = False, ask_mapping: bool = False, ask_datums: bool = False
 ) -> Sequence[Opened | Page]:
     """What to show in new tabs for files (or a folder) that are not studies; nothing if the user gives up.
 
-    `as_lot` is File > Open lot, and `ask_mapping` is File > Open with column mapping. The window shows an
-    `InputError` that is raised here. A file that a study's plugin `recognizes` does not come here.
+    `as_lot` is File > Open lot, `ask_mapping` is File > Open with column mapping, and `ask_datums` is File > Open and
+    tie datums. The window shows an `InputError` that is raised here. A file that a study's plugin `recognizes` does
+    not come here.
     """
     files = files_of(paths)
     as_lot = as_lot or len(files) > 1 or paths[0].is_dir()
-    request, units = _ask_mapping(parent, files[0], Request(), None) if ask_mapping else (Request(), None)
-    asked: Survey | None = None
+    request, units = _ask_mapping(parent, files[0], ImportOptions(), None) if ask_mapping else (ImportOptions(), None)
+    asked: ImportPreview | None = None
+    keep_ties: Callable[[], None] | None = None
     while request is not None:
-        found = waited_for(parent, f"Reading {files[0].name}…", partial(survey, files, request))
+        found = waited_for(parent, f"Reading {files[0].name}…", partial(preview_files, files, request))
         if found is None:
             break
+        if found.part is not None and keep_ties is not None:
+            attempt(parent, keep_ties)
+            keep_ties = None
+        question = found.part and found.part.datums
+        needs_datums = bool(question and request.datum is None and (ask_datums or question.remembered is None))
         if isinstance(found.error, UnknownColumns | AmbiguousDecimal):
             request, units = _ask_mapping(parent, found.path, request, units, found.error)
-        elif _needs_choices(found, asked, as_lot):
-            dialog = ChoicesDialog(parent, found, request, offer_parts=not as_lot)
+        elif needs_datums or _needs_choices(found, asked, as_lot):
+            dialog = ChoicesDialog(parent, found, request, offer_parts=not as_lot, ask_datums=needs_datums)
             if not run_dialog(dialog):
                 break
             if dialog.wants_mapping:
                 request, units = _ask_mapping(parent, found.path, request, units)
                 continue
-            asked, request = found, dialog.request()
+            asked, request, keep_ties = found, dialog.request(), dialog.keeper_of_ties()
             as_lot = as_lot or dialog.wants_lot()
         elif as_lot and (found.part or len(files) > 1 or len(found.labels) > 1):
             from workbench.gui.lot import LotPage
@@ -59,18 +67,18 @@ def open_measurements(
     return []
 
 
-def _needs_choices(found: Survey, asked: Survey | None, as_lot: bool) -> bool:
+def _needs_choices(found: ImportPreview, asked: ImportPreview | None, as_lot: bool) -> bool:
     if found.lacks_zones or found.lacks_nominals:
         return True
     if asked is not None and (asked.part is not None or found.part is None):
         return False
-    choices = found.part is not None and (bool(found.part.unzoned) or len(found.part.groups) > 1)
+    choices = found.part is not None and bool(found.part.unzoned)
     return choices or (len(found.labels) > 1 and not as_lot and asked is None)
 
 
 def _ask_mapping(
-    parent: QWidget, path: Path, request: Request, units: str | None, why: InputError | None = None
-) -> tuple[Request | None, str | None]:
+    parent: QWidget, path: Path, request: ImportOptions, units: str | None, why: InputError | None = None
+) -> tuple[ImportOptions | None, str | None]:
     """The request, or None if the user gives up; and the unit that the user named."""
     tables = waited_for(parent, f"Reading {path.name}…", partial(tables_in, path, request))
     if tables is None:

@@ -1,9 +1,12 @@
-"""The one dialog for what a measured file leaves open: which part, which holes, their zone and their nominals."""
+"""The one dialog for what a measured file leaves open: which part, the holes' zone and nominals, and the datums."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -16,39 +19,48 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workbench.align.carried import groups_of
 from workbench.core import limits
 from workbench.core.words import counted, listed
-from workbench.files.align.request import Request
-from workbench.files.align.survey import Survey
+from workbench.files.align.import_preview import ImportPreview
+from workbench.files.align.reading import DatumQuestion
+from workbench.files.align.remembered_datums import forget_ties, remember_ties, suggested_feature
+from workbench.files.convert.options import ImportOptions
 from workbench.gui.widgets.controls import label
 from workbench.gui.widgets.dialogs import ask_to_open
 from workbench.gui.widgets.typing_in import text_of, typed_number
 
 _WIDTH = 460
+_ABOUT_DATUMS = (
+    "The file does not say which features its datums are. Tie them to check the positions from the datums, with any "
+    "datum shift. If you leave them, the positions are judged as the file gives them."
+)
 
 
 class ChoicesDialog(QDialog):
     """Shows only the questions that the file raises."""
 
-    def __init__(self, parent: QWidget, found: Survey, request: Request, *, offer_parts: bool) -> None:
+    def __init__(
+        self, parent: QWidget, found: ImportPreview, request: ImportOptions, *, offer_parts: bool, ask_datums: bool
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Open {found.path.name}")
         self._found, self._request = found, request
         self.wants_mapping = False
         self.offers_parts = offer_parts and len(found.labels) > 1
-        self.parts, self.groups = QComboBox(self), QComboBox(self)
+        self.parts, self.datums = QComboBox(self), dict[str, QComboBox]()
+        self.remember = QCheckBox("&Remember for this drawing", self)
+        self.remember.setChecked(True)
         self.zone, self.drawing = QLineEdit(text_of(request.position), self), QLineEdit(self)
-        for control in (self.parts, self.groups, self.zone, self.drawing):
+        for control in (self.parts, self.zone, self.drawing, self.remember):
             control.hide()
         self._form = QFormLayout()
         self._form.setVerticalSpacing(4)
         self._form.setHorizontalSpacing(14)
         if self.offers_parts:
             self._ask_part()
-        if found.part and len(found.part.groups) > 1:
-            for key, words in found.part.groups:
-                self.groups.addItem(words, key)
-            self._add("&Holes", self.groups, "The holes lie along several axes. One group is aligned at a time.")
+        if ask_datums and found.part and found.part.datums:
+            self._ask_datums(found.part.datums)
         if found.lacks_nominals:
             self._ask_drawing()
         if found.lacks_zones or found.lacks_nominals or (found.part and found.part.unzoned):
@@ -92,10 +104,41 @@ class ChoicesDialog(QDialog):
         self.parts.setCurrentIndex(self._request.part or 0)
         self._add("&Parts", self.parts, "A lot gives each part's verdict, and each hole's correction and capability.")
 
+    def _ask_datums(self, question: DatumQuestion) -> None:
+        for letter in question.letters:
+            box = self.datums[letter] = QComboBox(maxVisibleItems=20)
+            box.addItem("Not tied", "")
+            for name, shape in question.features.items():
+                box.addItem(f"{name} ({shape})", name)
+            if question.remembered is None:
+                chosen = [suggested_feature(letter, question.features)]
+            else:
+                chosen = list(question.remembered.get(letter, ()))
+            box.setCurrentIndex(max(box.findData(next(iter(chosen), None) or ""), 0))
+            box.setAccessibleName(f"Datum {letter}")
+            self._form.addRow(label(f"Datum {letter}"), box)
+        remark = label(_ABOUT_DATUMS, "note", wrap=True)
+        remark.setFixedWidth(_WIDTH)
+        self.remember.show()
+        self.remember.setStyleSheet("margin-bottom: 10px")
+        self._form.addRow("", remark)
+        self._form.addRow("", self.remember)
+
+    def ties(self) -> dict[str, list[str]]:
+        return {letter: [box.currentData()] for letter, box in self.datums.items() if box.currentData()}
+
+    def keeper_of_ties(self) -> Callable[[], None] | None:
+        """What remembers the answer, to be called once the file has been read with it."""
+        if not (self.datums and self._found.part and (question := self._found.part.datums)):
+            return None
+        if self.remember.isChecked():
+            return partial(remember_ties, question.key, self.ties())
+        return partial(forget_ties, question.key)
+
     def _ask_drawing(self) -> None:
         browse = QPushButton("&Browse…", autoDefault=False)
         browse.clicked.connect(self._browse)
-        self.drawing.setPlaceholderText("a DXF file")
+        self.drawing.setPlaceholderText("a DXF or an Excellon drill file")
         note = (
             "The holes have no nominal positions. They are matched to a drawing's circles, however the part lay. "
             "If these are points probed on a bore or an edge, cancel, and use File > Open probe points."
@@ -107,7 +150,8 @@ class ChoicesDialog(QDialog):
         note = "The diameter of the position tolerance, for the holes that have none."
         if part:
             names, units = part.unzoned, part.opened.draft.get("units")
-            total = len(names) + len(part.opened.draft["row"])
+            whole = part.study.part if part.study else None
+            total = len(whole.unzoned) + sum(len(each.points) for each in groups_of(whole)) if whole else len(names)
             note = (
                 f"{len(names):,} of {counted(total, 'hole')} {'has' if len(names) == 1 else 'have'} no position "
                 f"tolerance ({listed(names, 4)}). Give its diameter{f' in {units}' if units else ''}, "
@@ -116,7 +160,11 @@ class ChoicesDialog(QDialog):
         self._add("&Zone Ø", self.zone, note)
 
     def _browse(self) -> None:
-        for path in ask_to_open(self, "The drawing with the nominal holes", ["DXF drawing (*.dxf *.DXF)"]):
+        for path in ask_to_open(
+            self,
+            "The drawing with the nominal holes",
+            ["DXF drawing or drill file (*.dxf *.DXF *.drl *.DRL *.xln *.exc *.txt)"],
+        ):
             self.drawing.setText(str(path))
 
     def _go_to_mapping(self) -> None:
@@ -138,12 +186,12 @@ class ChoicesDialog(QDialog):
     def wants_lot(self) -> bool:
         return self.offers_parts and self.parts.currentIndex() == 0
 
-    def request(self) -> Request:
+    def request(self) -> ImportOptions:
         before, drawing = self._request, self.drawing.text().strip().strip('"')
         return replace(
             before,
             part=(self.parts.currentIndex() or None) if self.offers_parts else before.part,
-            axis=self.groups.currentData() or before.axis,
+            datum=self.ties() if self.datums else before.datum,
             position=self._position(),
             nominals=Path(drawing) if drawing else before.nominals,
         )

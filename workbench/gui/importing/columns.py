@@ -21,13 +21,16 @@ from PySide6.QtWidgets import (
 from workbench.core.errors import InputError
 from workbench.core.figures import UNITS
 from workbench.core.words import capitalized, counted
-from workbench.files.align.columns.guessing import Headed, guess_columns
-from workbench.files.align.columns.heading_rows import find_columns, heading_rows, likeliest_headings
-from workbench.files.align.columns.mapping import ColumnMapping, forget_mapping, save_mapping, saved_mappings
-from workbench.files.align.columns.roles import AXIS_ROLES, HOLE_ROLES, axis_of
-from workbench.files.align.request import Found, Request, UnknownColumns
-from workbench.files.align.survey import Excerpt, preview
-from workbench.files.hints import for_window
+from workbench.files.align.import_preview import Excerpt, preview_table
+from workbench.files.convert.options import ImportOptions
+from workbench.files.convert.to_align import Converted
+from workbench.files.draft import list_in
+from workbench.files.formats.labels import axis_of
+from workbench.files.formats.table.detect import Headed, detect_columns
+from workbench.files.formats.table.errors import UnknownColumns
+from workbench.files.formats.table.heading_rows import find_columns, heading_rows, likeliest_headings
+from workbench.files.formats.table.mapping import ColumnMapping, forget_mapping, save_mapping, saved_mappings
+from workbench.files.formats.table.roles import AXIS_ROLES, HOLE_ROLES
 from workbench.files.tables import AmbiguousDecimal, looks_numeric
 from workbench.gui.align.table import PointsTable
 from workbench.gui.theme import chrome, plain_tip, tone_color
@@ -66,7 +69,12 @@ def _table(name: str) -> QTableWidget:
 
 class MappingDialog(QDialog):
     def __init__(
-        self, parent: QWidget, path: Path, tables: Sequence[Excerpt], request: Request, why: InputError | None = None
+        self,
+        parent: QWidget,
+        path: Path,
+        tables: Sequence[Excerpt],
+        request: ImportOptions,
+        why: InputError | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Columns of {path.name}")
@@ -147,8 +155,8 @@ class MappingDialog(QDialog):
         given = self._request.mapping
         found = find_columns(head, given if isinstance(given, ColumnMapping) else None, self._saved)
         top, body, bare = likeliest_headings(head.rows, [])
-        others = [guess_columns(*each, head.rows[each[1] :]) for each in list(heading_rows(head.rows))[:20]]
-        others.append(guess_columns(top, body, bare, head.rows[body:]))
+        others = [detect_columns(*each, head.rows[each[1] :]) for each in list(heading_rows(head.rows))[:20]]
+        others.append(detect_columns(top, body, bare, head.rows[body:]))
         self._candidates = [found, *(each for each in others if (each.top, each.body) != (found.top, found.body))]
         self.heading.clear()
         for each in self._candidates:
@@ -239,7 +247,7 @@ class MappingDialog(QDialog):
             self.name.text().strip() or "mapping",
         )
 
-    def request(self) -> Request:
+    def request(self) -> ImportOptions:
         """A workbook's other sheets are read with the same mapping, as further parts."""
         return replace(self._request, mapping=self.mapping())
 
@@ -248,7 +256,7 @@ class MappingDialog(QDialog):
         return None if self.unit.isHidden() else self.unit.currentData() or None
 
     def _show_holes(self) -> None:
-        found, mapping = Found(), self.mapping()
+        found, mapping = Converted({}, ()), self.mapping()
         fault = mapping.fault()
         if self.layout_box.currentIndex() and not mapping.by_axis:
             fault = "no column gives the measured values."
@@ -256,21 +264,25 @@ class MappingDialog(QDialog):
         text = fault or ""
         if not fault:
             try:
-                found = preview(self._table, self.request())
-                text = f"{counted(len(found.rows), 'hole')} would be read{' here' * self._table.is_cut}, as below."
-                text = " ".join([text, *found.warnings[:2]])
+                found = preview_table(self._table, self.request())
+                count = counted(len(list_in(found.draft, "row")), "hole")
+                text = f"{count} would be read{' here' * self._table.is_cut}, as below."
+                text = " ".join([text, *(each.text("window") for each in found.diagnostics[:2])])
             except InputError as error:
-                tone, text = "bad" if isinstance(error, UnknownColumns | AmbiguousDecimal) else "warn", str(error)
+                tone, text = (
+                    "bad" if isinstance(error, UnknownColumns | AmbiguousDecimal) else "warn",
+                    error.diagnostic.text("window"),
+                )
         if self._refusal is not None and tone == "good":  # The user must learn why the guess was not trusted.
-            text, tone = f"Please check: {self._headed.doubt or self._refusal}", "warn"
+            text, tone = f"Please check: {self._headed.question or self._refusal.diagnostic.text('window')}", "warn"
         self._refusal = None
-        self.status.setText(capitalized(for_window(text)))
-        self.status.setToolTip(plain_tip(for_window("\n\n".join(found.warnings))))
+        self.status.setText(capitalized(text))
+        self.status.setToolTip(plain_tip("\n\n".join(each.text("window") for each in found.diagnostics)))
         self.status.setStyleSheet(f"color: {tone_color(tone).name()}")
         self.open_button.setEnabled(tone != "bad")
         for widget in (self._unit_caption, self.unit):
-            widget.setHidden(found.units is not None)
-        rows = found.rows[:_SHOWN_ROWS]
+            widget.setHidden("units" in found.draft)
+        rows = list_in(found.draft, "row")[:_SHOWN_ROWS]
         columns = {each.key: each.heading for each in PointsTable().columns if any(each.key in row for row in rows)}
         self.holes.clear()
         self.holes.setColumnCount(len(columns))

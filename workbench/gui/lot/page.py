@@ -5,19 +5,19 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from workbench.core.errors import InputError, WorkbenchError
+from workbench.core.errors import InputError, WorkbenchError, text_of_error
 from workbench.core.figures import UNITS
 from workbench.core.parallel import every_core
 from workbench.core.progress import Progress
 from workbench.files.align.lot import LotRun, LotStep, lot_name, run_lot
-from workbench.files.align.request import Request
+from workbench.files.convert.options import ImportOptions
 from workbench.files.draft import Draft, Opened, table_in, with_value
 from workbench.files.section import Section
 from workbench.gui.align.options import fit_fields
 from workbench.gui.jobs import Job, JobRunner
-from workbench.gui.lot.listing import Listing
 from workbench.gui.lot.views import LotViews
 from workbench.gui.widgets.fields import TITLE_FIELDS, Field, FieldsPanel
+from workbench.gui.widgets.listing import Listing
 from workbench.gui.widgets.page import VerdictPage
 from workbench.reports.blocks import Report, Table, Verdict
 from workbench.reports.lot import report as reports
@@ -27,7 +27,7 @@ _EMPTY = Table([], [], "")
 _ZONE = Field(("options", "position"), "Zone Ø", tip="The position tolerance of holes that have none.", default="none")
 
 
-def _aligned(paths: Sequence[Path], request: Request, draft: Draft, progress: Progress[LotStep]) -> LotRun:
+def _aligned(paths: Sequence[Path], request: ImportOptions, draft: Draft, progress: Progress[LotStep]) -> LotRun:
     given = Section(draft, None).section("options", None)
     request = replace(request, position=given.number("position", None, least=0))
     options = {key: value for key, value in given.table.items() if key != "position"}
@@ -37,7 +37,7 @@ def _aligned(paths: Sequence[Path], request: Request, draft: Draft, progress: Pr
 class LotPage(VerdictPage):
     help_page = "lots"
 
-    def __init__(self, paths: Sequence[Path], request: Request, units: str | None = None) -> None:
+    def __init__(self, paths: Sequence[Path], request: ImportOptions, units: str | None = None) -> None:
         """`units` is for files that name none."""
         views = LotViews()
         super().__init__("lot", "Align", views)
@@ -101,21 +101,21 @@ class LotPage(VerdictPage):
         if isinstance(error, InputError) and self.options.editor_at(error.place) is not None:
             self.banner.show_verdict(Verdict("bad", "Check input", self.options.complaint(error)))
         else:
-            self.banner.show_verdict(Verdict("bad", "Not aligned", str(error)), button="Try again")
+            self.banner.show_verdict(Verdict("bad", "Not aligned", text_of_error(error, "window")), button="Try again")
 
     def _show(self, run: LotRun | None) -> None:
         self.run = run
         self.parts.show_table(reports.parts_table(run) if run else _EMPTY)
         self.holes.show_table(reports.holes_table(run, run.holes) if run else _EMPTY)
         self.views.show_run(run)
-        self.notice.show_warnings(run.warnings if run else ())
+        self.notice.show_warnings([each.text("window") for each in run.diagnostics] if run else ())
         if run is not None:
             self._hole_names = list(dict.fromkeys(hole.point.name for hole in run.holes)) or self._hole_names
             self.options.show_draft(self._draft)
             if "units" not in self._draft:
                 self._files_unit = run.units
                 self.title_block.show_draft(self._draft)
-            self.banner.show_verdict(reports.verdict(run), button="Align all" * run.cancelled)
+            self.banner.show_verdict(reports.verdict(run, "window"), button="Align all" * run.cancelled)
         self.state_changed.emit()
 
     def _pick_part(self, row: int, turn: bool = False) -> None:

@@ -14,8 +14,10 @@ from workbench.files.align.lot import LotRun
 from workbench.gui.widgets.blocks_view import BlocksView
 from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.gui.widgets.controls import Magnifier, Strip, label, tipped
-from workbench.reports.align import words
+from workbench.reports.align.verdict import verdict as verdict_on
 from workbench.reports.lot import report as reports
+
+_NO_HOLES = "No hole was aligned. Open a part as a study to see its characteristics."
 
 
 def _stacked(*widgets: QWidget) -> QWidget:
@@ -74,12 +76,15 @@ class LotViews(QTabWidget):
         self._run = run if run and run.parts else None
         self.details.show_blocks(reports.notes(run) if run else [])
         self.open_button.setEnabled(self._run is not None)
-        if run is None or self._run is None:
+        if run is None or not run.holes:
             self.part_verdict.setText("")
+            self._drawing = None
             for canvas in (self.scatter, self.aligned, self.single, self.trend):
-                canvas.show_scene(Scene(axes=None))
+                canvas.show_scene(Scene(note=_NO_HOLES if self._run else "", axes=None))
                 canvas.set_targets()
                 canvas.show_overlay("selection", ())
+            if self._run is not None:
+                self.show_part(0, turn=True)
             return
         self.trend.show_scene(run_scene(run))
         self.trend.set_targets(Targets(range(len(run.parts)), run_points(run)))
@@ -107,7 +112,7 @@ class LotViews(QTabWidget):
             self.setCurrentWidget(self.single)
 
     def _draw_scatter(self) -> None:
-        if self._run is not None:
+        if self._run is not None and self._run.holes:
             drawing = self._drawing = LotDrawing(self._run)
             self.scatter.show_scene(drawing.scene(self.lot_magnifier.suggest(drawing.suggested_factor)))
             self.scatter.set_targets(Targets(drawing.holes, drawing.centers))
@@ -117,13 +122,17 @@ class LotViews(QTabWidget):
             return
         part, result = self._run.parts[self.part], self._run.alignments[self.part]
         units = part.opened.draft.get("units")
+        verdict = verdict_on(part.study, result, units, "window")
+        self.part_verdict.setText(f"{part.name}\n{verdict.word.upper()}: {verdict.sentence}")
+        if not result.points:
+            self.aligned.show_scene(Scene(note=_NO_HOLES, axes=None))
+            self.aligned.set_targets()
+            return
         lens = PartDrawing(part.study, units, result.pose).lens
         lens = replace(lens, factor=self.part_magnifier.suggest(lens.factor))
         drawing = PartDrawing(part.study, units, result.pose, lens)
         self.aligned.show_scene(drawing.aligned_scene(result))
         self.aligned.set_targets(Targets(range(len(lens.centers)), lens.centers))
-        verdict = words.verdict(part.study, result, units)
-        self.part_verdict.setText(f"{part.name}\n{verdict.word.upper()}: {verdict.sentence}")
 
     def _mark(self) -> None:
         """Ring the chosen part and hole wherever they show."""

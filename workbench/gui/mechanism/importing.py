@@ -14,7 +14,7 @@ from workbench.core.progress import Progress
 from workbench.core.words import counted
 from workbench.drawing.mechanism.parts import material, rings_of
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
-from workbench.files.disk import blaming, read_bytes
+from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.dxf.loops import Loop, Outlines, Vertex, read_outlines
 from workbench.files.mechanism.study import parse_loop
 from workbench.files.tables.headings import MILLIMETERS
@@ -38,7 +38,7 @@ _PREVIEW_STEP = 2.0  # Degrees.
 
 def _read(path: Path, _: Progress[Any]) -> tuple[Outlines, Floats]:
     """With its rings, to be drawn."""
-    with blaming(path):
+    with errors_prefixed_with(path):
         outlines = read_outlines(read_bytes(path)[0])
         rings = [(ring_of(parse_loop(loop.as_table()), _PREVIEW_STEP), loop.hole) for loop in outlines.loops]
     return outlines, rings_of(material(rings))

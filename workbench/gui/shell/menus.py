@@ -99,6 +99,7 @@ class Menus(QObject):
         self._add(
             menu, "Open with column &mapping…", lambda: window.ask_open_measurements("Open a table", ask_mapping=True)
         )
+        self._add(menu, "Open and tie &datums…", lambda: window.ask_open_measurements("Open a report", ask_datums=True))
         for kind, registered in STUDY_KINDS.items():
             if title := registered.own_files and f"Open {registered.own_files}":
                 self._add(menu, f"{title}…", partial(window.ask_open_kind, title, kind))

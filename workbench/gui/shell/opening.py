@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.core.errors import InputError
 from workbench.files.bundled import bundled
-from workbench.files.disk import blaming
+from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened
 from workbench.files.study import is_study, read_study
 from workbench.gui.study.document import Document
@@ -17,10 +17,16 @@ from workbench.gui.study.plugin import STUDY_KINDS, plugin_for
 from workbench.gui.widgets.page import Page
 from workbench.gui.widgets.waiting import waited_for
 
-OPEN_FILTERS = (
-    "Studies and measurements (*.toml *.csv *.tsv *.txt *.xlsx *.qif *.QIF *.CSV *.TXT)",
-    "Studies (*.toml)",
-)
+
+def open_filters() -> list[str]:
+    """For the file dialogs: every kind of file, then studies, and then each format."""
+    from workbench.files.formats import FORMATS, SUFFIXES  # The readers are not needed at the window's start.
+
+    def named(name: str, suffixes: Sequence[str]) -> str:
+        return f"{name} ({' '.join(f'*{each}' for suffix in suffixes for each in (suffix, suffix.upper()))})"
+
+    formats = sorted(named(each.name, each.suffixes) for each in FORMATS)
+    return [named("Studies and measurements", (".toml", *SUFFIXES)), "Studies (*.toml)", *formats]
 
 
 def is_sample(path: Path) -> bool:
@@ -41,13 +47,13 @@ def study_page(opened: Opened, path: Path | None = None) -> StudyPage:
     return StudyPage(Document(plugin, opened, path))
 
 
-def pages_for(parent: QWidget, paths: Sequence[Path], *, as_lot: bool = False, ask_mapping: bool = False) -> list[Page]:
-    """The pages for one file of any kind, or for several measured parts."""
+def pages_for(parent: QWidget, paths: Sequence[Path], **how: bool) -> list[Page]:
+    """The pages for one file of any kind, or for several measured parts. `how` is as for `open_measurements`."""
     first = paths[0]
-    if len(paths) == 1 and not (as_lot or ask_mapping):
+    if len(paths) == 1 and not any(how.values()):
         if is_study(first):
             opened = waited_for(parent, f"Reading {first.name}…", partial(read_study, first))
-            with blaming(first):  # A sample is never saved over.
+            with errors_prefixed_with(first):  # A sample is never saved over.
                 return [] if opened is None else [study_page(opened, None if is_sample(first) else first)]
         for kind, registered in STUDY_KINDS.items():
             if registered.own_files and plugin_for(kind).recognizes(first):
@@ -55,7 +61,7 @@ def pages_for(parent: QWidget, paths: Sequence[Path], *, as_lot: bool = False, a
 
     from workbench.gui.importing import open_measurements
 
-    found = open_measurements(parent, paths, as_lot=as_lot, ask_mapping=ask_mapping)
+    found = open_measurements(parent, paths, **how)
     return [each if isinstance(each, Page) else study_page(each) for each in found]
 
 

@@ -11,8 +11,9 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from workbench.core.errors import WorkbenchError
 from workbench.files.disk import Source, write_bytes
-from workbench.files.draft import KINDS, Draft, Opened, migrated
+from workbench.files.draft import KINDS, Draft, Opened
 from workbench.files.home import home
+from workbench.files.migration import migrated
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.study.document import Document
 
@@ -34,7 +35,7 @@ def _record(document: Document[Any, Any]) -> dict[str, Any]:
         "version": _VERSION,
         "draft": opened.draft,
         "typed": opened.typed,
-        "warnings": opened.warnings,
+        "warnings": opened.notes("window"),
         "source": opened.source and (opened.source.path.resolve(), opened.source.sha256),
         "path": document.path and document.path.resolve(),
     }
@@ -45,9 +46,8 @@ def _restored(content: bytes) -> tuple[Opened, Path | None]:
     if record["version"] > _VERSION or record["draft"]["kind"] not in KINDS:
         raise ValueError("it was left by a newer release")
     source = record["source"] and Source(Path(record["source"][0]), record["source"][1])
-    return Opened(migrated(record["draft"]), source, record["typed"], tuple(record["warnings"])), record[
-        "path"
-    ] and Path(record["path"])
+    draft, diagnostics = migrated(record["draft"], record["warnings"])
+    return Opened(draft, source, record["typed"], diagnostics), record["path"] and Path(record["path"])
 
 
 class Autosaver(QObject):

@@ -15,7 +15,7 @@ from workbench.files.study import is_study
 from workbench.gui.jobs import engines_paused
 from workbench.gui.settings import note_folder, note_recent, setting, settings
 from workbench.gui.shell.menus import Menus
-from workbench.gui.shell.opening import OPEN_FILTERS, is_sample, pages_for, pages_of_kind, study_page
+from workbench.gui.shell.opening import is_sample, open_filters, pages_for, pages_of_kind, study_page
 from workbench.gui.shell.recovery import Autosaver
 from workbench.gui.shell.shortcuts import ShortcutsWhileTyping
 from workbench.gui.shell.start_page import StartPage
@@ -135,15 +135,15 @@ class MainWindow(QMainWindow):
         self.add_page(study_page(Opened(plugin_for(kind).blank())))
 
     def ask_open(self) -> None:
-        self.open_files(ask_to_open(self, "Open", OPEN_FILTERS, many=True))
+        self.open_files(ask_to_open(self, "Open", open_filters(), many=True))
 
     def ask_open_measurements(self, title: str, **how: bool) -> None:
         as_lot = how.get("as_lot", False)
-        if paths := ask_to_open(self, title, OPEN_FILTERS[:1], many=as_lot, or_folder=as_lot):
+        if paths := ask_to_open(self, title, open_filters()[:1], many=as_lot, or_folder=as_lot):
             self._add_pages(lambda: pages_for(self, paths, **how), paths)
 
     def ask_open_kind(self, title: str, kind: str) -> None:
-        if paths := ask_to_open(self, title, OPEN_FILTERS[:1]):
+        if paths := ask_to_open(self, title, open_filters()[:1]):
             self._add_pages(lambda: pages_of_kind(self, kind, paths[0]), paths)
 
     def open_files(self, paths: Sequence[Path]) -> None:

@@ -211,12 +211,12 @@ class Document(QObject, Generic[Study, Result]):
         """Raises `InputError` if it cannot, and then the old file and this document are as they were."""
         if not is_study(path):
             raise InputError(f"{path.name}: a study's name must end in .toml.")
-        write_study(path, self.draft, self._opened.typed, self._opened.warnings)
+        write_study(path, self.draft, self._opened.typed, self._opened.diagnostics)
         source = self._opened.source
         # A report names the measuring machine's file for as long as that is where the numbers came from.
         if source is None or is_study(source.path):
             content, source = read_bytes(path)
-            self._opened = Opened(self.draft, source, content.decode("utf-8"), self._opened.warnings)
+            self._opened = Opened(self.draft, source, content.decode("utf-8"), self._opened.diagnostics)
             self._recovered = False
         self.path = path
         self.undo_stack.setClean()

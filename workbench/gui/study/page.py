@@ -39,7 +39,8 @@ class StudyPage(VerdictPage):
         self.view, self.details = plugin.view(document), BlocksView()
         self.outputs.addTab(self.view, "Drawing")
         self.outputs.addTab(self.details, "Details")
-        self.notice.show_warnings(document.opened.warnings)
+        self._add_panels()
+        self.notice.show_warnings(document.opened.notes("window"))
 
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
         self._waited = False
@@ -53,6 +54,24 @@ class StudyPage(VerdictPage):
         document.answered.connect(self._regain_patience)
         document.selected.connect(self._show_selected_table)
         self._show_state()
+
+    def _add_panels(self) -> None:
+        document = self.document
+        self.panels, self.corner = document.plugin.panels(document), document.plugin.corner(document)
+        for panel in self.panels:
+            self.outputs.addTab(panel, panel.title)
+        if self.corner is not None:
+            self.outputs.setCornerWidget(self.corner)
+        self._first_panel = next((panel for panel in self.panels if panel.opens_in_front()), None)
+        if self._first_panel is not None:
+            self.outputs.setCurrentWidget(self._first_panel)
+            document.answered.connect(self._turn_to_drawing)
+
+    def _turn_to_drawing(self) -> None:
+        """Once, at the first result."""
+        panel, self._first_panel = self._first_panel, None
+        if panel is not None and self.outputs.currentWidget() is panel and not panel.stays_in_front():
+            self.outputs.setCurrentWidget(self.view)
 
     def _make_panel(self, fields: Sequence[Field]) -> FieldsPanel:
         document = self.document
@@ -231,6 +250,6 @@ class StudyPage(VerdictPage):
         blocks: list[Block] = [Paragraph(f"There is no current result. Click {document.plugin.action}.")]
         if solved is not None:
             blocks = list(document.plugin.details(solved.study, solved.result, document.header))
-        if warnings := document.opened.warnings:
+        if warnings := document.opened.notes("window"):
             blocks += [Heading("Notes on the file"), *(Paragraph(warning, "warn") for warning in warnings)]
         self.details.show_blocks(blocks)

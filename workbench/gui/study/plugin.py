@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from workbench.gui.study.document import Document
     from workbench.gui.study.table.spec import TableSpec
-    from workbench.gui.study.view import StudyView
+    from workbench.gui.study.view import StudyPanel, StudyView
     from workbench.gui.widgets.fields import Field
 
 Study = TypeVar("Study")
@@ -101,6 +101,13 @@ class StudyPlugin(ABC, Generic[Study, Result]):
 
     @abstractmethod
     def view(self, document: Document[Study, Result]) -> StudyView[Study, Result]: ...
+
+    def panels(self, document: Document[Study, Result]) -> Sequence[StudyPanel]:
+        return ()
+
+    def corner(self, document: Document[Study, Result]) -> QWidget | None:
+        """A control at the right of the tabs of the drawing and the panels, which holds for all of them."""
+        return None
 
     def recognizes(self, path: Path) -> bool:
         """True if a file is plainly this study's and not a measured part, so that Open and a drop reach `open_file`."""

@@ -13,6 +13,20 @@ from workbench.gui.widgets.canvas import Canvas
 from workbench.gui.widgets.controls import Strip
 
 
+class StudyPanel(QWidget):
+    """A further tab beside the drawing."""
+
+    title = ""
+
+    def opens_in_front(self) -> bool:
+        """True if it is to be seen before the drawing, until there is a result."""
+        return False
+
+    def stays_in_front(self) -> bool:
+        """True if the drawing has nothing to show of that result."""
+        return False
+
+
 class StudyView(QWidget, Generic[Study, Result]):
     """Add controls to `strip`, canvases to `body`, and draw on the document's `parsed`, `answered` and `selected`."""
 

@@ -1,14 +1,12 @@
 """The verdict, large enough to read from across the room, with the progress of a running job; and the notice below."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from workbench.files.hints import for_window
 from workbench.gui.theme import chrome, icon, plain_tip, set_icon, tone_color
 from workbench.gui.widgets.controls import label, tipped
 from workbench.reports.blocks import Verdict
@@ -62,7 +60,7 @@ class Banner(QWidget):
         self._show(Verdict("neutral", "Working", activity), True, "")
 
     def show_verdict(self, verdict: Verdict, *, button: str = "") -> None:
-        self._show(replace(verdict, sentence=for_window(verdict.sentence)), False, button)
+        self._show(verdict, False, button)
 
     def _show(self, verdict: Verdict, busy: bool, button: str) -> None:
         if (verdict, busy, button) == self._shown:
@@ -129,6 +127,6 @@ class Notice(QLabel):
 
     def show_warnings(self, warnings: Sequence[str]) -> None:
         more = f" ({len(warnings) - 1:,} more under Details.)" if len(warnings) > 1 else ""
-        self.setText(f"Note: {for_window(warnings[0])}{more}" if warnings else "")
-        self.setToolTip(plain_tip(for_window("\n\n".join(warnings[:_MOST_TIPPED_NOTES]))))
+        self.setText(f"Note: {warnings[0]}{more}" if warnings else "")
+        self.setToolTip(plain_tip("\n\n".join(warnings[:_MOST_TIPPED_NOTES])))
         self.setVisible(bool(warnings))

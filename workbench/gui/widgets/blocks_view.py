@@ -8,7 +8,6 @@ from PySide6.QtCore import QSize, QUrl
 from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QTextBrowser
 
-from workbench.files.hints import for_window
 from workbench.gui.theme import chrome, screen_palette, tone_color
 from workbench.reports.blocks import (
     SCREEN_PIXELS_PER_MM,
@@ -75,7 +74,7 @@ class BlocksView(QTextBrowser):
             case Heading(text):
                 return f"<h3 style='margin-top:18px; margin-bottom:6px'>{escape(text)}</h3>"
             case Paragraph(text, tone):
-                return f"<p style='margin-top:6px; margin-bottom:6px'>{_toned(for_window(text), tone)}</p>"
+                return f"<p style='margin-top:6px; margin-bottom:6px'>{_toned(text, tone)}</p>"
             case Facts(pairs):
                 name_style = f"color:{muted}; padding-right:16px; white-space:nowrap"
                 rows = (f"<tr><td style='{name_style}'>{escape(n)}</td><td>{escape(v)}</td></tr>" for n, v in pairs)

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from workbench.core.errors import InputError
 from workbench.core.words import capitalized
-from workbench.files.hints import for_window
 
 _QUOTED = re.compile(r'("[^"]*")')
 _AS_TYPED_IN_CELLS = {"true or false": "yes or no", "text in quotes": "a name", "finite number": "number"}
@@ -25,5 +24,5 @@ def as_shown(error: InputError, titles: Mapping[str, str]) -> str:
             text = text.replace(filed, typed)
         return re.sub(r"\w[\w-]*", titled, text)
 
-    pieces = _QUOTED.split(for_window(str(error)).removeprefix("options: "))
+    pieces = _QUOTED.split(error.diagnostic.text("window").removeprefix("options: "))
     return capitalized("".join(piece if index % 2 else reworded(piece) for index, piece in enumerate(pieces)))

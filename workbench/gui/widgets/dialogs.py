@@ -9,8 +9,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QMessageBox, QVBoxLayout, QWidget
 
-from workbench.core.errors import WorkbenchError
-from workbench.files.hints import for_window
+from workbench.core.errors import WorkbenchError, text_of_error
 from workbench.gui.settings import last_folder, note_folder
 from workbench.gui.widgets.blocks_view import BlocksView
 from workbench.gui.widgets.file_dialog import FileDialog
@@ -21,7 +20,7 @@ _LONGEST_STEM = 100  # characters
 
 
 def message_box(parent: QWidget | None, sign: QMessageBox.Icon, text: str) -> QMessageBox:
-    box = QMessageBox(sign, "Tolerance Workbench", for_window(text), parent=parent)
+    box = QMessageBox(sign, "Tolerance Workbench", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     return box
 
@@ -34,7 +33,7 @@ def run_dialog(dialog: QDialog) -> int:
 
 
 def show_error(parent: QWidget, error: WorkbenchError) -> None:
-    run_dialog(message_box(parent, QMessageBox.Icon.Warning, str(error)))
+    run_dialog(message_box(parent, QMessageBox.Icon.Warning, text_of_error(error, "window")))
 
 
 def attempt(parent: QWidget, work: Callable[[], Any]) -> bool:

@@ -4,8 +4,10 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from workbench.align import Alignment, CalloutResult, PointResult
-from workbench.files.align.doubts import disputed
+from workbench.align import Alignment, CalloutResult, Part, PointResult
+from workbench.align.caveats import disputed
+from workbench.align.listing import Line, lines_of
+from workbench.core.diagnostics import caveats_payload
 from workbench.files.align.study import AlignStudy
 
 
@@ -44,6 +46,34 @@ def _point(point: PointResult) -> dict[str, Any]:
     }
 
 
+def _characteristic(line: Line) -> dict[str, Any]:
+    judged, in_file = line.judged, line.in_file
+    return {
+        "name": judged.name,
+        "number": judged.number or None,
+        "kind": judged.kind,
+        "feature": judged.feature or None,
+        "value": judged.value,
+        "min": judged.min,
+        "max": judged.max,
+        "holds": line.holds,
+        "source": line.source,
+        "file_value": in_file and in_file.value,
+        "file_status": in_file and in_file.status,
+    }
+
+
+def _group(part: Part, result: Alignment) -> dict[str, Any]:
+    return {
+        "axis": part.record.axis,
+        "verdict": result.verdict,
+        "rework": result.rework,
+        "size_faults": result.size_faults,
+        "pose": asdict(result.pose),
+        "points": [_point(point) for point in result.points],
+    }
+
+
 def payload(study: AlignStudy, result: Alignment, units: str | None) -> dict[str, Any]:
     squares = result.least_squares
     return {
@@ -63,11 +93,16 @@ def payload(study: AlignStudy, result: Alignment, units: str | None) -> dict[str
         "conflicts": result.conflicts,
         "size_faults": result.size_faults,
         "unzoned": [hole.name for hole in study.part.unzoned],
-        "reported_out": disputed(study, result),
+        "reported_out": disputed(study.part, result),
         "least_squares": {"pose": asdict(squares.pose), "max_error": squares.max_error, "out": squares.out},
         "points": [_point(point) for point in result.points],
         "callouts": [_callout(callout) for callout in result.callouts],
         "datum_faults": result.datum_faults,
         "no_room": result.no_room,
         "units": units,
+        "file_format": study.part.record.file_format or "Study",
+        "axis": study.part.record.axis,
+        "other_groups": [_group(*each) for each in zip(study.part.groups, result.groups, strict=True)],
+        "characteristics": [_characteristic(line) for line in lines_of(study.part, study.options, result)],
+        "caveats": caveats_payload(result.caveats),
     }

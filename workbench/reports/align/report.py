@@ -5,14 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.align import Alignment, Circle, PointResult, Size
+from workbench.align import Alignment, Circle, Part, PointResult, Size
 from workbench.align.part import layout_of, sizes_of
+from workbench.core.diagnostics import Outlet
 from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.drawing.align.lens import half_widths
 from workbench.drawing.align.part import PartDrawing
 from workbench.files.align.study import AlignStudy
-from workbench.reports.align import words
+from workbench.files.projection import SEEN_IN
+from workbench.reports.align import characteristics, words
+from workbench.reports.align.verdict import group_name, studies_of_groups, verdict
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
 
 REDRILL_HEADINGS = ("Hole", "Is at x", "Is at y", "Redrill at x", "Redrill at y", "Within", "Move in x", "Move in y")
@@ -25,7 +28,7 @@ _MOST_CONFLICTS = 12
 
 def error_decimals(study: AlignStudy) -> int:
     """The decimals that show the part's tightest tolerance to three digits."""
-    sizes = half_widths(layout_of(study.part))
+    sizes = half_widths(layout_of(study.part)) if study.part.points else np.empty(0)
     return decimals_for(float(sizes[sizes > 0].min(initial=math.inf)))
 
 
@@ -201,11 +204,18 @@ class _Writer:
         """The measuring program's own figures beside ours, where its file has them."""
         rows = []
         for point, found in zip(self.study.part.points, self.result.points, strict=True):
-            if point.name in self.study.reported and isinstance(point.region, Circle):
+            if (
+                not self.study.part.callouts
+                and point.name in self.study.part.record.reported
+                and isinstance(point.region, Circle)
+            ):
                 allowed = 2 * point.region.radius + found.bonus
                 errors = (found.error_as_measured, found.error)
                 ours = [allowed + 2 * (error - self.study.options.guard) for error in errors]
-                values = [figure(v, self.decimals + 2, [allowed]) for v in (self.study.reported[point.name], *ours)]
+                values = [
+                    figure(v, self.decimals + 2, [allowed])
+                    for v in (self.study.part.record.reported[point.name], *ours)
+                ]
                 values[-1] = values[-1] if found.redrill_at is None else "redrilled"
                 rows.append([point.name, *values, brief(allowed, 10)])
         final = "Ours, after the rework" if self.result.rework else "Ours, at the best fit"
@@ -261,23 +271,51 @@ def set_text(rework: Sequence[str], chosen: Sequence[str]) -> str:
     return f"the same, with {listed(added, 6)} for {listed(dropped, 6)}"
 
 
-def summary(study: AlignStudy, result: Alignment, units: str | None) -> list[Block]:
+def _other_groups(study: AlignStudy, result: Alignment, units: str | None) -> list[Block]:
+    blocks: list[Block] = []
+    for group, found in zip(studies_of_groups(study), result.groups, strict=True):
+        writer, said = _Writer(group, found, units), words.verdict_in_view(group, found, units)
+        blocks += [
+            Heading(f"The {group_name(group.part)}"),
+            Paragraph(f"{said.sentence} {view_text(group.part)}", "neutral"),
+        ]
+        blocks += [*writer.redrilling(), *writer.sizes()]
+    return blocks
+
+
+def view_text(part: Part) -> str:
+    """What x and y are, for holes that are not seen in the file's own XY."""
+    if (plane := SEEN_IN.get(part.record.axis)) is None:
+        return "Their x and y are those of a view down that axis, and not the machine's coordinates."
+    return "" if plane == "xy" else f"Here x is the file's {plane[0].upper()}, and y its {plane[1].upper()}."
+
+
+def summary(study: AlignStudy, result: Alignment, units: str | None, outlet: Outlet = "terminal") -> list[Block]:
     writer = _Writer(study, result, units)
-    parts = (
-        writer.redrilling,
-        writer.sizes,
-        writer.reasons,
-        writer.alternatives,
-        writer.comparison,
-        writer.positions,
-        writer.pose,
+    to_do = [*writer.redrilling(), *writer.sizes(), *characteristics.failing_blocks(study, result, units)]
+    of_the_fit = (writer.reasons, writer.alternatives, writer.comparison, writer.positions, writer.pose)
+    return [
+        verdict(study, result, units, outlet),
+        *to_do,
+        *_other_groups(study, result, units),
+        *characteristics.caveat_blocks(result, outlet),
+        *(block for part in of_the_fit if study.part.points for block in part()),
+        *characteristics.reading_blocks(study, units),
+    ]
+
+
+def report(study: AlignStudy, result: Alignment, units: str | None, outlet: Outlet = "paper") -> Report:
+    writer = _Writer(study, result, units)
+    said, *rest = summary(study, result, units, outlet)
+    if study.part.points:
+        drawing = Figure([PartDrawing(study, units, result.pose).aligned_scene(result)], 112)
+        rest = [drawing, *rest, *writer.points(), *writer.callouts()]
+    listing = characteristics.listing_blocks(study, result, units) or writer.unzoned()
+    heading = (
+        "Rework report"
+        if result.verdict == "rework"
+        else "Alignment report"
+        if study.part.points
+        else "Inspection report"
     )
-    return [words.verdict(study, result, units), *(block for part in parts for block in part())]
-
-
-def report(study: AlignStudy, result: Alignment, units: str | None) -> Report:
-    writer = _Writer(study, result, units)
-    verdict, *rest = summary(study, result, units)
-    drawing = Figure([PartDrawing(study, units, result.pose).aligned_scene(result)], 112)
-    heading = "Rework report" if result.verdict == "rework" else "Alignment report"
-    return Report(heading, [verdict, drawing, *rest, *writer.points(), *writer.callouts(), *writer.unzoned()])
+    return Report(heading, [said, *rest, *listing])

@@ -5,12 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.align import XR, Alignment, Bounds, Circle, Nominal, Options, Rectangle, Region, Step
-from workbench.align.datums.caveats import datum_caveats
-from workbench.align.part import MOTIONS, layout_of
-from workbench.core.diagnostics import affecting_verdict
+from workbench.align.carried import groups_of, unchecked_holes
+from workbench.align.part import layout_of
 from workbench.core.figures import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
-from workbench.files.align.doubts import cannot_fail, disputed
 from workbench.files.align.study import AlignStudy
 from workbench.reports.blocks import Verdict
 
@@ -32,12 +30,13 @@ def _spare(result: Alignment, units: str | None) -> str:
     return f"with {length(-result.max_error, units) if result.max_error < 0 else 'nothing'} to spare"
 
 
-def _size_sentence(names: Sequence[str]) -> str:
+def size_sentence(names: Sequence[str]) -> str:
     return f"{capitalized(holes(names, 6))} {'is' if len(names) == 1 else 'are'} out of size."
 
 
-def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
-    count, faults, doubts = len(result.points), result.size_faults, cautions(study, result)
+def verdict_in_view(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
+    """On one group of holes. `verdict.py` adds the rest of the part, and the caveats."""
+    count, faults = len(result.points), result.size_faults
     miss = f"At its best fit the worst hole is {length(result.best_fit_error, units)} out."
     if result.verdict == "undecided":
         sentence = f"The search {_ending(result)} before it found a way to save the part."
@@ -47,20 +46,19 @@ def verdict(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
         return Verdict("bad", "Scrap", _why_scrap(study, result), miss if result.best_fit_error > 0 else "")
     if result.verdict == "conforms":
         subject = "The hole is" if count == 1 else "Both holes are" if count == 2 else f"All {count:,} holes are"
-        sentence = (
-            f"The part fits. {subject} in {'position' if study.unsized else 'tolerance'}, {_spare(result, units)}."
-        )
-        if study.part.unzoned:
+        within = "position" if study.part.record.unsized else "tolerance"
+        sentence = f"The part fits. {subject} in {within}, {_spare(result, units)}."
+        if unchecked_holes(study.part):
             sentence = f"The part fits, {_spare(result, units)}, but {checked_share(study)}."
-        return Verdict("warn" if doubts else "good", "Conforms", sentence, _joined(*doubts) or _what_others_say(result))
+        return Verdict("good", "Conforms", sentence, _what_others_say(result))
     if not result.rework:
-        sentence = f"{_size_sentence(faults)} The positions fit, {_spare(result, units)}."
-        return Verdict("warn", "Rework", sentence, _joined(*doubts))
+        sentence = f"{size_sentence(faults)} The positions fit, {_spare(result, units)}."
+        return Verdict("warn", "Rework", sentence)
     staying = count - len(result.rework)
     which = holes(result.rework) if len(result.rework) <= 8 else counted(len(result.rework), "hole")
     rest = {0: "The part then fits", 1: "The other one then fits"}.get(staying, f"The other {staying:,} then fit")
-    sentence = _joined(f"Redrill {which}. {rest}, {_spare(result, units)}.", _size_sentence(faults) if faults else "")
-    return Verdict("warn", "Rework", sentence, _joined(*doubts, proof(study, result)))
+    sentence = _joined(f"Redrill {which}. {rest}, {_spare(result, units)}.", size_sentence(faults) if faults else "")
+    return Verdict("warn", "Rework", sentence, proof(study, result))
 
 
 def _joined(*sentences: str) -> str:
@@ -68,29 +66,9 @@ def _joined(*sentences: str) -> str:
 
 
 def checked_share(study: AlignStudy) -> str:
-    zoned, total = len(study.part.points), len(study.part.points) + len(study.part.unzoned)
+    total = sum(len(group.points) for group in groups_of(study.part)) + len(study.part.unzoned)
+    zoned = total - len(unchecked_holes(study.part))
     return f"only {zoned:,} of {total:,} holes {'has' if zoned == 1 else 'have'} a position tolerance"
-
-
-def cautions(study: AlignStudy, result: Alignment) -> list[str]:
-    """Why a pass is not to be relied on as it stands, the gravest first."""
-    said = [each.text() for each in affecting_verdict(datum_caveats(study.part, study.options))]
-    if names := disputed(study, result):
-        if study.failed.isdisjoint(names):
-            what, by_position, otherwise = "position", True, "Its coordinates say otherwise."
-        else:
-            what, otherwise = "tolerance", "Nothing that is checked here explains it."
-            by_position = not set(names).isdisjoint(result.out_as_measured)
-        free = by_position and len(study.options.lock) < len(MOTIONS)
-        advice = "If the datums forbid a best fit, lock the motions." if free else otherwise
-        said.append(f"The file reports {holes(names, 3)} out of {what}. {advice}")
-    if cannot_fail(study):
-        said.append("A single hole always fits if the part may shift. Lock x, y and rotation to check its position.")
-    if unzoned := [hole.name for hole in study.part.unzoned]:
-        said.append(f"Not checked for position: {listed(unzoned, 4)}.")
-    if study.unsized:
-        said.append(f"Not checked for size, which takes a diameter and its limits: {listed(study.unsized, 4)}.")
-    return said
 
 
 def _ending(result: Alignment) -> str:
@@ -122,7 +100,7 @@ def proof(study: AlignStudy, result: Alignment) -> str:
 def _why_scrap(study: AlignStudy, result: Alignment) -> str:
     barred = [point.name for point in study.part.points if not point.rework]
     if stuck := sorted(set(result.size_faults) & set(barred), key=result.size_faults.index):
-        return f"{_size_sentence(stuck)[:-1]}, and may not be reworked."
+        return f"{size_sentence(stuck)[:-1]}, and may not be reworked."
     sentence = "No allowed rework makes the part fit."
     if (most := study.options.max_rework) == 0:
         return "The part does not fit, and no rework is allowed."

@@ -4,6 +4,7 @@ from typing import Any
 
 from workbench.align.lot import CAPABILITY_METHOD, HoleScatter
 from workbench.align.result import Position
+from workbench.core.diagnostics import caveats_payload
 from workbench.files.align.lot import LotRun
 from workbench.reports.align.payload import payload as part_payload
 
@@ -44,5 +45,6 @@ def payload(lot: LotRun) -> dict[str, Any]:
         ],
         "unreadable": [{"file": str(bad.path), "part": bad.number, "error": bad.message} for bad in lot.unreadable],
         "holes": [_hole(hole) for hole in lot.holes],
+        "caveats": caveats_payload(lot.oddities),
         "capability_method": CAPABILITY_METHOD,
     }

@@ -4,18 +4,19 @@ import math
 from collections.abc import Sequence
 
 from workbench.align import Alignment
+from workbench.align.carried import unchecked_holes
+from workbench.align.caveats import disputed
 from workbench.align.lot import CAPABILITY_METHOD, FEWEST_FOR_CAPABILITY, HoleScatter
+from workbench.core.diagnostics import Diagnostic, Outlet, affecting_verdict
 from workbench.core.figures import figure, titled, with_unit
 from workbench.core.words import counted, listed
 from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
-from workbench.files.align.doubts import disputed
 from workbench.files.align.lot import LotRun, LotStep
 from workbench.files.align.study import AlignStudy
 from workbench.reports.align import words
 from workbench.reports.align.report import HOW_TO_REDRILL, REDRILL_HEADINGS, error_decimals, redrill_rows
+from workbench.reports.align.verdict import TONES, studies_of_groups
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone, Verdict
-
-TONES: dict[str, Tone] = {"conforms": "good", "rework": "warn", "scrap": "bad", "undecided": "neutral"}
 
 _CAPABLE = 1.33  # the usual demand on Ppk
 _ENOUGH_PARTS = 30  # Below this, a standard deviation is uncertain by a quarter or more.
@@ -35,7 +36,7 @@ def progress(step: LotStep) -> str:
     return f"{verb} {step.done:,} of {counted(step.total, thing)}."
 
 
-def verdict(run: LotRun) -> Verdict:
+def verdict(run: LotRun, outlet: Outlet = "paper") -> Verdict:
     total = len(run.parts)
     if same := [_PHRASES[word] for word, count in run.counts.items() if count == total > 0]:
         every = "Both" if total == 2 and not run.cancelled else f"All {total:,}"
@@ -48,20 +49,25 @@ def verdict(run: LotRun) -> Verdict:
         sentence += f" {counted(len(run.unreadable), 'more ' * bool(total) + thing)} could not be read."
     if run.cancelled:
         sentence = f"Cancelled before the end. {sentence.replace('All ', 'The first ')}"
-    if partly := [part for part in run.parts if part.study.part.unzoned]:
+    if partly := [part for part in run.parts if unchecked_holes(part.study.part)]:
         shares = {words.checked_share(part.study) for part in partly}
         which = "each part" if len(partly) == total and len(shares) == 1 else partly[0].name
         sentence += f" On {which}, {words.checked_share(partly[0].study)}."
-    caution = _caution(run)
+    caution = _caution(run, outlet)
     tone = "warn" if caution and run.verdict == "conforms" else TONES[run.verdict]
     return Verdict(tone, run.verdict.capitalize(), sentence, caution or _advice(run))
 
 
-def _caution(run: LotRun) -> str:
-    pairs = list(zip(run.parts, run.alignments, strict=True))
-    if names := [part.name for part, each in pairs if disputed(part.study, each)]:
-        return f"The file reports holes out of tolerance that pass here, on {listed(names, 4)}. Check the datums."
-    return next((said[0] for part, each in pairs if (said := words.cautions(part.study, each))), "")
+def _caution(run: LotRun, outlet: Outlet) -> str:
+    """The gravest caveat, of the lot itself or of the parts that share it."""
+    names: dict[Diagnostic, list[str]] = {}
+    for part, each in zip(run.parts, run.alignments, strict=True):
+        for caveat in each.caveats:
+            names.setdefault(caveat, []).append(part.name)
+    for caveat in affecting_verdict([*run.oddities, *names]):
+        is_of_some = 0 < len(names.get(caveat, ())) < len(run.parts)
+        return (caveat.within(listed(names[caveat], 4)) if is_of_some else caveat).text(outlet)
+    return ""
 
 
 def _advice(run: LotRun) -> str:
@@ -100,10 +106,15 @@ def _action(study: AlignStudy, result: Alignment) -> str:
     steps = [f"Redrill {listed(result.rework, 4)}"] * bool(result.rework)
     steps += ["not proven the fewest"] * bool(result.rework and not result.proven_minimal)
     steps += [f"{listed(result.size_faults, 4)} out of size"] * bool(result.size_faults)
-    steps += [f"Check {listed(names, 4)}: out in the file" for names in [disputed(study, result)] if names]
-    if result.verdict == "conforms" and not steps and words.cautions(study, result):
-        return _PARTLY
-    return "; ".join(steps) or ("The search ran out of time" if result.verdict == "undecided" else "")
+    for group, found in zip(study.part.groups, result.groups, strict=True):
+        steps += [f"along {group.record.along}: {found.verdict}"] * (found.verdict != "conforms")
+    steps += [f"{listed(result.failed, 3)} out of tolerance"] * bool(result.failed)
+    steps += [f"Check {listed(names, 4)}: out in the file" for names in [disputed(study.part, result)] if names]
+    if steps:
+        return "; ".join(steps)
+    if result.verdict == "undecided":
+        return "The search ran out of time" if result.stopped or not result.caveats else result.caveats[0].text("paper")
+    return _PARTLY if result.verdict == "conforms" and result.caveats else ""
 
 
 def parts_table(run: LotRun) -> Table:
@@ -114,7 +125,7 @@ def parts_table(run: LotRun) -> Table:
             str(number),
             part.name,
             each.verdict.capitalize(),
-            _signed(each.best_fit_error, decimals, [0]),
+            _signed(each.best_fit_error, decimals, [0]) if each.points else "",
             _action(part.study, each),
         ]
         for number, (part, each) in enumerate(zip(run.parts, run.alignments, strict=True), 1)
@@ -126,7 +137,7 @@ def parts_table(run: LotRun) -> Table:
         for row, each in zip(rows, run.alignments, strict=True)
     ]
     for bad in run.unreadable:
-        rows.append(["", bad.path.name, "Unreadable", "", bad.message.removeprefix(f"{bad.path.name}: ")])
+        rows.append(["", bad.path.name, "Unreadable", "", bad.cause.without_context.text("paper")])
         tones.append("bad")
     return Table(["No.", "Part", "Verdict", "Worst error", "To do"], rows, "rllrl", tones)
 
@@ -174,10 +185,10 @@ def method(run: LotRun) -> list[Block]:
 def notes(run: LotRun) -> list[Block]:
     """What the window shows besides its tables."""
     blocks: list[Block] = [Heading("Could not be read")] * bool(run.unreadable)
-    blocks += [Paragraph(bad.message, "bad") for bad in run.unreadable[:_MOST_NOTES]]
-    blocks += [Heading("Notes")] * bool(run.warnings)
-    blocks += map(Paragraph, run.warnings[:_MOST_NOTES])
-    return [*blocks, Heading("Corrections and capability"), *method(run)] if run.parts else blocks
+    blocks += [Paragraph(bad.cause.text("window"), "bad") for bad in run.unreadable[:_MOST_NOTES]]
+    blocks += [Heading("Notes")] * bool(run.diagnostics)
+    blocks += [Paragraph(each.text("window")) for each in run.diagnostics[:_MOST_NOTES]]
+    return [*blocks, Heading("Corrections and capability"), *method(run)] if run.holes else blocks
 
 
 def _shortened(table: Table, things: str) -> list[Block]:
@@ -194,10 +205,11 @@ def _shortened(table: Table, things: str) -> list[Block]:
 
 
 def summary(run: LotRun) -> list[Block]:
+    blocks = [verdict(run, "terminal"), Heading(titled("Parts", run.units)), *_shortened(parts_table(run), "parts")]
+    if not run.holes:
+        return blocks
     return [
-        verdict(run),
-        Heading(titled("Parts", run.units)),
-        *_shortened(parts_table(run), "parts"),
+        *blocks,
         Heading(titled("Holes", run.units)),
         *_shortened(holes_table(run, run.holes), "holes"),
         *method(run),
@@ -206,25 +218,25 @@ def summary(run: LotRun) -> list[Block]:
 
 def report(run: LotRun) -> Report:
     blocks: list[Block] = [verdict(run)]
-    if run.parts:
+    if run.holes:
         blocks += [Heading("Scatter"), Figure([LotDrawing(run).scene()], 105)]
         blocks += [Heading(titled("Corrections and capability", run.units)), holes_table(run, run.holes), *method(run)]
         if weakest := _least_capable(run, 2):
             captions = [f"{hole.point.name}: Ppk {_index(hole.ppk)}" for hole in weakest]
             scenes = [hole_scene(hole, run.units) for hole in weakest]
             blocks += [Heading("The least capable holes"), Figure(scenes, 80, captions)]
-    chart = [Figure([run_scene(run)], 55)] if run.parts else []
+    chart = [Figure([run_scene(run)], 55)] if run.holes else []
     note = Paragraph("The worst error is at the part's best fit, with no rework: in tolerance at or below zero.")
     blocks += [Heading(titled("Parts", run.units)), *chart, note, parts_table(run)]
     return Report("Lot report", [*blocks, *_redrilling(run)])
 
 
 def _redrilling(run: LotRun) -> list[Block]:
-    rows = [
-        [part.name, *row]
-        for part, each in zip(run.parts, run.alignments, strict=True)
-        for row in redrill_rows(part.study, each)
-    ]
+    rows = []
+    for part, each in zip(run.parts, run.alignments, strict=True):
+        rows += [[part.name, *row] for row in redrill_rows(part.study, each)]
+        for group, found in zip(studies_of_groups(part.study), each.groups, strict=True):
+            rows += [[f"{part.name}, along {group.part.record.along}", *row] for row in redrill_rows(group, found)]
     if not rows:
         return []
     table = Table(["Part", *REDRILL_HEADINGS], rows, "llrrrrrrr")

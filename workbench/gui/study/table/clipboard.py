@@ -62,7 +62,7 @@ def pasted(
         return spec.with_cells(draft, {cell: value_of(lines[0][0], by_key[cell[1]].holds) for cell in fill}), ()
     named = _named_columns(lines[0], spec.columns) if len(lines) > 1 else None
     if not (named and all(named)) and (foreign := spec.read_pasted(text)) is not None:
-        return _merged(model, foreign, rows), foreign.warnings
+        return _merged(model, foreign, rows), [each.text("window") for each in foreign.diagnostics]
     targets: Sequence[Column | None] = named or columns
     if named:
         headings, *lines = lines

@@ -1,0 +1,172 @@
+"""Every characteristic of a part in one list, with our value beside the file's."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from workbench.align.carried import carried, groups_of
+from workbench.align.part import Options, Part, Point, Size, layout_of, sizes_of
+from workbench.align.placement import place
+from workbench.align.regions import XR, YR, Circle, Nominal, Rectangle
+from workbench.align.result import Alignment, CalloutResult, FeatureResult, Pose
+from workbench.align.whole_part import options_of_groups
+from workbench.inspection import Callout, Characteristic
+
+Source = Literal["computed", "file"]
+_Computed = tuple[str, Characteristic, bool]
+"""What judges it (see `Record`), the characteristic with our value and limits, and whether it holds."""
+
+_FLOAT_NOISE = 1e-9  # relative
+_AS_MEASURED = Pose()
+
+
+@dataclass(frozen=True)
+class Line:
+    """`judged` has the value and the limits that count. `in_file` is the file's own line, if it has one.
+
+    `holds` is None where there is no result.
+    """
+
+    judged: Characteristic
+    holds: bool | None
+    source: Source
+    in_file: Characteristic | None = None
+
+
+def lines_of(part: Part, options: Options, found: Alignment | None, *, with_basic: bool = False) -> list[Line]:
+    """The part as it is, before any rework, in the file's order. With no alignment, the holes are as measured."""
+    alignments = (found, *found.groups) if found else [None] * len(groups_of(part))
+    ours: dict[tuple[str, str], Line] = {}
+    for group, own, alignment in zip(groups_of(part), options_of_groups(part, options), alignments, strict=True):
+        for key, characteristic, holds in _computed(group, own, alignment):
+            ours[characteristic.feature, key] = Line(
+                characteristic, holds, "computed", _reported(group, characteristic, key)
+            )
+    by_file, lines = {id(each) for each in carried(part, options)}, []
+    for each, evaluated_as in part.record.characteristics:
+        if each.status == "basic" and not each.is_toleranced and not with_basic:
+            continue
+        line = ours.pop((each.feature, evaluated_as), None)
+        if line is None or id(each) in by_file:
+            lines.append(Line(each, each.holds, "file", each))
+        else:
+            named = replace(line.judged, name=each.name, number=each.number, kind=each.kind)
+            lines.append(replace(line, judged=named, in_file=each))
+    return lines + list(ours.values())
+
+
+def _reported(group: Part, ours: Characteristic, key: str) -> Characteristic | None:
+    """A plain table has a position and a mark in columns beside its holes."""
+    record = group.record
+    if key != "position" or (ours.feature not in record.reported and ours.feature not in record.failed):
+        return None
+    return replace(
+        ours, value=record.reported.get(ours.feature), status="fail" if ours.feature in record.failed else None
+    )
+
+
+def _computed(part: Part, options: Options, found: Alignment | None) -> Iterator[_Computed]:
+    """Hole by hole: its own region, its other callouts, and its sizes."""
+    results = {
+        (each.point, result.name): (result, each)
+        for result in (found.callouts if found else ())
+        for each in result.features
+    }
+    stated = {callout.name for callout in part.callouts}
+    own = {point: pair for (point, name), pair in results.items() if name not in stated}
+    further: dict[str, list[_Computed]] = {}
+    for callout in part.callouts:
+        for name in callout.features:
+            frame = Callout(callout.position, callout.modifier, tuple(filter(None, callout.datums.split("|"))))
+            line = Characteristic(f"{name} {callout.name}", "position", name, callout=frame)
+            if (name, callout.name) in results:
+                further.setdefault(name, []).append(
+                    (callout.name, *_under_callout(part, options, line, *results[name, callout.name]))
+                )
+            elif found is None:
+                further.setdefault(name, []).append((callout.name, replace(line, max=callout.position), True))
+    for point, (x, y), error in _placed(part, options, found, own):
+        if isinstance(point.region, Circle):
+            line = _position(point, point.region, x, y)
+            is_framed = point.name in own and not options.ignore_datums and point.origin is None
+            yield (
+                "position",
+                *(_under_callout(part, options, line, *own[point.name]) if is_framed else (line, error <= 0)),
+            )
+        elif not isinstance(point.region, Nominal):
+            yield from _bands(point, point.region, x, y, error, options.guard)
+        yield from further.get(point.name, ())
+        yield from _sizes(point)
+    zoned = {point.name for point in part.points} if part.unzoned else set()
+    for name, size in sizes_of(part).items() if part.unzoned else ():
+        if name not in zoned:
+            yield _size(name, "diameter", size)
+
+
+def _placed(
+    part: Part, options: Options, found: Alignment | None, own: dict[str, tuple[CalloutResult, FeatureResult]]
+) -> Iterator[tuple[Point, list[float], float]]:
+    """Each hole from its origin, and its error. A free fit's value is never given for a callout that names datums."""
+    if not part.points:
+        return
+    placements: dict[Pose, tuple[list[list[float]], list[float]]] = {}
+    for row, point in enumerate(part.points):
+        if found is None or (options.ignore_datums and "|" in point.datums):
+            pose = _AS_MEASURED
+        else:
+            pose = own[point.name][0].pose_after if point.name in own else found.pose
+        if (placement := placements.get(pose)) is None:
+            placed = place(part, options, pose)
+            placement = placements[pose] = (placed.positions - placed.anchors).tolist(), placed.errors.tolist()
+        yield point, placement[0][row], placement[1][row]
+
+
+def _position(point: Point, zone: Circle, x: float, y: float) -> Characteristic:
+    size = point.size
+    frame = Callout(2 * zone.radius, size.modifier if size else "", tuple(filter(None, point.datums.split("|"))))
+    value, allowed = 2 * math.hypot(x - zone.x, y - zone.y), 2 * zone.radius + (size.bonus if size else 0.0)
+    return Characteristic(f"{point.name} position", "position", point.name, value, max=allowed, callout=frame)
+
+
+def _under_callout(
+    part: Part, options: Options, line: Characteristic, result: CalloutResult, feature: FeatureResult
+) -> tuple[Characteristic, bool]:
+    """The best pose for all the holes shares a bad one's error among the good ones, so that of the rework is used."""
+    point, callout, value = part.points[layout_of(part).rows[line.feature]], result.callout, feature.position
+    is_plain = callout is not None and callout.zone == "diameter" and callout.across is None and point.axis is None
+    if (
+        is_plain
+        and point.origin is None
+        and isinstance(point.region, Circle | Nominal)
+        and result.pose_after != result.pose
+    ):
+        x, y = result.pose_after.apply((point.x, point.y)).tolist()
+        value = 2 * math.hypot(x - point.region.x, y - point.region.y)
+    holds = value + 2 * options.guard <= feature.allowed * (1 + _FLOAT_NOISE) + 2 * layout_of(part).noise
+    return replace(line, value=value, max=feature.allowed), holds
+
+
+def _bands(
+    point: Point, region: Rectangle | XR | YR, x: float, y: float, error: float, guard: float
+) -> Iterator[_Computed]:
+    bands = [] if isinstance(region, YR) else [("x", x, region.x_min, region.x_max)]
+    bands += [] if isinstance(region, XR) else [("y", y, region.y_min, region.y_max)]
+    bands += [] if isinstance(region, Rectangle) else [("r", math.hypot(x, y), region.r_min, region.r_max)]
+    more = point.size.bonus / 2 if point.size else 0.0
+    for band, value, low, high in bands:
+        line = Characteristic(f"{point.name} {band.upper()}", band, point.name, value, low - more, high + more)
+        yield band, line, error <= 0 or low - more + guard <= value <= high + more - guard
+
+
+def _sizes(point: Point) -> Iterator[_Computed]:
+    if point.size:
+        yield _size(point.name, "diameter", point.size)
+    for kind in ("width", "length") if point.slot else ():
+        if point.slot and (size := point.slot.size(kind)):
+            yield _size(point.name, kind, size)
+
+
+def _size(name: str, kind: str, size: Size) -> _Computed:
+    line = Characteristic(f"{name} {kind}", kind, name, size.diameter, size.diameter_min, size.diameter_max)
+    return kind, line, size.in_limits

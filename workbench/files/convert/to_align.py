@@ -1,0 +1,343 @@
+"""An `Inspection` as an Align draft. Every toleranced row ends up in a hole, in a characteristic or in a diagnostic."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workbench.align.callouts import frame_text
+from workbench.core.diagnostics import Diagnostic, Setting, affecting_verdict, blocker, note
+from workbench.core.errors import InputError, refusal
+from workbench.core.words import counted, listed
+from workbench.files.align.record import caveat_table, characteristic_table
+from workbench.files.align.study import UNZONED_COLUMNS
+from workbench.files.convert.datums import Ties, frames_in, letters_in, tie_datums
+from workbench.files.convert.from_columns import holes_of_table
+from workbench.files.convert.from_features import FeatureRows, datum_name
+from workbench.files.convert.holes import Findings, Holes, Row, has_limits, has_zone
+from workbench.files.convert.nominals import Nominals, take_nominals
+from workbench.files.convert.options import ImportOptions, MissingNominals, MissingZones
+from workbench.files.convert.planes import Group, axes_of, flat_group, groups_of
+from workbench.files.convert.plausibility import check_frames, check_sense
+from workbench.files.convert.positions import settle_positions
+from workbench.files.convert.tilt import add_tilts
+from workbench.files.draft import Draft, new_draft
+from workbench.files.projection import AXES
+from workbench.inspection import Characteristic, Inspection
+from workbench.inspection.arithmetic import CrossCheck
+
+SET_DRAWING = Setting("--nominals FILE.dxf", "Drawing, as the file opens")
+GIVE_ZONE = note(
+    "give-zone",
+    "Such holes can be given a zone{setting}.",
+    setting=Setting("--position T", "Zone Ø, as the file opens"),
+)
+
+_ABOUT_UNUSED_INPUT = frozenset(
+    (
+        *("unread-column", "unused-numbers", "unused-column", "unread-row", "radius-taken-as-zone", "offsets-measured"),
+        *("positions-measured", "tolerance-taken-as-position", "taken-as-tolerances", "bonus-column-unused"),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Converted:
+    """lines: of the file, for each row in view, if it has lines. untied: the datum letters that limit the fit and
+    stand for no feature. candidates: the shape of each feature that a datum could be tied to, by its name."""
+
+    draft: Draft
+    diagnostics: tuple[Diagnostic, ...]
+    lines: Sequence[int] = ()
+    untied: tuple[str, ...] = ()
+    candidates: Mapping[str, str] | None = None
+
+
+def unused_input(diagnostics: Sequence[Diagnostic]) -> list[Diagnostic]:
+    """What was not understood may be what a refusal finds missing."""
+    return [each for each in diagnostics if each.code in _ABOUT_UNUSED_INPUT]
+
+
+def align_draft(
+    inspection: Inspection, file_format: str, options: ImportOptions, nominals: Nominals | None
+) -> Converted:
+    return _Conversion(inspection, options, nominals).converted(file_format)
+
+
+def rows_of(inspection: Inspection) -> Converted:
+    """The holes as they were read, for a preview or a paste. They may still lack nominals and zones."""
+    conversion = _Conversion(inspection, ImportOptions(), None)
+    return conversion.finished("", conversion.groups, [])
+
+
+def completed_study(draft: Draft, options: ImportOptions, nominals: Nominals | None) -> Converted:
+    """A saved study, with the nominals, the zone and the datums that the options give."""
+    holes, findings = Holes([dict(row) for row in draft["row"]]), Findings()
+    units = draft.get("units") or (nominals.units if nominals else None)
+    if nominals is not None:
+        take_nominals(holes, draft.get("units"), nominals, findings)
+    named = {name for key in ("callout", "datum") for table in draft.get(key, ()) for name in table.get("features", ())}
+    _give_zones([row for row in holes.rows if row.get("point") not in named], options, findings)
+    _give_frame(holes, options.datums)
+    more: dict[str, Any] = {"row": holes.rows, **({"units": units} if units else {})}
+    if ties := options.datum:
+        kept = [each for each in draft.get("datum", ()) if each.get("name") not in ties]
+        more["datum"] = [*kept, *({"name": letter, "features": list(names)} for letter, names in ties.items())]
+    if caveats := affecting_verdict(findings.all()):
+        more["caveat"] = [*draft.get("caveat", ()), *map(caveat_table, caveats)]
+    return Converted({**draft, **more}, findings.all())
+
+
+def _give_zones(rows: list[Row], options: ImportOptions, findings: Findings) -> None:
+    if options.position is None:
+        return
+    lacking = [row for row in rows if not has_zone(row)]
+    for row in lacking:
+        row["position"] = float(options.position)
+    if not lacking:
+        findings.add(note("zone-unused", "The zone that was given changes nothing: every hole has one of its own."))
+
+
+def _give_frame(holes: Holes, datums: str | None) -> None:
+    if not datums:
+        return
+    frame = frame_text(datums)
+    for index, row in enumerate(holes.rows):
+        is_round = ("position" in row or "radius" in row) and not has_limits(row) and str(row.get("origin", 0)) == "0"
+        for table in [row] * is_round + holes.callouts.get(holes.name(index), []):
+            table.setdefault("datums", frame)
+
+
+class _Conversion:
+    def __init__(self, inspection: Inspection, options: ImportOptions, nominals: Nominals | None) -> None:
+        self._inspection, self._options, self._nominals = inspection, options, nominals
+        self._findings, self._check = Findings(), CrossCheck()
+        self._findings.add(*inspection.diagnostics)
+        self._features = {feature.name: feature for feature in inspection.features}
+        self._units = inspection.units or (nominals.units if nominals else None)
+        read = FeatureRows(inspection, self._findings, self._check, has_drawing=nominals is not None)
+        self._entries = read.entries
+        self.groups = self._groups(read)
+        for group in self.groups:
+            check_sense(group, self._units, self._findings)
+            self._mark_failures(group.holes)
+
+    def _groups(self, read: FeatureRows) -> list[Group]:
+        """The one that is to be in view comes first."""
+        table, wanted = self._inspection.holes, self._options.axis
+        holes = read.holes if table is None else holes_of_table(table)
+        if not holes.rows:
+            return []
+        if table is not None and table.axes is None and not wanted and not any(key[0] == "z" for key in table.columns):
+            return [flat_group(holes)]
+        if table is None:
+            axes = axes_of(holes, [each.axis or each.measured_axis for each in read.features], wanted, self._findings)
+        elif table.axes is None:
+            filled = [axis for axis in AXES if any(axis in row for row in holes.rows)]
+            sample = Holes(
+                [dict.fromkeys(filled)] if len(filled) == 2 else [_without_limits(row) for row in holes.rows]
+            )
+            axes = np.tile(axes_of(sample, [None] * len(sample.rows), wanted, self._findings)[-1], (len(holes.rows), 1))
+        else:
+            axes = table.axes
+        zoned = [self._options.position is not None or has_zone(row) for row in holes.rows]
+        groups = groups_of(holes, axes, self._entries, zoned)
+        if wanted and all(group.key != wanted for group in groups):
+            choices = [each.words if each.key in AXES else f"{each.words} (axis {each.key})" for each in groups]
+            raise InputError(f"axis is {wanted}, and there are only {listed(choices)}.")
+        return sorted(groups, key=lambda group: bool(wanted) and group.key != wanted)
+
+    def _mark_failures(self, holes: Holes) -> None:
+        """A fit must not pass, unremarked, a hole that the file fails."""
+        for row in holes.rows if holes.entries else ():
+            found = [
+                each.characteristic for each in holes.entries[row["point"]] if each.evaluated_as not in ("", "diameter")
+            ]
+            if any(each.status == "fail" or (self._inspection.is_report and _is_out(each, row)) for each in found):
+                row["failed"] = "yes"
+
+    def converted(self, file_format: str) -> Converted:
+        groups, options = self.groups, self._options
+        self._give_nominals()
+        _give_zones(
+            [row for group in groups for row in group.holes.rows if self._may_get_zone(row)], options, self._findings
+        )
+        self._check_zones()
+        ties = self._ties()
+        for group in groups:
+            _give_frame(group.holes, options.datums)
+        frames = [frame for group in groups for frame in frames_in(group.holes)]
+        letters = {letter for frame in frames for letter in letters_in(frame)}
+        for letter in sorted((options.datum or {}).keys() - letters):
+            sentence = "Datum {letter} was tied to a feature, and no position names it."
+            self._findings.add(note("datum-unused", sentence, letter=letter))
+        step = self._inspection.holes.step if self._inspection.holes else 0.0
+        unzoned: list[Row] = []
+        for group in groups:
+            add_tilts(group, self._features, self._findings)
+            tie_datums(group, ties, self._features, self._entries, self._findings)
+            settle_positions(
+                group, self._entries, self._findings, self._check, step=step, ignore_datums=bool(options.ignore_datums)
+            )
+            unzoned += _take_unzoned(group)
+            check_frames(group, self._findings)
+        self._note_unzoned(unzoned)
+        done = self.finished(file_format, [group for group in groups if group.holes.rows], unzoned)
+        later = (letter for frame in frames for letter in letters_in(frame)[frame.count("(") == 0 or "|" in frame :])
+        untied = tuple(letter for letter in dict.fromkeys(later) if letter not in ties)
+        return Converted(done.draft, done.diagnostics, done.lines, untied, self._candidates() if untied else None)
+
+    def _may_get_zone(self, row: Row) -> bool:
+        """A hole whose position only the file can judge has a tolerance already."""
+        return has_zone(row) or row.get("point") not in self._positioned
+
+    @cached_property
+    def _positioned(self) -> set[str]:
+        return {
+            each.characteristic.feature
+            for each in self._entries
+            if each.characteristic.kind == "position" and each.characteristic.callout
+        }
+
+    def _ties(self) -> Ties:
+        linked = {datum_name(letter): names for letter, names in self._inspection.datums.items()}
+        usable = {letter: names for letter, names in linked.items() if self._can_tie(letter, names)}
+        return {**usable, **(self._options.datum or {})}
+
+    def _can_tie(self, letter: str, names: Sequence[str]) -> bool:
+        """The file's own link is used only where it makes a datum for every group that names it."""
+        try:
+            for group in self.groups:
+                trial = replace(group, holes=group.holes.only(range(len(group.holes.rows))), datums=[])
+                tie_datums(trial, {letter: names}, self._features, self._entries, Findings())
+        except InputError:
+            return False
+        sized = all("diameter_min" in row for group in self.groups for row in group.holes.rows if row["point"] in names)
+        return sized or not any(f"{letter}(" in frame for group in self.groups for frame in frames_in(group.holes))
+
+    def _candidates(self) -> dict[str, str]:
+        shapes = ("circle", "cylinder", "slot", "plane", "line")
+        placed = (each for each in self._inspection.features if None not in each.nominal + each.measured)
+        holes = {group.holes.name(at): "hole" for group in self.groups for at in range(len(group.holes.rows))}
+        return {each.name: each.shape for each in placed if each.shape in shapes} | holes
+
+    def _give_nominals(self) -> None:
+        if not self.groups:
+            return
+        holes = self.groups[0].holes
+        if self._nominals is not None:
+            take_nominals(holes, self._inspection.units, self._nominals, self._findings)
+        elif not any("x_nom" in row or "y_nom" in row or has_limits(row) for row in holes.rows) and self._needs_holes():
+            sentence = (
+                "the holes have no nominal positions. Add the columns x_nom and y_nom, or give a drawing{setting}."
+            )
+            raise MissingNominals(self._with_unused(blocker("no-nominals", sentence, setting=SET_DRAWING)))
+
+    def _needs_holes(self) -> bool:
+        """A measuring program's report has a verdict without any hole to align, if it tolerances anything."""
+        options = self._options
+        return (
+            not (self._inspection.is_report and self._entries)
+            or options.axis is not None
+            or options.position is not None
+        )
+
+    def _check_zones(self) -> None:
+        if not self.groups:
+            is_unjudged = all(each.characteristic.holds is None for each in self._entries)
+            if is_unjudged and any(feature.probes for feature in self._inspection.features):
+                sentence = "it holds probe points, and no holes or results. Open it in Form{setting}."
+                raise refusal("probe-points", sentence, setting=Setting("workbench form", "File > Open probe points"))
+            if not self._entries and self._inspection.status is None:
+                raise InputError("it holds no holes, and nothing else that has a tolerance.")
+            return
+        holes = self.groups[0].holes
+        lacking = [index for index, row in enumerate(holes.rows) if not has_zone(row) and self._may_get_zone(row)]
+        are_all = len(lacking) == len(holes.rows)
+        if (are_all and self._needs_holes()) or (lacking and self._inspection.holes is not None):
+            which = "the holes have" if are_all else f"{holes.where(lacking[0])} has"
+            sentence = "{which} no tolerance: a radius, a position or limits were expected."
+            raise MissingZones(self._with_unused(blocker("no-zones", sentence, which=which).followed_by(GIVE_ZONE)))
+
+    def _with_unused(self, diagnostic: Diagnostic) -> Diagnostic:
+        return diagnostic.followed_by(*unused_input(self._inspection.diagnostics))
+
+    def _note_unzoned(self, unzoned: list[Row]) -> None:
+        if names := [row["point"] for row in unzoned if row["point"] not in self._positioned]:
+            total = counted(len(unzoned) + sum(len(group.holes.rows) for group in self.groups), "hole")
+            sentence = "Left out of the fit, for lack of a position tolerance: {count} of {total} ({names})."
+            left_out = note("no-position-tolerance", sentence, count=len(names), total=total, names=listed(names, 6))
+            self._findings.add(left_out.followed_by(GIVE_ZONE))
+
+    def finished(self, file_format: str, groups: list[Group], unzoned: list[Row]) -> Converted:
+        inspection = self._inspection
+        self._check.check_rows([each.characteristic for each in self._entries if each.characteristic.is_toleranced])
+        self._check.check_rows([each for each in inspection.characteristics if not each.is_toleranced])
+        views = [said for group in groups[:1] for said in group.view_note()]
+        diagnostics = (*self._findings.all(), *self._check.diagnostics(), *views)
+        summary = {"format": file_format, "status": inspection.status, "agreed": self._check.agreed}
+        tables = [_group_table(group, is_alone=len(groups) == 1) for group in groups] or [{}]
+        draft = new_draft(
+            "align",
+            units=self._units,
+            title=dict(inspection.title) or None,
+            inspection={key: value for key, value in summary.items() if value} or None,
+            **tables[0],
+            unzoned=unzoned or None,
+            group=tables[1:] or None,
+            characteristic=[characteristic_table(each.characteristic, each.evaluated_as) for each in self._entries]
+            or None,
+            caveat=list(map(caveat_table, affecting_verdict(diagnostics))) or None,
+        )
+        return Converted(draft, diagnostics, groups[0].holes.lines if groups else ())
+
+
+def _without_limits(row: Row) -> Row:
+    return {key: value for key, value in row.items() if not key.endswith(("_min", "_max"))} | {
+        axis: row.get(axis, 0.0) for axis in AXES
+    }
+
+
+def _is_out(found: Characteristic, row: Row) -> bool:
+    """By the file's own value, or where it prints none by the hole as measured."""
+    if found.value is not None:
+        return not found.admits(found.value)
+    if found.kind != "position" or "x_nom" not in row or "y_nom" not in row:
+        return False
+    return not found.admits(2 * math.hypot(row["x"] - row["x_nom"], row["y"] - row["y_nom"]))
+
+
+def _take_unzoned(group: Group) -> list[Row]:
+    """Take out the holes that have no zone and are no datum. Their sizes still count."""
+    holes = group.holes
+    if all(map(has_zone, holes.rows)):
+        return []
+    called_out = {name for name, callouts in holes.callouts.items() if callouts}
+    is_zoned = [has_zone(row) or holes.name(index) in called_out for index, row in enumerate(holes.rows)]
+    datums = {name for datum in group.datums for name in datum.get("features", ())} if any(is_zoned) else set()
+    kept = [index for index, zoned in enumerate(is_zoned) if zoned or holes.name(index) in datums]
+    group.holes = holes.only(kept)
+    left = [{"point": holes.name(index)} | holes.rows[index] for index in sorted(set(range(len(is_zoned))) - set(kept))]
+    return [{key: row[key] for key in UNZONED_COLUMNS if key in row} for row in left if row.get("feature") != "slot"]
+
+
+def _group_table(group: Group, *, is_alone: bool) -> dict[str, Any]:
+    holes = group.holes
+    merged: dict[str, Row] = {}
+    for index in range(len(holes.rows)) if holes.callouts else ():
+        for each in holes.callouts.get(holes.name(index), ()):
+            merged.setdefault(each["name"], each | {"features": []})["features"] += each["features"]
+    callouts = list(merged.values())
+    view: dict[str, Any] = (
+        {} if is_alone and group.key == "z" and not group.is_tilted else {"axis": group.key, "along": group.direction}
+    )
+    table = {
+        "view": view | ({"fixed": True} if group.is_fixed else {}),
+        "row": holes.rows,
+        "datum": group.datums,
+        "callout": callouts,
+    }
+    return {key: value for key, value in table.items() if value}

@@ -1,0 +1,158 @@
+"""Renishaw MODUS reports, as CSV, as .res text and as rich text."""
+
+import csv
+import re
+from dataclasses import replace
+
+from workbench.core.diagnostics import blocker
+from workbench.core.errors import InputError
+from workbench.files.formats.base import Format, PendingPart, ready
+from workbench.files.formats.cells import (
+    Column,
+    cut_at,
+    dimension,
+    geometric,
+    has_values,
+    is_number,
+    number,
+    numbered_lines,
+)
+from workbench.files.formats.labels import kind_of
+from workbench.files.formats.printed import PrintedPart, shape_named
+from workbench.files.formats.source import SourceFile
+from workbench.files.tables import unit_named
+from workbench.inspection import Callout, Characteristic, Feature, Status
+
+_HEADING = re.compile(r'^[ "]*\((\w+)\)["\s,;]+ACTUAL["\s,;]+NOMINAL["\s,;]+LO-TOL', re.MULTILINE)
+_FEATURE = re.compile(r"([A-Za-z][A-Za-z -]{1,30}):(\S.*)")
+_ROW_LABEL = re.compile(r"\s*[A-Za-z]\S*(?: [A-Za-z]\S*)*")
+_GRAPHIC = re.compile(r"(?<!\S)(?=[-+*<>]*[*<>])[-+*<>]{3,}(?!\S)")
+_ITEM = re.compile(r"ITEM\s+(\S+)", re.I)
+_DATE = re.compile(r"[0-9]{1,2}-[A-Za-z]{3}-[0-9]{4}")
+_PAGE_HEADER = re.compile(rf"\s*({_DATE.pattern})\s+[0-9:]+\s+(.*?)\s+Page\s+[0-9]+\s*")
+_VERDICT = re.compile(r"(?:^|\s)(PASS|FAIL)(?:\s+in:|$)")
+_OUT_COUNT = re.compile(r"\bout(?: tolerance count)?:\s*([0-9]{1,9})", re.I)
+_END = "End of Report"
+
+
+def read_modus(source: SourceFile) -> list[PendingPart]:
+    heading = _HEADING.search(source.text)
+    assert heading is not None  # It was recognized by this.
+    delimiter = next((mark for mark in ",;\t" if mark in heading[0]), "")
+    reports = [_Report(source, delimiter)]
+    for line, text in numbered_lines(source.text):
+        reports[-1].take(line, text)
+        if _END in text:
+            reports.append(_Report(source, delimiter))
+    if len(reports) == 1 or len(reports.pop().part):
+        raise InputError(f'it is cut off: its last line, "{_END}", is missing.')
+    return ready([report.finished().inspection() for report in reports])
+
+
+class _Report:
+    def __init__(self, source: SourceFile, delimiter: str) -> None:
+        self.part, self._delimiter = PrintedPart(source.diagnostics), delimiter
+        self._columns: list[Column] = []
+        self._unit: str | None = None
+        self._item = self._feature = ""
+        self._in_point_table = False
+        self._failed = self._said_failed = 0
+
+    def take(self, line: int, raw: str) -> None:
+        cells = (
+            [cell.strip() for cell in next(csv.reader([raw], delimiter=self._delimiter), [])] if self._delimiter else []
+        )
+        text = " ".join(filter(None, cells)) if self._delimiter else raw.expandtabs()
+        if heading := _HEADING.match(raw):
+            self._unit = unit_named(heading[1])
+            words = [(cell, 0, 0) for cell in cells] or [(word[0], *word.span()) for word in re.finditer(r"\S+", text)]
+            self._columns = [column for column in words[1:] if cells or column[0] != "GRAPHIC"]
+        elif not self._columns:
+            self._take_title(text)
+        elif not self._take_row(line, text, cells):
+            self._take_words(line, text.strip())
+
+    def _take_title(self, text: str) -> None:
+        if page := _PAGE_HEADER.fullmatch(text):
+            self.part.title |= {"date": page[1], "part": page[2]}
+        elif date := _DATE.match(text):
+            self.part.title["date"] = date[0]
+        elif text.strip(" -="):
+            self.part.title.setdefault("part", text.strip())
+
+    def _take_words(self, line: int, text: str) -> None:
+        if verdict := _VERDICT.search(text):
+            self.part.mark("pass" if verdict[1] == "PASS" else "fail")
+        if count := _OUT_COUNT.search(text):
+            self._said_failed = max(self._said_failed, int(count[1]))
+        elif item := _ITEM.match(text):
+            self._item = item[1]
+        elif feature := _FEATURE.fullmatch(text):
+            self._in_point_table, self._feature = False, feature[2].strip()
+            between = re.split(r"--[A-Za-z -]+:", self._feature)  # "Plane:TOP--Plane:BASE"
+            self._feature = " to ".join(between)
+            self.part.start(Feature(self._feature, shape_named(feature[1]) if len(between) == 1 else "pair", line=line))
+        elif text.startswith("Nom.X"):
+            self._in_point_table = True
+        elif (has_values(text) and not self._in_point_table) or _GRAPHIC.search(text):
+            self.part.unread(line, text)
+
+    def _take_row(self, line: int, text: str, cells: list[str]) -> bool:
+        graphic = _GRAPHIC.search(text)
+        if self._delimiter:
+            label = cells[0] if cells else ""
+            row: dict[str, str] | None = dict(zip((role for role, _, _ in self._columns), cells[1:], strict=False))
+        else:
+            found = _ROW_LABEL.match(text)
+            label, bare = found[0].strip() if found else "", _GRAPHIC.sub(lambda each: " " * len(each[0]), text)
+            row = cut_at(bare, self._columns, found.end()) if found else None
+        if not row or not label[:1].isalpha() or ":" in label or not is_number(row.get("ACTUAL", "")):
+            return False
+        if not graphic and not has_values(text):
+            return False
+        status: Status | None = graphic and ("fail" if set(graphic[0]) & set("<>") else "pass")
+        self._failed += status == "fail"
+        self.part.add(replace(self._characteristic(line, label, row, status), number=self._item), self._unit)
+        return True
+
+    def _characteristic(self, line: int, label: str, row: dict[str, str], status: Status | None) -> Characteristic:
+        nominal, lower, upper, deviation = (
+            number(row.get(heading, ""), line, heading) for heading in ("NOMINAL", "LO-TOL", "HI-TOL", "DEVIATION")
+        )
+        name, measured = f"{self._feature} {label}".strip(), row["ACTUAL"]
+        kind = "position" if label.startswith("TruePosition") else kind_of(label)
+        if "profile" in kind:  # ACTUAL and NOMINAL hold its least and its greatest deviation.
+            worse = measured if lower is not None and (number(measured, line, "ACTUAL") or 0) < lower else None
+            measured, nominal = worse or row.get("NOMINAL") or measured, None
+        # A zone stands under NOMINAL in the CSV, and under HI-TOL in the others.
+        zone = upper if nominal is None else nominal if upper is None and deviation is None and status else None
+        if lower is None and zone is not None:
+            shape = "spherical" if label.endswith("3D") else "diameter"
+            callout = Callout(zone, includes_bonus=True, zone=shape)
+            return geometric(name, kind, line, measured=measured, callout=callout, status=status)
+        return dimension(
+            name,
+            kind,
+            line,
+            measured=measured,
+            nominal=nominal,
+            lower=lower,
+            upper=upper,
+            deviation=deviation,
+            status=status,
+        )
+
+    def finished(self) -> PrintedPart:
+        if self._said_failed > self._failed:
+            sentence = "The report counts {said} out of tolerance, and only {found} of its rows were read as out."
+            self.part.diagnostics.append(blocker("count-differs", sentence, said=self._said_failed, found=self._failed))
+        return self.part
+
+
+FORMAT = Format(
+    "Renishaw MODUS",
+    (".csv", ".res", ".rtf"),
+    lambda source: not source.is_archive and bool(_HEADING.search(source.head)),
+    read_modus,
+    advice="Write the whole report again, as CSV, text or RTF.",
+)

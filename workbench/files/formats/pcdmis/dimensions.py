@@ -1,0 +1,133 @@
+"""What the text and the Excel reports share: dimensions, each with a row for every axis."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from workbench.core.diagnostics import Diagnostic
+from workbench.core.errors import InputError, quoted
+from workbench.files.formats.cells import dimension, geometric, number
+from workbench.files.formats.labels import KINDS, axis_of, modifier_of, other_kind, position_label
+from workbench.files.formats.printed import PrintedPart
+from workbench.files.tables import unit_named
+from workbench.files.tables.vocabulary import each_word
+from workbench.inspection import Callout, Characteristic, Feature, Inspection, Status
+
+HEADINGS = each_word(
+    axis="AX AXIS 轴 ACHSE AXE EJE",
+    nominal="NOMINAL NOM 标称值 理论值 NENNMASS NENNWERT",
+    measured="MEAS 测定 实测值 测量值 MESS MESSWERT",
+    plus="+TOL 正公差 上公差",
+    minus="-TOL 负公差 下公差",
+    bonus="BONUS 补偿",
+    deviation="DEV 偏差 ABW",
+    excess="OUTTOL 超差 AUSTOL",
+    id="DIMENSION DIM ID 尺寸",
+    description="DESCRIPTION 描述 BESCHREIBUNG",
+    feature="FEATURE 特征 ELEMENT",
+    segment="SEGMENT 段",
+)
+TITLE_WORDS = {
+    word: key
+    for key, words in {
+        "part": "PART NAME,零件名,WERKSTÜCKNAME",
+        "serial": "SER NUMBER,SERIAL NUMBER,序列号,SERIENNUMMER",
+        "date": "DATE,日期",
+    }.items()
+    for word in words.split(",")
+}
+
+_UNITS = {"毫米": "mm", "英寸": "in"}
+_AXES = {"极半径": "PR", "极角": "PA", "直径": "D", "位置": "TP", "位置度": "TP"}
+_OTHER_AXES = {"R": "radius", "A": "angle", "L": "length", "RN": "roundness", "T": "deviation along the normal"}
+_SIZE_AXIS = re.compile(r"D[F123]?|[LW][FD]")  # Their BONUS is what they give to a position, and not their own.
+
+
+def unit_of(word: str) -> str | None:
+    return _UNITS.get(word.strip()) or unit_named(word)
+
+
+@dataclass
+class Dimension:
+    """`topic` is what it measures, such as "flatness", for a row whose axis is only M."""
+
+    id: str
+    topic: str
+    feature: Feature
+    unit: str | None
+    rows: list[tuple[int, dict[str, str]]] = field(default_factory=list)
+
+
+class Report:
+    def __init__(self, diagnostics: Sequence[Diagnostic]) -> None:
+        self.part = PrintedPart(diagnostics)
+        self.dimensions: list[Dimension] = []
+
+    def inspection(self, lower: str | None) -> Inspection:
+        sign = self._lower_sign() if lower is None else 1 if lower == "signed" else -1
+        for each in self.dimensions:
+            if not each.rows:
+                raise InputError(f"line {each.feature.line}: the dimension {quoted(each.id)} has no values.")
+            # A position has a TP row, or else tolerances on its coordinates.
+            is_toleranced = any(
+                cells.get("plus") or _axis(cells) == "TP" for _, cells in each.rows if _axis(cells) != "D"
+            )
+            if "position" in each.topic and not is_toleranced:
+                raise InputError(f"line {each.feature.line}: the position {quoted(each.id)} has no TP row.")
+            self.part.start(each.feature)
+            for line, cells in each.rows:
+                self.part.add(_characteristic(each, line, cells, sign), each.unit)
+        return self.part.inspection()
+
+    def _lower_sign(self) -> int:
+        """-TOL is a magnitude, unless the program is set to show it negative. A tolerance such as ±0.1 tells which."""
+        pairs = [
+            (number(cells.get("plus", ""), line, "+TOL") or 0, number(cells.get("minus", ""), line, "-TOL") or 0)
+            for each in self.dimensions
+            for line, cells in each.rows
+        ]
+        if any(lower > 0 and lower >= upper for upper, lower in pairs):
+            return -1
+        return 1 if any(lower < 0 for _, lower in pairs) else -1
+
+
+def _axis(cells: Mapping[str, str]) -> str | None:
+    return _AXES.get(cells["axis"]) or axis_of(cells["axis"])
+
+
+def _characteristic(owner: Dimension, line: int, cells: Mapping[str, str], sign: int) -> Characteristic:
+    word, measured = cells["axis"], cells.get("measured", "")
+    upper, lower, bonus, deviation, excess = (
+        number(cells.get(role, ""), line, heading)
+        for role, heading in (
+            *(("plus", "+TOL"), ("minus", "-TOL"), ("bonus", "BONUS"), ("deviation", "DEV"), ("excess", "OUTTOL")),
+        )
+    )
+    modifier = modifier_of(cells.get("nominal", "")) or ""
+    nominal = None if modifier else number(cells.get("nominal", ""), line, "NOMINAL")
+    is_out = bool(excess) or bool(set(cells.get("graph", "")) & set("<>"))
+    status: Status | None = "fail" if is_out else None if excess is None else "pass"
+    kind = KINDS.get(_axis(cells) or "") or _OTHER_AXES.get(word) or other_kind(owner.topic if word == "M" else word)
+    name = f"{owner.id} {word}"
+    has_zone = kind == "position" or (bool(bonus or modifier) and not _SIZE_AXIS.fullmatch(word) and not nominal)
+    if has_zone and upper is not None:
+        label = position_label(word)
+        is_lower_segment = cells.get("segment", "").strip()[-1:] not in ("", "1")
+        callout = Callout(upper, modifier or (label.modifier if label else ""), label.datums if label else (), bonus)
+        callout = replace(callout, zone="of a lower segment") if is_lower_segment else callout
+        return geometric(
+            name, kind, line, measured=measured or cells.get("deviation", ""), callout=callout, status=status
+        )
+    row = dimension(
+        name,
+        kind,
+        line,
+        measured=measured,
+        nominal=nominal,
+        lower=None if lower is None else sign * lower,
+        upper=upper,
+        deviation=None if "profile" in owner.topic else deviation,
+        status=status,
+    )
+    # A profile's MEAS is the width of its band, which its tolerances about the surface do not limit.
+    return replace(row, min=None, max=None) if "profile" in owner.topic and status and lower else row

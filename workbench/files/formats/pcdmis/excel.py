@@ -1,0 +1,86 @@
+"""PC-DMIS's Excel report. Each block of a unit row, a heading row and axis rows is one dimension."""
+
+import re
+from collections.abc import Sequence
+
+from workbench.core.errors import InputError
+from workbench.files.formats.cells import has_values
+from workbench.files.formats.pcdmis.dimensions import HEADINGS, TITLE_WORDS, Dimension, Report, unit_of
+from workbench.files.formats.printed import MOST_ROWS
+from workbench.files.formats.source import SourceFile
+from workbench.files.tables import Sheet
+from workbench.inspection import Feature
+
+_IN_BRACKETS = re.compile(r"(.*?)[(（](.+)[)）]\s*")
+_UNIT_WORDS = ("UNITS", "UNIT", "单位", "EINHEITEN")
+_TOPICS = {"轮廓": "profile", "角度": "angle", "距离": "distance", "平面度": "flatness", "圆度": "roundness"}
+_BEFORE_THE_NUMBERS = ("id", "description", "feature", "axis", "segment")
+
+
+def is_excel_report(source: SourceFile) -> bool:
+    """It names the program, or else has the columns that only this report has."""
+    head = source.head.upper()
+    if "PC-DMIS" not in head and "DEVANG" not in head and "PCDMIS" not in head:
+        return False
+    return any({"id", "description"} <= set(_roles(row)) for sheet in source.sheets for row in sheet.head().rows)
+
+
+def _roles(row: Sequence[str]) -> list[str]:
+    """The role of each column, or nothing if the row is not the headings."""
+    roles = [HEADINGS.get(cell.upper(), "") for cell in row]
+    if "nominal" not in roles or "measured" not in roles:
+        return []
+    first = next(at for at, cell in enumerate(row) if cell)
+    numbers = min(roles.index("nominal"), roles.index("measured"))
+    if "axis" not in roles and numbers - first == len(_BEFORE_THE_NUMBERS):  # They are in a language not known here.
+        roles[first:numbers] = _BEFORE_THE_NUMBERS
+    return roles if "axis" in roles else []
+
+
+def read_excel(source: SourceFile) -> list[Report]:
+    """A part a sheet."""
+    reports = [_sheet(sheet, len(source.sheets) > 1) for sheet in source.sheets]
+    found = [report for report in reports if report.dimensions]
+    if not found:
+        raise InputError("it holds no dimensions.")
+    for other in (report for report in reports if len(report.part) and not report.dimensions):
+        for report in found:
+            report.part.unread(1, f"the sheet {other.part.title['serial']}")
+    return found
+
+
+def _sheet(sheet: Sheet, is_one_of_many: bool) -> Report:
+    report, grid = Report(sheet.diagnostics), sheet.grid(MOST_ROWS)
+    if is_one_of_many:
+        report.part.title["serial"] = sheet.name
+    roles: list[str] = []
+    unit, last = None, None
+    for line, row in zip(grid.lines, grid.rows, strict=True):
+        filled, cells = list(filter(None, row)), {role: cell for role, cell in zip(roles, row, strict=False) if role}
+        if own := _roles(row):
+            roles, last = own, None
+        elif len(filled) <= 3 and len(filled) > 1 and (filled[-2].upper() in _UNIT_WORDS or unit_of(filled[-1])):
+            unit, last = unit_of(filled[-1]), None
+        elif len(filled) == 2 and filled[0].upper() in TITLE_WORDS:
+            report.part.title[TITLE_WORDS[filled[0].upper()]] = filled[1]
+        elif any(cells.get(role) for role in ("measured", "plus", "excess")):
+            key = tuple(cells.get(role) for role in ("id", "description", "feature"))
+            if key != last:
+                report.dimensions.append(_dimension(line, cells, unit))
+            report.dimensions[-1].rows.append((line, cells | {"axis": cells.get("axis") or "M"}))
+            last = key
+        elif has_values(" ".join(filled)):
+            report.part.unread(line, " ".join(filled))
+    if roles and last is None and not sheet.name:
+        raise InputError(f"it is cut off after line {grid.lines[-1]}.")
+    return report
+
+
+def _dimension(line: int, cells: dict[str, str], unit: str | None) -> Dimension:
+    """Ids repeat, so the hole is the feature: in its own column, or in brackets after the description."""
+    description, name = cells.get("description", "")[:300], cells.get("id") or f"line {line}"
+    bracketed = _IN_BRACKETS.fullmatch(description)
+    topic = (bracketed[1] if bracketed else description).strip().lower()
+    topic = next((english for word, english in _TOPICS.items() if word in topic), topic)
+    feature = cells.get("feature") or (bracketed[2].strip() if bracketed else name)
+    return Dimension(name, topic, Feature(feature, line=line), unit)

@@ -1,0 +1,87 @@
+"""PC-DMIS's text report, and the text of its edit window."""
+
+import re
+
+from workbench.files.formats.cells import Column, check_last_line, cut_at, has_values, is_number, numbered_lines
+from workbench.files.formats.labels import modifier_of
+from workbench.files.formats.pcdmis.dimensions import HEADINGS, TITLE_WORDS, Dimension, Report, unit_of
+from workbench.files.formats.printed import shape_named
+from workbench.files.formats.source import SourceFile
+from workbench.inspection import Feature
+
+_DIMENSION = re.compile(r"^[ \t]*DIM[ \t]+([^=\n]{1,80}?)[ \t]*=([^\n]*)", re.MULTILINE | re.I)
+_OF_FEATURE = re.compile(r"(.*?)\bOF\s+(\w+)\s+(.+?)(?:\s*,.*|\s+TO\s.*)?", re.I)
+_BETWEEN = re.compile(r"(.*?)\bFROM\s+\w+\s+(\S+)\s+TO\s+\w+\s+([^\s,]+).*", re.I)
+_UNITS = re.compile(r"\s*(?:UNITS|单位)\s*=\s*(\w+).*", re.I)
+_GRAPH = re.compile(r"\s[-#<>]{5,}\s*$")
+_TITLE = re.compile(r"\s*([^:=]{2,20}?)\s*[:=]\s*(\S.*?)(?:\s{3,}.*)?")
+_LONGEST_HEADER = 300  # characters; it bounds the patterns' work
+
+
+def is_text_report(source: SourceFile) -> bool:
+    if source.is_archive:
+        return False
+    # The edit window lists every feature and move before the first dimension.
+    text = source.text if source.head.lstrip().startswith("PART NAME") else source.head
+    first = _DIMENSION.search(text)
+    return bool(first and any(map(_columns, text[first.end() : first.end() + 2000].split("\n"))))
+
+
+def read_text(source: SourceFile) -> list[Report]:
+    reports, columns = [Report(source.diagnostics)], list[Column]()
+    for line, raw in numbered_lines(source.text):
+        report, text = reports[-1], raw.expandtabs()
+        if header := _DIMENSION.match(text):
+            report.dimensions.append(_dimension(line, header[1], header[2][:_LONGEST_HEADER]))
+        elif own := _columns(text):
+            columns = own
+        elif (title := _TITLE.fullmatch(text[:_LONGEST_HEADER].rstrip())) and title[1].upper() in TITLE_WORDS:
+            key = TITLE_WORDS[title[1].upper()]
+            # The header is printed again on each page, and with another serial number for the next part.
+            if report.dimensions and key == "serial" and report.part.title.get(key, title[2]) != title[2]:
+                reports.append(Report(source.diagnostics))
+                reports[-1].part.title |= report.part.title
+            reports[-1].part.title[key] = title[2]
+        elif report.dimensions and columns and (cells := _row(text, columns)):
+            report.dimensions[-1].rows.append((line, cells))
+        elif has_values(text) and not set(text) & set("=/"):  # With those it is a command of the program.
+            report.part.unread(line, text.strip())
+    if (
+        reports[-1].dimensions
+        and reports[-1].dimensions[-1].rows[-1:]
+        and reports[-1].dimensions[-1].rows[-1][0] == line
+    ):
+        check_last_line(source.text)
+    return reports
+
+
+def _dimension(line: int, name: str, header: str) -> Dimension:
+    units = _UNITS.search(header)
+    words = header[: units.start() if units else None].strip(" ,$")
+    if between := _BETWEEN.fullmatch(words):
+        topic, feature = between[1], Feature(f"{between[2]} to {between[3]}", "pair", line=line)
+    elif single := _OF_FEATURE.fullmatch(words):
+        topic, feature = single[1], Feature(single[3], shape_named(single[2]), line=line)
+    else:
+        topic, feature = words, Feature(name, line=line)
+    return Dimension(name, topic.strip().lower(), feature, unit_of(units[1]) if units else None)
+
+
+def _columns(text: str) -> list[Column]:
+    """The headings after AX. Empty if the line is not the headings."""
+    words = [
+        (HEADINGS.get(word[0].upper(), word[0]), *word.span()) for word in re.finditer(r"\S+", text[:_LONGEST_HEADER])
+    ]
+    roles = [role for role, _, _ in words]
+    return words[1:] if roles[:1] == ["axis"] and {"measured", "deviation"} & set(roles) else []
+
+
+def _row(text: str, columns: list[Column]) -> dict[str, str] | None:
+    graph = _GRAPH.search(text)
+    label = re.match(r"\s*([^\s=/]{1,8})(?=\s)", text)
+    if not label or not label[1][0].isalpha():
+        return None
+    cells = cut_at(text[: graph.start() if graph else None], columns, label.end())
+    if not cells or not all(is_number(cell) or modifier_of(cell) for cell in cells.values()):
+        return None
+    return cells | {"axis": label[1], "graph": graph[0] if graph else ""}

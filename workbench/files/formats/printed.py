@@ -1,0 +1,227 @@
+"""The rows of a printed report, gathered into the features and characteristics of an `Inspection`."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from workbench.core import limits
+from workbench.core.diagnostics import Diagnostic, blocker, note
+from workbench.core.errors import InputError, quoted
+from workbench.core.words import listed
+from workbench.files.tables.headings import MILLIMETERS
+from workbench.inspection import COORDINATES, Characteristic, Feature, Inspection, Status
+
+MOST_ROWS = 10 * limits.HOLES  # A hole takes several rows, and a file may hold many parts.
+
+_POLAR = ("polar radius", "polar angle")
+_NAMED_AS_NO_HOLE = re.compile(r"(pnt|point|pt|pln|plane|lin|line|punkt|ebene|点|平面|直线)(?![a-z])", re.I)
+_SHAPES = {
+    word: shape
+    for shape, words in {
+        "circle": "circle cir kreis cercle circulo círculo cerchio 圆",
+        "cylinder": "cylinder cyl cylndr zylinder cylindre cilindro 圆柱 柱体",
+    }.items()
+    for word in words.split()
+}
+
+
+def shape_named(word: str) -> str:
+    """The shape that a report names, in any of its languages for a circle or a cylinder."""
+    return _SHAPES.get(word.strip().casefold(), word.strip().casefold())
+
+
+@dataclass
+class _Block:
+    """Rows that the report prints together, and that are therefore in one coordinate system."""
+
+    feature: Feature
+    rows: list[Characteristic] = field(default_factory=list)
+    place: dict[str, Characteristic] = field(default_factory=dict)
+
+    @property
+    def has_position(self) -> bool:
+        return any(row.kind == "position" for row in self.rows)
+
+    def coordinates(self) -> dict[str, tuple[float | None, float | None]]:
+        """The measured and the nominal value on each axis."""
+        place = self.place
+        found = {axis: (place[axis].value, place[axis].nominal) for axis in COORDINATES if axis in place}
+        if self.has_position and all(each in place for each in _POLAR) and not {"x", "y"} & found.keys():
+            radius, angle = (place[each] for each in _POLAR)
+            pairs = (radius.value, angle.value), (radius.nominal, angle.nominal)
+            for axis, turn in (("x", math.cos), ("y", math.sin)):
+                measured, nominal = (None if r is None or a is None else r * turn(math.radians(a)) for r, a in pairs)
+                found[axis] = measured, nominal
+        return found
+
+
+class PrintedPart:
+    """One part. Call `start` for each block of rows and `add` for each row, and then take the `inspection`."""
+
+    def __init__(self, diagnostics: Sequence[Diagnostic] = ()) -> None:
+        self.title: dict[str, str] = {}
+        self.units: str | None = None
+        self.status: Status | None = None
+        self.datums: dict[str, list[str]] = {}
+        self.diagnostics = list(diagnostics)
+        self._blocks: dict[str, list[_Block]] = {}
+        self._block: _Block | None = None
+        self._rows: list[Characteristic] = []
+        self._unread: list[tuple[int, str]] = []
+        self._converted: set[str] = set()
+
+    def __len__(self) -> int:
+        return len(self._rows) + len(self._unread)
+
+    def start(self, feature: Feature, unit: str | None = None) -> None:
+        """The rows that follow are of this feature. A name that comes again is the same feature."""
+        if (scale := self._scale(unit)) != 1:
+            x, y, z = (_times(each, scale) for each in feature.measured)
+            x_nom, y_nom, z_nom = (_times(each, scale) for each in feature.nominal)
+            sizes = {key: _times(getattr(feature, key), scale) for key in ("diameter", "nominal_diameter", "length")}
+            feature = replace(feature, measured=(x, y, z), nominal=(x_nom, y_nom, z_nom), **sizes)  # type: ignore[arg-type]
+        self._block = _Block(feature)
+        self._blocks.setdefault(feature.name, []).append(self._block)
+        limits.check_count(len(self._blocks), limits.HOLES, "holes and other features")
+
+    def add(self, row: Characteristic, unit: str | None = None) -> None:
+        """A row of the feature that was last started, in `unit` if it names one."""
+        if self._block is None:
+            self.start(Feature(row.name, "unnamed", line=row.line))
+        assert self._block is not None
+        if row.kind in self._block.place:  # The same axis again starts another listing of the feature.
+            self.start(self._block.feature)
+        if row.is_length and (scale := self._scale(unit)) != 1:
+            row = _scaled(row, scale)
+        if row.feature != self._block.feature.name:
+            row = replace(row, feature=self._block.feature.name)
+        if row.kind in COORDINATES or row.kind in _POLAR:
+            self._block.place[row.kind] = row
+        self._block.rows.append(row)
+        self._rows.append(row)
+        limits.check_count(len(self._rows), MOST_ROWS, "rows")
+
+    def unread(self, line: int, text: str) -> None:
+        """A row that may hold a tolerance, and that was not understood."""
+        self._unread.append((line, text))
+
+    def mark(self, status: Status | None) -> None:
+        """The report's verdict on the part. A failure anywhere stands."""
+        self.status = "fail" if self.status == "fail" else status or self.status
+
+    def _scale(self, unit: str | None) -> float:
+        if unit is None:
+            return 1.0
+        self.units = self.units or ("in" if unit in ("in", "thou", "ft") else "mm")
+        if unit != self.units:
+            self._converted.add(unit)
+        return MILLIMETERS[unit] / MILLIMETERS[self.units]
+
+    def inspection(self, *, is_report: bool = True) -> Inspection:
+        if not self._rows and not (is_report and any(map(_has_place, self._blocks.values()))):
+            where = f" Line {self._unread[0][0]} was not understood." if self._unread else ""
+            raise InputError(f"it holds no measured values.{where}")
+        features, apart = [], set[int]()
+        for blocks in self._blocks.values():
+            feature, others = _joined(blocks, refuse_rivals=not is_report)
+            features.append(feature)
+            apart.update(id(row) for block in others for row in block.rows)
+        rows = [_in_own_frame(row, self._blocks) if id(row) in apart else row for row in self._rows]
+        return Inspection(
+            self.units,
+            self.title,
+            features,
+            rows,
+            datums=self.datums,
+            status=self.status,
+            is_report=is_report,
+            diagnostics=[*self.diagnostics, *self._findings()],
+        )
+
+    def _findings(self) -> list[Diagnostic]:
+        found = []
+        if self._converted:
+            sentence = "Lengths in {others} were converted to {units}."
+            found.append(note("units-converted", sentence, others=listed(sorted(self._converted)), units=self.units))
+        if self._unread:
+            found.append(unread_rows(self._unread))
+        return found
+
+
+def unread_rows(rows: Sequence[tuple[int, str]]) -> Diagnostic:
+    shown = [f"{line} ({quoted(text)})" for line, text in rows[:3]] + [str(line) for line, _ in rows[3:]]
+    return blocker("unread-row", "Not understood, and so not checked: line {lines}.", lines=listed(shown, 4))
+
+
+def _has_place(blocks: list[_Block]) -> bool:
+    return any(each is not None for each in blocks[0].feature.measured)
+
+
+def _joined(blocks: list[_Block], *, refuse_rivals: bool) -> tuple[Feature, list[_Block]]:
+    """A hole may be listed once for its size and again for its position. Also gives the blocks in another frame."""
+    main, *rest = sorted(blocks, key=lambda block: (not block.has_position, len(block.place) < 2))
+    place, apart = main.coordinates(), []
+    for block in rest:
+        own = block.coordinates()
+        differing = [axis for axis in own if axis in place and own[axis][0] != place[axis][0]]
+        if not differing:
+            place = own | place
+            continue
+        if refuse_rivals and block.has_position == main.has_position:
+            axis = differing[0]
+            here, there = (each.place.get(axis, each.rows[0]).line for each in (block, main))
+            raise InputError(
+                f"line {here}: {quoted(main.feature.name)} has another {axis.upper()} on line {there}. "
+                "Give each hole its own name, and each part a serial number."
+            )
+        apart.append(block)
+    feature = next((block.feature for block in blocks if _has_place([block])), main.feature)
+    rows = [row for block in blocks for row in block.rows]
+    size = next((row for row in rows if row.kind == "diameter"), None)
+    if sum(each is not None for each in feature.measured) < 2 or (len(place) > 1 and not _has_nominal(feature)):
+        x, y, z = (place.get(axis, (None, None)) for axis in COORDINATES)
+        feature = replace(feature, measured=(x[0], y[0], z[0]), nominal=(x[1], y[1], z[1]))
+    shape = feature.shape or next((block.feature.shape for block in blocks if block.feature.shape), "")
+    if not shape and size is None and not main.has_position and _NAMED_AS_NO_HOLE.match(feature.name):
+        shape = "point"
+    if size is not None and feature.diameter is None:
+        feature = replace(feature, diameter=size.value, nominal_diameter=size.nominal)
+    internal = next((block.feature.internal for block in blocks if block.feature.internal is not None), None)
+    return replace(feature, shape=shape, internal=internal, line=blocks[0].feature.line), apart
+
+
+def _has_nominal(feature: Feature) -> bool:
+    return any(each is not None for each in feature.nominal)
+
+
+def _in_own_frame(row: Characteristic, blocks: dict[str, list[_Block]]) -> Characteristic:
+    """A position that is reported with other coordinates than its feature's is judged by those, as they stand."""
+    if row.kind != "position" or row.callout is None:
+        return row
+    value = row.value
+    if value is None:
+        block = next(block for block in blocks[row.feature] if any(each is row for each in block.rows))
+        away = [at - drawn for at, drawn in block.coordinates().values() if at is not None and drawn is not None]
+        value = 2 * math.hypot(*away) if len(away) > 1 else None
+    return replace(row, value=value, callout=replace(row.callout, zone="in another alignment"))
+
+
+def _times(value: float | None, scale: float) -> float | None:
+    return None if value is None else float(f"{value * scale:.15g}")
+
+
+def _scaled(row: Characteristic, scale: float) -> Characteristic:
+    callout = row.callout and replace(
+        row.callout, tolerance=_times(row.callout.tolerance, scale) or 0.0, bonus=_times(row.callout.bonus, scale)
+    )
+    return replace(
+        row,
+        value=_times(row.value, scale),
+        min=_times(row.min, scale),
+        max=_times(row.max, scale),
+        nominal=_times(row.nominal, scale),
+        deviation=_times(row.deviation, scale),
+        callout=callout,
+        step=row.step * scale,
+    )

@@ -1,0 +1,176 @@
+"""A part's columns as numbers in one unit, and tolerances as limits."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from workbench.core.arrays import Floats
+from workbench.core.diagnostics import Diagnostic, Setting, blocker, note
+from workbench.core.errors import InputError, quoted
+from workbench.core.figures import UNITS
+from workbench.core.words import listed
+from workbench.files.formats.labels import modifier_of
+from workbench.files.formats.table.body import Body
+from workbench.files.formats.table.errors import UnknownColumns, ask_for_mapping
+from workbench.files.formats.table.roles import (
+    TEXT_ROLES,
+    feature_of,
+)
+from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
+from workbench.files.tables.grid import HEAD_ROWS
+from workbench.files.tables.headings import MILLIMETERS
+from workbench.files.tables.numbers import IN_MAPPING, decimals_of, exact_sum
+from workbench.inspection.fits import fit_deviations
+
+_NO_LENGTHS = ("cost", "i", "j", "k")
+
+
+def numeric_roles(body: Body) -> list[str]:
+    return [role for role in body.columns if role not in TEXT_ROLES]
+
+
+@dataclass
+class Lengths:
+    """values: each numeric column, (n,), in `units` and with NaN for blanks."""
+
+    values: dict[str, Floats]
+    units: str | None = None
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+
+
+def read_lengths(body: Body, reader: NumberReader, angles: Iterable[int] = ()) -> Lengths:
+    """The rows `angles` hold no lengths."""
+    lengths, units = Lengths({}), {}
+    for role in numeric_roles(body):
+        reader.units.clear()
+        label, either_way = body.headings[role], role.endswith(("tol", "minus"))
+        lengths.values[role] = reader.column(body.columns[role], body.lines, label, either_way=either_way)
+        named = reader.units | ({body.units[role]} if role in body.units else set())
+        if len(named) > 1:
+            raise InputError(f"the column {quoted(label)} mixes {listed(sorted(named))}, and one unit was expected.")
+        if named and role not in _NO_LENGTHS:
+            units[role] = named.pop()
+    _convert(body, lengths, units, set(angles))
+    return lengths
+
+
+def _convert(body: Body, lengths: Lengths, units: dict[str, str], unscaled: set[int]) -> None:
+    """Bring every length to one unit. `units` are those that the columns name."""
+    values, cells = lengths.values, body.columns.get("units", [])
+    by_cell = {cell: unit for cell in set(cells) if (unit := unit_named(cell))}
+    named = {*units.values(), *by_cell.values()}
+    if not named:
+        return
+    main = next((units[role] for role in ("x", "y", "measured") if role in units), None)
+    main = main or next((by_cell[cell] for cell in cells if cell in by_cell), min(named))
+    lengths.units = wanted = main if main in UNITS else "in" if main in ("thou", "ft") else "mm"
+    if named == {wanted}:
+        return
+    # Microns on a few rows are those of their tolerances or positions, and not the table's.
+    one_for_all = len(set(by_cell.values())) == 1 and (main in UNITS or not any(cells[1:]))
+    of_rows = [by_cell.get(cell) or (main if one_for_all else None) for cell in cells] or [None] * len(body.lines)
+    for role in [role for role in values if role not in _NO_LENGTHS]:
+        for index in sorted(set(np.flatnonzero(~np.isnan(values[role])).tolist()) - unscaled):
+            if (unit := units.get(role) or of_rows[index]) is None:
+                raise InputError(
+                    f"line {body.lines[index]}: {body.headings[role]} names no unit, and others are in "
+                    f"{listed(sorted(named))}. Give each column its unit, as in X [mm]."
+                )
+            values[role][index] = float(f"{values[role][index] * MILLIMETERS[unit] / MILLIMETERS[wanted]:.15g}")
+    sentence = "Lengths in {others} were converted to {units}."
+    lengths.diagnostics.append(note("units-converted", sentence, others=listed(sorted(named - {wanted})), units=wanted))
+
+
+def step_in(body: Body, *roles: str) -> float:
+    """The size of the last digit that these columns show. A spreadsheet drops zeros, so 0.01 is the coarsest."""
+    decimals = min(max(map(decimals_of, body.columns[role][:HEAD_ROWS])) for role in roles if role in body.columns)
+    return 10.0 ** -min(max(decimals, 2), 4)
+
+
+def limits_of_fit(size: float, designation: str, units: str | None, line: int) -> tuple[float, float]:
+    """The limits of a nominal size under an ISO 286 class such as H7."""
+    if math.isnan(size):
+        raise InputError(f"line {line}: the fit {quoted(designation)} has no nominal size.")
+    millimeters = MILLIMETERS[units or "mm"]
+    if (deviations := fit_deviations(size * millimeters, designation)) is None:
+        raise InputError(f"line {line}: the fit {size:g} {designation} is not in our ISO 286 tables. Give its limits.")
+    return exact_sum(size, deviations[0] / millimeters), exact_sum(size, deviations[1] / millimeters)
+
+
+def lower_sign(body: Body, lengths: Lengths, stated: str | None) -> float | None:
+    """What turns this table's lower tolerances into deviations: 1 if signed, -1 if magnitudes, None if it is unclear.
+
+    A row such as +0.1/0.1 or +0.1/-0.1 makes sense only one way, and so speaks for the table. A value that goes
+    against the table's way is negated in `values`, so that the one sign holds for all.
+    """
+    if stated:
+        return 1.0 if stated == "signed" else -1.0
+    values = lengths.values
+    roles = [role for role in values if role.endswith("minus")]
+    if not roles:
+        return None
+    lower = np.concatenate([values[role] for role in roles])
+    upper = np.concatenate([values.get(role.replace("minus", "plus"), values[role] * np.nan) for role in roles])
+    magnitude, signed = ((lower > 0) & (lower >= upper)).any(), ((lower < 0) & (-lower >= upper)).any()
+    says_minus = all("minus" in heading_of(body.headings[role]).words for role in roles)
+    if magnitude != signed:
+        sign = -1.0 if magnitude else 1.0
+        typed_cells = [cell for role in roles for cell in body.columns[role]]
+        plussed = np.array([cell[:1] == "+" for cell in typed_cells])
+        # Among bare magnitudes, a plus that is typed out is meant: an F7 bore is +0.028 +0.013.
+        if magnitude and (above := plussed & (lower > 0)).any() and not (above & (lower >= upper)).any():
+            for role, meant in zip(roles, np.split(above, len(roles)), strict=True):
+                values[role][meant] *= -1
+            lower[above] *= -1
+        for index in np.flatnonzero(sign * lower > 0)[:1].tolist() if magnitude or says_minus else ():
+            lengths.diagnostics.append(
+                note(
+                    "lower-tolerance-above-nominal",
+                    "Other rows' lower tolerances are {style}, so {cell} on line {line} was taken as a limit above the "
+                    "nominal.",
+                    style="magnitudes" if magnitude else "signed",
+                    cell=typed_cells[index],
+                    line=body.lines[index % len(body.lines)],
+                )
+            )
+        return sign
+    if not (lower > 0).any():
+        return 1.0
+    # A plus that is typed out is meant, unless the heading gainsays it or the program signs every number.
+    typed = {role for role, cells in body.columns.items() if any(cell[:1] == "+" for cell in cells)}
+    if typed.intersection(roles):
+        return None if says_minus or typed & {"measured", "x", "y"} else 1.0
+    return -1.0 if says_minus and not (lower < 0).any() else None
+
+
+def limits_of(
+    nominal: float, upper: float, lower: float, both: float, sign: float | None, line: int
+) -> tuple[float, float]:
+    """The lower and upper limit from tolerances, of which any may be NaN for blank. So may the limits be."""
+    sides = [abs(side) for side in (upper, lower) if not math.isnan(side)]
+    # Beside an upper and a lower tolerance, a third may be the whole band.
+    if not math.isnan(both) and not (len(sides) == 2 and any(sides)):
+        if len(sides) == 1 and sides != [abs(both)]:
+            raise ask_for_mapping(
+                f"line {line} has a tolerance of {abs(both):g} both ways, and one of {sides[0]:g} one way."
+            )
+        return exact_sum(nominal, -abs(both)), exact_sum(nominal, abs(both))
+    if sign is None and lower > 0 and lower < upper:
+        template = (
+            "line {line}: the lower tolerance {lower:g} may mean +{lower:g} or -{lower:g}, and no other row settles "
+            "it. Say how lower tolerances are written{setting}."
+        )
+        setting = Setting("--lower signed or magnitude", IN_MAPPING)
+        raise UnknownColumns(blocker("lower-tolerance-unclear", template, line=line, lower=lower, setting=setting))
+    return exact_sum(nominal, -abs(lower) if sign is None else sign * lower), exact_sum(nominal, upper)
+
+
+def word_cell(role: str, cell: str) -> str:
+    """A cell of words as the part table spells it, or empty if blank. One that is unknown is left to be refused."""
+    if role != "point" and is_blank(cell):
+        return ""
+    if role == "modifier":
+        return modifier_of(cell) or cell
+    return (feature_of(cell) or cell) if role == "feature" else cell
