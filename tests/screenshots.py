@@ -20,6 +20,7 @@ SHOTS = {
     "characteristics": ("reports/polyworks.csv", "light"),
     "form": ("form/angularity_a.toml", "light"),
     "scheme": ("scheme/gearbox_plate.toml", "light"),
+    "stacks": ("scheme/end_play.toml", "light"),
     "mechanism": ("mechanism/geneva.toml", "dark"),
 }
 

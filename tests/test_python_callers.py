@@ -29,6 +29,14 @@ SCHEME = Scheme({"A": (0, 0), "B": (10, 0)}, {}, ("A",), (LINK,), {}, (GAP,))
 QUICK = scheme.Options(samples=4)
 
 
+SHIM = scheme.Parameter(1, 0.1, 0.1, scheme.Process(cost=2))
+STACK = scheme.Stack("play", (scheme.Link("shim"),), 0.5, 1.5, "rss")
+
+
+def stacked(**changes):
+    return scheme.allocate(replace(Scheme(parameters={"shim": SHIM}, stacks=(STACK,)), **changes), QUICK)
+
+
 def analyzed(**changes):
     return analyze(replace(SCHEME, **changes), QUICK)
 
@@ -63,6 +71,12 @@ CALLS = {
     **each_field(LINK, lambda link: analyzed(dependencies=[link])),
     **each_field(ACROSS, lambda each: analyzed(dependencies=[Dependency("B", [LINK.dimensions[0], each])])),
     **each_field(GAP, lambda gap: analyzed(requirements=[gap])),
+    **each_field(SHIM, lambda each: stacked(parameters={"shim": each})),
+    **each_field(SHIM.process, lambda each: stacked(parameters={"shim": replace(SHIM, process=each)})),
+    **each_field(STACK, lambda each: stacked(stacks=[each])),
+    **each_field(STACK.links[0], lambda each: stacked(stacks=[replace(STACK, links=[each])])),
+    **each_field(scheme.Position(0.2), lambda each: analyzed(dependencies=[replace(LINK, position=each)])),
+    **each_argument(scheme.allocate, scheme=SCHEME, options=QUICK, progress=Progress()),
     **each_field(QUICK, lambda options: optimize(SCHEME, options)),
     **each_argument(analyze, scheme=SCHEME, options=QUICK, progress=Progress()),
     **each_argument(optimize, scheme=SCHEME, options=QUICK, progress=Progress()),

@@ -1,4 +1,4 @@
-"""Scheme: zones, optimizing, and how far the dynamic program misses.
+"""Scheme: zones, optimizing, how far the dynamic program misses, and allocation.
 
 Schemes are seeded and random. "Mixed" ones use every type of dependency, each from any earlier feature. "Deep" ones are
 one chain of points, the worst case, since the last zone feels every dimension. A time for zones covers the checks and
@@ -8,8 +8,13 @@ for the same steps, with each zone summed from its lines by shapely. Memory is t
 For optimizing, the baseline analyzes the scheme afresh for each root, which is the least that trying roots costs
 without shared work; it is measured once and multiplied. Misses compare the dynamic program, over all roots, with the
 exhaustive search of the same augmented graph, which must have finished.
+
+A time for allocation covers the whole of `allocate`: the analyses before and after with their Monte Carlo runs, the
+solver and the rounding. Its baseline is SLSQP alone on the same problem, with exact slopes and in logarithms. Half of
+the requirements are by RSS. The scheme in the plane has no baseline, since its worst cases come from exact parts.
 """
 
+import random
 import statistics
 from dataclasses import replace
 
@@ -17,8 +22,9 @@ import numpy as np
 import shapely
 
 from tests.benchmarks.measure import duration, peak_megabytes, print_table, timed
-from tests.scheme.made import INVERTIBLE, RECIPES, made
-from workbench.scheme import Options, analyze, optimize
+from tests.scheme.oracle import slsqp_allocation
+from tests.scheme.random_schemes import INVERTIBLE, RECIPES, made, random_stacks
+from workbench.scheme import Options, Requirement, allocate, analyze, optimize
 from workbench.scheme.plan import plan
 
 QUICK = Options(samples=0)
@@ -113,12 +119,43 @@ def miss_rows(count=200):
         yield label, f"{len(misses)} of {count}", *figures
 
 
+def toleranced_plane(points, count):
+    """Requirements on distances, each with limits at 60% of what it reads at first."""
+    scheme, pick = made(1, points, recipes=POINTS, recent=30), random.Random(1)
+    methods = ["worst-case", "rss"] * (count // 2)
+    wanted = [
+        Requirement(str(n), *pick.sample(list(scheme.points), 2), 0, None, method=m) for n, m in enumerate(methods)
+    ]
+    limited = []
+    for each in analyze(replace(scheme, requirements=wanted), QUICK).stack_ups:
+        room = 0.3 * (each.judged[1] - each.judged[0])
+        limited.append(replace(each.requirement, least=each.mean - room, most=each.mean + room))
+    return replace(scheme, requirements=limited)
+
+
+def allocation_rows():
+    for label, scheme, goal in (
+        ("20 dimensions, 4 stacks", random_stacks(1, 20, 4, 5), ""),
+        ("200 dimensions, 20 stacks", random_stacks(1, 200, 20, 15), "1 s"),
+        ("200 dimensions in the plane, 20 distances", toleranced_plane(101, 20), ""),
+    ):
+        seconds, result = timed(lambda scheme=scheme: allocate(scheme), 3)
+        assert result.after.good
+        baseline = ["-", "-"]
+        if scheme.stacks:
+            plain, (least, _) = timed(lambda scheme=scheme: slsqp_allocation(scheme), 3)
+            baseline = [duration(plain), f"{result.least_cost / least - 1:z.4%}"]
+        yield label, duration(seconds), goal, *baseline, f"{result.cost / result.least_cost - 1:.2%}"
+
+
 def main():
     print_table(["Primitives", "Zones", "Memory", "Goal", "Baseline", "With exact parts"], zone_rows())
     print()
     print_table(["Scheme", "Optimize", "Goal", "Baseline", "Roots tried", "Cost left", "Proven"], optimize_rows())
     print()
     print_table(["Schemes", "Dynamic program misses", "Median excess cost", "Worst"], miss_rows())
+    print()
+    print_table(["Problem", "Allocate", "Goal", "SLSQP", "Least cost over SLSQP's", "Rounding adds"], allocation_rows())
 
 
 if __name__ == "__main__":

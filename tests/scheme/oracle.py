@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.optimize import root
+from scipy.optimize import minimize, root
 
 
 def reading(scheme, at, target, kind, reference, end):
@@ -71,3 +71,51 @@ class Oracle:
         """The farthest that first order lets a point move along each of `directions`, (n, 2)."""
         along = directions @ sensitivity
         return np.maximum(along * self.low, along * self.high).sum(axis=1)
+
+
+SIGMAS = {"normal": 1 / 3, "uniform": 3**-0.5, "triangular": 6**-0.5}
+
+
+def slsqp_allocation(scheme, power=1):
+    """The least cost of a scheme of stacks, and its half tolerances, by scipy's SLSQP with exact slopes."""
+    names, given = list(scheme.parameters), list(scheme.parameters.values())
+    halves, processes = np.array([(each.plus + each.minus) / 2 for each in given]), [each.process for each in given]
+    middles = np.array([each.nominal + (each.plus - each.minus) / 2 for each in given])
+    costs, shifts = (np.array([getattr(each, key) for each in processes]) for key in ("cost", "shift"))
+    sigmas = np.array([SIGMAS[each.distribution or "normal"] for each in processes])
+    sigmas /= [each.cp if each.distribution in (None, "normal") else 1 for each in processes]
+    linear, squares, rooms = [], [], []
+    for stack in scheme.stacks:
+        factors = np.zeros(len(names))
+        for link in stack.links:
+            factors[names.index(link.name)] += link.factor
+        for sign, limit in ((-1, stack.least), (1, stack.most)):
+            linear.append(sign * factors * shifts if stack.method == "rss" else abs(factors))
+            squares.append((3 * factors * sigmas) ** 2 * (stack.method == "rss"))
+            rooms.append(sign * (limit - factors @ middles))
+    linear, squares, rooms = map(np.array, (linear, squares, rooms))
+    bounds = [
+        (half, half) if each.fixed else (each.tolerance_min or 1e-4, each.tolerance_max or 10)
+        for half, each in zip(halves, processes, strict=True)
+    ]
+    # In logarithms and with the cost near 1, without which SLSQP stops far from the least.
+    scale = (costs / halves**power).sum() / len(names)
+
+    def slopes(logs):
+        h = np.exp(logs)
+        return -(linear + squares * h / np.maximum(np.sqrt(squares @ h**2), 1e-300)[:, None]) * h / rooms[:, None]
+
+    def spare(logs):
+        return 1 - (linear @ np.exp(logs) + np.sqrt(squares @ np.exp(2 * logs))) / rooms
+
+    found = minimize(
+        lambda logs: ((each := costs * np.exp(-power * logs) / scale).sum(), -power * each),
+        np.log([np.clip(0.01, *pair) for pair in bounds]),
+        jac=True,
+        method="SLSQP",
+        bounds=np.log(bounds),
+        constraints={"type": "ineq", "fun": spare, "jac": slopes},
+        options={"maxiter": 1000, "ftol": 1e-9},
+    )
+    assert spare(found.x).min() > -1e-6, found.message
+    return found.fun * scale, dict(zip(names, np.exp(found.x), strict=True))

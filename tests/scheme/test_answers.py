@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from tests.scheme.made import both, chain
+from tests.scheme.random_schemes import both, chain
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 from workbench.files.scheme.study import parse

@@ -6,11 +6,22 @@ from itertools import combinations, product
 import pytest
 
 from tests.cancelling import CancelledAt
-from tests.scheme.made import INVERTIBLE, RECIPES, both, chain, cost_of, made
+from tests.scheme.random_schemes import INVERTIBLE, RECIPES, both, chain, cost_of, made
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
-from workbench.scheme import Dependency, Dimension, Options, Scheme, analyze, optimize, roots
-from workbench.scheme.augment import AugmentedGraph
+from workbench.reports.scheme import words
+from workbench.scheme import (
+    Dependency,
+    Dimension,
+    Options,
+    Position,
+    Requirement,
+    Scheme,
+    analyze,
+    optimize,
+    root_choice,
+)
+from workbench.scheme.augmented_graph import AugmentedGraph
 from workbench.scheme.plan import plan, spare_steps
 
 SEEDS = range(int(os.environ.get("SCHEME_SEEDS", 12)))
@@ -163,7 +174,7 @@ def test_a_search_that_runs_out_of_effort_claims_no_proof(monkeypatch):
     assert optimize(scheme, QUICK).proven
     for limit in ("PROOF_EFFORT", "PROGRAM_EFFORT"):
         with monkeypatch.context() as patch:
-            patch.setattr(roots, limit, 10)
+            patch.setattr(root_choice, limit, 10)
             result = optimize(scheme, QUICK)
         assert not result.proven
         assert result.after.cost <= result.before.cost
@@ -180,7 +191,7 @@ def test_swapping_steps_mends_a_miss_of_the_dynamic_program(monkeypatch):
         Dependency("B", box("A", 0.2, 0.2), True),
         Dependency("C", box("B", 0.01, 1)),
     )
-    monkeypatch.setattr(roots, "PROOF_EFFORT", 0)
+    monkeypatch.setattr(root_choice, "PROOF_EFFORT", 0)
     result = optimize(
         Scheme({"A": (0, 0), "B": (50, 0), "C": (90, 0)}, {}, ("A",), ways), replace(QUICK, keep_roots=True)
     )
@@ -189,7 +200,7 @@ def test_swapping_steps_mends_a_miss_of_the_dynamic_program(monkeypatch):
 
 
 def test_a_long_chain_is_rooted_in_its_middle_without_trying_every_root(monkeypatch):
-    monkeypatch.setattr(roots, "PROGRAM_EFFORT", 100_000)
+    monkeypatch.setattr(root_choice, "PROGRAM_EFFORT", 100_000)
     result = optimize(chain(301), QUICK)
     assert (result.after.scheme.roots, result.proven) == (("P150",), False)
 
@@ -215,3 +226,76 @@ def test_a_cancel_at_any_moment_gives_a_result_that_says_so():
         else:
             assert whole.after.cost <= result.after.cost * (1 + 1e-9) <= result.before.cost * (1 + 1e-8)
     assert reached == {True, False}
+
+
+def in_line(*requirements):
+    """A chain along x, whose zones are lines, with a spare straight to its end."""
+
+    def link(target, reference, spare=False):
+        return Dependency(target, (*both(reference, 0.1, ["dx"]), *both(reference, 0, ["dy"])), spare)
+
+    links = [*(link(f"P{n + 1}", f"P{n}") for n in range(3)), link("P3", "P0", True)]
+    return Scheme({f"P{n}": (10 * n, 0) for n in range(4)}, {}, "P0", links, {}, requirements)
+
+
+def test_a_spare_cures_a_requirement_though_no_zone_has_an_area():
+    result = optimize(in_line(Requirement("Gap", "P0", "P3", 29.85, 30.15, "dx")), QUICK)
+    assert (result.before.good, result.after.good, result.proven) == (False, True, True)
+
+
+def test_zones_with_no_area_count_by_their_length():
+    after = optimize(in_line(), QUICK).after
+    assert sum(zone.reach for zone in after.zones.values()) == pytest.approx(0.4)
+
+
+def test_a_requirement_comes_before_the_cost():
+    spare = Dependency("P2", (*both("P0", 0.1, ["dx"]), *both("P0", 2, ["dy"])), True)
+    span = Requirement("span", "P0", "P2", 59.9, 60.1, "dx")
+    result = optimize(replace(chain(3), dependencies=(*chain(3).dependencies, spare), requirements=[span]), QUICK)
+    assert (result.after.good, result.after.cost > result.before.cost) == (True, True)
+    assert "rises" in words.gain(result, None).sentence
+    assert not optimize(result.after.scheme, QUICK).changed
+
+
+def test_a_cheaper_scheme_that_only_exact_parts_fail_is_not_taken():
+    """The spare is cheaper and meets the limit to first order, but its sideways tolerance lengthens the distance."""
+    given = Dependency("B", (Dimension("distance", "A", 0.1, 0.1), Dimension("bearing", "A", 2, 2)))
+    spare = Dependency("B", both("A", 0.1), True)
+    reach = Requirement("reach", "A", "B", 9.9, 10.1)
+    result = optimize(Scheme({"A": (0, 0), "B": (10, 0)}, {}, "A", [given, spare], {}, [reach]), QUICK)
+    assert (result.after.good, result.proven) == (True, False)
+
+
+def test_a_requirement_that_no_scheme_meets_is_not_called_best():
+    first = optimize(in_line(Requirement("Gap", "P0", "P3", 29.99, 30.01, "dx")), QUICK)
+    verdict = words.gain(optimize(first.after.scheme, QUICK), None)
+    assert (verdict.tone, verdict.word) == ("warn", "Unchanged")
+    assert "Gap fails" in verdict.sentence
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_proven_best_fails_the_fewest_requirements_of_all_schemes(seed):
+    scheme, pick = made(seed, 4, 3, recipes=["point from point"]), random.Random(seed)
+    options, wanted = Options(("lpgum", "cascade")[seed % 3 == 2], samples=0), []
+    for method in ("worst-case", "rss"):
+        one, other = pick.sample(list(scheme.points), 2)
+        nominal, room = scheme.points[other][0] - scheme.points[one][0], pick.uniform(0.01, 0.03)
+        wanted.append(Requirement(method, one, other, nominal - room, nominal + room, "dx", None, method))
+    scheme = replace(scheme, requirements=wanted)
+
+    def failing(analysis):
+        return sum(not each.holds for each in analysis.stack_ups)
+
+    ways = [
+        [replace(each, spare=False) for each in scheme.dependencies if each.target == name] for name in scheme.points
+    ]
+    graphs = (graph for graph in product(*ways[1:]) if _rooted(scheme.roots, graph))
+    fewest = min(failing(analyze(replace(scheme, dependencies=graph), options)) for graph in graphs)
+    assert failing(optimize(scheme, options).after) <= fewest
+
+
+def test_a_position_stays_with_its_feature():
+    links = [replace(each, position=Position(0.2), clearance=0.1) for each in chain(4).dependencies]
+    scheme = replace(chain(4), dependencies=(*links, Dependency("P3", both("P0", 0), True, Position(0.3))))
+    after = optimize(scheme, QUICK).after
+    assert (after.scheme.roots, after.zones["P3"].reach) == (("P0",), pytest.approx(0.15, rel=2e-3))

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.scheme.made import RECIPES, Maker, made
 from tests.scheme.oracle import Oracle, reading
+from tests.scheme.random_schemes import RECIPES, Maker, made
 from workbench.core.progress import SILENT
 from workbench.scheme import Options, Requirement, analyze
-from workbench.scheme.exact import Builder
+from workbench.scheme.exact_parts import Builder
 from workbench.scheme.plan import plan
 
 SEEDS = range(int(os.environ.get("SCHEME_SEEDS", 12)))
@@ -163,5 +163,5 @@ def test_the_rates_at_an_exact_part_match_finite_differences(seed):
     draw, nudges = np.random.default_rng(seed).uniform(-1, 1, (builder.rows, 1)), 0.01 * np.eye(builder.rows)
     expected = (builder.build(draw + nudges)[last] - builder.build(draw - nudges)[last]).imag / 0.02
     steps = builder.leading_to([last])
-    rates = builder.rates(builder.build(draw, steps), {last: np.array([1j])}, steps)
+    rates = builder.rates(draw, builder.build(draw, steps), {last: np.array([1j])}, steps)
     assert rates[:, 0] == pytest.approx(expected, abs=1e-8)

@@ -65,7 +65,14 @@ def _scheme(draft: Draft) -> Answers:
     study = scheme_file.parse(draft)
     result = scheme.analyze(study.scheme, study.options)
     areas = {f"area of {name}": zone.area for name, zone in result.zones.items()}
-    return {**areas, "cost": result.cost, "optimized cost": scheme.optimize(study.scheme, study.options).after.cost}
+    answers: dict[str, float | str | None] = {**areas, "cost": result.cost}
+    if study.scheme.points:
+        answers["optimized cost"] = scheme.optimize(study.scheme, study.options).after.cost
+    for each in result.stack_ups[:1]:
+        answers |= {"nominal": each.nominal, "worst case ±": (each.worst_case[1] - each.worst_case[0]) / 2}
+        answers |= {"RSS ±": 3 * each.sigma, "ppm": each.ppm, "verdict": "holds" if each.holds else "fails"}
+        answers["least cost of tolerances"] = scheme.allocate(study.scheme, study.options).least_cost
+    return answers
 
 
 def _mechanism(draft: Draft) -> Answers:

@@ -9,18 +9,20 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from workbench.core.checks import check_kind
+from workbench.core.diagnostics import Diagnostic
 from workbench.core.errors import InputError, quoted
 from workbench.core.limits import MAGNITUDE
 from workbench.core.progress import SILENT, CancelledError, Progress, check_cancel
 from workbench.scheme.checks import check_options, check_parts
-from workbench.scheme.exact import Builder
+from workbench.scheme.exact_parts import Builder
+from workbench.scheme.findings import process_findings, requirement_findings, sampling_findings
+from workbench.scheme.linear_propagation import EXACT, Spread, Transfer, transfers_of
 from workbench.scheme.model import Options, Scheme, Stage, Type
+from workbench.scheme.monte_carlo import Sampling, sample
 from workbench.scheme.plan import plan, root_points
-from workbench.scheme.requirements import StackUp, stack_ups
-from workbench.scheme.sampling import Sampling, sample
-from workbench.scheme.spread import EXACT, Link, Spread, links_of
+from workbench.scheme.requirements import Assessment, StackUp, assess, stack_ups
 from workbench.scheme.steps import Step
-from workbench.scheme.zones import Causes, Zone, seen_from, zones_of
+from workbench.scheme.zones import Zone, seen_from, zones_of
 
 DEFAULTS = Options()
 # Unless told, build as many parts as take about as long as this many placings of a point.
@@ -34,6 +36,7 @@ class Analysis:
     `local` zones take each feature's references as exact. `relative` zones hold `options.relative_to` still.
     `order` is a sequence in which to make the features, and `references` gives those that each is made from.
     `held` lists the lengths and bearings of segments that no dimension sets, and that are therefore exact.
+    `stack_ups` are the requirements' and then the stacks'. `diagnostics` say whatever qualifies the verdict.
     A `cancelled` analysis lacks what it had not reached, and gives no verdict.
     """
 
@@ -49,6 +52,7 @@ class Analysis:
     stack_ups: tuple[StackUp, ...] = ()
     sampling: Sampling | None = None
     cancelled: bool = False
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def good(self) -> bool:
@@ -75,32 +79,53 @@ def unstarted(scheme: Scheme, options: Options) -> Analysis:
 
 def analyzed(scheme: Scheme, steps: Sequence[Step], options: Options, progress: Progress[Stage]) -> Analysis:
     """`analyze` for a scheme that is checked and planned."""
-    causes = Causes(scheme, steps)
+    builder = Builder(scheme, steps, progress)
+    sources = builder.sources
     held = tuple((step.target, row.dimension.type) for step in steps for row in step.rows if row.origin is None)
     result = Analysis(scheme, options, *_sequence(scheme, steps), held, cancelled=True)
     with suppress(CancelledError):
-        links = links_of(scheme, steps, "lpgum", progress)
-        linear = spreads = _propagated(scheme, links, progress)
+        transfers = transfers_of(scheme, steps, "lpgum", progress)
+        linear = spreads = _propagated(scheme, transfers, progress)
         if options.model != "lpgum":
-            spreads = _propagated(scheme, links_of(scheme, steps, options.model, progress), progress)
-        zones = zones_of(scheme, spreads, causes)
+            spreads = _propagated(scheme, transfers_of(scheme, steps, options.model, progress), progress)
+        zones = zones_of(scheme, spreads, sources)
         weighed = [scheme.weight(name) * zones[name].area for name in _watched(zones, progress) if scheme.weight(name)]
-        local = zones_of(scheme, _local(scheme, links), causes)
+        local = zones_of(scheme, _local(scheme, transfers), sources)
         result = replace(result, cost=math.fsum(weighed), zones=zones, local=local)
         if (feature := options.relative_to) is not None:
             seen = {name: seen_from(scheme, linear, feature, name) for name in _watched(linear, progress)}
-            result = replace(result, relative=zones_of(scheme, seen, causes))
+            result = replace(result, relative=zones_of(scheme, seen, sources))
 
-        count = options.samples
-        if count is None:
-            count = min(max(_PLACINGS // len(scheme.points), _FEWEST_SAMPLES), _MOST_SAMPLES)
-        builder = Builder(scheme, steps, progress)
+        count = _sample_count(scheme, options)
         for_rates, for_zones = np.random.default_rng(options.seed).spawn(2)
-        judged = stack_ups(scheme, builder, linear, causes, int(count), options.distribution, for_rates)
-        result = replace(result, stack_ups=judged)
-        sampling = sample(scheme, builder, linear, spreads, int(count), for_zones, progress) if count else None
-        result = replace(result, sampling=sampling, cancelled=progress.cancelled)
+        findings: list[Diagnostic] = []
+        if scheme.requirements or scheme.stacks:
+            scatter = sources.scatter(options.distribution)
+            assessments = assess(scheme, builder, transfers, linear, scatter)
+            findings += requirement_findings(scheme, assessments, builder, scatter)
+            findings += process_findings(sources, options.distribution)
+            judged = stack_ups(assessments, builder, scatter, count, for_rates)
+            result = replace(result, stack_ups=judged, diagnostics=tuple(findings))
+        if count and scheme.points:
+            sampling = sample(scheme, builder, linear, spreads, count, for_zones, progress)
+            findings += sampling_findings(sampling, options.model)
+            result = replace(result, sampling=sampling, diagnostics=tuple(findings))
+        result = replace(result, cancelled=progress.cancelled)
     return result
+
+
+def assessed(scheme: Scheme, steps: Sequence[Step], options: Options, progress: Progress[Stage]) -> list[Assessment]:
+    """The requirements and stacks alone, without zones or random parts."""
+    builder, transfers = Builder(scheme, steps, progress), transfers_of(scheme, steps, "lpgum", progress)
+    scatter = builder.sources.scatter(options.distribution)
+    return assess(scheme, builder, transfers, _propagated(scheme, transfers, progress), scatter)
+
+
+def _sample_count(scheme: Scheme, options: Options) -> int:
+    if options.samples is not None:
+        return int(options.samples)
+    size = max(len(scheme.points), len(scheme.parameters))
+    return min(max(_PLACINGS // size, _FEWEST_SAMPLES), _MOST_SAMPLES)
 
 
 def _watched(names: Iterable[str], progress: Progress[Stage]) -> Iterator[str]:
@@ -109,11 +134,11 @@ def _watched(names: Iterable[str], progress: Progress[Stage]) -> Iterator[str]:
         yield name
 
 
-def _propagated(scheme: Scheme, links: Sequence[Link], progress: Progress[Stage]) -> dict[str, Spread]:
+def _propagated(scheme: Scheme, transfers: Sequence[Transfer], progress: Progress[Stage]) -> dict[str, Spread]:
     spreads = dict.fromkeys(root_points(scheme), EXACT)
-    for link in links:
+    for transfer in transfers:
         check_cancel(progress)
-        for name, spread in zip(link.step.places, link.spreads(spreads), strict=True):
+        for name, spread in zip(transfer.step.places, transfer.spreads(spreads), strict=True):
             if not abs(spread.generators).max() + abs(spread.shift) < MAGNITUDE**3:
                 raise InputError(
                     f"the zone of {quoted(name)} grows without bound: each dimension on the way to it magnifies the "
@@ -124,14 +149,14 @@ def _propagated(scheme: Scheme, links: Sequence[Link], progress: Progress[Stage]
     return spreads
 
 
-def _local(scheme: Scheme, links: Sequence[Link]) -> dict[str, Spread]:
+def _local(scheme: Scheme, transfers: Sequence[Transfer]) -> dict[str, Spread]:
     """Each point's spread from its own dependency alone."""
     local = dict.fromkeys(root_points(scheme), EXACT)
-    owners = _owners(scheme, [link.step for link in links])
-    for link in links:
-        step = link.step
+    owners = _owners(scheme, [transfer.step for transfer in transfers])
+    for transfer in transfers:
+        step = transfer.step
         own = {name: local[name] if owners.get(name) == owners[step.places[0]] else EXACT for name in step.needs}
-        local.update(zip(step.places, link.spreads(own), strict=True))
+        local.update(zip(step.places, transfer.spreads(own), strict=True))
     return local
 
 

@@ -1,28 +1,38 @@
 """Checks of a scheme's names, numbers and types. Whether its dimensions fix every point is for `plan`."""
 
+from collections.abc import Sequence
 from numbers import Integral
 from typing import get_args
 
 from workbench.core import limits
-from workbench.core.checks import check_flag, check_kind, check_word, is_real
+from workbench.core.checks import check_flag, check_kind, check_number, check_word, is_real
 from workbench.core.errors import InputError, Place, nearest_hint, quoted, unexpected
 from workbench.core.words import listed
+from workbench.scheme.errors import DependencyError
 from workbench.scheme.model import (
+    Dependency,
     Dimension,
-    Distribution,
+    Link,
     Method,
     Model,
     Options,
+    Parameter,
+    Position,
     Requirement,
     Scheme,
+    Side,
+    Stack,
     Type,
     dimension_of,
+    followed_limits,
 )
+from workbench.scheme.process import USUAL_PROCESS, Distribution, check_positive, check_process
 
 _TYPES = get_args(Type)
 _FROM_POINT: tuple[Type, ...] = ("dx", "dy", "distance", "bearing")
 _FROM_LINE: tuple[Type, ...] = ("across", "along")
 _COINCIDENT = 1e-13  # of a coordinate: points this close are told apart by their last few digits only
+_COST_POWERS = (0.1, 4)  # Published cost models use 0.5 to 2. Far higher powers overflow.
 MOST_SAMPLES = 10_000_000  # More would take hours, and resolve a reject rate finer than any real distribution is known.
 
 
@@ -38,7 +48,13 @@ def types_between(scheme: Scheme, target: str, reference: str | None, end: str |
 def check_parts(scheme: Scheme) -> None:
     check_kind("scheme", scheme, Scheme, "a Scheme")
     limits.check_count(len(scheme.points) + len(scheme.segments), limits.SCHEME_PRIMITIVES, "points and segments")
+    limits.check_count(len(scheme.parameters), limits.SCHEME_PRIMITIVES, "named dimensions")
     _check_features(scheme)
+    for name, parameter in scheme.parameters.items():
+        try:
+            check_parameter(parameter)
+        except InputError as error:
+            raise error.within(f"parameter {quoted(name)}", "parameters", name) from None
     for index, root in enumerate(scheme.roots):
         check_name(scheme, "a root", root, ("roots", index))
         if root in scheme.roots[:index]:
@@ -47,23 +63,89 @@ def check_parts(scheme: Scheme) -> None:
         check_name(scheme, "a name in weights", name, ("weights", name))
         _check_size(f"the weight of {quoted(name)}", weight, ("weights", name))
     for index, dependency in enumerate(scheme.dependencies):
-        check_name(scheme, f"dependency {index + 1}: target", dependency.target, ("dependency", index, "target"))
-        for row, dimension in enumerate(dependency.dimensions):
-            try:
-                check_dimension(scheme, dependency.target, dimension)
-            except InputError as error:
-                label = f"dependency {quoted(dependency.target)}, dimension {row + 1}"
-                raise error.within(label, "dependency", index, "dimensions", row) from None
-    names: set[str] = set()
-    for index, requirement in enumerate(scheme.requirements):
+        _check_dependency(scheme, index, dependency)
+    _check_requirements(scheme)
+
+
+def _check_dependency(scheme: Scheme, index: int, dependency: Dependency) -> None:
+    try:
+        check_name(scheme, "target", dependency.target, ("target",))
+    except InputError as error:
+        raise DependencyError(index, None, error.diagnostic, error.place) from None
+    for row, dimension in enumerate(dependency.dimensions):
         try:
-            check_kind("name", requirement.name, str, "a text")
-            if requirement.name in names:
-                raise InputError("another requirement has this name. Give each its own.", ("name",))
-            names.add(requirement.name)
-            check_requirement(scheme, requirement)
+            check_dimension(scheme, dependency.target, dimension)
         except InputError as error:
-            raise error.within(f"requirement {quoted(requirement.name)}", "requirement", index) from None
+            raise DependencyError(
+                index, dependency.target, error.diagnostic, ("dimensions", row, *error.place)
+            ) from None
+    try:
+        check_round_zones(scheme, dependency)
+    except InputError as error:
+        raise DependencyError(index, dependency.target, error.diagnostic, error.place) from None
+
+
+def check_round_zones(scheme: Scheme, dependency: Dependency) -> None:
+    position = dependency.position
+    _check_size("float", dependency.clearance, ("float",))
+    if position is not None:
+        check_kind("position", position, Position, "a Position")
+        _check_size("position", position.diameter, ("position",))
+        _check_size("bonus", position.bonus, ("position",))
+        check_process(position.process, position.diameter + position.bonus, of_position=True)
+    if dependency.target in scheme.segments and (position or dependency.clearance):
+        key = "position" if position else "float"
+        raise InputError(f"{key} is given, and only a point can have one. Give it to each end.", (key,))
+
+
+def _check_requirements(scheme: Scheme) -> None:
+    names: set[str] = set()
+    tables: dict[str, Sequence[Requirement | Stack]] = {"requirement": scheme.requirements, "stack": scheme.stacks}
+    for key, table in tables.items():
+        for index, each in enumerate(table):
+            try:
+                check_kind("name", each.name, str, "a text")
+                if each.name in names:
+                    raise InputError("another requirement has this name. Give each its own.", ("name",))
+                names.add(each.name)
+                if isinstance(each, Stack):
+                    _check_stack(scheme, each)
+                else:
+                    check_requirement(scheme, each)
+            except InputError as error:
+                raise error.within(f"{key} {quoted(each.name)}", key, index) from None
+
+
+def check_parameter(parameter: Parameter) -> None:
+    check_kind("it", parameter, Parameter, "a Parameter")
+    check_number("nominal", parameter.nominal)
+    _check_band(parameter.minus, parameter.plus)
+    check_process(parameter.process, parameter.minus + parameter.plus)
+
+
+def _check_band(minus: float, plus: float) -> None:
+    check_number("minus", minus)
+    check_number("plus", plus)
+    if minus + plus < 0:
+        key, value = ("minus", minus) if minus < 0 else ("plus", plus)
+        raise InputError(f"{key} is {quoted(value)}, which puts the lower limit above the upper.", (key,))
+
+
+def _check_link(scheme: Scheme, link: Link, key: str) -> None:
+    if not isinstance(link.name, str) or link.name not in scheme.parameters:
+        hint = nearest_hint(str(link.name), scheme.parameters)
+        raise InputError(f"{key} names {quoted(link.name)}, and a parameter was expected.{hint}", (key,))
+    check_number("factor", link.factor)
+
+
+def _check_stack(scheme: Scheme, stack: Stack) -> None:
+    if not stack.links:
+        raise InputError("it has no links. Add at least one.", ("links",))
+    for link in stack.links:
+        _check_link(scheme, link, "links")
+    if stack.least is None and stack.most is None:
+        raise InputError("it has no limits. Give min, max or both.", ("min",))
+    _check_limits(stack)
 
 
 def check_options(scheme: Scheme, options: Options) -> None:
@@ -73,6 +155,9 @@ def check_options(scheme: Scheme, options: Options) -> None:
         check_word("model", options.model, get_args(Model))
         check_word("distribution", options.distribution, get_args(Distribution))
         check_flag("keep-roots", options.keep_roots)
+        check_positive("cost-power", options.cost_power)
+        if not _COST_POWERS[0] <= options.cost_power <= _COST_POWERS[1]:
+            raise unexpected("cost-power", options.cost_power, "a number from {:g} to {:g}".format(*_COST_POWERS))
         if not (samples is None or (isinstance(samples, Integral) and 0 <= samples <= MOST_SAMPLES)):
             raise unexpected("samples", samples, f"a whole number from 0 to {MOST_SAMPLES:,}")
         if not (isinstance(seed, Integral) and seed >= 0):
@@ -92,11 +177,7 @@ def check_name(scheme: Scheme, label: str, name: str, place: Place) -> None:
 def check_dimension(scheme: Scheme, target: str, dimension: Dimension) -> None:
     reference, end = dimension.reference, dimension.end
     check_word("type", dimension.type, _TYPES)
-    _check_size("minus", dimension.minus, ("minus",))
-    _check_size("plus", dimension.plus, ("plus",))
-    if dimension.angular and max(dimension.minus, dimension.plus) >= 180:
-        widest = max(dimension.minus, dimension.plus)
-        raise InputError(f"the tolerance is {widest:g}°, and less than 180° was expected.", ("tolerance",))
+    _check_tolerance(scheme, dimension)
     check_kind("end", end, str | None, "a point's name")
     if end is not None and end not in scheme.segments.get(target, ()):
         ends = listed([quoted(name) for name in scheme.segments.get(target, ())], joint="or")
@@ -132,14 +213,37 @@ def check_dimension(scheme: Scheme, target: str, dimension: Dimension) -> None:
         )
 
 
+def _check_tolerance(scheme: Scheme, dimension: Dimension) -> None:
+    minus, plus = dimension.minus, dimension.plus
+    _check_band(minus, plus)
+    check_process(dimension.process, minus + plus)
+    if dimension.follows:
+        for link in dimension.follows:
+            _check_link(scheme, link, "follows")
+        if minus or plus or dimension.process != USUAL_PROCESS:
+            message = "it follows parameters, and also has a tolerance or a process. Give those to the parameters."
+            raise InputError(message, ("follows",))
+        minus, plus = followed_limits(scheme, dimension)
+    if dimension.angular and (widest := max(minus, plus)) >= 180:
+        raise InputError(f"the tolerance is {widest:g}°, and less than 180° was expected.", ("tolerance",))
+
+
 def check_requirement(scheme: Scheme, requirement: Requirement) -> None:
     check_name(scheme, "to", requirement.target, ("to",))
     check_name(scheme, "from", requirement.reference, ("from",))
     check_dimension(scheme, requirement.target, dimension_of(requirement))
+    if requirement.side is not None:
+        check_word("side", requirement.side, get_args(Side))
+        if requirement.type != "across":
+            raise InputError('side is given, and only the type "across" has one.', ("side",))
+    if requirement.least is None and requirement.most is None:
+        raise InputError("it has no limits. Give tolerance, minus and plus, or min or max.", ("tolerance",))
+    _check_limits(requirement)
+
+
+def _check_limits(requirement: Requirement | Stack) -> None:
     least, most = requirement.least, requirement.most
     check_word("method", requirement.method, get_args(Method))
-    if least is None and most is None:
-        raise InputError("it has no limits. Give tolerance, minus and plus, or min or max.", ("tolerance",))
     for key, value in (("min", least), ("max", most)):
         if value is not None and not (is_real(value) and abs(value) <= 4 * limits.MAGNITUDE):
             raise InputError(f"{key} is {quoted(value)}, and a finite number was expected.", (key,))
@@ -148,8 +252,8 @@ def check_requirement(scheme: Scheme, requirement: Requirement) -> None:
 
 
 def _check_features(scheme: Scheme) -> None:
-    if not scheme.points:
-        raise InputError("there are no points. Add at least one.", ("points",))
+    if not (scheme.points or scheme.stacks):
+        raise InputError("there are no points and no stacks. Add at least one.", ("points",))
     for table, names in (("points", scheme.points), ("segments", scheme.segments)):
         for name in names:
             if not name.strip():

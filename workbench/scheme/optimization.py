@@ -1,6 +1,5 @@
 """Find a better way to dimension the same part, with the same dimensions and tolerances."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,13 +9,16 @@ from workbench.core.checks import check_kind
 from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, CancelledError, Progress, check_cancel
 from workbench.scheme.analysis import DEFAULTS, Analysis, analyzed, unstarted
-from workbench.scheme.augment import AugmentedGraph, identity
+from workbench.scheme.augmented_graph import AugmentedGraph, identity
 from workbench.scheme.checks import check_options, check_parts
 from workbench.scheme.model import Dependency, Dimension, Options, Scheme, Stage
 from workbench.scheme.plan import Claims, plan, spare_steps
-from workbench.scheme.roots import RootChoice
-from workbench.scheme.search import Found, Roots, Search
+from workbench.scheme.root_choice import RootChoice
+from workbench.scheme.score import WORST, Judge, beats
+from workbench.scheme.search import Candidate, Roots, Search
 from workbench.scheme.steps import Step
+
+_ATTEMPTS = 3  # A second is rare, and a third rarer.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,8 @@ class Optimization:
     """`after.scheme` is the best scheme found. `before` is None where the one given had no roots and implied none.
 
     After a cancel that came before any scheme was analyzed, `before` is None and `after` is cancelled too.
-    `proven` says that no choice of roots and graph in the augmented graph costs less.
+    `proven` says that no choice of roots and graph in the augmented graph fails fewer requirements, or as few
+    at less cost.
     `roots_tried` counts the sets of roots that were looked at.
     `dropped` lists the dimensions, each with its target, that were in force and are no longer.
     """
@@ -43,10 +46,16 @@ class Optimization:
 
 
 def optimize(scheme: Scheme, options: Options = DEFAULTS, progress: Progress[Stage] = SILENT) -> Optimization:
-    """Minimize the sum of weight × zone area over roots and graphs. The result is never worse than `scheme`."""
+    """Choose the roots and the graph that meet the most requirements, and among those have the least cost.
+
+    The cost is the sum of weight × zone area. Zones with no area count by their length, where the cost is the same.
+    The result is never worse than `scheme`.
+    """
     check_parts(scheme)
     check_options(scheme, options)
     check_kind("progress", progress, Progress, "a Progress")
+    if not scheme.points:
+        raise InputError("there are no points to dimension in another way. Allocate the stacks' tolerances instead.")
     try:
         return _optimized(scheme, options, progress)
     except CancelledError:
@@ -61,32 +70,72 @@ def _optimized(scheme: Scheme, options: Options, progress: Progress[Stage]) -> O
         check_cancel(progress)
         spares = spare_steps(given, in_force)
         graph = AugmentedGraph(given, [*in_force, *(step for reading in spares for step in reading)], progress)
-        search = Search(given, graph, options.model, progress)
+        readings = [*_by_dependency(given, in_force), *spares]
+        attempts = _Attempts(given, before, graph, readings, options, progress)
     except CancelledError:
         if before is None or before.cancelled:
             raise
         return Optimization(before, before, False, before.cost, 0, (), True)
 
     for size, segments in _kinds_of_roots(given, keep=options.keep_roots and bool(scheme.roots)):
-        choice = RootChoice(given, graph, search, size, segments, before.cost if before else math.inf)
-        choice.program(progress)
-        program_cost = choice.best.cost if choice.best else before.cost if before else None
-        choice.polish(Found(before.cost, given.roots, tuple(range(len(in_force)))) if before else None)
-        proven = choice.prove(progress) and not progress.cancelled
-        if choice.best:
-            chosen = [graph.steps[index] for index in choice.best.steps or ()]
-            better, steps = _rewritten(given, choice.best.roots, chosen, [*_by_dependency(given, in_force), *spares])
-            after = _finished(better, steps, options, progress)
-            dropped = _dropped(given, chosen)
-            return Optimization(before, after, proven, program_cost, choice.tried, dropped, progress.cancelled)
-        if before:
-            return Optimization(before, before, proven, program_cost, choice.tried, (), progress.cancelled)
+        if result := attempts.best(size, segments, len(in_force)):
+            return result
         check_cancel(progress)
     raise InputError(
         "there are no roots, and no one or two features were found from which the dimensions reach every point. "
         "Name the roots, to see what is missing.",
         ("roots",),
     )
+
+
+class _Attempts:
+    """The search judges requirements to first order, and the scheme that it finds is then judged on exact parts.
+
+    If those fail it, the search allows for what it missed and tries again. The outcome is then not proven.
+    """
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        before: Analysis | None,
+        graph: AugmentedGraph,
+        readings: Sequence[Sequence[Step]],
+        options: Options,
+        progress: Progress[Stage],
+    ) -> None:
+        self._scheme, self._before, self._graph, self._readings = scheme, before, graph, readings
+        self._options, self._progress = options, progress
+        self._judge = Judge(scheme, graph.steps, options, before)
+        self._search = Search(scheme, graph, options.model, self._judge, progress)
+
+    def best(self, size: int, segments: int, in_force: int) -> Optimization | None:
+        """With `size` roots, at most `segments` of them segments. The first `in_force` steps are the scheme given."""
+        before, progress = self._before, self._progress
+        best, dropped = before, tuple[tuple[str, Dimension], ...]()
+        score = self._judge.score_of(before) if before else WORST
+        given = Candidate(score, self._scheme.roots, tuple(range(in_force))) if before else None
+        for attempt in range(_ATTEMPTS):
+            choice = RootChoice(self._scheme, self._graph, self._search, size, segments, score)
+            choice.program(progress)
+            program_cost = choice.best.score.cost if choice.best else before.cost if before else None
+            choice.polish(None if attempt else given)
+            proven = choice.prove(progress) and not attempt
+            if choice.best is None:
+                break
+            chosen = [self._graph.steps[index] for index in choice.best.steps or ()]
+            better, steps = _rewritten(self._scheme, choice.best.roots, chosen, self._readings)
+            after = _finished(better, steps, self._options, progress)
+            if beats(real := self._judge.score_of(after), score):
+                best, score, dropped = after, real, _dropped(self._scheme, chosen)
+            if real.failing <= choice.best.score.failing:
+                break
+            proven = False
+            self._judge.allow_for(after)
+            self._search.forget_verdicts()
+        if best is None:
+            return None
+        cancelled = progress.cancelled
+        return Optimization(before, best, proven and not cancelled, program_cost, choice.tried, dropped, cancelled)
 
 
 def _finished(scheme: Scheme, steps: Sequence[Step], options: Options, progress: Progress[Stage]) -> Analysis:
@@ -145,7 +194,7 @@ def _rewritten(
 
 
 def _geometry(step: Step) -> object:
-    return frozenset(step.places), frozenset((gauge.measure, frozenset(gauge.points)) for gauge in step.gauges)
+    return frozenset(step.places), frozenset((each.measure, frozenset(each.points)) for each in step.measurements)
 
 
 def _written(scheme: Scheme, roots: Roots, chosen: Sequence[Step], readings: Sequence[Sequence[Step]]) -> Scheme:

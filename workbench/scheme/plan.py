@@ -8,6 +8,7 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.progress import SILENT, Progress, check_cancel
 from workbench.core.words import listed
 from workbench.scheme.checks import check_options, check_parts
+from workbench.scheme.errors import DependencyError
 from workbench.scheme.model import Options, Scheme, Stage
 from workbench.scheme.steps import Step, locates, steps_of
 
@@ -27,7 +28,7 @@ def root_points(scheme: Scheme) -> list[str]:
 
 def plan(scheme: Scheme, progress: Progress[Stage] = SILENT) -> list[Step]:
     """The steps of the dependencies in force, each after those that it needs."""
-    if not scheme.roots:
+    if scheme.points and not scheme.roots:
         raise InputError(
             "there are no roots. Name the point or segment that the dimensions start from, or optimize to pick one.",
             ("roots",),
@@ -125,7 +126,7 @@ class Claims:
         for index in self._in_force:
             if not self._mine(index):
                 first, second = self._ends(index)
-                raise self._error(index, f"it has too many dimensions: {self._how(first)}, and {self._how(second)}.")
+                raise self._too_many(index, f"{self._how(first)}, and {self._how(second)}.")
         return {index: self._mine(index) for index in self._in_force}
 
     def loose(self) -> list[str]:
@@ -148,6 +149,8 @@ class Claims:
 
     def _claim(self, index: int, point: str) -> None:
         if self._owner.setdefault(point, index) != index:
+            if point == self._scheme.dependencies[index].target:
+                raise self._too_many(index, f"{self._how(point)} already.")
             raise self._error(index, f"{quoted(point)} has too many dimensions: {self._how(point)} already.")
 
     def _spread(self, start: list[int]) -> None:
@@ -169,7 +172,7 @@ class Claims:
                     raise self._error(
                         index,
                         f"both it and {quoted(dependencies[rival].target)} could place {quoted(end)}. "
-                        "Give that point a dependency of its own.",
+                        "Give that point dimensions of its own.",
                     )
             self._take_free(index)
             self._spread(self._neighbors(index))
@@ -179,9 +182,7 @@ class Claims:
         for index in self._in_force:
             target = self._scheme.dependencies[index].target
             if target in seen:
-                raise self._error(
-                    index, f"{quoted(target)} has too many dimensions: two dependencies. Make one of them a spare."
-                )
+                raise self._too_many(index, "two sets of them. Make one a spare.")
             seen.add(target)
 
     def _how(self, point: str) -> str:
@@ -189,11 +190,14 @@ class Claims:
         if owner is None:
             return f"{quoted(point)} is a root" if point in self._scheme.roots else f"{quoted(point)} is a root's end"
         target = self._scheme.dependencies[owner].target
-        return f"{quoted(point)} is placed by {'its own dependency' if target == point else quoted(target)}"
+        return f"{quoted(point)} is placed by {'its own dimensions' if target == point else quoted(target)}"
 
-    def _error(self, index: int, message: str) -> InputError:
-        label = f"dependency {quoted(self._scheme.dependencies[index].target)}"
-        return InputError(f"{label}: {message}", ("dependency", index, "target"))
+    def _error(self, index: int, problem: str) -> DependencyError:
+        return DependencyError(index, self._scheme.dependencies[index].target, problem, ("target",))
+
+    def _too_many(self, index: int, reason: str) -> DependencyError:
+        target = self._scheme.dependencies[index].target
+        return DependencyError(index, target, f"has too many dimensions: {reason}", ("target",), predicate=True)
 
 
 def _ordered(scheme: Scheme, steps: list[Step]) -> list[Step]:

@@ -1,40 +1,37 @@
-"""Stack-ups: what a requirement reads in the worst case, by RSS, and over sampled parts."""
+"""Stack-ups: what a requirement or a stack reads in the worst case, by RSS, and over random parts."""
 
-import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.checks import check_resolution
-from workbench.core.plane import Plane
-from workbench.scheme.exact import Builder
-from workbench.scheme.model import ROUNDING, Distribution, Requirement, Scheme, dimension_of, gauge_of, positions
-from workbench.scheme.spread import Carry, Spread, summed
-from workbench.scheme.zones import Causes, Contributor
-
-_SIGMAS = {"normal": 1 / 3, "uniform": 1 / math.sqrt(3)}  # as shares of half a tolerance
-_TRIALS = 32  # exact parts that climb to each extreme
-_CLIMBS = 12  # Two or three reach a corner. A peak between the limits of a dimension is neared by halving.
-_WORTH_A_CLIMB = 1e-4  # of half the first-order range
-_SLACK = 1e-12  # of the part's size: 0.1 + 0.2 must meet a limit of 0.3
-_COORDINATE_SLACK = 2e-14  # of a coordinate, which is stored to a hundredth of that
+from workbench.scheme.capability import Sum
+from workbench.scheme.exact_parts import Builder
+from workbench.scheme.linear_propagation import Spread, Transfer
+from workbench.scheme.model import Requirement, Scheme, Stack
+from workbench.scheme.readings import Range, Reading, requirement_reading, stack_reading
+from workbench.scheme.sources import Scatter, Sources
+from workbench.scheme.worst_bound import WorstBound
+from workbench.scheme.worst_search import Extremes, search_extremes
+from workbench.scheme.zones import Contributor, contributors_of
 
 
 @dataclass(frozen=True)
 class StackUp:
-    """What a requirement reads, in its own unit. `worst_case` and `rss` (3 sigma) are first-order ranges.
+    """What a requirement or a stack reads, in its own unit. `worst_case` and `rss` are first-order ranges.
 
     `exact` is the range over the worst exact parts that were found within tolerance,
-    or None if some of those cannot be built.
+    or None if some of those cannot be built. `bound` is a range that no part within tolerance can leave,
+    or None where none could be proven.
     `judged` is the range that the verdict rests on, and `margin` its least distance inside the limits,
     where a difference of no more than `resolution` is rounding and counts as none.
+    `rss` is `mean` ± 3 `sigma`. `ppm` is the computed share outside the limits, in parts per million,
+    and `cpk` is None where nothing varies.
     `rejects` of `samples` random parts were outside the limits. Shares are of the worst case, or of the variance.
     """
 
-    requirement: Requirement
+    requirement: Requirement | Stack
     nominal: float
     worst_case: tuple[float, float]
     rss: tuple[float, float]
@@ -46,148 +43,106 @@ class StackUp:
     samples: int
     rejects: int
     contributors: tuple[Contributor, ...]
+    bound: tuple[float, float] | None
+    mean: float
+    sigma: float
+    ppm: float
+    cpk: float | None
+    _distribution: Sum = field(compare=False, repr=False)
 
     @property
     def reject_rate(self) -> float | None:
         return self.rejects / self.samples if self.samples else None
 
+    def density(self) -> Floats:
+        """(n, 2): values, and the probability density at each, to draw. It is empty where nothing varies."""
+        return self._distribution.curve()
 
-class _Stack:
-    def __init__(self, scheme: Scheme, requirement: Requirement, linear: Mapping[str, Spread], size: float) -> None:
-        self.requirement = requirement
-        self._gauge = gauge = gauge_of(scheme, requirement.target, dimension_of(requirement))
-        self._nominal, slopes = gauge.read(positions(scheme))
-        self.least = -math.inf if requirement.least is None else requirement.least
-        self.most = math.inf if requirement.most is None else requirement.most
-        self.nominal = float(self._nominal) / gauge.unit
-        if gauge.angular:  # Limits of 269° and 271° are meant for an angle of -90°.
-            middle = np.mean([limit for limit in (self.least, self.most) if math.isfinite(limit)])
-            self.nominal += 360 * round((middle - self.nominal) / 360)
-        shift, self.columns, effects = summed(
-            [Carry(slope.conjugate() / gauge.unit, 0).of(linear[name]) for name, slope in slopes.items()]
-        )
-        self.middle = self.nominal + shift.real
-        self.effects: Floats = np.where(abs(effects.real) > ROUNDING * abs(effects).max(initial=0), effects.real, 0)
-        self.worst = float(abs(self.effects).sum())
-        self.points = tuple(slopes)
-        self.slack = 1000 * _SLACK
-        if not gauge.angular:
-            self.slack = max(_SLACK * size, *(_COORDINATE_SLACK * abs(positions(scheme)[name]) for name in slopes))
-            if self.worst > self.slack / 1000:  # Less is what rounding leaves of dimensions that cancel.
-                check_resolution(self.slack, self.worst)
-        self.extremes: list[float] = []
-        self.rejects = 0
 
-    def read(self, built: Mapping[str, Plane], parts: slice = slice(None)) -> tuple[Floats, dict[str, Plane]]:
-        """What these parts read, and the slope of that for each of the requirement's points."""
-        gauge = self._gauge
-        with np.errstate(all="ignore"):
-            values, slopes = gauge.read({name: built[name][parts] for name in self.points})
-            readings = self.nominal + gauge.excess(values, self._nominal) / gauge.unit
-            return readings, {name: slope / gauge.unit for name, slope in slopes.items()}
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """All that a verdict on one reading rests on. A stack needs no search, and has no `extremes`."""
 
-    def outruns(self, readings: Floats, share: float) -> bool:
-        """Whether any of `readings` lies beyond the range known so far, by more than this share of it."""
-        known = [self.middle - self.worst, self.middle + self.worst, *self.extremes]
-        beyond = max(np.min(known) - readings.min(), readings.max() - np.max(known))
-        return bool(beyond > self.slack + share * self.worst)
+    reading: Reading
+    rss: Range
+    extremes: Extremes | None
+    bound: Range | None
 
-    def result(self, distribution: Distribution, samples: int, causes: Causes) -> StackUp:
-        rss = 3 * _SIGMAS[distribution] * float(np.linalg.norm(self.effects))
-        ranges = (self.middle - self.worst, self.middle + self.worst), (self.middle - rss, self.middle + rss)
-        exact = None if np.isnan(self.extremes).any() else (min(self.extremes), max(self.extremes))
-        by_rss = self.requirement.method == "rss"
-        judged = ranges[by_rss]
-        if exact and not by_rss:
-            judged = min(judged[0], exact[0]), max(judged[1], exact[1])
-        margin = min(judged[0] - self.least, self.most - judged[1])
-        margin = 0.0 if abs(margin) <= self.slack else margin
-        parts = self.effects**2 if by_rss else abs(self.effects)
-        contributors = causes.contributors(self.columns, parts / (parts.sum() or 1))
-        holds = margin >= 0 and exact is not None
-        return StackUp(
-            self.requirement,
-            self.nominal,
-            ranges[0],
-            ranges[1],
-            exact,
-            judged,
-            margin,
-            self.slack,
-            holds,
-            samples,
-            self.rejects,
-            contributors,
-        )
+    @property
+    def exact(self) -> Range | None:
+        return self.reading.worst_case if self.extremes is None else self.extremes.found
+
+    @property
+    def judged(self) -> Range:
+        if self.reading.by_rss:
+            return self.rss
+        low, high = self.reading.worst_case
+        return (min(low, self.exact[0]), max(high, self.exact[1])) if self.exact else (low, high)
+
+    @property
+    def holds(self) -> bool:
+        return self.exact is not None and self.reading.margin(self.judged) >= 0
+
+    @property
+    def bounded(self) -> bool:
+        """Whether it is proven that no part within tolerance leaves the limits."""
+        return self.bound is not None and self.reading.margin(self.bound) >= 0
+
+
+def assess(
+    scheme: Scheme, builder: Builder, transfers: Sequence[Transfer], linear: Mapping[str, Spread], scatter: Scatter
+) -> list[Assessment]:
+    """The requirements in the plane, and then the stacks."""
+    sources = builder.sources
+    readings = [requirement_reading(scheme, each, linear, sources, builder.size) for each in scheme.requirements]
+    needed = builder.leading_to(name for each in readings if each.measurement for name in each.measurement.points)
+    bound = WorstBound(scheme, (transfers[index] for index in needed), linear, builder.progress)
+    searched = zip(readings, search_extremes(builder, readings), strict=True)
+    stacks = [stack_reading(scheme, stack, sources) for stack in scheme.stacks]
+    return [
+        *(Assessment(reading, reading.rss(scatter), extremes, bound.of(reading)) for reading, extremes in searched),
+        *(Assessment(reading, reading.rss(scatter), None, reading.worst_case) for reading in stacks),
+    ]
 
 
 def stack_ups(
-    scheme: Scheme,
-    builder: Builder,
-    linear: Mapping[str, Spread],
-    causes: Causes,
-    count: int,
-    distribution: Distribution,
-    random: np.random.Generator,
+    assessments: Sequence[Assessment], builder: Builder, scatter: Scatter, count: int, random: np.random.Generator
 ) -> tuple[StackUp, ...]:
-    """Every requirement's result, with `count` random parts for its reject rate."""
-    stacks = [_Stack(scheme, requirement, linear, builder.size) for requirement in scheme.requirements]
-    together = max(builder.batch // (2 * _TRIALS), 1)
-    for start in range(0, len(stacks), together):
-        _try_extremes(builder, stacks[start : start + together])
-    for size in builder.batches(count if stacks else 0):
-        shape = (builder.rows, size)
-        normal = distribution == "normal"
-        built = builder.build(random.normal(0, _SIGMAS["normal"], shape) if normal else random.uniform(-1, 1, shape))
-        for stack in stacks:
-            readings, _ = stack.read(built)
-            inside = (readings >= stack.least - stack.slack) & (readings <= stack.most + stack.slack)
-            stack.rejects += size - int(inside.sum())
-    return tuple(stack.result(distribution, count, causes) for stack in stacks)
+    """Each result, with `count` random parts for its reject rate."""
+    readings, rejects = [each.reading for each in assessments], [0] * len(assessments)
+    in_plane = any(reading.measurement for reading in readings)
+    for size in builder.batches(count if readings else 0):
+        draw = scatter.random_draw(random, size)
+        built = builder.build(draw) if in_plane else {}
+        for index, reading in enumerate(readings):
+            values = reading.exact(built)[0] if reading.measurement else reading.middle + reading.effects @ draw
+            inside = (values >= reading.least - reading.slack) & (values <= reading.most + reading.slack)
+            rejects[index] += size - int(inside.sum())
+    pairs = zip(assessments, rejects, strict=True)
+    return tuple(_stack_up(each, builder.sources, scatter, count, rejected) for each, rejected in pairs)
 
 
-def _try_extremes(builder: Builder, stacks: Sequence[_Stack]) -> None:
-    """Seek the worst exact parts. They do not depend on the seed, so neither does a verdict.
-
-    First order is blind to what acts only by its square, as a sideways shift does on a distance. So each part climbs:
-    every dimension goes the way that is worse at that part, and half as far each time that it has to turn back.
-    """
-    steps = builder.leading_to(name for stack in stacks for name in stack.points)
-    parts = [slice(2 * _TRIALS * index, 2 * _TRIALS * (index + 1)) for index in range(len(stacks))]
-    draw = np.hstack([_starts(builder, stack) for stack in stacks])
-    ways = np.tile(np.repeat([-1.0, 1.0], _TRIALS), len(stacks))
-    strides, moves = np.full_like(draw, 2.0), np.zeros_like(draw)
-    for climb in range(_CLIMBS):
-        built = builder.build(draw, steps)
-        readings = np.empty(len(ways))
-        slopes: dict[str, Plane] = defaultdict(lambda: np.zeros(len(ways), dtype=complex))
-        for stack, own in zip(stacks, parts, strict=True):
-            readings[own], by_point = stack.read(built, own)
-            stack.extremes += [float(readings[own].min()), float(readings[own].max())]
-            for name, slope in by_point.items():
-                slopes[name][own] = slope
-        rates = builder.rates(built, slopes, steps)
-        worse = np.sign(rates) * ways
-        strides[worse * moves < 0] /= 2
-        moves = np.clip(draw + strides * worse, -1, 1) - draw
-        promised = readings + (rates * moves).sum(axis=0)
-        # Dimensions that pull together gain far more than their slopes promise, so any promise earns a first climb.
-        share = _WORTH_A_CLIMB if climb else 0.0
-        if not any(stack.outruns(promised[own], share) for stack, own in zip(stacks, parts, strict=True)):
-            break
-        draw += moves
-
-
-def _starts(builder: Builder, stack: _Stack) -> Floats:
-    """The draws from which to climb down, then those from which to climb up: (rows, 2 * _TRIALS).
-
-    The first are the worst by first order. That may point to the lower of two peaks, and most easily for a dimension
-    that it hardly feels, so the later ones heed ever fewer dimensions and leave the rest to chance.
-    """
-    effects = np.zeros((builder.rows, 1))
-    effects[builder.rows_of(stack.columns), 0] = stack.effects
-    heeded = abs(effects) > abs(effects).max(initial=0) * np.append(np.zeros(3), np.geomspace(0.01, 2, _TRIALS - 3))
-    draw = np.random.default_rng(0).choice([-1.0, 1.0], (builder.rows, _TRIALS))
-    draw[:, :3], draw[:, -2:-1], draw[:, -1] = (0, 1, -1), -np.sign(effects), 0
-    draw = np.where(heeded, np.sign(effects), draw)
-    return np.hstack([-draw, draw])
+def _stack_up(assessment: Assessment, sources: Sources, scatter: Scatter, samples: int, rejects: int) -> StackUp:
+    reading = assessment.reading
+    effects, distribution = reading.effects, reading.distribution(sources, scatter)
+    parts = (effects * scatter.sigmas) ** 2 if reading.by_rss else effects * sources.worst_draw(effects)
+    return StackUp(
+        requirement=reading.requirement,
+        nominal=reading.nominal,
+        worst_case=reading.worst_case,
+        rss=assessment.rss,
+        exact=assessment.exact,
+        judged=assessment.judged,
+        margin=reading.margin(assessment.judged),
+        resolution=reading.slack,
+        holds=assessment.holds,
+        samples=samples,
+        rejects=rejects,
+        contributors=contributors_of(sources, sources.by_source(parts) / (parts.sum() or 1)),
+        bound=assessment.bound,
+        mean=distribution.mean,
+        sigma=distribution.sigma,
+        ppm=1e6 * distribution.share_outside(reading.least - reading.slack, reading.most + reading.slack),
+        cpk=distribution.cpk(reading.least, reading.most),
+        _distribution=distribution,
+    )

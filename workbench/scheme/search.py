@@ -1,7 +1,6 @@
 """The best graph for given roots: by the dynamic program, and by trying every one."""
 
 import heapq
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,33 +8,46 @@ from typing import NamedTuple
 
 from workbench.core.limits import MAGNITUDE
 from workbench.core.progress import Progress
-from workbench.scheme.augment import AugmentedGraph
-from workbench.scheme.model import ROUNDING, Model, Scheme, Stage, positions
-from workbench.scheme.spread import EXACT, Spread, area_of, links_of
+from workbench.scheme.augmented_graph import AugmentedGraph
+from workbench.scheme.linear_propagation import EXACT, Spread, area_of, transfers_of
+from workbench.scheme.model import Model, Scheme, Stage, positions
+from workbench.scheme.score import WORST, Judge, Score, beats
 from workbench.scheme.zones import hull_area
 
 Roots = tuple[str, ...]
+_Running = tuple[float, float, float]
+"""A `Score` as a plain tuple, which is several times as quick to make."""
 
 # Effort is counted, not timed, so that a result does not depend on the machine. A unit is about a microsecond.
-_ZONE_EFFORT, _HULL_EFFORT, _STEP_EFFORT = 45, 250, 4
+_ZONE_EFFORT, _HULL_EFFORT, _STEP_EFFORT, _REQUIREMENT_EFFORT = 45, 250, 4, 120
 _REMEMBERED_GENERATORS = 4_000_000  # about 100 MB
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class _Placed:
-    """A point's spread under one choice of all the steps that lead to it."""
+    """A point's spread under one choice of all the steps that lead to it. `length` is 0 unless it has no area.
+
+    Requirements are judged on `linear`, which is `spread` but in the cascade.
+    """
 
     spread: Spread
+    linear: Spread
     area: float
+    length: float
 
 
-_ROOT = _Placed(EXACT, 0.0)
+_ROOT = _Placed(EXACT, EXACT, 0.0, 0.0)
 
 
-class Found(NamedTuple):
-    """`steps` are indexes into the augmented graph. They are None where the search gave up, and `cost` is a guess."""
+def _placed(spread: Spread, linear: Spread) -> _Placed:
+    area = area_of(spread.generators)
+    return _Placed(spread, linear, area, 0.0 if area else 2 * float(abs(spread.generators).sum()))
 
-    cost: float
+
+class Candidate(NamedTuple):
+    """`steps` are indexes into the augmented graph. They are None where the search gave up, and `score` is a guess."""
+
+    score: Score
     roots: Roots
     steps: tuple[int, ...] | None
 
@@ -43,10 +55,15 @@ class Found(NamedTuple):
 class Search:
     """Sets of points are bits of an integer. Zones are remembered, since graphs share most of their chains."""
 
-    def __init__(self, scheme: Scheme, graph: AugmentedGraph, model: Model, progress: Progress[Stage]) -> None:
+    def __init__(
+        self, scheme: Scheme, graph: AugmentedGraph, model: Model, judge: Judge, progress: Progress[Stage]
+    ) -> None:
         self._scheme, self._graph, self._progress = scheme, graph, progress
         self._steps = graph.steps
-        self._links = links_of(scheme, graph.steps, model, progress)
+        self._transfers = transfers_of(scheme, graph.steps, model, progress)
+        self._judge, self._linear = judge, self._transfers
+        if model != "lpgum" and scheme.requirements:
+            self._linear = transfers_of(scheme, graph.steps, "lpgum", progress)
         self._bit = {name: 1 << index for index, name in enumerate(scheme.points)}
         self._all = (1 << len(scheme.points)) - 1
         self._places = [self._bits(step.places) for step in self._steps]
@@ -62,6 +79,7 @@ class Search:
                 self._weighted[end].append(name)
         self._zones: dict[tuple[object, ...], list[_Placed]] = {}
         self._hulls: dict[tuple[object, ...], float] = {}
+        self._verdicts: dict[tuple[object, ...], int] = {}
         self._remembered = 0
         self.effort = 0
 
@@ -102,12 +120,12 @@ class Search:
         """Whether `usable` leaves no choice, so that the dynamic program cannot miss."""
         return sum(len(self._steps[index].places) for index in usable) + len(self._start(roots)) == len(self._bit)
 
-    def program(self, roots: Roots, usable: Sequence[int], bound: float = math.inf) -> Found:
+    def program(self, roots: Roots, usable: Sequence[int], bound: Score = WORST) -> Candidate:
         """The dynamic program: of all the steps that are ready, always take the one that leaves the smallest zone."""
         placed = self._start(roots)
-        done, cost = self._bits(placed), 0.0
+        done, score = self._bits(placed), self._start_score(placed)
         missing = {index: len(self._steps[index].needs) for index in usable}
-        ready: list[tuple[float, int, list[_Placed]]] = []
+        ready: list[tuple[float, float, int, list[_Placed]]] = []
         chosen: list[int] = []
         fresh: Iterable[str] = list(placed)
         while done != self._all:
@@ -117,22 +135,23 @@ class Search:
                         missing[index] -= 1
                         if not missing[index] and not self._places[index] & done:
                             zones = self._through(index, placed)
-                            heapq.heappush(ready, (max(zones[0].area, zones[-1].area), index, zones))
-            while ready and self._places[ready[0][1]] & done:
+                            heapq.heappush(ready, (max(zones[0].area, zones[-1].area), zones[0].length, index, zones))
+            while ready and self._places[ready[0][2]] & done:
                 heapq.heappop(ready)
             if not ready or self._progress.cancelled:
-                return Found(math.inf, roots, None)
-            _, index, zones = heapq.heappop(ready)
-            cost += self._take(index, zones, placed)
+                return Candidate(WORST, roots, None)
+            _, _, index, zones = heapq.heappop(ready)
+            score = self._take(index, zones, placed, score)
             done |= self._places[index]
             chosen.append(index)
             fresh = self._steps[index].places
-            if cost >= bound:
-                return Found(cost * (len(self._bit) / len(placed)) ** 2, roots, None)
-        return Found(cost, roots, tuple(chosen))
+            if not beats(score, bound):
+                growth = (len(self._bit) / len(placed)) ** 2
+                return Candidate(Score(score[0], score[1] * growth, score[2] * growth), roots, None)
+        return Candidate(Score(*score), roots, tuple(chosen))
 
-    def polish(self, found: Found, usable: Sequence[int], effort: float) -> Found:
-        """Swap one step at a time while that lowers the cost, which mends much of what the dynamic program misses."""
+    def polish(self, found: Candidate, usable: Sequence[int], effort: float) -> Candidate:
+        """Swap one step at a time while that helps, which mends much of what the dynamic program misses."""
         improved = True
         while improved:
             improved = False
@@ -143,26 +162,28 @@ class Search:
                 self.effort += len(chosen) // 8
                 swapped = [each for each in chosen if self._places[each] != self._places[index]]
                 if len(swapped) < len(chosen) and index not in chosen:
-                    bound = found.cost * (1 - ROUNDING)
-                    if (other := self.program(found.roots, [*swapped, index], bound)).steps is not None:
+                    other = self.program(found.roots, [*swapped, index], found.score)
+                    if other.steps is not None:
                         found, improved = other, True
         return found
 
-    def exhaust(self, roots: Roots, usable: Sequence[int], bound: float, effort: float) -> tuple[Found | None, bool]:
-        """The best graph that costs less than `bound`, if any, and whether all were tried before `effort` was reached.
+    def exhaust(
+        self, roots: Roots, usable: Sequence[int], bound: Score, effort: float
+    ) -> tuple[Candidate | None, bool]:
+        """The best graph that beats `bound`, if any, and whether all were tried before `effort` was reached.
 
         Each graph is met once: the first step that is ready is either taken, or barred for good. A zone never changes
-        once it is placed, so a branch ends as soon as it costs as much as the best.
+        once it is placed, so a branch ends as soon as it is no better than the best.
         """
         best = None
         start = self._start(roots)
-        branches = [(start, self._bits(start), 0.0, list(usable), tuple[int, ...]())]
+        branches = [(start, self._bits(start), self._start_score(start), list(usable), tuple[int, ...]())]
         while branches:
-            placed, done, cost, left, chosen = branches.pop()
-            if cost >= bound or not self._can_finish(done, left):
+            placed, done, score, left, chosen = branches.pop()
+            if not beats(score, bound) or not self._can_finish(done, left):
                 continue
             placed = dict(placed)
-            while cost < bound and done != self._all:
+            while beats(score, bound) and done != self._all:
                 if self.effort > effort or self._progress.cancelled:
                     return best, False
                 self.effort += len(left) // 4
@@ -171,12 +192,16 @@ class Search:
                     break
                 rest = [each for each in left if not self._places[each] & self._places[index]]
                 if len(rest) < len(left) - 1:
-                    branches.append((dict(placed), done, cost, [each for each in left if each != index], chosen))
-                cost += self._take(index, self._through(index, placed), placed)
+                    branches.append((dict(placed), done, score, [each for each in left if each != index], chosen))
+                score = self._take(index, self._through(index, placed), placed, score)
                 done, left, chosen = done | self._places[index], rest, (*chosen, index)
-            if done == self._all and cost < bound:
-                best, bound = Found(cost, roots, chosen), cost
+            if done == self._all and beats(score, bound):
+                best = Candidate(bound := Score(*score), roots, chosen)
         return best, True
+
+    def forget_verdicts(self) -> None:
+        """The judge has changed its mind."""
+        self._verdicts = {}
 
     def _can_finish(self, done: int, left: list[int]) -> bool:
         while left and done != self._all:
@@ -205,29 +230,58 @@ class Search:
         self.effort += _STEP_EFFORT
         if zones is None:
             if self._remembered > _REMEMBERED_GENERATORS:
-                self._zones, self._hulls, self._remembered = {}, {}, 0
-            spreads = self._links[index].spreads({name: placed[name].spread for name in needs})
-            zones = self._zones[key] = [_Placed(spread, area_of(spread.generators)) for spread in spreads]
+                self._zones, self._hulls, self._verdicts, self._remembered = {}, {}, {}, 0
+            spreads = self._transfers[index].spreads({name: placed[name].spread for name in needs})
+            linear = spreads
+            if self._linear is not self._transfers:
+                linear = self._linear[index].spreads({name: placed[name].linear for name in needs})
+            zones = self._zones[key] = list(map(_placed, spreads, linear))
             size = sum(len(spread.columns) for spread in spreads)
             self._remembered += size + 30  # An array's own upkeep weighs as much as 30 generators.
             self.effort += _ZONE_EFFORT * len(needs) + size // 8
         return zones
 
-    def _take(self, index: int, zones: list[_Placed], placed: dict[str, _Placed]) -> float:
-        """Place the step's points, and return what they and the segments that they finish add to the cost."""
-        cost = 0.0
+    def _start_score(self, placed: dict[str, _Placed]) -> _Running:
+        """A requirement between roots fails if their nominal does."""
+        judged = {index for name in placed for index in self._judge.at_point.get(name, ())}
+        return self._failing(judged, placed), 0.0, 0.0
+
+    def _take(self, index: int, zones: list[_Placed], placed: dict[str, _Placed], score: _Running) -> _Running:
+        """Place the step's points. Return `score` with them, and the segments and requirements that they finish."""
+        failing, cost, length = score
         for name, zone in zip(self._steps[index].places, zones, strict=True):
             if zone.area > MAGNITUDE**6:  # Going on from here would overflow.
-                return math.inf
+                return WORST
             placed[name] = zone
             cost += self._weights[name] * zone.area
+            length += self._weights[name] * zone.length
             for segment in self._weighted.get(name, ()):
                 first, second = self._scheme.segments[segment]
                 if first in placed and second in placed:
-                    key = (segment, placed[first], placed[second])
-                    if key not in self._hulls:
-                        at = positions(self._scheme)
-                        self._hulls[key] = hull_area(*((at[end], placed[end].spread) for end in (first, second)))
-                        self.effort += _HULL_EFFORT
-                    cost += self._scheme.weight(segment) * self._hulls[key]
-        return cost
+                    area, weight = self._hull(segment, placed), self._scheme.weight(segment)
+                    cost += weight * area
+                    length += 0 if area else weight * (placed[first].length + placed[second].length)
+            if name in self._judge.at_point:
+                failing += self._failing(self._judge.at_point[name], placed)
+        return failing, cost, length
+
+    def _hull(self, segment: str, placed: dict[str, _Placed]) -> float:
+        ends = self._scheme.segments[segment]
+        key = (segment, placed[ends[0]], placed[ends[1]])
+        if key not in self._hulls:
+            self._hulls[key] = hull_area(*((positions(self._scheme)[end], placed[end].spread) for end in ends))
+            self.effort += _HULL_EFFORT
+        return self._hulls[key]
+
+    def _failing(self, requirements: Iterable[int], placed: dict[str, _Placed]) -> int:
+        """The weight of those of `requirements` whose points are all placed, and that fail."""
+        failing = 0
+        for index in requirements:
+            points = self._judge.points[index]
+            if all(name in placed for name in points):
+                key = (index, *[placed[name] for name in points])
+                if key not in self._verdicts:
+                    self._verdicts[key] = self._judge.failing(index, {name: placed[name].linear for name in points})
+                    self.effort += _REQUIREMENT_EFFORT
+                failing += self._verdicts[key]
+        return failing

@@ -3,20 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError, quoted
+from workbench.core.errors import quoted
 from workbench.core.plane import Plane
 from workbench.core.words import listed
-from workbench.scheme.gauges import Gauge
-from workbench.scheme.model import Dependency, Dimension, Scheme, gauge_of, positions
+from workbench.scheme.errors import DependencyError
+from workbench.scheme.measurements import Measurement
+from workbench.scheme.model import Dependency, Dimension, Link, Position, Scheme, measurement_of, positions
+from workbench.scheme.process import mirrored
 
 # Dimensions that cross at less than this many radians are parallel, but for the digits to which points are typed.
 PARALLEL = 1e-6
 # Of an open length and direction, the direction is held unless the length fixes the end this many times as firmly.
 _FIRMER = 2.0
+
+SIGNED_TYPES = ("dx", "dy", "angle")
+"""The types that change their sign when they are read the other way."""
 
 Origin = tuple[int, int]
 """A dimension's place in the scheme: the index of its dependency, and its own."""
@@ -34,30 +40,54 @@ EXACT_LENGTH = Row(Dimension("length", None, 0.0, 0.0))
 EXACT_DIRECTION = Row(Dimension("bearing", None, 0.0, 0.0))
 
 
+class Disc(NamedTuple):
+    """A circle in which a point may lie, about the place that its dimensions give it."""
+
+    kind: Literal["position", "float"]
+    radius: float
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """The rows of a dependency of `target`, made linear about the nominal geometry.
 
-    `slopes[row][point]` is a gauge's slope. `moves` is (places, rows): how far each point goes for a unit of each row.
+    `slopes[row][point]` is a measurement's slope.
+    `moves` is (places, rows): how far each point goes for a unit of each row.
     """
 
     target: str
     places: tuple[str, ...]
     needs: tuple[str, ...]
     rows: tuple[Row, ...]
-    gauges: tuple[Gauge, ...]
+    measurements: tuple[Measurement, ...]
     nominals: tuple[float, ...]
     slopes: tuple[dict[str, complex], ...]
     moves: Plane
+    position: Position | None = None
+    clearance: float = 0.0
+
+    @property
+    def discs(self) -> tuple[Disc, ...]:
+        zone = () if self.position is None else (Disc("position", (self.position.diameter + self.position.bonus) / 2),)
+        return (*zone, Disc("float", self.clearance / 2)) if self.clearance else zone
+
+    @property
+    def follows(self) -> list[tuple[int, str, float]]:
+        """Each row that follows a parameter, with its name, and how far a unit of that parameter moves the row."""
+        return [
+            (index, link.name, link.factor * self.measurements[index].unit)
+            for index, row in enumerate(self.rows)
+            for link in row.dimension.follows
+        ]
 
     @cached_property
     def halves(self) -> Floats:
-        return np.array([(r.dimension.plus + r.dimension.minus) / 2 * g.unit for r, g in self._gauged()])
+        return np.array([(r.dimension.plus + r.dimension.minus) / 2 * g.unit for r, g in self._measured()])
 
     @cached_property
     def middles(self) -> Floats:
         """How far the middle of each tolerance lies above its nominal."""
-        return np.array([(r.dimension.plus - r.dimension.minus) / 2 * g.unit for r, g in self._gauged()])
+        return np.array([(r.dimension.plus - r.dimension.minus) / 2 * g.unit for r, g in self._measured()])
 
     @property
     def source(self) -> int | None:
@@ -67,10 +97,10 @@ class Step:
     @property
     def dependency(self) -> Dependency:
         """This step alone, with what is held exact written out."""
-        return Dependency(self.target, tuple(row.dimension for row in self.rows))
+        return Dependency(self.target, tuple(row.dimension for row in self.rows), False, self.position, self.clearance)
 
-    def _gauged(self) -> list[tuple[Row, Gauge]]:
-        return list(zip(self.rows, self.gauges, strict=True))
+    def _measured(self) -> list[tuple[Row, Measurement]]:
+        return list(zip(self.rows, self.measurements, strict=True))
 
 
 def step_of(scheme: Scheme, target: str, places: tuple[str, ...], rows: Sequence[Row]) -> Step | None:
@@ -79,14 +109,16 @@ def step_of(scheme: Scheme, target: str, places: tuple[str, ...], rows: Sequence
         target, rows = places[0], [replace(row, dimension=replace(row.dimension, end=None)) for row in rows]
     if _own_reference(scheme, places, rows):
         return None
-    gauges = tuple(gauge_of(scheme, target, row.dimension) for row in rows)
-    nominals, slopes = zip(*(gauge.read(positions(scheme)) for gauge in gauges), strict=True)
+    measurements = tuple(measurement_of(scheme, target, row.dimension) for row in rows)
+    nominals, slopes = zip(*(measurement.read(positions(scheme)) for measurement in measurements), strict=True)
     matrix, firmness = _matrix(places, slopes)
     if firmness < PARALLEL:
         return None
     inverse = np.linalg.inv(matrix)
-    needs = tuple(dict.fromkeys(name for gauge in gauges for name in gauge.points if name not in places))
-    return Step(target, places, needs, tuple(rows), gauges, nominals, slopes, inverse[0::2] + 1j * inverse[1::2])
+    needs = tuple(
+        dict.fromkeys(name for measurement in measurements for name in measurement.points if name not in places)
+    )
+    return Step(target, places, needs, tuple(rows), measurements, nominals, slopes, inverse[0::2] + 1j * inverse[1::2])
 
 
 def steps_of(scheme: Scheme, index: int, places: tuple[str, ...]) -> list[Step]:
@@ -94,15 +126,16 @@ def steps_of(scheme: Scheme, index: int, places: tuple[str, ...]) -> list[Step]:
     dependency = scheme.dependencies[index]
     target = dependency.target
     rows = [Row(dimension, (index, row)) for row, dimension in enumerate(dependency.dimensions)]
-    try:
-        if shared := _own_reference(scheme, places, rows):
-            raise InputError(f"it places an end of {quoted(shared)}, which it is dimensioned from. That is a cycle.")
-        rows += _held(scheme, target, places, rows)
-        whole = step_of(scheme, target, places, rows)
-        if whole is None:
-            raise _parallel(places, rows)
-    except InputError as error:
-        raise error.within(f"dependency {quoted(target)}", "dependency", index, "dimensions") from None
+    if shared := _own_reference(scheme, places, rows):
+        raise _refusal(
+            scheme, index, f"places an end of {quoted(shared)}, which it is dimensioned from. That is a cycle."
+        )
+    if wrong_count := _wrong_count(scheme, target, places, rows):
+        raise _refusal(scheme, index, wrong_count)
+    rows += _held(scheme, target, places, rows)
+    whole = step_of(scheme, target, places, rows)
+    if whole is None:
+        raise DependencyError(index, target, _parallel(places, rows), ("dimensions",))
     for first, second in (places, places[::-1]) if len(places) == 2 else ():
         own = [row for row in rows if row.dimension.end == first and row.dimension.reference != second]
         if len(own) == 2:
@@ -110,6 +143,8 @@ def steps_of(scheme: Scheme, index: int, places: tuple[str, ...]) -> list[Step]:
             parts = step_of(scheme, target, (first,), own), step_of(scheme, target, (second,), rest)
             if parts[0] and parts[1]:
                 return [parts[0], parts[1]]
+    if dependency.position or dependency.clearance:
+        return [replace(whole, position=dependency.position, clearance=dependency.clearance)]
     return [whole]
 
 
@@ -120,9 +155,13 @@ def locates(scheme: Scheme, target: str, dimension: Dimension) -> bool:
 
 def inverse(row: Row, reference: str, end: str | None = None) -> Row:
     """The same dimension, read the other way: from `reference`, which was its target."""
-    old = row.dimension
-    minus, plus = (old.plus, old.minus) if old.type in ("dx", "dy", "angle") else (old.minus, old.plus)
-    return Row(Dimension(old.type, reference, minus, plus, end), row.origin)
+    turned = replace(row.dimension, reference=reference, end=end)
+    if turned.type in SIGNED_TYPES:
+        follows = tuple(Link(link.name, -link.factor) for link in turned.follows)
+        turned = replace(
+            turned, minus=turned.plus, plus=turned.minus, follows=follows, process=mirrored(turned.process)
+        )
+    return Row(turned, row.origin)
 
 
 def turned_to(end: str, row: Row) -> Row:
@@ -149,35 +188,41 @@ def _matrix(places: tuple[str, ...], slopes: Sequence[dict[str, complex]]) -> tu
     return matrix, abs(float(np.linalg.det(matrix / sizes[:, None])))
 
 
+def _refusal(scheme: Scheme, index: int, predicate: str) -> DependencyError:
+    return DependencyError(index, scheme.dependencies[index].target, predicate, ("dimensions",), predicate=True)
+
+
+def _wrong_count(scheme: Scheme, target: str, places: tuple[str, ...], rows: Sequence[Row]) -> str | None:
+    """What to say of `target`, if it has too many or too few dimensions."""
+    needed, names = 2 * len(places), listed([quoted(name) for name in places])
+    if len(rows) > needed:
+        fixed = [f" The end {quoted(end)} is fixed already." for end in scheme.ends(target) if end not in places]
+        return f"has too many dimensions: {len(rows)}, and {needed} fix {names}.{''.join(fixed[:1])}"
+    if target not in scheme.segments and len(rows) < 2:
+        return f"has too few dimensions: {len(rows)}, and a point needs 2."
+    if len(places) == 2 and sum(locates(scheme, target, row.dimension) for row in rows) < 2:
+        hint = "Two must say where it lies, unless something else places one of its ends."
+        return f"has too few dimensions to place {names}. {hint}"
+    return None if rows else f"has too few dimensions to place {names}."
+
+
 def _held(scheme: Scheme, target: str, places: tuple[str, ...], rows: list[Row]) -> list[Row]:
     """What a segment's dimensions leave open."""
     needed = 2 * len(places)
-    if len(rows) > needed:
-        other = [quoted(end) for end in scheme.ends(target) if end not in places]
-        raise InputError(
-            f"it has too many dimensions: {len(rows)}, and {needed} fix {listed([quoted(name) for name in places])}."
-            + (f" The end {other[0]} is fixed already." if other else "")
-        )
-    if target not in scheme.segments and len(rows) < 2:
-        raise InputError(f"it has too few dimensions: {len(rows)}, and a point needs 2.")
-    locating = sum(locates(scheme, target, row.dimension) for row in rows)
-    if not rows or (len(places) == 2 and locating < 2):
-        hint = " Two must say where it lies, unless something else places one of its ends." * (len(places) == 2)
-        raise InputError(f"it has too few dimensions to place {listed([quoted(name) for name in places])}.{hint}")
     if needed - len(rows) != 1:
         return [EXACT_DIRECTION, EXACT_LENGTH][: needed - len(rows)]
 
     def firmness(held: Row) -> float:
-        gauges = [gauge_of(scheme, target, row.dimension) for row in (*rows, held)]
-        return _matrix(places, [gauge.read(positions(scheme))[1] for gauge in gauges])[1]
+        measurements = [measurement_of(scheme, target, row.dimension) for row in (*rows, held)]
+        return _matrix(places, [measurement.read(positions(scheme))[1] for measurement in measurements])[1]
 
     return [EXACT_LENGTH if firmness(EXACT_LENGTH) > _FIRMER * firmness(EXACT_DIRECTION) else EXACT_DIRECTION]
 
 
-def _parallel(places: tuple[str, ...], rows: Sequence[Row]) -> InputError:
+def _parallel(places: tuple[str, ...], rows: Sequence[Row]) -> str:
     given = [row.dimension for row in rows if row.origin is not None]
     names = [each.type + (f" from {quoted(each.reference)}" if each.reference else "") for each in given]
-    return InputError(
+    return (
         f"its dimensions are parallel: {listed(names)} {'leave' if len(names) > 1 else 'leaves'} "
         f"{listed([quoted(name) for name in places])} free to move. Choose dimensions that cross."
     )

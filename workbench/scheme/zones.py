@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.core.arrays import Floats, Indexes
+from workbench.core.arrays import Floats
 from workbench.core.plane import Plane, hull_of, pairs
+from workbench.scheme.linear_propagation import Carry, Spread, area_of, outline_of, shares_of, summed
 from workbench.scheme.model import ROUNDING, Dimension, Scheme, positions
-from workbench.scheme.spread import COLUMNS, ROWS, Carry, Spread, area_of, outline_of, shares_of, summed
-from workbench.scheme.steps import Step
+from workbench.scheme.sources import Kind, Sources
 
 
 @dataclass(frozen=True)
@@ -18,33 +18,26 @@ class Contributor:
     """A dimension of `target`, and its `share` from 0 to 1. `index` is its dependency's index and its own.
 
     The index is None for a length or direction held exact, through which the cascade carries its references' zones.
+    `name` says which it is, whatever its `kind`. For a parameter, `target` is that name too, and there is no index.
+    For a position or a float, the limits of `dimension` are its radius.
     """
 
     target: str
     dimension: Dimension
     index: tuple[int, int] | None
     share: float
+    name: str = ""
+    kind: Kind = "dimension"
 
 
-class Causes:
-    """Names the dimension behind each column."""
-
-    def __init__(self, scheme: Scheme, steps: Sequence[Step]) -> None:
-        self._scheme, self._steps = scheme, steps
-
-    def contributors(self, columns: Indexes, shares: Floats, most: int | None = None) -> tuple[Contributor, ...]:
-        rows, where = np.unique(columns - columns % COLUMNS + columns % ROWS, return_inverse=True)
-        shares = np.bincount(where, shares, len(rows)).astype(float)
-        largest = np.argsort(-shares.round(12), kind="stable")[:most]
-        return tuple(self._named(int(rows[at]), float(shares[at])) for at in largest if shares[at] > ROUNDING)
-
-    def _named(self, column: int, share: float) -> Contributor:
-        step = self._steps[column // COLUMNS]
-        row = step.rows[column % COLUMNS]
-        if row.origin is None:
-            return Contributor(step.target, row.dimension, None, share)
-        dependency = self._scheme.dependencies[row.origin[0]]
-        return Contributor(dependency.target, dependency.dimensions[row.origin[1]], row.origin, share)
+def contributors_of(sources: Sources, shares: Floats, most: int | None = None) -> tuple[Contributor, ...]:
+    """`shares` has each source's on its first row."""
+    rows = (shares > ROUNDING).nonzero()[0]
+    largest = map(sources.source_at, rows[np.argsort(-shares[rows].round(12), kind="stable")[:most]].tolist())
+    return tuple(
+        Contributor(each.target, each.dimension, each.index, float(shares[each.row]), each.name, each.kind)
+        for each in largest
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +45,7 @@ class Zone:
     """Where a feature can lie. Its figures are worked out when first asked for, since a large scheme has millions."""
 
     _ends: Sequence[tuple[complex, Spread]]
-    _causes: Causes
+    _sources: Sources
 
     def __repr__(self) -> str:
         return f"Zone(area={self.area:g})"
@@ -84,7 +77,8 @@ class Zone:
         weights = sizes / sizes.sum() if sizes.any() else sizes
         shares = [weight * shares_of(spread.generators) for weight, spread in zip(weights, spreads, strict=True)]
         columns = np.concatenate([spread.columns for spread in spreads])
-        return self._causes.contributors(columns, np.concatenate(shares), most)
+        by_source = np.bincount(self._sources.rows_of(columns), np.concatenate(shares)).astype(float)
+        return contributors_of(self._sources, by_source, most)
 
 
 def _corners(ends: Sequence[tuple[complex, Spread]]) -> Plane:
@@ -96,11 +90,11 @@ def hull_area(*ends: tuple[complex, Spread]) -> float:
     return hull_of(_corners(ends))[1]
 
 
-def zones_of(scheme: Scheme, spreads: Mapping[str, Spread], causes: Causes) -> dict[str, Zone]:
+def zones_of(scheme: Scheme, spreads: Mapping[str, Spread], sources: Sources) -> dict[str, Zone]:
     """The zone of every feature whose points are among `spreads`."""
     at = positions(scheme)
     return {
-        name: Zone([(at[end], spreads[end]) for end in scheme.ends(name)], causes)
+        name: Zone([(at[end], spreads[end]) for end in scheme.ends(name)], sources)
         for name in (*scheme.points, *scheme.segments)
         if all(end in spreads for end in scheme.ends(name))
     }

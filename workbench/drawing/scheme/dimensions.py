@@ -9,9 +9,9 @@ import numpy as np
 
 from workbench.core.plane import Plane, cross, dot
 from workbench.drawing.scheme.callouts import callout
-from workbench.drawing.scheme.sheet import TEXT_HEIGHT, Sheet, boxes, strokes, text_width
-from workbench.scheme import Dimension, Scheme
-from workbench.scheme.model import gauge_of
+from workbench.drawing.scheme.occupancy import TEXT_HEIGHT, Occupancy, boxes, strokes, text_width
+from workbench.scheme import Dependency, Dimension, Scheme
+from workbench.scheme.model import measurement_of
 
 _LANE = 19  # from one dimension line to the next
 _GAP, _OVERRUN = 4, 5  # of an extension line, at its feature and beyond its arrow
@@ -52,7 +52,7 @@ class Datum:
 class Drafter:
     """`at` gives each point's place on the sheet."""
 
-    def __init__(self, scheme: Scheme, at: Mapping[str, complex], sheet: Sheet) -> None:
+    def __init__(self, scheme: Scheme, at: Mapping[str, complex], sheet: Occupancy) -> None:
         self._scheme, self._at, self._sheet = scheme, at, sheet
         self._all = np.array(list(at.values()))
 
@@ -100,14 +100,18 @@ class Drafter:
         """Short dimensions are placed first, so that they lie nearest the part."""
         return 0.0 if dimension.angular else abs(self._scheme.nominal(target, dimension))
 
-    def dimension(self, target: str, dimension: Dimension) -> Note:
-        gauge = gauge_of(self._scheme, target, dimension)
+    def dimension(self, dependency: Dependency, row: int) -> Note:
+        target, dimension = dependency.target, dependency.dimensions[row]
+        measurement = measurement_of(self._scheme, target, dimension)
         value = self._scheme.nominal(target, dimension)
-        text, (first, second, *others) = callout(value, dimension), (self._at[name] for name in gauge.points)
+        text, (first, second, *others) = (
+            callout(value, dependency, row),
+            (self._at[name] for name in measurement.points),
+        )
         ahead, source = _unit(second - first), dimension.reference
-        match gauge.measure:
+        match measurement.measure:
             case "dx" | "dy":
-                note = self._linear(text, (first, first), second, 1 if gauge.measure == "dx" else 1j, source)
+                note = self._linear(text, (first, first), second, 1 if measurement.measure == "dx" else 1j, source)
             case "distance":
                 note = self._linear(text, (first, first), second, ahead, source)
             case "along":

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from workbench.drawing.scheme.sheet import text_width
+from workbench.drawing.scheme.occupancy import text_width
 from workbench.drawing.shapes import Ink, Labels, Lines, Markers, Scene, Shape, Symbol, joined
 from workbench.scheme import Analysis
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.plane import Plane, hull_of, pairs
+from workbench.drawing.scheme.callouts import callout
 from workbench.drawing.scheme.dimensions import Drafter, Note
-from workbench.drawing.scheme.sheet import TEXT_HEIGHT, Sheet, text_width
+from workbench.drawing.scheme.occupancy import TEXT_HEIGHT, Occupancy, text_width
 from workbench.drawing.shapes import (
     Areas,
     Arrows,
@@ -25,7 +26,7 @@ from workbench.drawing.shapes import (
     scale_note,
 )
 from workbench.scheme import Analysis, Scheme, Zone
-from workbench.scheme.model import gauge_of
+from workbench.scheme.model import measurement_of
 from workbench.scheme.steps import Origin
 
 MOST_DIMENSIONS = 90  # More cannot be told apart on one sheet.
@@ -56,6 +57,11 @@ def magnified(scheme: Scheme, point: str, xy: Floats, factor: float) -> Floats:
     return enlarged
 
 
+def _has_callout(scheme: Scheme, origin: Origin) -> bool:
+    dependency = scheme.dependencies[origin[0]]
+    return bool(callout(scheme.nominal(dependency.target, dependency.dimensions[origin[1]]), dependency, origin[1]))
+
+
 class PartDrawing:
     """Laid out for a view of `size` pixels. With `view`, for just those bounds in it, and otherwise fitted.
 
@@ -81,12 +87,13 @@ class PartDrawing:
         self.crowded = len(drawn) > MOST_DIMENSIONS
         if self.crowded:
             drawn = [each for each in drawn if not {each[1], *scheme.ends(each[1])}.isdisjoint(focus)][:MOST_DIMENSIONS]
+        drawn = [each for each in drawn if _has_callout(scheme, each[0])]
         self._xy = np.array(list(scheme.points.values()), dtype=float).reshape(-1, 2)
         width, height = size if view else (size[0] * _FILLED, size[1] * _FILLED)
         self._corner, self.pixel = self._placed(width, height, view, 0 if self.crowded else len(drawn))
         self.outlines = self._outlines()
 
-        sheet = Sheet(width, height)
+        sheet = Occupancy(width, height)
         at = {name: self._on_sheet(complex(*xy)) for name, xy in scheme.points.items()}
         drafter = Drafter(scheme, at, sheet)
         roomy = len(at) + len(scheme.segments) <= _MOST_NAMES
@@ -94,7 +101,7 @@ class PartDrawing:
         self._datums = [drafter.datum(root) for root in scheme.roots[:_MOST_NAMES]]
         names = {name: drafter.name(name, gap) for name, gap in clear.items() if name not in scheme.roots}
         drawn.sort(key=lambda each: drafter.span(*each[1:]))
-        notes = {key: drafter.dimension(target, each) for key, target, each in drawn}
+        notes = {key: drafter.dimension(scheme.dependencies[key[0]], key[1]) for key, _, _ in drawn}
         # Only now are all the lines known that a text must keep clear of.
         self.notes: dict[Origin, Note] = {key: drafter.cleared(note) for key, note in notes.items()}
         self._names = {name: drafter.name(name, clear[name], before) for name, before in names.items()}
@@ -166,7 +173,7 @@ class PartDrawing:
                 outlines[name] = pairs(hull_of(np.concatenate([outlines[end] for end in ends]) @ [1, 1j])[0])
         return outlines
 
-    def _cover(self, sheet: Sheet, at: Mapping[str, complex]) -> dict[str, float]:
+    def _cover(self, sheet: Occupancy, at: Mapping[str, complex]) -> dict[str, float]:
         """Mark the part on the sheet, and return how far each feature's name should keep off."""
         clear = {}
         for name, point in at.items():
@@ -189,8 +196,10 @@ class PartDrawing:
         rows = [
             (scheme.dependencies[index].target, scheme.dependencies[index].dimensions[row]) for index, row in self.notes
         ]
-        gauges = [gauge_of(scheme, target, each) for target, each in rows if each.type == "bearing" and each.reference]
-        return joined([scheme.points[name] for name in gauge.points] for gauge in gauges)
+        measurements = [
+            measurement_of(scheme, target, each) for target, each in rows if each.type == "bearing" and each.reference
+        ]
+        return joined([scheme.points[name] for name in measurement.points] for measurement in measurements)
 
     def _samples(self) -> Floats:
         analysis = self.analysis

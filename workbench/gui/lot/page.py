@@ -1,6 +1,6 @@
 """A lot's tab: the verdict on top, its parts and holes on the left, and their drawings on the right."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from workbench.gui.widgets.listing import Listing
 from workbench.gui.widgets.page import VerdictPage
 from workbench.reports.blocks import Report, Table, Verdict
 from workbench.reports.lot import report as reports
+from workbench.reports.lot.payload import payload
 from workbench.reports.stamp import Stamp, stamp_of
 
 _EMPTY = Table([], [], "")
@@ -174,6 +175,9 @@ class LotPage(VerdictPage):
         from workbench.files.align.export import export_lot
 
         export_lot(path, self._finished(), self._titled())
+
+    def lot_results(self) -> Mapping[str, object] | None:
+        return payload(self._finished()) if self.has_result() else None
 
     def note_reported(self) -> None:
         self._reported_title = table_in(self._draft, "title")

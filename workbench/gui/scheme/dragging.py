@@ -1,7 +1,7 @@
 """Dragging a point, or the sides and corners of the tolerance box that its own dimensions give it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
@@ -9,20 +9,19 @@ from PySide6.QtCore import QObject
 
 from workbench.core.figures import brief
 from workbench.core.plane import dot, pairs
-from workbench.drawing.scheme.callouts import tolerance_text
+from workbench.drawing.scheme.callouts import is_basic, tolerance_text
 from workbench.drawing.shapes import Ink, Lines, Shape, joined
 from workbench.files.draft import Draft, value_at, with_value
-from workbench.files.scheme.study import SchemeStudy, read_dimension
-from workbench.files.section import Section
-from workbench.gui.scheme.shown import Shown
+from workbench.files.scheme.study import SchemeStudy
+from workbench.files.scheme.tolerances import limits_table, with_limits
+from workbench.gui.scheme.drawn_draft import DrawnDraft
 from workbench.gui.study.document import Document
 from workbench.gui.widgets.canvas import Canvas, Drag, Handle
 from workbench.gui.widgets.controls import SnapStep
-from workbench.reports.scheme.words import dimension_name
-from workbench.scheme import Analysis
-from workbench.scheme.model import positions
-from workbench.scheme.spread import Spread, outline_of
-from workbench.scheme.steps import Step
+from workbench.scheme import Analysis, Dimension
+from workbench.scheme.linear_propagation import Spread, outline_of
+from workbench.scheme.model import dimension_name, positions
+from workbench.scheme.steps import Row, Step
 
 _POINT_REACH = 9  # pixels
 _GRIP_CLEARANCE = 22  # pixels; the grips of a small box stand this far off, or the point could not be taken.
@@ -35,15 +34,23 @@ class _Side:
 
     place: tuple[str | int, ...]
     target: str
+    dimension: Dimension = field(compare=False)
     sign: int
     slope: complex
+
+
+def _can_drag(shown: DrawnDraft, row: Row) -> bool:
+    """Only a dimension with a tolerance of its own has grips."""
+    if row.origin is None or row.dimension.follows:
+        return False
+    return not is_basic(shown.scheme.dependencies[row.origin[0]], row.dimension)
 
 
 class Dragger(QObject):
     def __init__(self, document: Document[SchemeStudy, Analysis], canvas: Canvas, snap: SnapStep) -> None:
         super().__init__(canvas)
         self._document, self._canvas, self._snap = document, canvas, snap
-        self._shown: Shown | None = None
+        self._shown: DrawnDraft | None = None
         self._before: Draft = document.draft
         self._label = ""
         canvas.body_at = self._point_at
@@ -51,7 +58,7 @@ class Dragger(QObject):
         canvas.dropped.connect(lambda: document.end_gesture(self._label))
         canvas.drag_aborted.connect(document.abort_gesture)
 
-    def follow(self, shown: Shown | None, factor: float = 1) -> None:
+    def follow(self, shown: DrawnDraft | None, factor: float = 1) -> None:
         """What the canvas shows, or None while a tool has the mouse."""
         self._shown = shown
         features = shown.features(self._document.selection) if shown else []
@@ -79,9 +86,9 @@ class Dragger(QObject):
         frame = self._canvas.plot.frame()
         return (frame.bounds[2] - frame.bounds[0]) / max(frame.rect.width(), 1)
 
-    def _grips(self, shown: Shown, step: Step, factor: float) -> list[tuple[str, Handle]]:
+    def _grips(self, shown: DrawnDraft, step: Step, factor: float) -> list[tuple[str, Handle]]:
         """Each grip with its point. Only a box of some size has grips at its corners."""
-        given = [index for index, row in enumerate(step.rows) if row.origin]
+        given = [index for index, row in enumerate(step.rows) if _can_drag(shown, row)]
         held: list[tuple[tuple[int, int], ...]] = [((index, sign),) for index in given for sign in (1, -1)]
         roomy = (abs(step.moves[0]) * step.halves * factor > _GRIP_CLEARANCE / 2 * self._pixel()).all()
         if len(given) == len(step.rows) == 2 and roomy:
@@ -102,7 +109,9 @@ class Dragger(QObject):
                 as_typed, read = dependency.dimensions[origin[1]], step.rows[index].dimension
                 way = -1 if as_typed.reference != read.reference and read.type in ("dx", "dy") else 1
                 place = ("dependency", typed[0], "dimensions", typed[1])
-                keys.append(_Side(place, dependency.target, sign * way, way * slope / step.gauges[index].unit))
+                keys.append(
+                    _Side(place, dependency.target, as_typed, sign * way, way * slope / step.measurements[index].unit)
+                )
             at = positions(shown.scheme)[step.places[slot]] + complex(moves @ step.middles) + offset
             grip = Handle(tuple(keys), at.real, at.imag, "square" if len(sides) == 1 else "diamond")
             handles.append((step.places[slot], grip))
@@ -138,17 +147,18 @@ class Dragger(QObject):
     def _move_sides(self, sides: tuple[_Side, ...], move: complex) -> None:
         draft, lines = self._before, []
         for side in sides:
-            table = value_at(draft, side.place)
-            old = read_dimension(Section(table, None), side.target)
-            key = "tolerance" if "tolerance" in table else "plus" if side.sign > 0 else "minus"
+            table, old = value_at(draft, side.place), side.dimension
             # About a pixel's worth, as a power of ten.
             step = 10.0 ** math.floor(math.log10(2 * abs(side.slope) * self._pixel()))
             change = side.sign * float(dot(side.slope, move))
-            value = max(float(f"{round((table[key] + change) / step) * step:.12g}"), 0.0)
-            table = {**table, key: min(value, _MOST_DEGREES) if old.angular else value}
-            draft = with_value(draft, side.place, table)
-            new = tolerance_text(read_dimension(Section(table, None), side.target))
-            lines.append(f"{dimension_name(side.target, old)}  {new}  (was {tolerance_text(old)})")
+            start, other = (old.plus, old.minus) if side.sign > 0 else (old.minus, old.plus)
+            value = max(float(f"{round((start + change) / step) * step:.12g}"), -other if "lower" in table else 0.0)
+            value = min(value, _MOST_DEGREES) if old.angular else value
+            other = value if "tolerance" in table else other
+            new = replace(old, plus=value, minus=other) if side.sign > 0 else replace(old, minus=value, plus=other)
+            limits = {"minus": new.minus, "plus": new.plus} if "minus" in table else limits_table(new.minus, new.plus)
+            draft = with_value(draft, side.place, with_limits(table, limits))
+            lines.append(f"{dimension_name(side.target, old)}  {tolerance_text(new)}  (was {tolerance_text(old)})")
         self._label = "Change tolerance"
         self._document.gesture(draft)
         self._canvas.set_readout("\n".join(lines))

@@ -1,6 +1,6 @@
 """Changes to a scheme's draft that reach beyond one row. The tables and the canvas's tools both make them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count, product
 from string import ascii_uppercase
 from typing import Any
@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 
 from workbench.core.figures import round_step
-from workbench.files.draft import Draft, list_in, table_in, tables_in, with_value
+from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at, with_value
+from workbench.files.scheme.follows import follows_text, parse_follows
+from workbench.files.scheme.revising import mentions
+from workbench.files.scheme.tolerances import LIMIT_KEYS, has_limits, with_limits
 from workbench.files.section import is_number
+from workbench.scheme import Link
 
 Table = Mapping[str, Any]
 _NAMING_KEYS = ("target", "from", "to", "end")
@@ -89,6 +93,45 @@ def with_dimensions(draft: Draft, target: str, dimensions: Sequence[Table], *, s
     return changed(draft, dependency=dependencies), index
 
 
+def with_position(draft: Draft, target: str, reference: str, *, spare: bool) -> tuple[Draft, int]:
+    """Returns the index of the new dependency."""
+    dependencies, diameter = tables_in(draft, "dependency"), 2 * usual_tolerance(draft, angular=False)
+    new = {"target": target, "from": reference, "position": diameter, **({"spare": True} if spare else {})}
+    return changed(draft, dependency=[*dependencies, new]), len(dependencies)
+
+
+def named_dimensions(draft: Draft) -> Iterator[tuple[str, Table]]:
+    """Every parameter and link, with its name."""
+    parameters = table_in(draft, "parameters")
+    yield from ((name, table_in(parameters, name)) for name in parameters)
+    for stack in tables_in(draft, "stack"):
+        yield from ((str(link["name"]), link) for link in tables_in(stack, "links") if "name" in link)
+
+
+def with_shared(draft: Draft, name: str, edited: Table, key: str) -> Draft:
+    """Links of one name are one dimension, so whichever of them gives `key` now gives it as `edited` does."""
+    for place in mentions(draft, name):
+        table = value_at(draft, place)
+        if key in LIMIT_KEYS and has_limits(table):
+            draft = with_value(draft, place, with_limits(table, {k: edited[k] for k in LIMIT_KEYS if k in edited}))
+        elif key in table:
+            draft = with_value(draft, (*place, key), edited.get(key))
+    return draft
+
+
+def with_parameter_renamed(draft: Draft, old: str, new: str) -> Draft:
+    parameters = table_in(draft, "parameters")
+    for place in (place for place in mentions(draft, old) if place[0] == "stack"):
+        draft = with_value(draft, (*place, "name"), new)
+    for index, dependency in enumerate(tables_in(draft, "dependency")):
+        for row, dimension in enumerate(tables_in(dependency, "dimensions")):
+            links = parse_follows(str(dimension.get("follows", "")), parameters) or ()
+            if any(link.name == old for link in links):
+                text = follows_text([Link(new, link.factor) if link.name == old else link for link in links])
+                draft = with_value(draft, ("dependency", index, "dimensions", row, "follows"), text)
+    return changed(draft, parameters={new if name == old else name: table for name, table in parameters.items()})
+
+
 def renamed(draft: Draft, old: str, new: str) -> Draft:
     def swapped(value: Any) -> Any:
         return [swapped(each) for each in value] if isinstance(value, list) else new if value == old else value
@@ -122,6 +165,8 @@ def without_features(draft: Draft, names: Collection[str]) -> Draft:
     for each in filter(stays, tables_in(draft, "dependency")):
         if kept := [*filter(stays, tables_in(each, "dimensions"))]:
             dependencies.append({**each, "dimensions": kept})
+        elif "from" in each:
+            dependencies.append(dict(each))
     if table_in(draft, "options").get("relative-to") in gone:
         draft = with_value(draft, ("options", "relative-to"), None)
     return changed(

@@ -1,13 +1,21 @@
 """What the window needs to know of a Scheme study."""
 
 from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
 
 from workbench.core.progress import Progress
-from workbench.files.draft import Draft, new_draft
+from workbench.files.draft import Draft, Opened, new_draft, table_in
 from workbench.files.header import Header
-from workbench.files.scheme.study import DISTRIBUTIONS, MODELS, SchemeStudy, parse
+from workbench.files.scheme.stack_table import holds_stack, read_stack_table
+from workbench.files.scheme.study import MODELS, SchemeStudy, parse
+from workbench.files.scheme.tolerances import DISTRIBUTIONS
+from workbench.gui.scheme.dimension_table import DIMENSIONS
 from workbench.gui.scheme.edits import feature_names
-from workbench.gui.scheme.tables import DIMENSIONS, POINTS, REQUIREMENTS, SEGMENTS
+from workbench.gui.scheme.feature_tables import POINTS, SEGMENTS
+from workbench.gui.scheme.requirement_table import REQUIREMENTS
+from workbench.gui.scheme.stack_tables import PARAMETERS, STACKS
 from workbench.gui.scheme.view import SchemeView
 from workbench.gui.study.document import Document
 from workbench.gui.study.plugin import StudyPlugin
@@ -21,7 +29,7 @@ from workbench.scheme import Analysis, Stage, analyze
 class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
     action = "Analyze"
     live = True
-    tables = (POINTS, SEGMENTS, DIMENSIONS, REQUIREMENTS)
+    tables = (STACKS, POINTS, SEGMENTS, DIMENSIONS, PARAMETERS, REQUIREMENTS)
     options = (
         Field(
             ("options", "model"),
@@ -50,18 +58,38 @@ class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
             ("options", "distribution"),
             "Distribution",
             "text",
-            "Of each dimension, for RSS and rejects. A normal one has its limits at ±3σ.",
+            "Of each dimension that names none, for RSS and ppm. A normal one has its limits at ±3σ.",
             DISTRIBUTIONS[0],
             DISTRIBUTIONS,
         ),
         Field(
-            ("options", "samples"), "Exact parts", "number", "Built to check the zones and count rejects.", "automatic"
+            ("options", "samples"),
+            "Exact parts",
+            "number",
+            "Monte Carlo parts, to check the zones and count rejects.",
+            "automatic",
+        ),
+        Field(
+            ("options", "cost-power"),
+            "Cost power",
+            "number",
+            "A tolerance of ±h costs its Cost over h to this power.",
+            "1",
         ),
         Field(("options", "seed"), "Seed", "number", "The same seed gives the same parts.", "0"),
     )
 
     def blank(self) -> Draft:
         return new_draft("scheme", units="mm")
+
+    def first_table(self, draft: Draft) -> str:
+        return POINTS.key if table_in(draft, "points") else STACKS.key
+
+    def recognizes(self, path: Path) -> bool:
+        return holds_stack(path)
+
+    def open_file(self, parent: QWidget, path: Path) -> Opened:
+        return read_stack_table(path)
 
     def parse(self, draft: Draft) -> SchemeStudy:
         return parse(draft)
@@ -77,7 +105,7 @@ class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
 
     def invitation(self, study: SchemeStudy | None) -> str:
         if study is None:
-            return "Click the drawing to add points, or add rows. Then join and dimension them with the tools."
+            return "For a stack-up, paste its rows from a spreadsheet, or type them. For a part, click the drawing."
         return "Working out the zones."
 
     def verdict(self, study: SchemeStudy, result: Analysis, header: Header) -> Verdict:

@@ -14,14 +14,16 @@ from workbench.drawing.shapes import Ink, Lines, Markers, Shape
 from workbench.files.draft import Draft, list_in, tables_in
 from workbench.files.scheme.study import SchemeStudy
 from workbench.gui.scheme import edits
-from workbench.gui.scheme.shown import Shown
-from workbench.gui.scheme.tables import DIMENSIONS, REQUIREMENTS, origins
+from workbench.gui.scheme.dimension_table import DIMENSIONS, origins
+from workbench.gui.scheme.drawn_draft import DrawnDraft
+from workbench.gui.scheme.requirement_table import REQUIREMENTS
 from workbench.gui.study.document import Document
 from workbench.gui.theme import menu_text
 from workbench.gui.widgets.canvas import Canvas
 from workbench.gui.widgets.controls import SnapStep, action
 from workbench.scheme import Analysis, Dimension
 from workbench.scheme.checks import check_dimension, types_between
+from workbench.scheme.findings import signed_type
 from workbench.scheme.model import Type
 from workbench.scheme.plan import root_points
 
@@ -46,7 +48,7 @@ class Tools(QObject):
     def __init__(self, document: Document[SchemeStudy, Analysis], canvas: Canvas, snap: SnapStep) -> None:
         super().__init__(canvas)
         self._document, self._canvas, self._snap = document, canvas, snap
-        self.shown = Shown(document.draft)
+        self.shown = DrawnDraft(document.draft)
         self.first: str | None = None
         """The first of a tool's two clicks."""
         self.menu = QMenu(canvas)
@@ -177,8 +179,13 @@ class Tools(QObject):
             # A point that is placed already can take only a whole spare dependency.
             if room or len(choice) == 2:
                 self.menu.addAction(" and ".join(choice), partial(self._dimension, target, source, choice, not room))
+        scheme = self.shown.scheme
+        if kinds and source and target in scheme.points and room != 1:
+            self.menu.addAction("position", partial(self._position, target, source, not room))
         self.menu.addSeparator()
         require = self.menu.addMenu("Requirement on")
+        if "dx" in kinds:  # A distance would read an interference as a gap, so the type with a sign comes first.
+            kinds.sort(key=lambda kind: kind != signed_type(scheme, reference, target))
         for kind in kinds:
             require.addAction(kind, partial(self._require, reference, target, kind))
         return bool(kinds)
@@ -194,7 +201,8 @@ class Tools(QObject):
         """How many more dimensions in force `target` can take."""
         scheme, draft = self.shown.scheme, self._document.draft
         index = edits.in_force(draft, target)
-        own = 0 if index is None else len(list_in(tables_in(draft, "dependency")[index], "dimensions"))
+        dependency = {} if index is None else tables_in(draft, "dependency")[index]
+        own = 2 if "from" in dependency else len(list_in(dependency, "dimensions"))
         placed = {end for end in scheme.ends(target) if end in root_points(scheme)}
         for end in scheme.ends(target):
             others = [step for step in self.shown.steps_of(end) if step not in self.shown.steps_of(target)]
@@ -213,7 +221,12 @@ class Tools(QObject):
             | {"type": kind, "tolerance": self._tolerance(kind)}
             for kind in kinds
         ]
-        draft, index = edits.with_dimensions(self._document.draft, target, tables, spare=spare)
+        self._add(*edits.with_dimensions(self._document.draft, target, tables, spare=spare))
+
+    def _position(self, target: str, reference: str, spare: bool) -> None:
+        self._add(*edits.with_position(self._document.draft, target, reference, spare=spare))
+
+    def _add(self, draft: Draft, index: int) -> None:
         self._document.edit("Add dimension", draft)
         self._document.select(("dependency", row) for row, origin in enumerate(origins(draft)) if origin[0] == index)
 

@@ -1,32 +1,31 @@
-"""The Scheme study's drawing with its tools, the dependency graph beside it, and Optimize."""
+"""The Scheme study's drawing with its tools, and the dependency graph beside it. Charts can take its place."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter
 
 from workbench.core.figures import brief
-from workbench.core.progress import Progress
 from workbench.drawing.scheme.graph import graph_places, graph_scene
 from workbench.drawing.scheme.part import PartDrawing, shown_zones, suited_factor
 from workbench.drawing.shapes import Areas, Arrows, Ink, Lines, Markers, Scene, Shape, joined
-from workbench.files.draft import Draft
-from workbench.files.scheme.study import SchemeStudy, parse, revised
-from workbench.gui.jobs import Job
+from workbench.files.draft import table_in, tables_in
+from workbench.files.scheme.study import SchemeStudy
+from workbench.gui.scheme.charts import Charts
+from workbench.gui.scheme.commands import Commands
+from workbench.gui.scheme.dimension_table import DIMENSIONS
 from workbench.gui.scheme.dragging import Dragger
-from workbench.gui.scheme.shown import Shown
-from workbench.gui.scheme.tables import DIMENSIONS, REQUIREMENTS
+from workbench.gui.scheme.drawn_draft import DrawnDraft
+from workbench.gui.scheme.requirement_table import REQUIREMENTS
+from workbench.gui.scheme.stack_tables import STACKS
 from workbench.gui.scheme.tools import Tools
 from workbench.gui.study.document import Document, RowKey, same_input
 from workbench.gui.study.view import StudyView
 from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.gui.widgets.controls import Magnifier, SnapStep, Strip, action, label
-from workbench.gui.widgets.dialogs import Proposal, run_dialog, show_error
 from workbench.reports.scheme import words
-from workbench.reports.scheme.report import proposal
-from workbench.scheme import Analysis, Optimization, Stage, optimize
+from workbench.scheme import Analysis
 
 _REST_MILLISECONDS = 120  # After a zoom or a resize has rested this long, the dimensions are laid out again.
 _MOST_HIGHLIGHTED = 200
@@ -51,14 +50,19 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         self._splitter.addWidget(self.canvas)
         self._splitter.addWidget(self.graph)
         self._splitter.setSizes([8000, 2000])
+        self.charts, self._toolbox = Charts(document), Strip()
         self._make_controls()
         self.body.addWidget(self._splitter, 1)
+        self.body.addWidget(self.charts, 1)
+        self._had_only_stacks = False
+        self.charts.hide()
 
         for canvas in (self.canvas, self.graph):
             canvas.tip = self._tip
             canvas.plot.box.sigResized.connect(lambda: self._rest.start())
         self.canvas.picked.connect(self._pick)
         self.graph.picked.connect(self.pick_row)
+        self.charts.picked.connect(self.pick_row)
         self.canvas.plot.box.sigRangeChanged.connect(self._note_zoom)
         self.canvas.dropped.connect(self._redraw)
         self.magnifier.changed.connect(self._redraw)
@@ -67,6 +71,7 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         document.answered.connect(self._take_answer)
         document.selected.connect(self._take_selection)
         self._redraw()
+        self._follow_stacks()
 
     def _make_controls(self) -> None:
         self.strip.add_labeled("Magnify", self.magnifier)
@@ -77,9 +82,13 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
             toggle.setCheckable(True)
         self.show_graph.setChecked(True)
         self.strip.add_stretch()
-        self.strip.addAction(self.samples)
+        tip = "Show the distribution and the contributors of a requirement or a stack"
+        self.to_charts = action(self, "Charts", lambda: self._show_charts(True), tip=tip)
+        self.to_part = action(self, "Part", lambda: self._show_charts(False), "scheme", tip="Show the part's drawing")
+        self.charts.strip.add_worded(self.to_part)
+        self.strip.addActions([self.to_charts, self.samples])
         self.strip.add_worded(self.show_graph)
-        toolbox, self.hint = Strip(), label(role="muted")
+        toolbox, self.hint = self._toolbox, label(role="muted")
         for tool in self.tools.actions.values():
             toolbox.add_worded(tool)
             tool.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
@@ -91,9 +100,9 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         self.hint.setFixedHeight(2 * self.hint.fontMetrics().lineSpacing())
         toolbox.addWidget(self.hint)
         self.body.addWidget(toolbox)
-        tip = "Find the roots and dimensions that give the smallest zones"
-        self.optimize = action(self, "&Optimize…", self._optimize, "improve", "Ctrl+T", tip)
-        self.commands.append(self.optimize)
+        self._commands = commands = Commands(self, self.document)
+        self.optimize, self.allocate, self.take_from_lot = commands.optimize, commands.allocate, commands.take_from_lot
+        self.commands += [self.optimize, self.allocate, self.take_from_lot]
 
     def shut_down(self) -> None:
         self._rest.stop()
@@ -101,15 +110,41 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
     def lags_behind(self) -> bool:
         return False  # Whatever can be read of the tables is drawn.
 
+    # Charts
+
+    def _show_charts(self, shown: bool) -> None:
+        if shown == self.charts.isHidden():
+            for widget in (self.strip, self._toolbox, self._splitter):
+                widget.setVisible(not shown)
+            self.charts.setVisible(shown)
+            if shown:
+                self.charts.redraw()
+                self.charts.follow_selection()
+
+    def _follow_stacks(self) -> None:
+        """A study of stacks alone starts with their charts, and one with nothing to chart shows the part."""
+        draft = self.document.draft
+        stacks, requirements = tables_in(draft, STACKS.key), tables_in(draft, REQUIREMENTS.key)
+        only_stacks = bool(stacks) and not table_in(draft, "points")
+        self.to_charts.setEnabled(bool(stacks or requirements))
+        if not self.charts.isHidden():
+            self.charts.redraw()
+        if (only_stacks and not self._had_only_stacks) or not (stacks or requirements):
+            self._show_charts(only_stacks)
+        self._had_only_stacks = only_stacks
+
     # Drawing
 
     def _take_draft(self) -> None:
         if not same_input(self.shown.draft, self.document.draft):
-            self.shown = self.tools.shown = Shown(self.document.draft)
+            self.shown = self.tools.shown = DrawnDraft(self.document.draft)
+            self._follow_stacks()
             if self.shown.small or not self.document.in_gesture:
                 self._redraw()
 
     def _take_answer(self) -> None:
+        if not self.charts.isHidden():
+            self.charts.redraw()
         if not (self.shown.small and self.document.in_gesture):
             self._redraw()
 
@@ -118,7 +153,7 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         document, solved = self.document, self.document.solved
         if solved and not solved.result.cancelled:
             if same_input(solved.draft, self.shown.draft):
-                return solved.result
+                return solved.result if solved.result.zones else None
             if document.in_gesture and not self.shown.small:
                 return solved.result
         return self.shown.zones
@@ -155,7 +190,6 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
         if not dragging:
             self._show_targets()
             self._show_graph(analysis)
-        self.optimize.setEnabled(bool(scheme.dependencies))
         self._show_selection()
 
     def _show_targets(self) -> None:
@@ -195,6 +229,11 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
 
     def _take_selection(self) -> None:
         """A selected feature's spares are drawn, and in a crowded scheme its dimensions too."""
+        for table, _ in self.document.selection[:1]:
+            if table in (STACKS.key, DIMENSIONS.key, *self.shown.names):
+                self._show_charts(table == STACKS.key)
+        if not self.charts.isHidden():
+            self.charts.follow_selection()
         focus = self.shown.features(self.document.selection[:_MOST_HIGHLIGHTED])
         spares = {each.target for each in self.shown.scheme.dependencies if each.spare}
         if self.drawing.crowded or spares.intersection(focus) != spares.intersection(self._focus):
@@ -261,26 +300,3 @@ class SchemeView(StudyView[SchemeStudy, Analysis]):
             lines.append(f"Zone area {words.area(zone.area, units)}, wanders {words.length(zone.reach, units)}")
             lines += [words.shares((each,)) for each in zone.contributors(6)]
         return "\n".join(lines)
-
-    # Optimize
-
-    def _optimize(self) -> None:
-        draft = self.document.draft
-
-        def work(progress: Progress[Stage]) -> Optimization:
-            study = parse(draft)
-            return optimize(study.scheme, study.options, progress)
-
-        job = Job(work, partial(self._propose, draft), partial(show_error, self))
-        self.document.run_errand("Looking for a better scheme.", job, words.progress, self.document.plugin.share_done)
-
-    def _propose(self, draft: Draft, result: Optimization) -> None:
-        room = self.window().size() * 0.85
-        blocks = proposal(result, self.document.header.units, ((room.width() - 70) / 2, room.height() * 0.68))
-        applicable = result.changed and not result.after.cancelled
-        dialog = Proposal(self, "Optimize", blocks, applicable=applicable)
-        if not applicable:
-            dialog.resize(640, 220)
-        if run_dialog(dialog) and applicable and same_input(draft, self.document.draft):
-            self.document.select(())
-            self.document.edit("Optimize", revised(self.document.draft, result.after.scheme))

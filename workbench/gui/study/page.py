@@ -31,11 +31,12 @@ class StudyPage(VerdictPage):
         self.tables = {spec.key: TableEditor(document, spec) for spec in plugin.tables}
         for editor in self.tables.values():
             self.inputs.addTab(editor, editor.spec.title)
+        self.inputs.setCurrentWidget(self.tables[plugin.first_table(document.draft)])
         self.options, self.title_block = self._make_panel(plugin.options), self._make_panel(TITLE_FIELDS)
         self.inputs.setTabVisible(self.inputs.addTab(self.options, "Options"), bool(plugin.options))
         self.inputs.addTab(self.title_block, "Title block")
         if self.inputs.count() > _MOST_ROOMY_TABS:
-            self.inputs.tabBar().setStyleSheet("QTabBar::tab { padding: 6px 8px; }")
+            self.inputs.tabBar().setStyleSheet("QTabBar::tab { padding: 6px 5px; }")
         self.view, self.details = plugin.view(document), BlocksView()
         self.outputs.addTab(self.view, "Drawing")
         self.outputs.addTab(self.details, "Details")

@@ -40,7 +40,9 @@ class Kind:
 STUDY_KINDS = {
     "align": Kind("Align", "Does this part fit its drawing? If not, which are the fewest holes to redrill?"),
     "form": Kind("Form", "How straight, round, parallel, square or true to angle is this feature?", "probe points"),
-    "scheme": Kind("Scheme", "How far can each feature wander, and is there a better way to dimension it?"),
+    "scheme": Kind(
+        "Scheme", "Does the stack-up hold? Is there a better way to dimension and tolerance it?", "a stack table"
+    ),
     "mechanism": Kind("Mechanism", "Can these tolerances jam the mechanism, and which least change cures it?"),
 }
 
@@ -65,6 +67,10 @@ class StudyPlugin(ABC, Generic[Study, Result]):
     @abstractmethod
     def blank(self) -> Draft:
         """What File > New starts from."""
+
+    def first_table(self, draft: Draft) -> str:
+        """The key of the table that is in front when a study opens."""
+        return self.tables[0].key
 
     @abstractmethod
     def parse(self, draft: Draft) -> Study:

@@ -1,6 +1,6 @@
 """A tab of the window. The menus ask the page in front what it can do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,6 +59,10 @@ class Page(QWidget):
 
     def export_result(self, path: Path) -> None:
         raise NotImplementedError
+
+    def lot_results(self) -> Mapping[str, object] | None:
+        """For the page of a finished lot: its JSON, from which a scheme's dimensions can take their scatter."""
+        return None
 
     def note_reported(self) -> None:
         """Its report was printed or saved, or its result exported."""

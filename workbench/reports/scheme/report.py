@@ -1,12 +1,14 @@
 """A Scheme study's tables and figures, for the terminal, the window and the page."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from workbench.core.diagnostics import Diagnostic
 from workbench.core.figures import brief, decimals_for, figure, titled
 from workbench.core.words import counted, listed
+from workbench.drawing.scheme.callouts import is_basic, round_zones_text
 from workbench.drawing.scheme.graph import graph_scene
 from workbench.drawing.scheme.part import PartDrawing, suited_factor
 from workbench.reports.blocks import (
@@ -21,38 +23,56 @@ from workbench.reports.blocks import (
     Table,
     Tone,
 )
-from workbench.reports.scheme import words
-from workbench.scheme import Analysis, Optimization, Scheme, Zone
+from workbench.reports.scheme import allocation as allocated
+from workbench.reports.scheme import stack_ups, words
+from workbench.scheme import Allocation, Analysis, Optimization, Scheme, Zone
 from workbench.scheme.model import ROUNDING
 
 _PAGE_WIDTH = 670  # pixels
 _MOST_GRAPHED = 48  # More lines than this do not fit a figure.
-_MOST_SHARES = 6
 _MOST_MOVED = 6  # Zones that shrink, and as many that grow.
 _FEW_FEATURES = 8  # Two drawings of no more than these fit one page.
 
 
-def report(analysis: Analysis, units: str | None, result: Optimization | None = None) -> Report:
-    """With the `result` of optimizing, `analysis` is its scheme after."""
-    blocks: list[Block] = [words.verdict(analysis, units)]
+def report(
+    analysis: Analysis, units: str | None, result: Optimization | None = None, allocation: Allocation | None = None
+) -> Report:
+    """With the `result` of optimizing, or an `allocation`, `analysis` is of the scheme after them."""
+    heading = "Dimensioning scheme report" if analysis.scheme.points else "Tolerance stack-up report"
+    blocks = _verdicts(analysis, units, result, allocation)
     if analysis.cancelled:
-        return Report("Dimensioning scheme report", blocks)
+        return Report(heading, blocks)
     pair = [result.before, analysis] if result and result.before and result.changed else [analysis]
-    factor = suited_factor(*pair)
     captions = ["Before", "After"] if len(pair) == 2 else []
-    if result:
-        blocks.insert(0, words.gain(result, units))
-    height = 82 if len(analysis.order) <= _FEW_FEATURES else 140
-    for number, each in enumerate(pair):
-        drawing = PartDrawing(each.scheme, each, factor, (_PAGE_WIDTH, height * PIXELS_PER_MM - 26))
-        blocks.append(Figure([drawing.scene()], height, captions[number : number + 1]))
-    if result:
-        blocks += changes(result, units)
-    blocks += details(analysis, units)
-    if len(analysis.order) <= _MOST_GRAPHED:
+    blocks += _drawings(pair, captions) if analysis.scheme.points else []
+    blocks += changes(result, units) if result else []
+    blocks += allocated.changes(allocation, units) if allocation else []
+    blocks += _details(analysis, units, charted=True)
+    if 0 < len(analysis.order) <= _MOST_GRAPHED:
         graphs = [graph_scene(each, _PAGE_WIDTH / len(pair)) for each in pair]
         blocks += [Heading("Dependency graph"), Figure(graphs, 12 + 4.4 * max(len(analysis.order), 14), captions)]
-    return Report("Dimensioning scheme report", blocks)
+    return Report(heading, blocks)
+
+
+def _verdicts(
+    analysis: Analysis, units: str | None, result: Optimization | None, allocation: Allocation | None
+) -> list[Block]:
+    blocks: list[Block] = [words.gain(result, units)] if result else []
+    blocks += [allocated.verdict(allocation)] if allocation else []
+    verdict = words.verdict(analysis, units)
+    # An amber verdict has its caveats in it already.
+    others = [each for each in words.findings(analysis, units) if verdict.tone != "warn" or each.effect == "note"]
+    return [*blocks, verdict, *_paragraphs([each for each in others if each.place or each.effect == "note"])]
+
+
+def _paragraphs(findings: Sequence[Diagnostic]) -> list[Block]:
+    return [Paragraph(each.text(), "neutral" if each.effect == "note" else "warn") for each in findings]
+
+
+def _drawings(pair: Sequence[Analysis], captions: Sequence[str]) -> list[Block]:
+    factor, height = suited_factor(*pair), 82 if len(pair[-1].order) <= _FEW_FEATURES else 140
+    drawings = [PartDrawing(each.scheme, each, factor, (_PAGE_WIDTH, height * PIXELS_PER_MM - 26)) for each in pair]
+    return [Figure([each.scene()], height, captions[number : number + 1]) for number, each in enumerate(drawings)]
 
 
 def proposal(result: Optimization, units: str | None, size: tuple[float, float]) -> list[Block]:
@@ -63,8 +83,9 @@ def proposal(result: Optimization, units: str | None, size: tuple[float, float])
         pair = [result.before, after] if result.before else [after]
         factor = suited_factor(*pair)
         scenes = [PartDrawing(each.scheme, each, factor, (size[0], size[1] - 26)).scene() for each in pair]
-        if not after.good:
-            blocks.append(Paragraph(f"In the new scheme: {words.verdict(after, units).sentence}", "bad"))
+        if not after.good or words.caveats(after, units):
+            verdict = words.verdict(after, units)
+            blocks.append(Paragraph(f"In the new scheme: {verdict.sentence}", verdict.tone))
         blocks += [
             Figure(scenes, size[1] / SCREEN_PIXELS_PER_MM, ["Before", "After"][-len(pair) :]),
             *changes(result, units),
@@ -73,36 +94,59 @@ def proposal(result: Optimization, units: str | None, size: tuple[float, float])
     return blocks
 
 
-def summary(analysis: Analysis, units: str | None, result: Optimization | None, most: int) -> list[Block]:
-    """For the terminal, with no more than `most` rows a table."""
-    blocks: list[Block] = [words.gain(result, units)] if result else []
-    blocks.append(words.verdict(analysis, units))
+def summary(
+    analysis: Analysis, units: str | None, result: Optimization | None, most: int, allocation: Allocation | None = None
+) -> list[Block]:
+    """For the terminal, with no more than `most` rows a table of zones or changes."""
+    blocks = _verdicts(analysis, units, result, allocation)
     if analysis.cancelled:
         return blocks
-    blocks += [*_requirements(analysis, units), *_zones(analysis, units, most)]
+    blocks += [*stack_ups.requirements(analysis, units), *stack_ups.each_in_full(analysis, units, charted=False)]
+    blocks += _zones(analysis, units, most)
     if result:
         blocks += changes(result, units, most)
         blocks += [Heading("Order of manufacture"), Paragraph(_sequence(analysis, most))]
-    return blocks
+    return blocks + (allocated.changes(allocation, units, most) if allocation else [])
 
 
 def details(analysis: Analysis, units: str | None) -> list[Block]:
+    """For the window, which shows the charts elsewhere."""
     if analysis.cancelled:
         return []
-    options, scheme = analysis.options, analysis.scheme
+    return [*_paragraphs(words.findings(analysis, units)), *_details(analysis, units, charted=False)]
+
+
+def _details(analysis: Analysis, units: str | None, *, charted: bool) -> list[Block]:
+    blocks = stack_ups.requirements(analysis, units)
+    blocks += stack_ups.shares(analysis) if analysis.scheme.points else []
+    blocks += [*stack_ups.each_in_full(analysis, units, charted=charted), *stack_ups.parameters(analysis, units)]
+    if not analysis.scheme.points:
+        return blocks
+    made = _made_by(analysis.scheme)
+    rows = [(str(step), name, _how(analysis, made, name)) for step, name in enumerate(analysis.order, 1)]
+    blocks += _zones(analysis, units, None)
+    blocks += [Heading("Order of manufacture"), Table(["Step", "Feature", "Made by"], rows, "rll")]
+    return [*blocks, Heading("Method"), _method(analysis, units)]
+
+
+def _method(analysis: Analysis, units: str | None) -> Facts:
+    options, seed = analysis.options, f" Seed {analysis.options.seed}." if analysis.sampling else ""
     facts = [
         ("Model", words.MODEL_NAMES[options.model]),
-        ("Roots", listed(scheme.roots)),
+        ("Roots", listed(analysis.scheme.roots)),
         ("Cost", f"{words.area(analysis.cost, units)}, the sum of weight × zone area"),
-        ("Exact parts", words.sampling_text(analysis, units) + f" Seed {options.seed}." * bool(analysis.sampling)),
+        ("Exact parts", words.sampling_text(analysis, units) + seed),
     ]
+    bounds = [
+        f"{each.requirement.name}: " + (words.span(each, each.bound) if each.bound else "none")
+        for each in analysis.stack_ups
+        if each.requirement.method == "worst-case"
+    ]
+    if bounds:
+        facts.append(("Proven bounds", "; ".join(bounds)))
     if analysis.held:
         facts.append(("Held exact", listed([f"the {kind} of {segment}" for segment, kind in analysis.held])))
-    blocks = [*_requirements(analysis, units), *_stack_shares(analysis), *_zones(analysis, units, None)]
-    made = _made_by(scheme)
-    rows = [(str(step), name, _how(analysis, made, name)) for step, name in enumerate(analysis.order, 1)]
-    blocks += [Heading("Order of manufacture"), Table(["Step", "Feature", "Made by"], rows, "rll")]
-    return [*blocks, Heading("Method"), Facts(facts)]
+    return Facts(facts)
 
 
 def changes(result: Optimization, units: str | None, most: int | None = None) -> list[Block]:
@@ -124,19 +168,7 @@ def changes(result: Optimization, units: str | None, most: int | None = None) ->
     for root in after.scheme.roots:
         if root in after.scheme.segments and root not in before.scheme.roots:
             blocks.append(Paragraph(f"As a root, {root} counts as exact, in its length too.", "warn"))
-    if after.stack_ups:
-        pairs = list(zip(before.stack_ups, after.stack_ups, strict=True))
-        rows = [
-            (
-                new.requirement.name,
-                words.measure_text(new.requirement),
-                words.limits_text(new),
-                *(f"{words.span(each, each.judged)}, {_word(each.holds)}" for each in (old, new)),
-            )
-            for old, new in pairs
-        ]
-        tones: list[Tone] = ["neutral" if new.holds else "bad" for _, new in pairs]
-        blocks.append(Table(["Requirement", "Measures", "Limits", "Before", "After"], rows, "lllll", tones))
+    blocks += stack_ups.before_and_after(before, after)
     old, new = _made_by(before.scheme), _made_by(after.scheme)
     changed = [name for name in after.order if _how(before, old, name) != _how(after, new, name)]
     rows = [
@@ -149,7 +181,7 @@ def changes(result: Optimization, units: str | None, most: int | None = None) ->
         for name in changed[:most]
     ]
     blocks.append(Table(["Feature", "Before", "After", "Area before", "Area after"], rows, "lllrr"))
-    return blocks + _rest(len(changed) - len(rows), "change") + _moved_zones(before, after, units)
+    return blocks + words.rest(len(changed) - len(rows), "change") + _moved_zones(before, after, units)
 
 
 def _moved_zones(before: Analysis, after: Analysis, units: str | None) -> list[Block]:
@@ -184,20 +216,15 @@ def _sequence(analysis: Analysis, most: int) -> str:
     return ", ".join(analysis.order[:most]) + (f" and {rest:,} more." if rest > 0 else ".")
 
 
-def _word(holds: bool) -> str:
-    return "holds" if holds else "FAILS"
-
-
-def _rest(count: int, noun: str) -> list[Block]:
-    return [Paragraph(f"And {counted(count, f'more {noun}')}: see --json or --report.")] if count > 0 else []
-
-
 def _made_by(scheme: Scheme) -> dict[str, list[str]]:
     made = defaultdict(list)
     for dependency in scheme.dependencies:
         if not dependency.spare:
             target = dependency.target
-            made[target] = [words.dimension_text(scheme, target, each) for each in dependency.dimensions]
+            given = [each for each in dependency.dimensions if not is_basic(dependency, each)]
+            made[target] = [words.dimension_text(scheme, target, each) for each in given]
+            if zones := round_zones_text(dependency):
+                made[target].append(zones if given else f"{zones} from {dependency.dimensions[0].reference}")
     return made
 
 
@@ -210,37 +237,9 @@ def _how(analysis: Analysis, made: Mapping[str, list[str]], name: str) -> str:
     return f"between {listed(references)}" if name in analysis.scheme.segments else f"an end of {references[0]}"
 
 
-def _requirements(analysis: Analysis, units: str | None) -> list[Block]:
-    if not analysis.stack_ups:
-        return []
-    rows = [
-        (
-            each.requirement.name,
-            words.measure_text(each.requirement),
-            words.limits_text(each),
-            words.span(each, each.judged if each.requirement.method == "worst-case" else each.worst_case),
-            words.span(each, each.rss),
-            words.rejects(each),
-            _word(each.holds) + " by RSS" * (each.requirement.method == "rss"),
-        )
-        for each in analysis.stack_ups
-    ]
-    headings = ["Requirement", "Measures", "Limits", "Worst case", "RSS, ±3σ", "Rejects", "Verdict"]
-    tones: list[Tone] = ["good" if each.holds else "bad" for each in analysis.stack_ups]
-    spread = "normal, with its limits at ±3σ" if analysis.options.distribution == "normal" else "uniform"
-    return [
-        Heading(titled("Requirements", units)),
-        Table(headings, rows, "llrrrrl", tones),
-        Paragraph(f"RSS and rejects take each dimension as {spread}."),
-    ]
-
-
-def _stack_shares(analysis: Analysis) -> list[Block]:
-    rows = [(each.requirement.name, words.shares(each.contributors[:_MOST_SHARES])) for each in analysis.stack_ups]
-    return [Table(["Requirement", "Largest shares"], rows, "ll")] if rows else []
-
-
 def _zones(analysis: Analysis, units: str | None, most: int | None) -> list[Block]:
+    if not analysis.zones:
+        return []
     blocks = [Heading(titled("Zones", units)), *_zone_table(analysis, analysis.zones, most)]
     if analysis.relative:
         blocks += [Heading(titled(f"Zones as seen from {analysis.options.relative_to}", units))]
@@ -265,7 +264,7 @@ def _zone_table(analysis: Analysis, zones: Mapping[str, Zone], most: int | None)
     doubtful = analysis.sampling.doubtful if analysis.sampling else ()
     tones: list[Tone] = ["warn" if name in doubtful else "neutral" for name in names]
     table = Table(["Feature", "Area", "Weight", "In x", "In y", "Largest shares"], rows, "lrrrrl", tones)
-    return [table, *_rest(len(zones) - len(rows), "zone")]
+    return [table, *words.rest(len(zones) - len(rows), "zone")]
 
 
 def _range(low: float, high: float, decimals: int) -> str:

@@ -61,7 +61,8 @@ def pasted(
     if len(lines) == 1 and len(lines[0]) == 1 and fill:
         return spec.with_cells(draft, {cell: value_of(lines[0][0], by_key[cell[1]].holds) for cell in fill}), ()
     named = _named_columns(lines[0], spec.columns) if len(lines) > 1 else None
-    if not (named and all(named)) and (foreign := spec.read_pasted(text)) is not None:
+    is_own = named and all(named) and not spec.reads_every_paste
+    if not is_own and (foreign := spec.read_pasted(text)) is not None:
         return _merged(model, foreign, rows), [each.text("window") for each in foreign.diagnostics]
     targets: Sequence[Column | None] = named or columns
     if named:

@@ -41,6 +41,9 @@ class TableSpec:
     For any other shape, override `rows`, `with_rows` and `cell_at`. Rows are never changed in place.
     """
 
+    reads_every_paste = False
+    """True to have `read_pasted` see the clipboard even where all of its headings are this table's own."""
+
     def __init__(self, key: str, title: str, columns: Sequence[Column], name_key: str = "") -> None:
         """`name_key` is the column of unique names, if there is one: new rows get a free name in it."""
         self.key, self.title, self.columns, self.name_key = key, title, columns, name_key

@@ -36,7 +36,7 @@ def boxes(middle: Any, width: float, height: float = TEXT_HEIGHT) -> Plane:
     return points
 
 
-class Sheet:
+class Occupancy:
     """Three layers: `text`, `lines` that no other may lie along, and `faint` marks that are only better avoided."""
 
     def __init__(self, width: float, height: float) -> None:

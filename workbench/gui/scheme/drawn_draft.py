@@ -7,10 +7,10 @@ from functools import cached_property
 
 from workbench.core.errors import InputError
 from workbench.files.draft import Draft, table_in
-from workbench.files.scheme.sketch import sketch
+from workbench.files.scheme.partial import partial_scheme
 from workbench.files.scheme.study import OPTION_KEYS, read_options
 from workbench.files.section import Section
-from workbench.gui.scheme.tables import origins
+from workbench.gui.scheme.dimension_table import origins
 from workbench.gui.study.document import RowKey
 from workbench.scheme import Analysis, Options, Scheme, analyze
 from workbench.scheme.steps import Origin, Step
@@ -18,22 +18,22 @@ from workbench.scheme.steps import Origin, Step
 MOST_AT_ONCE = 150  # Features whose zones are found on the window's thread, in a few hundredths of a second.
 
 
-class Shown:
+class DrawnDraft:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self._sketch = sketch(draft)
-        self.scheme = self._sketch.scheme
+        self._partial = partial_scheme(draft)
+        self.scheme = self._partial.scheme
         self.names = {key: list(table_in(draft, key)) for key in ("points", "segments")}
         self.keys = {name: (key, row) for key, names in self.names.items() for row, name in enumerate(names)}
         rows = {origin: row for row, origin in enumerate(origins(draft))}
-        self.rows: dict[Origin, int] = {drawn: rows[typed] for drawn, typed in self._sketch.origins.items()}
+        self.rows: dict[Origin, int] = {drawn: rows[typed] for drawn, typed in self._partial.origins.items()}
         """The table's row for each dimension of `scheme`."""
         self.dimensions = {row: drawn for drawn, row in self.rows.items()}
         self.small = len(self.keys) <= MOST_AT_ONCE
 
     @cached_property
     def _placed(self) -> tuple[Scheme, list[Step]] | None:
-        return self._sketch.placed()
+        return self._partial.placed()
 
     @cached_property
     def zones(self) -> Analysis | None:
@@ -49,7 +49,7 @@ class Shown:
         return None
 
     def typed_at(self, origin: Origin) -> Origin:
-        return self._sketch.origins[origin]
+        return self._partial.origins[origin]
 
     def feature(self, key: object) -> str | None:
         """The feature of a row: a point, a segment, or a dimension's target."""

@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 from workbench.core.errors import InputError
 from workbench.files.draft import Draft, list_in, table_in, tables_in
-from workbench.files.scheme.study import read_dimension, read_point, read_segment
+from workbench.files.scheme.dependencies import basic_dimensions, read_dimension, read_position
+from workbench.files.scheme.stacks import parameter_sections, read_parameter, read_stacks
+from workbench.files.scheme.study import read_point, read_segment
 from workbench.files.section import Section
-from workbench.scheme import Dependency, Dimension, Scheme
-from workbench.scheme.checks import check_dimension, coincide
+from workbench.scheme import Dependency, Dimension, Parameter, Scheme
+from workbench.scheme.checks import check_dimension, check_round_zones, coincide
 from workbench.scheme.plan import plan, root_points
 from workbench.scheme.steps import Origin, Step
 
@@ -17,7 +20,7 @@ _MOST_REPAIRS = 12  # Each takes a pass over the scheme, on the window's thread.
 
 
 @dataclass(frozen=True)
-class Sketch:
+class PartialScheme:
     """Every feature and dimension that makes sense by itself. `origins` says where each dimension is in the draft."""
 
     scheme: Scheme
@@ -43,7 +46,7 @@ class Sketch:
         return None
 
 
-def sketch(draft: Draft) -> Sketch:
+def partial_scheme(draft: Draft) -> PartialScheme:
     points, segments = {}, {}
     section = Section(table_in(draft, "points"), None)
     for name in section.table:
@@ -57,22 +60,46 @@ def sketch(draft: Draft) -> Sketch:
                 segments[name] = ends
     known = points.keys() | segments.keys()
     roots = dict.fromkeys(root for root in list_in(draft, "roots") if isinstance(root, str) and root in known)
-    scheme = Scheme(points, segments, tuple(roots))
+    scheme = Scheme(points, segments, tuple(roots), parameters=_parameters(draft))
     dependencies: list[Dependency] = []
-    origins = {}
+    origins: dict[Origin, Origin] = {}
     for index, table in enumerate(tables_in(draft, "dependency")):
         if isinstance(target := table.get("target"), str) and target in known:
-            dimensions: list[Dimension] = []
-            for row, each in enumerate(tables_in(table, "dimensions")):
-                with suppress(InputError):
-                    dimension = read_dimension(Section(each, None), target)
-                    check_dimension(scheme, target, dimension)
-                    origins[len(dependencies), len(dimensions)] = index, row
-                    dimensions.append(dimension)
-            # With a dimension missing, what is left would hold a segment's length or direction exact.
-            whole = len(dimensions) == len(list_in(table, "dimensions"))
-            dependencies.append(Dependency(target, tuple(dimensions), table.get("spare") is True or not whole))
-    return Sketch(replace(scheme, dependencies=tuple(dependencies)), origins)
+            dependency, rows = _dependency(table, target, scheme)
+            origins |= {(len(dependencies), number): (index, row) for number, row in enumerate(rows)}
+            dependencies.append(dependency)
+    return PartialScheme(replace(scheme, dependencies=tuple(dependencies)), origins)
+
+
+def _parameters(draft: Draft) -> dict[str, Parameter]:
+    with suppress(InputError):
+        return read_stacks(Section(draft, None))[0]
+    parameters = {}
+    with suppress(InputError):
+        for name, section in parameter_sections(Section(draft, None)).items():
+            with suppress(InputError):
+                parameters[name] = read_parameter([section])
+    return parameters
+
+
+def _dependency(table: Mapping[str, Any], target: str, features: Scheme) -> tuple[Dependency, list[int]]:
+    """With the row in `table` of each dimension that was kept. Those that a position implies share its row."""
+    dimensions: list[Dimension] = []
+    rows, section, spare = [], Section(table, None), table.get("spare") is True
+    for row, each in enumerate(tables_in(table, "dimensions")):
+        with suppress(InputError):
+            dimension = read_dimension(Section(each, None), target, features, basic="position" in table)
+            check_dimension(features, target, dimension)
+            dimensions.append(dimension)
+            rows.append(row)
+    # With a dimension missing, what is left would hold a segment's length or direction exact.
+    if len(dimensions) == len(list_in(table, "dimensions")):
+        with suppress(InputError):
+            basic = basic_dimensions(section, target, features) if "from" in table and not dimensions else []
+            whole = Dependency(target, (*dimensions, *basic), spare, read_position(section), section.number("float", 0))
+            check_round_zones(features, whole)
+            return whole, rows + [0] * len(basic)
+    return Dependency(target, tuple(dimensions), spare=True), rows
 
 
 def _without(scheme: Scheme, indexes: set[int], points: set[str]) -> Scheme:

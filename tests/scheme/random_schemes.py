@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from workbench.core.errors import InputError
-from workbench.scheme import Dependency, Dimension, Options, Scheme, analyze
+from workbench.scheme import Dependency, Dimension, Link, Options, Parameter, Position, Process, Scheme, Stack, analyze
 from workbench.scheme.steps import steps_of
 
 POINT_PAIRS = [("dx", "dy"), ("distance", "bearing"), ("dx", "distance"), ("bearing", "dy")]
@@ -37,6 +37,56 @@ def chain(count, tolerance=0.1):
     points = {name: (30.0 * index, 10.0 * (index % 2)) for index, name in enumerate(names)}
     links = [Dependency(name, both(last, tolerance)) for last, name in pairwise(names)]
     return Scheme(points, {}, ("P0",), tuple(links))
+
+
+def stack_of(parameters, least, most, method="worst-case", factors=None):
+    """A scheme of one stack, whose links are named a, b, c and so on."""
+    named = dict(zip("abcdefghijkl", parameters, strict=False))
+    links = [Link(name, factor) for name, factor in zip(named, factors or [1] * len(named), strict=True)]
+    return Scheme(parameters=named, stacks=[Stack("gap", links, least, most, method)])
+
+
+def random_stacks(seed, dimensions, count, links):
+    """Stacks that share dimensions, by both methods, with every kind of process and limits that can be met."""
+    pick, parameters, stacks = random.Random(seed), {}, []
+    for number in range(dimensions):
+        half = pick.choice([0.02, 0.05, 0.1])
+        process = Process(
+            pick.choice(["normal", "normal", "uniform", "triangular"]),
+            cp=pick.choice([1, 1.33]),
+            shift=pick.choice([0, 0, 0.2, -0.3]),
+            cost=round(pick.uniform(0.5, 8), 1),
+            tolerance_min=pick.choice([None, None, 0.004]),
+            tolerance_max=pick.choice([None, None, 0.06]),
+            fixed=half == 0.02 and pick.random() < 0.3,
+        )
+        parameters[f"d{number}"] = Parameter(round(pick.uniform(2, 90), 1), half, half, process)
+    for number in range(count):
+        names = [*list(parameters)[number::count], *pick.sample(list(parameters), links)]
+        chosen = [Link(name, pick.choice([1, 1, -1, -1, 0.5, -2])) for name in list(dict.fromkeys(names))]
+        nominal = sum(link.factor * parameters[link.name].nominal for link in chosen)
+        method = ("worst-case", "rss")[number % 2]
+        room = 0.05 * len(chosen) ** (1 if method == "worst-case" else 0.6) * pick.uniform(0.8, 1.5)
+        stacks.append(Stack(f"s{number}", chosen, nominal - room, nominal + room * pick.uniform(0.9, 1.2), method))
+    return Scheme(parameters=parameters, stacks=stacks)
+
+
+def with_named_and_round(scheme, seed, size):
+    """`scheme`, with some dimensions following parameters, and some points in round zones, all of about `size`."""
+    pick = random.Random(seed)
+    parameters = {name: Parameter(0, size * pick.random(), size * pick.random()) for name in "pqr"}
+
+    def dimension(old):
+        links = [Link(name, pick.choice([1, -1, 0.5])) for name in pick.sample("pqr", pick.randint(1, 2))]
+        return replace(old, minus=0, plus=0, follows=links) if pick.random() < 0.3 else old
+
+    def dependency(old):
+        new = replace(old, dimensions=[dimension(each) for each in old.dimensions])
+        if old.target not in scheme.points:
+            return new
+        return replace(new, position=pick.choice([None, Position(size, size / 3)]), clearance=pick.choice([0, size]))
+
+    return replace(scheme, parameters=parameters, dependencies=[dependency(each) for each in scheme.dependencies])
 
 
 class Maker:
@@ -168,8 +218,8 @@ class Maker:
         except InputError:
             return False
         for step in steps:
-            for moves, gauge in zip(step.moves.T, step.gauges, strict=True):
-                if abs(moves).max() > (300 if gauge.angular else 2):
+            for moves, measurement in zip(step.moves.T, step.measurements, strict=True):
+                if abs(moves).max() > (300 if measurement.angular else 2):
                     return False
         self.dependencies.append(dependency)
         return True

@@ -6,7 +6,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from workbench.gui.scheme.tables import DIMENSIONS, POINTS
+from workbench.gui.scheme.dimension_table import DIMENSIONS
+from workbench.gui.scheme.feature_tables import POINTS
 
 
 @pytest.fixture
@@ -220,6 +221,8 @@ def test_a_malformed_study_opens_with_its_fault_named(user, tmp_path, body):
     for table in page.tables:
         add_row(user, table)
         user.window.grab()
+        if table in ("stack", "parameters"):  # Or their empty cells would be asked for first.
+            user.document.undo_stack.undo()
     user.click_cell(page.tables["points"].model.rowCount() - 1, "x", table="points")
     user.paste("5\t5\n")  # Or the new point's empty cells would be asked for first.
     assert user.verdict.word == "Check input"

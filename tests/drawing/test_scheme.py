@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QFontMetricsF
 
-from tests.scheme.made import chain, made
+from tests.scheme.random_schemes import chain, made
 from workbench.drawing.paint import text_font
 from workbench.drawing.scheme.graph import graph_places, graph_scene
 from workbench.drawing.scheme.part import PartDrawing, suited_factor

@@ -40,6 +40,8 @@ class AugmentedGraph:
         for step in given:
             self._found.setdefault(identity(step), step)
         for step in given:
+            if step.discs:  # A position tolerance and a clearance belong to their own feature.
+                continue
             if step.target in scheme.points:
                 self._invert_point(step)
             else:

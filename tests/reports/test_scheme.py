@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.scheme.made import chain
+from tests.scheme.random_schemes import chain
 from workbench.reports.blocks import Paragraph, Table
 from workbench.reports.scheme import words
 from workbench.reports.scheme.report import changes, details, report, summary

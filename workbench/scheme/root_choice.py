@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, count
 
 from workbench.core.progress import Progress
-from workbench.scheme.augment import AugmentedGraph
-from workbench.scheme.model import ROUNDING, Scheme, Stage
-from workbench.scheme.search import Found, Roots, Search
+from workbench.scheme.augmented_graph import AugmentedGraph
+from workbench.scheme.model import Scheme, Stage
+from workbench.scheme.score import WORST, Score, beats
+from workbench.scheme.search import Candidate, Roots, Search
 
 # In the units of `Search.effort`.
 PROGRAM_EFFORT = 3_600_000
@@ -25,7 +26,7 @@ class RootChoice:
     """
 
     def __init__(
-        self, scheme: Scheme, graph: AugmentedGraph, search: Search, size: int, segments: int, cost: float
+        self, scheme: Scheme, graph: AugmentedGraph, search: Search, size: int, segments: int, score: Score
     ) -> None:
         self._scheme, self._search, self._size, self._segments = scheme, search, size, segments
         self._features = [*scheme.points, *(scheme.segments if segments else ())]
@@ -35,9 +36,9 @@ class RootChoice:
         ties += [(name, end) for name, ends in scheme.segments.items() for end in ends if segments]
         for one, other in ties:
             self._near[one][other] = self._near[other][one] = None
-        self._bound = cost * (1 - ROUNDING)  # A scheme is not changed for a gain that is only rounding.
-        self._open: list[tuple[float, Roots]] = []
-        self.best: Found | None = None
+        self._bound = score
+        self._open: list[tuple[Score, Roots]] = []
+        self.best: Candidate | None = None
         self.tried = 0
         self._scale = min(max(len(scheme.points) / _USUAL_POINTS, 1), 5)
         self.all_tried = False
@@ -47,8 +48,9 @@ class RootChoice:
         allowed = PROGRAM_EFFORT * self._scale
         limit = self._search.effort + allowed
         unseen = self._all_sets()
-        queue: list[tuple[float, int, Roots]] = [(0.0, 0, self._scheme.roots)] if self._scheme.roots else []
-        queue += [(0.0, 1, roots) for roots in self._central_sets()]
+        first = Score(0, 0, 0)
+        queue: list[tuple[Score, int, Roots]] = [(first, 0, self._scheme.roots)] if self._scheme.roots else []
+        queue += [(first, 1, roots) for roots in self._central_sets()]
         seen, ticket = {frozenset(roots) for _, _, roots in queue}, count(2)
         while not progress.cancelled:
             roots = heapq.heappop(queue)[2] if queue else next((s for s in unseen if frozenset(s) not in seen), None)
@@ -58,19 +60,19 @@ class RootChoice:
             if self._search.effort > limit:
                 return
             seen.add(frozenset(roots))
-            cost = self._try(roots)
-            for near in self._sets_near(roots) if math.isfinite(cost) else ():
+            score = self._try(roots)
+            for near in self._sets_near(roots) if score != WORST else ():
                 if frozenset(near) not in seen:
                     seen.add(frozenset(near))
-                    heapq.heappush(queue, (cost, next(ticket), near))
+                    heapq.heappush(queue, (score, next(ticket), near))
             self._report(progress, Stage("roots", 1 - max(limit - self._search.effort, 0) / allowed))
 
-    def polish(self, given: Found | None) -> None:
+    def polish(self, given: Candidate | None) -> None:
         """Improve the best graph step by step, or the one `given` if the dynamic program found none better."""
         if start := self.best or given:
             limit = self._search.effort + POLISH_EFFORT * self._scale
             found = self._search.polish(start, self._search.usable(start.roots) or [], limit)
-            if found.cost < self._bound:
+            if beats(found.score, self._bound):
                 self._keep(found)
 
     def prove(self, progress: Progress[Stage]) -> bool:
@@ -85,23 +87,23 @@ class RootChoice:
             self._report(progress, Stage("proof", (number + 1) / len(self._open)))
         return self.all_tried
 
-    def _try(self, roots: Roots) -> float:
+    def _try(self, roots: Roots) -> Score:
         self.tried += 1
         usable = self._search.usable(roots)
         if usable is None:
-            return math.inf
+            return WORST
         found = self._search.program(roots, usable, self._bound)
-        if found.steps is not None and found.cost < self._bound:
+        if found.steps is not None and beats(found.score, self._bound):
             self._keep(found)
         if not self._search.forced(roots, usable):
-            self._open.append((found.cost, roots))
-        return found.cost
+            self._open.append((found.score, roots))
+        return found.score
 
-    def _keep(self, found: Found) -> None:
-        self.best, self._bound = found, found.cost * (1 - ROUNDING)
+    def _keep(self, found: Candidate) -> None:
+        self.best, self._bound = found, found.score
 
     def _report(self, progress: Progress[Stage], stage: Stage) -> None:
-        cost = self._bound / (1 - ROUNDING)
+        cost = self._bound.cost
         progress.report(Stage(stage.name, stage.done, cost if math.isfinite(cost) else None))
 
     def _allowed(self, roots: Sequence[str]) -> bool:

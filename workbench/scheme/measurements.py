@@ -17,7 +17,7 @@ Measure = Literal["dx", "dy", "distance", "bearing", "across", "along", "angle"]
 
 
 @dataclass(frozen=True)
-class Gauge:
+class Measurement:
     """`points` are the reference's, then the target's. `side` is -1 for `across` to the right of the line."""
 
     measure: Measure
@@ -27,6 +27,10 @@ class Gauge:
     @property
     def angular(self) -> bool:
         return self.measure in ("bearing", "angle")
+
+    @property
+    def linear(self) -> bool:
+        return self.measure in ("dx", "dy")
 
     @property
     def unit(self) -> float:
@@ -68,10 +72,10 @@ def _read(measure: Measure, points: list[Any]) -> tuple[Any, tuple[Any, ...]]:
         return _direction(other * run.conjugate()), (swing, -swing, -turn, turn)
     offset = (points[2] - points[0]) * ahead.conjugate()
     if measure == "along":
-        value, slope, lever = offset.real, ahead, offset.imag * swing
+        value, slope, turning = offset.real, ahead, offset.imag * swing
     else:
-        value, slope, lever = offset.imag, 1j * ahead, -offset.real * swing
-    return value, (-slope - lever, lever, slope)
+        value, slope, turning = offset.imag, 1j * ahead, -offset.real * swing
+    return value, (-slope - turning, turning, slope)
 
 
 def _direction(run: Any) -> Any:

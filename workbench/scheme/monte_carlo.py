@@ -9,9 +9,9 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.plane import Plane, dot, pairs
 from workbench.core.progress import Progress, check_cancel
-from workbench.scheme.exact import Builder
+from workbench.scheme.exact_parts import Builder
+from workbench.scheme.linear_propagation import Spread, sides_of
 from workbench.scheme.model import ROUNDING, Scheme, Stage, positions
-from workbench.scheme.spread import Spread, sides_of
 
 # A zone is in doubt when a part falls outside by more than this share of its half width in that direction.
 _DOUBT = 0.05
@@ -43,7 +43,7 @@ class Sampling:
         return not self.doubtful and not self.unbuilt
 
 
-class _Fence:
+class _ZoneSides:
     """A zone's sides, as directions with the half width along each."""
 
     def __init__(self, spread: Spread) -> None:
@@ -73,11 +73,11 @@ def sample(
     progress: Progress[Stage],
 ) -> Sampling:
     """Judge the zones `judged`. The true sensitivities, `linear`, say which parts are extreme."""
-    fences = {}
+    sides = {}
     for name, spread in judged.items():
         check_cancel(progress)
-        fences[name] = _Fence(spread)
-    aimed = _aims(fences, count // 2)
+        sides[name] = _ZoneSides(spread)
+    aimed = _aims(sides, count // 2)
     shown: dict[str, Floats] = {}
     impossible: dict[str, None] = {}
     done = unbuilt = 0
@@ -91,25 +91,25 @@ def sample(
                 impossible[name] = None
             lost |= missing
             deviations = points[~missing] - builder.nominal[name]
-            fences[name].watch(deviations)
+            sides[name].watch(deviations)
             if name not in shown:
                 shown[name] = pairs(deviations[:_SHOWN] + positions(scheme)[name])
         done, unbuilt = done + len(lost), unbuilt + int(lost.sum())
         progress.report(Stage("sampling", done / count))
-    doubts = {name: fence.doubt(builder.size) for name, fence in fences.items()}
+    doubts = {name: zone.doubt(builder.size) for name, zone in sides.items()}
     doubtful = sorted((name for name in doubts if doubts[name] > _DOUBT), key=lambda name: -doubts[name])
-    escapes = {name: float(fence.escapes.max()) for name, fence in fences.items()}
+    escapes = {name: float(zone.escapes.max()) for name, zone in sides.items()}
     return Sampling(done, unbuilt, escapes, tuple(doubtful), tuple(impossible), shown)
 
 
-def _aims(fences: Mapping[str, _Fence], most: int) -> list[tuple[str, complex]]:
+def _aims(sides: Mapping[str, _ZoneSides], most: int) -> list[tuple[str, complex]]:
     """Points with a direction to push each in. Chance alone never finds the corners of a long chain's zone."""
-    largest = sorted(fences, key=lambda name: -fences[name].halves.max())
+    largest = sorted(sides, key=lambda name: -sides[name].halves.max())
     aims = [
-        (name, sign * complex(fences[name].normals[side]))
+        (name, sign * complex(sides[name].normals[side]))
         for side in range(_SIDES + len(_COMPASS))
         for name in largest[:most]
-        if side < len(fences[name].normals)
+        if side < len(sides[name].normals)
         for sign in (1, -1)
     ]
     return aims[:most]
@@ -120,18 +120,19 @@ def _scattered(builder: Builder, count: int, random: np.random.Generator) -> Ite
     for size in builder.batches(count):
         draw = random.uniform(-1, 1, (builder.rows, size))
         draw[:, (size + 1) // 2 :] = np.sign(draw[:, (size + 1) // 2 :])
-        yield draw
+        yield builder.sources.within_tolerance(draw)
 
 
 def _extreme(
     builder: Builder, linear: Mapping[str, Spread], aims: list[tuple[str, complex]], random: np.random.Generator
 ) -> Iterator[Floats]:
+    sources = builder.sources
     for start in range(0, len(aims), builder.batch):
         batch = aims[start : start + builder.batch]
         draw = random.choice([-1.0, 1.0], (builder.rows, len(batch)))
         for part, (name, direction) in enumerate(batch):
             _, columns, generators = linear[name]
             push = dot(direction, generators)
-            felt = abs(push) > ROUNDING * abs(generators)
-            draw[builder.rows_of(columns[felt]), part] = np.sign(push[felt])
-        yield draw
+            effects = sources.effects(columns, np.where(abs(push) > ROUNDING * abs(generators), push, 0))
+            np.copyto(draw[:, part], sources.worst_draw(effects), where=sources.sizes(effects) > 0)
+        yield sources.within_tolerance(draw)

@@ -12,16 +12,24 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.plane import Plane, cross, dot
 from workbench.core.progress import Progress, check_cancel
-from workbench.scheme.model import ROUNDING, Model, Scheme, Stage, positions
+from workbench.scheme.model import ROUNDING, Model, Scheme, Stage, followed_limits, positions
 from workbench.scheme.steps import Step
 
 # A step has up to 4 rows. In the cascade each row has a line of its own at each of the step's 2 points.
 ROWS = 4
-COLUMNS = 2 * ROWS
+LINE_COLUMNS = 2 * ROWS
+# A round zone is carried as the polygon of 64 sides around it, whose area is 0.08% too large. These are its generators
+# for a radius of 1. A requirement takes the true circle.
+_SIDE_PAIRS = 32
+CIRCLE: Plane = math.tan(math.pi / (2 * _SIDE_PAIRS)) * np.exp(1j * np.pi * np.arange(_SIDE_PAIRS) / _SIDE_PAIRS)
+COLUMNS = LINE_COLUMNS + 2 * _SIDE_PAIRS  # A step may have a position zone and a clearance.
 
 
 class Spread(NamedTuple):
-    """The zone's center lies `shift` from the nominal. Column `COLUMNS * step + row` is the cause of each generator."""
+    """The zone's center lies `shift` from the nominal. Each generator's column names its cause.
+
+    A step has `COLUMNS` of them: first its rows', and then its round zones'. The parameters count down from -1.
+    """
 
     shift: complex
     columns: Indexes
@@ -62,24 +70,41 @@ def summed(spreads: Sequence[Spread]) -> Spread:
     return Spread(shift, columns[firsts], generators)
 
 
-class Link:
+class Transfer:
     """A step under one model. `number` sets its columns apart from every other step's."""
 
     def __init__(self, scheme: Scheme, step: Step, number: int, model: Model) -> None:
         self.step = step
         self._cascade = model == "cascade"
         self._slopes = _interpolated(scheme, step) if self._cascade else step.slopes
-        self._columns = COLUMNS * number + np.arange(len(step.rows))
-        self._shifts: list[complex] = (step.moves @ step.middles).tolist()
-        self._own = step.moves * step.halves
+        self.columns = COLUMNS * number + np.arange(len(step.rows))
+        halves, middles = step.halves, step.middles
+        self._extras: list[list[Spread]] = [[] for _ in step.places]
+        if self._cascade and step.follows:  # It forgets shared causes, so each such dimension varies by itself.
+            limits = np.array([followed_limits(scheme, row.dimension) for row in step.rows])
+            minus, plus = limits.T * [measurement.unit for measurement in step.measurements]
+            halves, middles = halves + (plus + minus) / 2, middles + (plus - minus) / 2
+        else:
+            for row, name, factor in step.follows:
+                for extras, move in zip(self._extras, step.moves[:, row].tolist(), strict=True):
+                    extras.append(_of_parameter(scheme, name, factor * move))
+        for index, disc in enumerate(step.discs):
+            first = COLUMNS * number + LINE_COLUMNS + index * len(CIRCLE)
+            self._extras[0].append(Spread(0j, first + np.arange(len(CIRCLE)), disc.radius * CIRCLE))
+        self._shifts: list[complex] = (step.moves @ middles).tolist()
+        self._own = step.moves * halves
         self._carries = [self._carries_to(moves) for moves in step.moves.tolist()]
+
+    def carried(self, known: Mapping[str, Spread]) -> list[Spread]:
+        """What the points that the step needs pass on to each that it places, were its own dimensions exact."""
+        return [summed([carry.of(known[name]) for name, carry in carries.items()]) for carries in self._carries]
 
     def spreads(self, known: Mapping[str, Spread]) -> list[Spread]:
         """The spread of each point that the step places, from those of the points that it needs."""
         return [self._spread(slot, known) for slot in range(len(self._carries))]
 
     def _spread(self, slot: int, known: Mapping[str, Spread]) -> Spread:
-        carries, columns, own = self._carries[slot], self._columns, self._own[slot]
+        carries, columns, own = self._carries[slot], self.columns, self._own[slot]
         parts = [carry.of(known[name]) for name, carry in carries.items()]
         if self._cascade:
             columns = columns + ROWS * slot
@@ -92,6 +117,7 @@ class Link:
                     part if carry.straight.real > 0 else part._replace(generators=-part.generators)
                     for part, carry in zip(parts, carries.values(), strict=True)
                 ]
+        parts += self._extras[slot]
         carried = parts[0] if len(parts) == 1 else summed(parts)
         return Spread(
             carried.shift + self._shifts[slot],
@@ -111,12 +137,18 @@ class Link:
         return carries
 
 
-def links_of(scheme: Scheme, steps: Sequence[Step], model: Model, progress: Progress[Stage]) -> list[Link]:
-    links = []
+def transfers_of(scheme: Scheme, steps: Sequence[Step], model: Model, progress: Progress[Stage]) -> list[Transfer]:
+    transfers = []
     for number, step in enumerate(steps):
         check_cancel(progress)
-        links.append(Link(scheme, step, number, model))
-    return links
+        transfers.append(Transfer(scheme, step, number, model))
+    return transfers
+
+
+def _of_parameter(scheme: Scheme, name: str, move: complex) -> Spread:
+    parameter, column = scheme.parameters[name], -1 - list(scheme.parameters).index(name)
+    half, middle = (parameter.plus + parameter.minus) / 2, (parameter.plus - parameter.minus) / 2
+    return Spread(move * middle, np.array([column]), np.array([move * half]))
 
 
 def _tidied(factor: complex) -> complex:
@@ -135,10 +167,10 @@ def _interpolated(scheme: Scheme, step: Step) -> tuple[dict[str, complex], ...]:
     """The slopes as the cascade sees them: a reference segment acts through the foot of the point, and never swings."""
     at = positions(scheme)
     seen = []
-    for row, gauge, slopes in zip(step.rows, step.gauges, step.slopes, strict=True):
+    for row, measurement, slopes in zip(step.rows, step.measurements, step.slopes, strict=True):
         if row.dimension.reference in scheme.segments:
-            first, second, *own = gauge.points
-            if gauge.measure == "angle":
+            first, second, *own = measurement.points
+            if measurement.measure == "angle":
                 swing = 1j / (at[own[1]] - at[own[0]]).conjugate()
                 slopes = {own[0]: -swing, own[1]: swing}
             else:

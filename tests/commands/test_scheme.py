@@ -5,11 +5,12 @@ import tomllib
 import pytest
 from pypdf import PdfReader
 
-from tests.scheme.made import INVERTIBLE, RECIPES, made
+from tests.scheme.random_schemes import INVERTIBLE, RECIPES, made
 from workbench.core.errors import InputError
 from workbench.files.bundled import bundled
 from workbench.files.draft import new_draft, value_at
-from workbench.files.scheme.study import parse, revised
+from workbench.files.scheme.revising import revised
+from workbench.files.scheme.study import parse
 from workbench.files.study import write_study
 
 # Each sample's status, its cost, and its roots and cost when optimized.
@@ -19,6 +20,7 @@ SAMPLES = {
     "plate": (0, 0.234533, ["A"], 0.234533),
 }
 REALISTIC = ("gearbox_plate", "hinge_bracket")
+STACK_UPS = ("end_play", "end_play_table", "one_way_clutch", "stacked_blocks", "bolted_sensor")  # in test_stacks.py
 
 
 def sample(name):
@@ -34,7 +36,7 @@ def edited(tmp_path, name, old, new):
 
 
 def test_every_sample_is_tested():
-    assert {path.stem for path in sample("chain").parent.iterdir()} == {*SAMPLES, *REALISTIC}
+    assert {path.stem for path in sample("chain").parent.iterdir()} == {*SAMPLES, *REALISTIC, *STACK_UPS}
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -50,7 +52,8 @@ def test_a_zone_in_json(command):
     zone = command("scheme", sample("chain"), "--json").json["zones"]["B"]
     assert sorted(zone["vertices"]) == [[29.9, 9.9], [29.9, 10.1], [30.1, 9.9], [30.1, 10.1]]
     assert zone["contributors"][0] == {
-        "target": "B", "from": "A", "type": "dx", "end": None, "minus": 0.1, "plus": 0.1, "share": pytest.approx(0.5)
+        "target": "B", "from": "A", "type": "dx", "end": None, "minus": 0.1, "plus": 0.1, "share": pytest.approx(0.5),
+        "name": "B dx from A",
     }  # fmt: skip
 
 
@@ -125,7 +128,7 @@ REQUIRED = '\n[[requirement]]\nfrom = "A"\nto = "E"\n'
         ("chain", '["A"]', '["A", "B"]', '"B" is a root already'),
         ("chain", '["A"]', '["A", "A"]', "twice"),
         ("chain", '["A"]', '"A"', "a list of names"),
-        ("chain", 'target = "E"', 'target = "C"', "two dependencies"),
+        ("chain", 'target = "E"', 'target = "C"', "two sets of them"),
         ("chain", "E = [120, 0]", "E = [120, 0]\nF = [1, 1]", '"F" has no dimensions'),
         ("chain", "[30, 10]", "[30, nan]", 'y of "B" is nan'),
         ("chain", "[30, 10]", "[30, 10, 5]", "a position such as"),
@@ -150,7 +153,7 @@ REQUIRED = '\n[[requirement]]\nfrom = "A"\nto = "E"\n'
         ("plate", "[100, 0]", "[0, 0]", '"base" has no length'),
         ("plate", '["A", "B"]', '["A", "Z"]', 'ends at "Z"'),
         ("plate", "base = ", "H = ", "has the name of a point"),
-        ("plate", "", BASE, '"A" is a root, and "B" is placed by its own dependency'),
+        ("plate", "", BASE, '"A" is a root, and "B" is placed by its own dimensions'),
         ("plate", 'from = "A", type = "dx"', 'from = "base", type = "along"', "which ends at it"),
     ],
 )
