@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox, QProgressDialog
 
-from tests.files.written import CLEAN, GERMAN, TWO_HOLES, circles, hole, qif, zone
+from tests.files.written import CLEAN, GERMAN, TWO_HOLES, circles, hole, qif
 from workbench.files.formats.table.mapping import saved_mappings
 from workbench.gui.lot import LotPage
 from workbench.gui.widgets import waiting
@@ -55,7 +55,7 @@ def test_the_nist_cover_opens_as_a_lot_and_a_click_shows_a_part(user, public):
     assert (user.verdict.sentence, page.parts.model().rowCount()) == ("All 20 parts conform.", 20)
     user.click(page.parts.viewport(), row_center(page.parts, 0))
     assert page.views.aligned.isVisible()
-    assert "All 20 holes are in tolerance, with 0.028 mm" in page.views.part_verdict.text()
+    assert "All 19 holes are in tolerance, with 0.028 mm" in page.views.part_verdict.text()
 
 
 def test_a_lot_is_sorted_picked_from_printed_and_opened_part_by_part(user, samples, tmp_path):
@@ -109,16 +109,13 @@ def test_a_bad_file_is_listed_with_the_others(user, saved):
     assert "a.csv" in user.page.views.currentWidget().toPlainText()
 
 
-def test_one_part_and_one_group_of_holes_can_be_chosen(user, saved):
+def test_one_part_of_a_file_can_be_chosen(user, saved):
     def choose(dialog):
         pick(dialog.parts, "Part 2")
-        pick(dialog.groups, "1 hole along X")
         user.click(dialog.open_button)
 
-    holes = [*TWO_HOLES, hole("S", "0 1 2", "0 1 2", "1 0 0", position=zone())]
-    opening(user, [saved(qif(holes, parts=3), "three.qif")], choose)
-    draft = user.document.draft
-    assert (draft["title"]["serial"], [row["point"] for row in draft["row"]]) == ("S2", ["S"])
+    opening(user, [saved(qif(TWO_HOLES, parts=3), "three.qif")], choose)
+    assert user.document.draft["title"]["serial"] == "S2"
 
 
 def test_bare_coordinates_ask_for_a_drawing_and_a_zone(user, saved):

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QPushButton, QToolBar, QToolBu
 
 from workbench.gui.settings import recent_files, setting, settings
 from workbench.gui.shell import output
-from workbench.gui.shell.start_page import samples_of
+from workbench.gui.shell.start_page import report_samples, samples_of
 from workbench.gui.study.page import StudyPage
 from workbench.gui.study.plugin import STUDY_KINDS
 from workbench.gui.theme import THEMES, apply_theme, menu_text, set_icon
@@ -105,8 +105,8 @@ class Menus(QObject):
                 self._add(menu, f"{title}…", partial(window.ask_open_kind, title, kind))
         self._recent_menu = menu.addMenu("Open &recent")
         self._recent_menu.aboutToShow.connect(self._list_recent)
-        self._samples_menu = menu.addMenu("Open a sampl&e")
-        self._samples_menu.aboutToShow.connect(self._list_samples)
+        self.samples = menu.addMenu("Open a sampl&e")
+        self.samples.aboutToShow.connect(self._list_samples)
         menu.addSeparator()
         self.save = self._add(menu, "&Save", self._on_study(window.save), "save", _Key.Save, _is_study)
         save_as = self._on_study(partial(window.save, ask=True))
@@ -275,11 +275,14 @@ class Menus(QObject):
             self._recent_menu.addAction("None yet").setEnabled(False)
 
     def _list_samples(self) -> None:
-        if self._samples_menu.isEmpty():
+        if self.samples.isEmpty():
             for kind, registered in STUDY_KINDS.items():
-                menu = self._samples_menu.addMenu(registered.title)
+                menu = self.samples.addMenu(registered.title)
                 for path, name, _ in samples_of(kind):
                     menu.addAction(menu_text(name), partial(self._window.open_files, [path]))
+            menu = self.samples.addMenu("Inspection reports")
+            for name, path in report_samples().items():
+                menu.addAction(name, partial(self._window.open_files, [path]))
 
 
 def _is_study(page: Page) -> bool:

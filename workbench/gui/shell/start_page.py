@@ -30,6 +30,15 @@ def samples_of(kind: str) -> list[tuple[Path, str, str]]:
     return sorted(found, key=lambda sample: sample[1])
 
 
+def report_samples() -> dict[str, Path]:
+    """The sample of each measuring program's format, by the format's name."""
+    from workbench.files import formats  # The readers are not needed at the window's start.
+
+    paths = {formats.main_file_of(path) for path in (bundled("samples") / "reports").iterdir()}
+    sources = (formats.SourceFile(path, path.read_bytes(), formats.ReadOptions()) for path in paths)
+    return dict(sorted((formats.format_of(source).name, source.path) for source in sources))
+
+
 class _Link(QPushButton):
     """A line of text to click, cut short where the card is narrow."""
 
@@ -95,7 +104,9 @@ class StartPage(Page):
         words = QVBoxLayout()
         words.setSpacing(0)
         words.addWidget(label("Tolerance Workbench", "title"))
-        words.addWidget(label("Open a measured part (CSV, Excel, QIF) or a study, or drop its file here.", "muted"))
+        words.addWidget(
+            label("Open an inspection report, a table, probe points or a study, or drop its file here.", "muted")
+        )
         self.open_button = QPushButton(" Open a file…")
         self.open_button.setProperty("role", "primary")
         set_icon(self.open_button, "open", "#ffffff")
@@ -137,6 +148,8 @@ class StartPage(Page):
             column.addWidget(
                 self._link(lot, "A lot of brackets", "Many parts in one table, with each hole's capability.")
             )
+            report = bundled("samples") / "reports" / "calypso_chr.txt"
+            column.addWidget(self._link(report, "A Calypso report", "A measuring program's own file, read whole."))
         column.addStretch()
         return card
 

@@ -48,8 +48,10 @@ def _geometry(statement: Statement | None, shape: str, plane: str) -> _Geometry:
     values, is_round = statement.numbers, shape in ("circle", "cylinder")
     if is_round and len(values) < _ROUND_VALUES:
         raise InputError(f"line {statement.line}: {quoted(statement.label)} lacks its place, direction or diameter.")
-    if len(values) < 6 or not (is_round or shape in ("point", "plane")):
+    if len(values) < 6 or not (is_round or shape in ("point", "line", "plane")):
         return _Geometry()
+    if shape == "line" and "UNBND" not in statement.keywords:
+        return _Geometry() if "POL" in statement.keywords else _between(values[:3], values[3:6])
     place = values[:3]
     if "POL" in statement.keywords:
         radius, angle, height = place
@@ -62,6 +64,13 @@ def _geometry(statement: Statement | None, shape: str, plane: str) -> _Geometry:
         axis = _direction(_cosines(values[3:6]))
     diameter, length = [*values[6:8], None, None][:2] if is_round else (None, None)
     return _Geometry((place[0], place[1], place[2]), axis, diameter, length)
+
+
+def _between(start: list[float], end: list[float]) -> _Geometry:
+    """A bounded line is given by its two ends."""
+    x, y, z = ((one + other) / 2 for one, other in zip(start, end, strict=True))
+    length = math.dist(start, end) or 1.0
+    return _Geometry((x, y, z), _direction([(other - one) / length for one, other in zip(start, end, strict=True)]))
 
 
 def _cosines(angles: list[float]) -> list[float]:

@@ -1,0 +1,45 @@
+"""All of a report stays with the part: in a saved study, on Form 3, and through a migration."""
+
+import pytest
+from openpyxl import load_workbook
+
+from workbench import InputError
+from workbench.files.align.reading import read_pasted
+
+
+@pytest.mark.parametrize(
+    ("size", "verdict"), [(10, "conforms"), (10.015, "conforms"), (10.016, "rework"), (9.999, "rework")]
+)
+def test_an_iso_fit_in_a_table(saved, command, size, verdict):
+    path = saved(f"Hole,X,Y,X Nom,Y Nom,Position,Dia (mm),Dia Nom\nA,0,0,0,0,0.1,{size},10 H7\n")
+    assert command("align", path, "--json").json["verdict"] == verdict
+
+
+def test_a_paste_that_would_lose_a_tolerance_is_refused():
+    table = "Feature\tAxis\tNominal\tMeasured\t+Tol\t-Tol\nA\tX\t1\t1\t0.1\t0.1\nA\tY\t2\t2\t0.1\t0.1\n"
+    assert [row["point"] for row in read_pasted(table).draft["row"]] == ["A"]
+    with pytest.raises(InputError, match="Nothing was pasted"):
+        read_pasted(table + "A\tDepth\t5\t5.3\t0.1\t0.1\n")
+
+
+def test_form_3_lists_every_characteristic_under_its_own_number(samples, command, tmp_path):
+    found = command("align", samples / "reports" / "qdas.dfq", "--export", tmp_path / "form3.xlsx", "--json").json
+    numbers = [str(row[0]) for row in load_workbook(tmp_path / "form3.xlsx")["AS9102 Form 3"].values]
+    listed = [each["number"] for each in found["characteristics"]]
+    assert (len(listed), set(listed) <= set(numbers)) == (26, True)
+
+
+@pytest.mark.parametrize(
+    ("noted", "verdict", "effects"),
+    [
+        ('Not used: column "Depth".', "conforms", []),
+        ("Not checked: 2 other characteristics.", "conforms", ["caveat"]),
+        ("The file fails Flatness1.", "undecided", ["blocks-pass"]),
+    ],
+)
+def test_the_notes_of_a_study_of_format_1_become_caveats(saved, command, noted, verdict, effects):
+    row = '[[row]]\npoint = "A"\nx = 0\ny = 0\nx_nom = 0\ny_nom = 0\nposition = 0.1\n'
+    path = saved(f'# Noted on import: {noted}\nformat = 1\nkind = "align"\n{row}', "old.toml")
+    found = command("align", path, "--json").json
+    assert (found["verdict"], [each["effect"] for each in found["caveats"]]) == (verdict, effects)
+    assert found["warnings"] == [noted]
