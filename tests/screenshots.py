@@ -18,7 +18,7 @@ SHOTS = {
     "start": (None, "light"),
     "align": ("align/woodward_6.toml", "light"),
     "characteristics": ("reports/polyworks.csv", "light"),
-    "form": ("form/angularity_a.toml", "light"),
+    "form": ("form/milled_face.toml", "light"),
     "scheme": ("scheme/gearbox_plate.toml", "light"),
     "stacks": ("scheme/end_play.toml", "light"),
     "mechanism": ("mechanism/geneva.toml", "dark"),

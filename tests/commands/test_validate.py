@@ -16,7 +16,9 @@ def test_the_published_cases_pass_and_are_printed(command, tmp_path):
 
 
 def test_a_wrong_answer_fails_the_record(command, monkeypatch):
-    monkeypatch.setattr(Evaluation, "straightness", property(lambda self: self.lines[0].width + 1e-8))
+    monkeypatch.setattr(
+        Evaluation, "straightness", property(lambda self: self.lines[0].width + 1e-8 if self.lines else None)
+    )
     finished = command("validate")
     assert finished.status == 1
     assert finished.out.startswith("FAILED: 6 of ")

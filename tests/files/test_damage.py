@@ -16,8 +16,8 @@ from workbench.files.align.reading import read_parts
 from workbench.files.align.study import parse
 from workbench.files.convert.options import ImportOptions
 from workbench.files.dxf import read_outlines
+from workbench.files.form.reading import read_probes
 from workbench.files.formats.table.mapping import read_mapping
-from workbench.files.qif import read_point_sets
 from workbench.files.tables import grid_from_text, open_sheet, read_columns
 
 JUNK = [
@@ -98,7 +98,7 @@ def test_qif(saved, seed):
         content = damaged(content, seed + number)
         survives(saved(content), position=0.1)
         with suppress(InputError):
-            assert all(each.points.shape[1] == 3 for each in read_point_sets(content))
+            assert read_probes(saved(content), part=1).draft["points"]["x"]
 
 
 def _plate(document, space):

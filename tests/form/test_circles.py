@@ -135,7 +135,7 @@ def test_a_heap_of_points_has_a_zone_and_no_inscribed_circle():
 
 
 def test_two_holes_given_as_one_are_refused(monkeypatch):
-    monkeypatch.setattr("workbench.form.circles._LARGEST_SAMPLE", 40)  # The same refusal, sooner.
+    monkeypatch.setattr("workbench.form.fits.circles._LARGEST_SAMPLE", 40)  # The same refusal, sooner.
     ring = polar(np.arange(2000) * np.pi / 1000, 1)
     with pytest.raises(InputError, match="several holes"):
         fitted(np.concatenate([ring, moved(ring, 0, (5, 0))]))

@@ -167,7 +167,8 @@ EDGE = Feature([(0, 0), (5, 0.1), (9, 0)])
         (lambda: Options(shape="circle", method="simplex"), "for a circle"),
         (lambda: Options(tolerance=float("nan")), "tolerance is nan"),
         (lambda: Feature([(0, 0), (1, float("inf"))]), "point 2: y is inf"),
-        (lambda: Feature([(0, 0, 0)]), "rows of x and y"),
+        (lambda: Feature([(0, 0, 0, 0)]), "rows of x and y"),
+        (lambda: evaluate([Feature([(0, 0, 0), (1, 1, 1)])]), "3 coordinates, and a line needs rows of x and y"),
         (lambda: Feature([(0, 0)], left_out=[1]), "rows from 0 to 0"),
     ],
 )

@@ -17,7 +17,7 @@ from workbench.core.words import capitalized
 COMMANDS = {
     "align": "fit a measured part to its drawing, and find the fewest holes to rework",
     "lot": "align many parts, and show each hole's scatter and capability",
-    "form": "evaluate straightness, orientation or roundness",
+    "form": "evaluate flatness, roundness, cylindricity, orientation or profile",
     "scheme": "carry tolerances through a dimensioning scheme, and improve it",
     "mechanism": "test a mechanism's tolerances, and cure them",
     "validate": "run the published cases on this computer, and print the record",

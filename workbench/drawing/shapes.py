@@ -27,6 +27,16 @@ class Ink(Enum):
     ACCENT = auto()  # selected or hovered
     SECOND = auto()  # a second and a third series or part
     THIRD = auto()
+    LOWEST = auto()  # the bands of a colored map of heights
+    LOWER = auto()
+    LOW = auto()
+    LEVEL = auto()
+    HIGH = auto()
+    HIGHER = auto()
+    HIGHEST = auto()
+
+
+HEIGHT_INKS = (Ink.LOWEST, Ink.LOWER, Ink.LOW, Ink.LEVEL, Ink.HIGH, Ink.HIGHER, Ink.HIGHEST)
 
 
 Symbol = Literal["dot", "ring", "cross", "plus", "square", "diamond", "triangle", "target"]

@@ -82,6 +82,8 @@ def load_form(
         for key, value in (("shape", shape), ("feature", feature)):
             draft = draft if value is None else with_value(draft, ("options", key), value)
         study = parse(draft)
+        for message in {str(each): None for each in study.diagnostics if str(each) not in opened.warnings}:
+            warnings.warn(message, stacklevel=4)
         return study.features, study.options
 
     opened = read_probes(

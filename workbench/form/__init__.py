@@ -1,7 +1,32 @@
-"""Form and orientation of probed features: straightness, parallelism, perpendicularity, angularity and roundness."""
+"""Form, orientation and profile of probed lines, circles, planes, cylinders and outlines."""
 
 from workbench.form.evaluation import evaluate
 from workbench.form.inputs import Feature, Options
-from workbench.form.results import Circle, CircleZone, Evaluation, LineZone
+from workbench.form.outline import Outline
+from workbench.form.results import (
+    Circle,
+    CircleZone,
+    Cylinder,
+    CylinderZone,
+    Evaluation,
+    LineZone,
+    PlaneZone,
+    Pose,
+    ProfileZone,
+)
 
-__all__ = ["Circle", "CircleZone", "Evaluation", "Feature", "LineZone", "Options", "evaluate"]
+__all__ = [
+    "Circle",
+    "CircleZone",
+    "Cylinder",
+    "CylinderZone",
+    "Evaluation",
+    "Feature",
+    "LineZone",
+    "Options",
+    "Outline",
+    "PlaneZone",
+    "Pose",
+    "ProfileZone",
+    "evaluate",
+]

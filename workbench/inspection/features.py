@@ -1,8 +1,9 @@
 """Measured features in space, with their probe points. Lengths are in the inspection's unit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, Indexes
 
 Vector = tuple[float, float, float]
 Coordinates = tuple[float | None, float | None, float | None]
@@ -19,17 +20,21 @@ ROUND_SHAPES = ("circle", "cylinder", "")
 class ProbePoints:
     """The points that a feature was fitted to.
 
-    points: (n, 3).
+    points: (n, 3). z is NaN for a table that has none.
     stylus_radii: (n,), how far each point is from the surface. It is 0 for a compensated point, and NaN for a stylus
         center whose radius the file does not give.
     sets: the file's own names for the point sets that they come from.
     unused: (m, 3), the other points of those sets, which the file leaves out of the feature.
+    ranks: (n + m,), the order in which the file has the points and then the unused ones, if it is another than that.
+    names: (n + m), what the file calls them, if anything.
     """
 
     points: Floats
     stylus_radii: Floats
     sets: tuple[str, ...] = ()
     unused: Floats | None = None
+    ranks: Indexes | None = None
+    names: Sequence[str] | None = None
 
 
 @dataclass(frozen=True)

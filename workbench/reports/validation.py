@@ -58,7 +58,8 @@ def _align(draft: Draft) -> Answers:
 
 def _form(draft: Draft) -> Answers:
     result = form_file.parse(draft).evaluate()
-    return {"straightness": result.straightness, "orientation": result.orientation}
+    zones = ("straightness", "orientation", "roundness", "flatness", "cylindricity", "profile")
+    return {zone: getattr(result, zone) for zone in zones}
 
 
 def _scheme(draft: Draft) -> Answers:

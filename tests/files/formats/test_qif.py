@@ -1,6 +1,7 @@
 import base64
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,7 +17,7 @@ from workbench.files.align.reading import read_parts
 from workbench.files.align.record import group_names
 from workbench.files.align.study import parse
 from workbench.files.convert.options import ImportOptions, MissingZones
-from workbench.files.qif import read_point_sets
+from workbench.files.formats import SourceFile, format_of, parts_in
 
 
 def position(row):
@@ -221,15 +222,17 @@ def test_the_command_lists_the_parts_until_one_is_picked(command, saved):
 def point_sets(inner, count=2):
     more = f'<MeasuredPointSet id="50" count="{count}">{inner}<Compensated>false</Compensated></MeasuredPointSet>'
     link = "<PointList><WholePointSetId>50</WholePointSetId></PointList><Location>10.012"
-    return read_point_sets(qif(TWO_HOLES, more=more).replace("<Location>10.012", link).encode())
+    source = SourceFile(Path("part.qif"), qif(TWO_HOLES, more=more).replace("<Location>10.012", link).encode())
+    return [each for each in parts_in(source, format_of(source))[0].read().features if each.probes]
 
 
 def test_point_sets():
     (found,) = point_sets("<Points><!-- 9 9 9 -->1 2 3\n4 5 6</Points><ProbeRadius>1.5</ProbeRadius>")
-    assert found.points.tolist() == [[1, 2, 3], [4, 5, 6]]
-    assert (found.name, found.compensated, found.probe_radius, found.internal) == ("A", False, 1.5, True)
-    packed = base64.b64encode(found.points.astype("<f8").tobytes()).decode()
-    assert point_sets(f"<BinaryPoints>{packed}</BinaryPoints>")[0].points.tolist() == found.points.tolist()
+    assert found.probes.points.tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert (found.name, found.probes.stylus_radii.tolist(), found.internal) == ("A", [1.5, 1.5], True)
+    packed = base64.b64encode(found.probes.points.astype("<f8").tobytes()).decode()
+    (unpacked,) = point_sets(f"<BinaryPoints>{packed}</BinaryPoints>")
+    assert unpacked.probes.points.tolist() == found.probes.points.tolist()
     for inner in ("1 2 3 4 5", "1 2 3 4 5 nan", "1 2 3"):
         with pytest.raises(InputError, match="MeasuredPointSet 50"):
             point_sets(f"<Points>{inner}</Points>")

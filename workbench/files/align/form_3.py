@@ -11,12 +11,9 @@ from workbench.files.align.requirements import requirement_of
 from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Opened
 from workbench.files.export import Cells, Rounded, Tab
+from workbench.files.first_article import form_3_sheet
 from workbench.files.header import parse_header
 
-_HEADINGS = (
-    *("5. Char. No.", "6. Reference Location", "7. Characteristic Designator", "8. Requirement", "9. Results"),
-    *("10. Designed / Qualified Tooling", "11. Nonconformance Number", "12. Additional Data / Comments"),
-)
 _STATES = {True: "Conforms.", False: "DOES NOT CONFORM.", None: "NO RESULT."}
 
 
@@ -88,14 +85,6 @@ def form_3(
     more: Sequence[str] = (),
 ) -> Tab:
     """`more` are further headings. A lot has no one `alignment`."""
-    header = parse_header(opened.draft)
-    title = header.title
-    above: list[Cells] = [
-        ("AS9102 Form 3: Characteristic Accountability, Verification and Compatibility Evaluation",),
-        ("1. Part Number", "2. Part Name", "3. Serial Number", "4. FAIR Identifier"),
-        (title.drawing, title.part or header.name, title.serial),
-        (),
-    ]
     held = f" Locked: {listed(options.lock)}." if options.lock else ""
     held += f" Pivot: {options.pivot}." if options.pivot else ""
     held += f" A guard band of {brief(options.guard, 10)} counts against each hole." if options.guard else ""
@@ -103,11 +92,6 @@ def form_3(
         "Positions are diameters, before any rework. One that names datums is given to those datums, and any other "
         f"after a best fit of the holes that stay.{held}"
     )
-    below: list[Cells] = [
-        (),
-        (method,),
-        *((f"Caveat: {each.text('paper')}",) for each in (alignment.caveats if alignment else ())),
-        *((f"Note: {each}",) for each in opened.notes("paper")),
-        ("Prepared by", title.inspector, "Date", title.date_or_today()),
-    ]
-    return Tab("AS9102 Form 3", (*_HEADINGS, *more), rows, above, below)
+    caveats = [f"Caveat: {each.text('paper')}" for each in (alignment.caveats if alignment else ())]
+    notes = [f"Note: {each}" for each in opened.notes("paper")]
+    return form_3_sheet(parse_header(opened.draft), rows, [method, *caveats, *notes], more)

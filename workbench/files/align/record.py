@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from workbench.align.record import Record
-from workbench.core.diagnostics import EFFECTS, Diagnostic, verbatim
 from workbench.core.words import counted
+from workbench.files.caveats import parse_caveats
 from workbench.files.draft import Draft, list_in, table_in, tables_in, with_value
 from workbench.files.section import Section
 from workbench.inspection import Callout, Characteristic
@@ -16,7 +16,6 @@ GROUP_KEYS = ("view", "row", "datum", "callout")
 
 _INSPECTION_KEYS = ("format", "status", "agreed")
 _VIEW_KEYS = ("axis", "along", "fixed")
-_CAVEAT_KEYS = ("code", "message", "effect")
 _CHARACTERISTIC_KEYS = (
     *("name", "number", "kind", "feature", "value", "min", "max", "nominal", "status", "length"),
     *("tolerance", "modifier", "datums", "evaluated-as"),
@@ -44,10 +43,6 @@ def characteristic_table(found: Characteristic, evaluated_as: str) -> dict[str, 
     return {key: value for key, value in table.items() if value is not None and value != ""}
 
 
-def caveat_table(diagnostic: Diagnostic) -> dict[str, str]:
-    return {"code": diagnostic.code, "message": diagnostic.text("paper"), "effect": diagnostic.effect}
-
-
 def parse_view(table: Mapping[str, Any]) -> Record:
     view = Section(table, None).section("view", _VIEW_KEYS)
     return Record(axis=view.text("axis", "z"), along=view.text("along", "Z"), is_fixed=view.flag("fixed", False))
@@ -62,10 +57,7 @@ def parse_record(draft: Draft) -> Record:
         status=summary.choice("status", STATUSES, None),
         agreed=summary.integer("agreed", 0),
         characteristics=tuple((_characteristic(each), each.text("evaluated-as", "")) for each in listed),
-        diagnostics=tuple(
-            verbatim(each.text("code"), each.text("message"), each.choice("effect", EFFECTS, EFFECTS[-1]))
-            for each in top.sections("caveat", _CAVEAT_KEYS, "code")
-        ),
+        diagnostics=parse_caveats(top),
         axis=view.axis,
         along=view.along,
         is_fixed=view.is_fixed,

@@ -12,8 +12,9 @@ from workbench.align.callouts import frame_text
 from workbench.core.diagnostics import Diagnostic, Setting, affecting_verdict, blocker, note
 from workbench.core.errors import InputError, refusal
 from workbench.core.words import counted, listed
-from workbench.files.align.record import caveat_table, characteristic_table
+from workbench.files.align.record import characteristic_table
 from workbench.files.align.study import UNZONED_COLUMNS
+from workbench.files.caveats import caveat_table
 from workbench.files.convert.datums import Ties, frames_in, letters_in, tie_datums
 from workbench.files.convert.from_columns import holes_of_table
 from workbench.files.convert.from_features import FeatureRows, datum_name

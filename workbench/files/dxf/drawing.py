@@ -17,6 +17,7 @@ from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import counted, listed
+from workbench.files.dxf.curves import curve_edges
 
 _ESCAPED_LETTER = re.compile(r"\\U\+([0-9A-Fa-f]{4})")
 _BINARY = b"AutoCAD Binary DXF"
@@ -25,6 +26,8 @@ _MOST_ENTITIES = 1_000_000  # after expanding blocks, which can multiply a small
 _MOST_DEPTH = 50
 _FLAT = 1e-9  # relative; what a matrix may differ by from a turn and a scale in the XY plane
 _WHOLE_TURN = 1e-6  # radians that arcs may lack and still be a circle; files print angles to about eight places
+_CURVES = ("SPLINE", "ELLIPSE")
+_TAKEN = ("INSERT", "CIRCLE", "ARC", "LINE", "LWPOLYLINE", "POLYLINE", "TEXT", "ATTRIB", "MTEXT", *_CURVES)
 _UNITS = {1: ("in", 1.0), 2: ("in", 12.0), 4: ("mm", 1.0), 5: ("mm", 10.0), 6: ("mm", 1000.0)}
 _UNITS |= {8: ("in", 1e-6), 9: ("in", 1e-3), 10: ("in", 36.0), 13: ("mm", 1e-3), 14: ("mm", 100.0)}
 
@@ -36,6 +39,7 @@ class Drawing:
     circles (n, 3): x, y and radius, in the file's order. Arcs that make a whole turn come last, as circles too.
     edges (m, 5): start x and y, end x and y, and the angle turned in radians: 0 for a line, positive to the left.
     texts: each with its x and y. skipped: the curves that are neither lines nor arcs in the XY plane, as a warning.
+    accuracy: how far the arcs that stand for splines and ellipses may lie from them, if those were asked for.
     """
 
     units: str | None
@@ -44,6 +48,7 @@ class Drawing:
     texts: tuple[tuple[str, float, float], ...]
     warnings: tuple[str, ...]
     skipped: tuple[str, ...]
+    accuracy: float = 0.0
 
 
 def is_dxf(content: bytes) -> bool:
@@ -78,7 +83,7 @@ def _load(content: bytes) -> Any:
     return Document.read(io.TextIOWrapper(io.BytesIO(content), encoding, "replace"))
 
 
-def read_drawing(content: bytes) -> Drawing:
+def read_drawing(content: bytes, *, with_curves: bool = False) -> Drawing:
     if not is_dxf(content):
         hint = " It is a DWG: save it as DXF." if content.startswith(b"AC10") else ""
         raise InputError(f"this is not a DXF file.{hint}")
@@ -90,7 +95,9 @@ def read_drawing(content: bytes) -> Drawing:
         code = document.header.get("$INSUNITS", 0) if b"$INSUNITS" in content else 0
         units, scale = _UNITS.get(code, (None, 1.0))
         _count(document.modelspace(), {}, 0)
-        walk = _Walk({layer.dxf.name.casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()})
+        walk = _Walk(
+            {layer.dxf.name.casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()}, with_curves
+        )
         walk.through(document.modelspace(), Matrix44.scale(scale))
     circles, edges = np.reshape(walk.circles, (-1, 3)), np.reshape(walk.edges, (-1, 5))
     if not all((np.abs(array) <= limits.MAGNITUDE).all() for array in (circles, edges)):
@@ -101,7 +108,9 @@ def read_drawing(content: bytes) -> Drawing:
         warnings.append(f"Left out, as switched off or frozen: layer {listed(sorted(map(quoted, walk.hidden)))}.")
     kinds = listed([counted(count, kind) for kind, count in walk.skipped.items()])
     skipped = (f"Left out, as not lines or arcs in the XY plane: {kinds}.",) if kinds else ()
-    return Drawing(units, np.concatenate([circles, whole]), edges, tuple(walk.texts), tuple(warnings), skipped)
+    return Drawing(
+        units, np.concatenate([circles, whole]), edges, tuple(walk.texts), tuple(warnings), skipped, walk.accuracy
+    )
 
 
 def _count(entities: Iterable[Any], counts: dict[str, int], depth: int) -> int:
@@ -126,8 +135,9 @@ def _count(entities: Iterable[Any], counts: dict[str, int], depth: int) -> int:
 class _Walk:
     """Carries a matrix down through the blocks. ezdxf's own decomposition fails on a Z scale of 0."""
 
-    def __init__(self, hidden_layers: set[str]) -> None:
-        self._hidden_layers = hidden_layers
+    def __init__(self, hidden_layers: set[str], with_curves: bool) -> None:
+        self._hidden_layers, self._with_curves = hidden_layers, with_curves
+        self.accuracy = 0.0
         self.hidden: set[str] = set()
         self.skipped: Counter[str] = Counter()
         self.circles: list[tuple[float, float, float]] = []
@@ -137,9 +147,9 @@ class _Walk:
     def through(self, entities: Iterable[Any], matrix: Any, nested: bool = False) -> None:
         for entity in entities:
             kind = entity.dxftype()
-            if kind in ("SPLINE", "ELLIPSE"):
+            if kind in _CURVES and not self._with_curves:
                 self.skipped[kind.lower()] += 1
-            elif kind in ("INSERT", "CIRCLE", "ARC", "LINE", "LWPOLYLINE", "POLYLINE", "TEXT", "ATTRIB", "MTEXT"):
+            elif kind in _TAKEN:
                 layer = entity.dxf.layer
                 if layer.casefold() in self._hidden_layers and not (nested and layer == "0"):
                     self.hidden.add(layer)
@@ -156,12 +166,22 @@ class _Walk:
             x, y, _ = matrix.transform(at.insert if kind == "MTEXT" else ocs.to_wcs(at.insert))
             if math.isfinite(x + y):
                 self.texts.append((_unescaped(entity.plain_text()).strip(), x, y))
+        elif kind in _CURVES:
+            self._curve(kind, entity, matrix)
         elif kind == "LINE":
             self.edges.append((*matrix.transform(at.start).vec2, *matrix.transform(at.end).vec2, 0.0))
         elif kind == "POLYLINE" and not (entity.is_2d_polyline or entity.is_3d_polyline):
             self.skipped["mesh entity"] += 1
         else:
             self._planar(kind, entity, matrix, ocs)
+
+    def _curve(self, kind: str, entity: Any, matrix: Any) -> None:
+        if (found := curve_edges(entity, matrix)) is None:
+            self.skipped[f"tilted {kind.lower()}"] += 1
+            return
+        self.edges += map(tuple, found[0].tolist())
+        self.accuracy = max(self.accuracy, found[1])
+        limits.check_count(len(self.edges), _MOST_ENTITIES, "edges with the curves expanded")
 
     def _planar(self, kind: str, entity: Any, matrix: Any, ocs: Any) -> None:
         """An entity drawn in its own plane, which a mirror or an extrusion of -Z turns over."""

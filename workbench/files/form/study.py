@@ -1,7 +1,4 @@
-"""A Form draft, checked and turned into the engine's input.
-
-A scan may hold millions of points, so `[points]` has one list for each column, with "" for an empty cell.
-"""
+"""A Form draft, checked and turned into the engine's input."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,61 +6,84 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core import limits
-from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.diagnostics import Setting, blocker
-from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.arrays import Floats, Indexes
+from workbench.core.diagnostics import Diagnostic
+from workbench.core.errors import InputError, nearest_hint
 from workbench.core.progress import SILENT, Progress
-from workbench.core.words import listed
-from workbench.files.draft import Draft, with_value
+from workbench.files.caveats import parse_caveats
+from workbench.files.convert.views import checked_view, line_of_sight
+from workbench.files.draft import Draft
+from workbench.files.form.choosing import chosen_features, feature_named, probed_datums
+from workbench.files.form.outline import PROFILE_MATERIALS, outline_diagnostics, parse_outline
+from workbench.files.form.points import COLUMNS, Points, name_of, parse_points
+from workbench.files.form.reported import Reported, parse_reported, shared_tolerance
 from workbench.files.header import HEADER_KEYS, parse_header
+from workbench.files.projection import AXES, seen_along
 from workbench.files.section import Section, is_number
 from workbench.form import Evaluation, Feature, Options, evaluate
-from workbench.form.inputs import MATERIALS, METHODS, SHAPES, SURFACES
+from workbench.form.inputs import DATUM_SHAPES, MATERIALS, METHODS, SHAPES, SHAPES_IN_SPACE, SURFACES, Shape
 
-COLUMNS = ("feature", "point", "x", "y", "use")
 OPTION_KEYS = (
-    *("shape", "method", "angle", "material", "tolerance", "seed"),
-    *("feature", "datum", "probe-radius", "surface"),
+    *("shape", "method", "angle", "material", "tolerance", "seed", "feature", "datum", "probe-radius", "surface"),
+    *("axis", "second-datum", "turn", "filter", "outliers", "lock", "outside"),
 )
 CALLOUT_NUMBERS = ("x_nom", "y_nom", "position", "diameter_min", "diameter_max")
 CALLOUT_COLUMNS = (*CALLOUT_NUMBERS, "modifier")
 """What the drawing asks of a hole. A Form study only carries it, to hand it to Align."""
-FEATURE_COLUMNS = ("name", "probe_radius", "surface", *CALLOUT_COLUMNS)
+FEATURE_COLUMNS = ("name", "probe_radius", "surface", "direction", "edge", *CALLOUT_COLUMNS)
 MODIFIERS = ("RFS", "MMC", "LMC")
 
-_USE = {"": True, "yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}
+FORMS = {
+    "line": "straightness",
+    "circle": "roundness",
+    "plane": "flatness",
+    "cylinder": "cylindricity",
+    "profile": "profile",
+}
+"""What the zone of each shape is called."""
+FEWEST_POINTS = {"line": 2, "circle": 3, "plane": 3, "cylinder": 5, "profile": 1}
 
 
 @dataclass(frozen=True, eq=False)
 class FormStudy:
     """`rows` has, for each feature, the table's row of each of its points. `unused` names the other features.
 
-    `scant` has those of the others that are too small to be evaluated, with their rows. `sizes` has each feature's
-    least and greatest diameter, where the study holds them.
+    scant: those of the others that are too small to be evaluated, with their rows.
+    sizes: each feature's least and greatest diameter, where the study holds them.
+    axis: the one along which points in space are seen, for a shape in a plane.
+    reported: what the measuring program said of the features. tolerance_is_reported: the tolerance is taken from that.
+    drawing: the name of the file that a profile's outline came from. material: the side of it, as given.
+    datums: the lines and planes beside circles or cylinders, which are only handed on to Align.
+    diagnostics: what the reader found, what the view leaves unjudged, and what was left out of the outline.
     """
 
     features: tuple[Feature, ...]
     options: Options
     rows: tuple[Indexes, ...]
-    point_column: Sequence[object] = ()
+    points: Points
     unused: tuple[str, ...] = ()
     units: str | None = None
     scant: tuple[tuple[str, Indexes], ...] = ()
     sizes: tuple[tuple[float | None, float | None], ...] = ()
+    axis: str | None = None
+    reported: tuple[Reported, ...] = ()
+    tolerance_is_reported: bool = False
+    drawing: str = ""
+    material: str | None = None
+    datums: tuple[Feature, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def characteristic(self) -> str:
-        if self.options.shape == "circle":
-            return "roundness"
-        if self.options.angle is None:
-            return "straightness"
-        return {0.0: "parallelism", 90.0: "perpendicularity"}.get(self.options.angle % 180, "angularity")
+        shape, angle = self.options.shape, self.options.angle
+        if angle is None or shape not in DATUM_SHAPES:
+            return FORMS[shape]
+        return {0.0: "parallelism", 90.0: "perpendicularity"}.get(angle % 180, "angularity")
 
     def point_names(self, feature: int, points: Indexes) -> list[str]:
         """What the table calls some of a feature's points: their `point`, or else their row's number."""
         rows = self.rows[feature][points].tolist()
-        return [(name_of(self.point_column[row]) if self.point_column else "") or str(row + 1) for row in rows]
+        return [(name_of(self.points.names[row]) if self.points.names else "") or str(row + 1) for row in rows]
 
     def evaluate(self, progress: Progress[float] = SILENT) -> Evaluation:
         try:
@@ -72,137 +92,90 @@ class FormStudy:
             raise (error.within("", "options") if error.place else error) from None
 
 
-def name_of(cell: object) -> str:
-    """Names that are numbers are often typed without quotes."""
-    return cell.strip() if isinstance(cell, str) else str(cell).removesuffix(".0")
-
-
-def is_used(cell: object) -> bool | None:
-    """What a cell of the `use` column says; None if it is neither yes nor no."""
-    return _USE.get(name_of(cell).lower())
-
-
 def parse(draft: Draft) -> FormStudy:
-    top = Section(draft, (*HEADER_KEYS, "options", "points", "feature"))
+    top = Section(draft, (*HEADER_KEYS, "options", "points", "feature", "outline", "reported", "caveat"))
     header = parse_header(draft)
     given = top.section("options", OPTION_KEYS)
-    columns = _columns(top.section("points", COLUMNS))
-    xy = np.column_stack([_coordinates(columns, "x"), _coordinates(columns, "y")])
-    groups = feature_rows(columns.get("feature", ()), len(xy))
-    if "point" in columns:
-        _check_point_names(columns["point"], groups)
-    used = _used(columns.get("use", ()), len(xy))
+    points = parse_points(top.section("points", COLUMNS))
     details = feature_details(draft)
     for name, detail in details.items():
-        if name not in groups:
-            raise detail.error(f"no point belongs to it.{nearest_hint(name, filter(None, groups))}", "name")
-    options = _options(given)
-    chosen = _chosen(list(groups), given, options)
-    radius, surface = given.number("probe-radius", 0.0, least=0), given.choice("surface", SURFACES, SURFACES[0])
-    features, sizes = [], []
-    for name in chosen:
-        detail, rows = details.get(name, Section({}, ())), groups[name]
-        feature = Feature(
-            xy[rows] if len(groups) > 1 else xy,
-            name,
-            left_out=np.flatnonzero(~used[rows]),
-            probe_radius=detail.number("probe_radius", radius),
-            surface=detail.choice("surface", SURFACES, surface),
+        if name not in points.groups:
+            raise detail.error(f"no point belongs to it.{nearest_hint(name, filter(None, points.groups))}", "name")
+    shape = given.choice("shape", SHAPES, SHAPES[0])
+    datums = probed_datums(points, shape)
+    chosen = chosen_features([name for name in points.groups if name not in datums], given, shape)
+    coordinates, axis, diagnostics = _in_view(points, chosen, shape, given.choice("axis", AXES, None))
+    own = [details.get(name, Section({}, ())) for name in chosen]
+    features = tuple(
+        _feature(name, coordinates[name], points, detail, given) for name, detail in zip(chosen, own, strict=True)
+    )
+    reported = tuple(each for each in parse_reported(top) if each.feature in coordinates)
+    # An orientation or a profile in the file may be to other datums than the ones chosen here.
+    is_form = shape != "profile" and ("angle" not in given or shape not in DATUM_SHAPES)
+    inherited = shared_tolerance(reported, chosen, FORMS[shape]) if is_form else None
+    unused = tuple(name for name in points.groups if name not in coordinates)
+    return FormStudy(
+        features,
+        _options(top, given, shape, features, inherited),
+        rows=tuple(points.groups[name] for name in chosen),
+        points=points,
+        unused=unused,
+        units=header.units,
+        scant=_scant(points, [name for name in unused if name not in datums], shape),
+        sizes=tuple((detail.number("diameter_min", None), detail.number("diameter_max", None)) for detail in own),
+        axis=axis,
+        reported=reported,
+        tolerance_is_reported=inherited is not None and "tolerance" not in given,
+        drawing=top.section("outline", None).text("name", ""),
+        material=given.table.get("material"),
+        datums=tuple(
+            _feature(name, points.of(name), points, details.get(name, Section({}, ())), given) for name in datums
+        ),
+        diagnostics=(*parse_caveats(top), *diagnostics, *(outline_diagnostics(top) if shape == "profile" else ())),
+    )
+
+
+def _in_view(
+    points: Points, chosen: Sequence[str], shape: Shape, axis: str | None
+) -> tuple[Mapping[str, Floats], str | None, tuple[Diagnostic, ...]]:
+    """Each feature's coordinates as the shape needs them, the axis that they are seen along, and what that hides."""
+    coordinates = {name: points.of(name) for name in chosen}
+    in_space = points.coordinates.shape[1] == len(AXES)
+    if shape in SHAPES_IN_SPACE and not in_space:
+        raise InputError(
+            f"shape is {shape}, and the points have no z. A {shape} needs x, y and z.", ("options", "shape")
         )
-        features.append(feature)
-        sizes.append((detail.number("diameter_min", None), detail.number("diameter_max", None)))
-    unused = () if len(chosen) == len(groups) else tuple(name for name in groups if name not in chosen)
-    rows_of = tuple(groups[name] for name in chosen)
-    least = 3 if options.shape == "circle" else 2
-    scant = tuple((name, groups[name]) for name in unused if len(groups[name]) < least and used[groups[name]].any())
-    point_column = columns.get("point", ())
-    return FormStudy(tuple(features), options, rows_of, point_column, unused, header.units, scant, tuple(sizes))
+    if shape in SHAPES_IN_SPACE or not in_space:
+        return coordinates, None, ()
+    counted = {name: xyz[points.used[points.groups[name]]] for name, xyz in coordinates.items()}
+    counted = {name: xyz for name, xyz in counted.items() if len(xyz)} or coordinates
+    axis = axis or line_of_sight(counted, asking=False)
+    hidden = checked_view(counted, axis, shape)
+    return {name: seen_along(xyz, axis) for name, xyz in coordinates.items()}, axis, tuple(hidden)
 
 
-def _bad_cell(column: str, row: int, value: object, expected: str) -> InputError:
-    found = "missing" if value == "" else quoted(value)
-    return InputError(f"row {row + 1}: {column} is {found}, and {expected} was expected.", ("points", column, row))
+def _feature(name: str, coordinates: Floats, points: Points, detail: Section, given: Section) -> Feature:
+    axis = given.choice("axis", AXES, None)
+    return Feature(
+        coordinates,
+        name,
+        left_out=np.flatnonzero(~points.used[points.groups[name]]),
+        probe_radius=detail.number("probe_radius", given.number("probe-radius", 0.0, least=0)),
+        surface=detail.choice("surface", SURFACES, given.choice("surface", SURFACES, SURFACES[0])),
+        direction=_direction(detail) or (None if axis is None else [float(each == axis) for each in AXES]),
+    )
 
 
-def _columns(points: Section) -> dict[str, list[Any]]:
-    if not any(points.table.values()):
-        raise InputError("there are no points.", ("points",))
-    columns = {key: points.items(key) for key in COLUMNS if key in points or key in ("x", "y")}
-    count = len(columns["x"])
-    limits.check_count(count, limits.PROBE_POINTS, "probe points")
-    for key, cells in columns.items():
-        if len(cells) != count:
-            raise points.error(f"{key} has {len(cells):,} values, and {count:,} were expected, as x has.", key)
-    return columns
-
-
-def _coordinates(columns: Mapping[str, list[Any]], key: str) -> Floats:
-    cells = columns[key]
-    if set(map(type, cells)) == {float}:
-        values = np.array(cells)
-        if (np.abs(values) <= limits.MAGNITUDE).all():
-            return values
-    for row, cell in enumerate(cells):
-        if not is_number(cell):
-            huge = isinstance(cell, int | float) and limits.MAGNITUDE < abs(cell) < np.inf
-            raise _bad_cell(key, row, cell, f"a number within ±{limits.MAGNITUDE:g}" if huge else "a finite number")
-    return np.array(cells, dtype=float)
-
-
-def _check_plain(cells: Sequence[object], column: str, expected: str) -> None:
-    if not set(map(type, cells)) <= {str, int, bool}:
-        for row, cell in enumerate(cells):
-            if not (isinstance(cell, str | int) or is_number(cell)):
-                raise _bad_cell(column, row, cell, expected)
-
-
-def feature_rows(cells: Sequence[object], count: int) -> dict[str, Indexes]:
-    """Each feature's rows, in the order of their first. An empty cell goes with the row above."""
-    _check_plain(cells, "feature", "a name")
-    numbers: dict[str, int] = {}
-    number_of = {
-        cell: numbers.setdefault(name, len(numbers)) if (name := name_of(cell)) else -1 for cell in dict.fromkeys(cells)
-    }
-    if not numbers:
-        return {"": np.arange(count)}
-    limits.check_count(len(numbers), limits.HOLES, "features")
-    owners = np.fromiter(map(number_of.__getitem__, cells), np.intp, count)
-    if owners[0] < 0:
-        raise _bad_cell("feature", 0, "", "a name like those below it")
-    owners = owners[np.maximum.accumulate(np.where(owners < 0, 0, np.arange(count)))]
-    return dict(zip(numbers, np.split(owners.argsort(stable=True), np.bincount(owners).cumsum()[:-1]), strict=True))
-
-
-def _check_point_names(cells: Sequence[object], groups: Mapping[str, Indexes]) -> None:
-    _check_plain(cells, "point", "a name")
-    for rows in groups.values():
-        first: dict[str, int] = {}
-        for row in rows.tolist():
-            name = name_of(cells[row]) or str(row + 1)
-            if first.setdefault(name, row) != row:
-                raise InputError(
-                    f"row {row + 1}: point is {quoted(name)}, as in row {first[name] + 1}, and a name of its own was "
-                    "expected. A column that names holes or edges is headed feature.",
-                    ("points", "point", row),
-                )
-
-
-def _used(cells: Sequence[object], count: int) -> Flags:
-    if not cells:
-        return np.ones(count, bool)
-    _check_plain(cells, "use", "yes or no")
-    meanings = {cell: is_used(cell) for cell in dict.fromkeys(cells)}
-    for cell, meaning in meanings.items():
-        if meaning is None:
-            raise _bad_cell("use", cells.index(cell), cell, "yes or no")
-    return np.fromiter(map(meanings.__getitem__, cells), bool, count)
+def _scant(points: Points, unused: Sequence[str], shape: Shape) -> tuple[tuple[str, Indexes], ...]:
+    groups = ((name, points.groups[name]) for name in unused)
+    return tuple((name, rows) for name, rows in groups if len(rows) < FEWEST_POINTS[shape] and points.used[rows].any())
 
 
 def feature_details(draft: Draft) -> dict[str, Section]:
     """The checked `[[feature]]` tables, by name."""
     details: dict[str, Section] = {}
     for detail in Section(draft, None).sections("feature", FEATURE_COLUMNS):
-        if not (name := _named(detail, "name")):
+        if not (name := feature_named(detail, "name")):
             raise detail.wrong("name", "a feature's name")
         if details.setdefault(name, detail) is not detail:
             raise detail.error("it is listed twice.", "name")
@@ -210,92 +183,47 @@ def feature_details(draft: Draft) -> dict[str, Section]:
             detail.number(key, None, least=None if key.endswith("_nom") else 0)
         if detail.number("diameter_min", 0.0) > detail.number("diameter_max", np.inf):
             raise detail.wrong("diameter_max", "a number of at least diameter_min")
+        _direction(detail)
+        _check_edge(detail)
         detail.choice("surface", SURFACES, None)
         detail.choice("modifier", MODIFIERS, None)
     return details
 
 
-def _named(section: Section, key: str) -> str:
-    value = section.table.get(key, "")
-    if not (isinstance(value, str) or is_number(value)):
-        raise section.wrong(key, "a feature's name")
-    return name_of(value)
+def _direction(detail: Section) -> list[float] | None:
+    direction = detail.items("direction", None)
+    if direction is not None and not (
+        len(direction) == len(AXES) and all(map(is_number, direction)) and any(direction)
+    ):
+        raise detail.wrong("direction", "a list of three numbers that are not all 0")
+    return direction
 
 
-def _options(given: Section) -> Options:
-    shape, method = given.choice("shape", SHAPES, SHAPES[0]), given.choice("method", METHODS, METHODS[0])
-    angle, material = given.number("angle", None), given.choice("material", MATERIALS, None)
-    tolerance, seed = given.number("tolerance", None, least=0), given.integer("seed", 0)
+def _check_edge(detail: Section) -> None:
+    ends = detail.items("edge", [[0, 0], [1, 0]])
+    are_places = all(isinstance(end, list) and len(end) == 2 and all(map(is_number, end)) for end in ends)
+    if not (are_places and len(ends) == 2 and ends[0] != ends[1]):
+        raise detail.wrong("edge", "two different points on the drawing, as in [[0, 0], [100, 0]],")
+
+
+def _options(
+    top: Section, given: Section, shape: Shape, features: Sequence[Feature], tolerance: float | None
+) -> Options:
+    material = given.choice("material", (*MATERIALS, *PROFILE_MATERIALS), None)
+    values: dict[str, Any] = {
+        key: given.number(key, None) for key in ("angle", "turn", "filter", "outliers", "outside")
+    }
+    values |= {
+        "method": given.choice("method", METHODS, METHODS[0]),
+        "material": material if material in MATERIALS else None,
+        "tolerance": given.number("tolerance", tolerance, least=0),
+        "seed": given.integer("seed", 0),
+        "lock": given.table.get("lock", ()),
+    }
+    if shape == "profile":
+        is_sided = values["outside"] is not None or any(feature.probe_radius for feature in features)
+        values["outline"] = parse_outline(top, material, is_sided=is_sided)
     try:
-        return Options(
-            shape=shape, method=method, angle=angle, material=material, tolerance=tolerance, seed=seed, compare=True
-        )
+        return Options(shape=shape, compare=True, **values)
     except InputError as error:
         raise error.within("", "options") from None
-
-
-def _picked(names: Sequence[str], given: Section, key: str) -> str | None:
-    """The feature that the option `key` names, if it is given."""
-    if not (wanted := _named(given, key)):
-        return None
-    if wanted in names:
-        return wanted
-    if not any(names):
-        raise InputError(
-            f"{key} is {quoted(wanted)}, but the points have no feature names. Choose no {key}, or name them in a "
-            "column headed feature.",
-            ("options", key),
-        )
-    # Letter case may be left to chance, and a QIF feature, "CIRCLE2 (262)", goes by its name or its point set's id.
-    folded = wanted.casefold()
-    alike = [n for n in names if folded in (n.casefold(), *n.casefold().removesuffix(")").rsplit(" (", 1))]
-    if len(alike) != 1:
-        known = listed([quoted(name) for name in alike or names], joint="or")
-        raise InputError(f"{key} is {quoted(wanted)}, and {known} was expected.", ("options", key))
-    return alike[0]
-
-
-def is_datum(name: str) -> bool:
-    return name.casefold().split()[:1] == ["datum"]
-
-
-def _chosen(names: list[str], given: Section, options: Options) -> list[str]:
-    """The features to evaluate: every circle, or one line, or a datum and the line that is measured from it."""
-    feature = _picked(names, given, "feature")
-    if options.shape == "circle":
-        return names if feature is None else [feature]
-    datum = _picked(names, given, "datum")
-    if datum is None and (len(names) == 1 or (feature is not None and options.angle is None)):
-        return [feature or names[0]]
-    known = listed([quoted(name) for name in names], most=6)
-    if datum is None:
-        others = [name for name in names if name != feature]
-        datums = list(filter(is_datum, others))
-        if not datums and len(names) == 2:
-            datums = [name for name in others if name.casefold() != "measured"]
-        if len(datums) != 1:
-            template = (
-                "the features are {known}. Name the datum, or one feature to evaluate alone, or set the shape to "
-                "circle{setting}."
-            )
-            setting = Setting("--datum, --feature or --shape circle", "Options")
-            raise InputError(blocker("no-datum", template, known=known, setting=setting), ("options", "datum"))
-        datum = datums[0]
-    measured = [name for name in names if name != datum and feature in (None, name)]
-    if len(measured) != 1:
-        template = "the datum is {datum}, and one other of {known} was expected as the measured feature{setting}."
-        found = blocker(
-            "no-feature", template, datum=quoted(datum), known=known, setting=Setting("--feature", "Options")
-        )
-        raise InputError(found, ("options", "feature"))
-    return [datum, *measured]
-
-
-def with_use(draft: Draft, rows: Sequence[int], use: bool) -> Draft:
-    """`draft` with the points in `rows` counted again, or left out."""
-    points = draft["points"]
-    cells = list(points.get("use") or [True] * len(points["x"]))
-    for row in rows:
-        cells[row] = use
-    changed: Draft = with_value(draft, ("points", "use"), None if cells.count(True) == len(cells) else cells)
-    return changed

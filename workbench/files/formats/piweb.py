@@ -152,7 +152,12 @@ def _form(kind: str, header: Element, points: Floats) -> Inspection:
     xyz, flagged = np.column_stack([*xy, np.zeros(len(points))]), np.zeros(len(points), bool)
     for stretch, state in _assigned(header, "Points/States/*", len(points)):
         flagged[stretch.start : stretch.stop] |= (state.text or "None").strip() != "None"
-    probes = ProbePoints(xyz[~flagged], np.zeros(int((~flagged).sum())), unused=xyz[flagged] if flagged.any() else None)
+    probes = ProbePoints(
+        xyz[~flagged],
+        np.zeros(int((~flagged).sum())),
+        unused=xyz[flagged] if flagged.any() else None,
+        ranks=flagged.argsort(stable=True),
+    )
     shape, axis = ("line", (1.0, 0.0, 0.0)) if kind == "Straightness" else ("circle", (0.0, 0.0, 1.0))
     name, width = shape.capitalize(), (header.findtext("Tolerance") or "").strip()
     zones = [abs(_number(width, "the tolerance"))] if width else []

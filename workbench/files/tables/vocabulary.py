@@ -16,7 +16,7 @@ _WORDS = each_word(
     "messwert mesure mesuree reel medido real misurato reported atual",
     nominal="nominal nominals nom target basic theo theoretical design cad soll sollwert sollmass nennmass nennwert "
     "theorique nominale teorico",
-    dev="dev deviation delta diff abw abweichung abmass ecart desviacion desvio deviat",
+    dev="err dev deviation delta diff abw abweichung abmass ecart desviacion desvio deviat",
     plus="plus",
     minus="minus",
     upper="upper up hi high u ob obere oberes o sup superior superieure",

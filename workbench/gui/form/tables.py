@@ -6,8 +6,9 @@ from typing import Any, overload
 
 from workbench.core.errors import Place
 from workbench.files.draft import Draft, value_at, with_value
-from workbench.files.form.study import COLUMNS, MODIFIERS, name_of
-from workbench.form.inputs import SURFACES
+from workbench.files.form.points import COLUMNS, name_of
+from workbench.files.form.study import MODIFIERS
+from workbench.form.inputs import SHAPES_IN_SPACE, SURFACES
 from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 
 
@@ -57,11 +58,13 @@ class PointsTable(TableSpec):
             Column("point", "Point", "text", "A name for the point, in place of its row's number.", optional=True),
             Column("x", "x", needed=True),
             Column("y", "y", needed=True),
+            Column("z", "z", tip="A plane or a cylinder needs it.", optional=True),
             Column("use", "Use", "flag", "No leaves the point out. The report lists those left out.", default="yes"),
             Column(
                 "deviation",
                 "Deviation",
-                tip="From the fitted line, positive to its left; or from the fitted circle, positive outside.",
+                tip="Positive to the left of a line, along a plane's normal, away from a center or axis, and "
+                "outside the material of a profile.",
                 result=lambda solved, row: solved.result.deviation(row),
             ),
             Column("note", "Note", "text", result=lambda solved, row: solved.result.note(row)),
@@ -75,8 +78,12 @@ class PointsTable(TableSpec):
         return None if key == "use" and row.get(key) is True else row.get(key)
 
     def keys_in_use(self, draft: Draft) -> set[str]:
-        angled = value_at(draft, ("options", "angle")) is not None
-        return {*draft.get("points", {}), *["feature"] * angled}
+        used = set(draft.get("points", {}))
+        if value_at(draft, ("options", "angle")) is not None:
+            used.add("feature")
+        if value_at(draft, ("options", "shape")) in SHAPES_IN_SPACE:
+            used.add("z")
+        return used
 
     def cell_at(self, draft: Draft, place: Place) -> Cell | None:
         match place:

@@ -1,23 +1,28 @@
-"""The Form study's view: the features with their zones, and one feature's profile."""
+"""The Form study's view: the features with their zones, and a chart of one feature's deviations."""
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSplitter
 
-from workbench.core.diagnostics import verbatim
 from workbench.drawing.form import FormDrawing, bare_scene
 from workbench.drawing.shapes import Ink, Labels, Markers, Scene
+from workbench.files.convert.form_to_align import can_be_sent, sent_to_align
 from workbench.files.draft import Opened, value_at, with_value
-from workbench.files.form.holes import align_draft, left_out_note
-from workbench.files.form.study import FormStudy, is_used
+from workbench.files.form.nominals import with_outline
+from workbench.files.form.points import is_used
+from workbench.files.form.study import FormStudy
 from workbench.gui.form.outcome import Outcome
 from workbench.gui.study.document import Document, RowKey
 from workbench.gui.study.view import StudyView
 from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.gui.widgets.controls import Magnifier, action, label
+from workbench.gui.widgets.dialogs import ask_to_open, attempt
+from workbench.gui.widgets.waiting import waited_for
 
 _MOST_HIGHLIGHTED = 2_000
 _MOST_LISTED = 2_000
@@ -29,7 +34,7 @@ class FormView(StudyView[FormStudy, Outcome]):
         super().__init__(document)
         self._outcome: Outcome | None = None
         self._drawings: dict[Canvas, tuple[FormDrawing, float | None]] = {}
-        self.canvas, self.profile = Canvas("Features and zones"), Canvas("Profile")
+        self.canvas, self.chart = Canvas("Features and zones"), Canvas("Deviations")
         self.leave_out = action(
             self,
             "Leave out",
@@ -39,19 +44,22 @@ class FormView(StudyView[FormStudy, Outcome]):
         )
         self.use_all = action(self, "Use all points", self._use_all)
         self.send = action(
-            self, "Send to Align", self._send, "align", tip="Open the circles' centers and diameters as an Align study"
+            self, "Send to Align", self._send, "align", tip="Open the holes' centers and mating sizes as an Align study"
         )
-        self.commands += [self.leave_out, self.use_all, self.send]
+        self.load_outline = action(
+            self, "Load outline…", self._load_outline, tip="Judge the points' profile against a DXF drawing"
+        )
+        self.commands += [self.leave_out, self.use_all, self.load_outline, self.send]
         self.shown = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.shown.setMinimumContentsLength(12)
         self.magnifier = Magnifier()
         self.strip.add_labeled("Show", self.shown)
         self.strip.add_labeled("Magnify", self.magnifier)
         self.strip.add_stretch()
-        self.strip.addActions([self.leave_out, self.use_all])
+        self.strip.addActions([self.load_outline, self.leave_out, self.use_all])
         self.caution = label(role="notice", wrap=True)
         splitter = self.splitter = QSplitter(Qt.Orientation.Vertical)
-        for canvas in (self.canvas, self.profile):
+        for canvas in (self.canvas, self.chart):
             splitter.addWidget(canvas)
             canvas.tip = self._tip
             canvas.picked.connect(self.pick_row)
@@ -81,15 +89,17 @@ class FormView(StudyView[FormStudy, Outcome]):
     def _show_outcome(self, outcome: Outcome | None) -> None:
         self._outcome = outcome
         names = [feature.name for feature in outcome.study.features[:_MOST_LISTED]] if outcome else []
-        entries = ["All features", *names] if len(names) > 1 else [*filter(None, names)] or ["All points"]
+        first = "All features" if outcome and outcome.drawing.is_magnified else "Automatic"
+        entries = [first, *names] if len(names) > 1 else [*filter(None, names)] or ["All points"]
         if entries != [self.shown.itemText(index) for index in range(self.shown.count())]:
             self.shown.clear()
             self.shown.addItems(entries)
         self.shown.setEnabled(len(entries) > 1)
-        self.caution.setText(" ".join(outcome.cautions) if outcome else "")
+        self.caution.setText(" ".join(each.text("window") for each in outcome.diagnostics) if outcome else "")
         self.caution.setVisible(bool(self.caution.text()))
-        if outcome:  # A circle needs as much height as width, so its profile stands beside it.
-            self._stack(Qt.Orientation.Horizontal if outcome.evaluation.circles else Qt.Orientation.Vertical)
+        if outcome:
+            self._stack(Qt.Orientation.Vertical if outcome.drawing.is_wide else Qt.Orientation.Horizontal)
+            self.magnifier.setEnabled(outcome.drawing.is_magnified)
         self._draw()
         self._enable()
 
@@ -100,36 +110,39 @@ class FormView(StudyView[FormStudy, Outcome]):
 
     def _show_another(self) -> None:
         self._draw()
-        for canvas in (self.canvas, self.profile):
+        for canvas in (self.canvas, self.chart):
             canvas.zoom_to_fit()
 
     def _draw(self) -> None:
         self._drawings = {}
-        self.profile.setVisible(self._outcome is not None)
+        self.chart.setVisible(self._outcome is not None)
         if self._outcome is None:
             study = self.document.study if "points" in self.document.draft else None
             self.canvas.show_scene(Scene() if study is None else bare_scene(study))
             self.canvas.set_targets()
-        else:
-            drawing = self._outcome.drawing
-            drawing = drawing.only(self.shown.currentIndex() - 1) if self.shown.currentIndex() else drawing
-            self._put(self.canvas, drawing, self.magnifier.suggest(drawing.magnification()))
         self._follow_selection()
 
+    def _shows(self, canvas: Canvas, feature: int) -> bool:
+        return canvas in self._drawings and feature in self._drawings[canvas][0].shown
+
     def _put(self, canvas: Canvas, drawing: FormDrawing, factor: float | None) -> None:
+        is_another = canvas in self._drawings
         self._drawings[canvas] = drawing, factor
         scene = drawing.scene(factor)
-        if factor is None:  # One legend serves both canvases.
-            (index,) = drawing.traces
-            scene = replace(
-                scene,
-                shapes=[each if isinstance(each, Labels) else replace(each, legend="") for each in scene.shapes],
-                note="",
-            )
+        if factor is None:  # The main picture's legend serves the chart too.
+            (index,) = drawing.shown
+            shared = {getattr(each, "legend", "") for each in self.canvas.scene.shapes}
+            shapes = [
+                each if isinstance(each, Labels) or each.legend not in shared else replace(each, legend="")
+                for each in scene.shapes
+            ]
+            scene = replace(scene, shapes=shapes, note="")
             if (name := drawing.study.features[index].name) and scene.axes:
-                scene = replace(scene, axes=(f"Profile of {name}. {scene.axes[0]}", scene.axes[1]))
+                scene = replace(scene, axes=(f"{name}: {scene.axes[0]}", scene.axes[1]))
         canvas.show_scene(scene)
-        visible = {index: drawing.visible(index) for index in drawing.traces}
+        if is_another:
+            canvas.zoom_to_fit()
+        visible = {index: drawing.visible(index) for index in drawing.shown}
         keys = [
             ("points", row) for index, points in visible.items() for row in drawing.study.rows[index][points].tolist()
         ]
@@ -140,23 +153,23 @@ class FormView(StudyView[FormStudy, Outcome]):
         return [row for table, row in self.document.selection if table == "points"]
 
     def _follow_selection(self) -> None:
-        """The profile is that of the feature in sight, or of the selection, or else of the one that decides."""
+        """The chart is that of the feature in sight, or of the selection, or else of the one that decides."""
         chosen: dict[int, list[int]] = {}
         if (outcome := self._outcome) is not None:
             for index, point in filter(None, map(outcome.locate, self._selected_rows()[:_MOST_HIGHLIGHTED])):
                 chosen.setdefault(index, []).append(point)
             alone = self.shown.currentIndex() - 1
-            profiled = alone if alone >= 0 else next(iter(chosen), outcome.findings.deciding)
-            if self.profile not in self._drawings or profiled not in self._drawings[self.profile][0].traces:
-                another = self.profile in self._drawings
-                self._put(self.profile, outcome.drawing.only(profiled), None)
-                if another:
-                    self.profile.zoom_to_fit()
+            charted = alone if alone >= 0 else next(iter(chosen), outcome.findings.deciding)
+            if not self._shows(self.canvas, charted):
+                main = outcome.drawing.only(alone) if alone >= 0 else outcome.drawing.overview(charted)
+                self._put(self.canvas, main, self.magnifier.suggest(main.magnification()))
+            if not self._shows(self.chart, charted):
+                self._put(self.chart, outcome.drawing.only(charted), None)
         else:
             self.canvas.show_overlay("selection", ())
         for canvas, (drawing, factor) in self._drawings.items():
             places = [
-                drawing.positions(i, np.array(points), factor) for i, points in chosen.items() if i in drawing.traces
+                drawing.positions(i, np.array(points), factor) for i, points in chosen.items() if i in drawing.shown
             ]
             canvas.show_overlay(
                 "selection", [Markers(np.concatenate(places), "target", Ink.ACCENT, 22)] if places else []
@@ -168,16 +181,15 @@ class FormView(StudyView[FormStudy, Outcome]):
         if outcome is None or (found := outcome.locate(row)) is None:
             return ""
         index, point = found
-        feature, number = outcome.study.features[index], outcome.findings.number
-        title = f"Point {outcome.study.point_names(index, np.array([point]))[0]}" + f" of {feature.name}" * bool(
-            feature.name
+        findings, note = outcome.findings, outcome.note(row)[0]
+        coordinates = zip(findings.axes, outcome.study.features[index].points[point].tolist(), strict=True)
+        lines = (
+            f"Point {findings.points(index, np.array([point]))}{findings.of([index])}",
+            ", ".join(f"{axis} {findings.number(value)}" for axis, value in coordinates),
+            f"Deviation {outcome.deviation(row)[0]}" + (f" ({note})" if note else ""),
+            f"Double-click to {'take it back' if note == 'left out' else 'leave it out'}.",
         )
-        note = outcome.note(row)[0]
-        return (
-            f"{title}\nx {number(feature.xy[point, 0])}, y {number(feature.xy[point, 1])}\n"
-            f"Deviation {outcome.deviation(row)[0]}{f' ({note})' * bool(note)}\n"
-            f"Double-click to {'take it back' if note == 'left out' else 'leave it out'}."
-        )
+        return "\n".join(lines)
 
     # Commands
 
@@ -190,7 +202,7 @@ class FormView(StudyView[FormStudy, Outcome]):
         self.leave_out.setEnabled(bool(rows))
         self.leave_out.setText("Take back" if self._all_left_out(rows) else "Leave out")
         self.use_all.setEnabled(value_at(self.document.draft, ("points", "use")) is not None)
-        self.send.setEnabled(solved is not None and bool(solved.result.evaluation.circles))
+        self.send.setEnabled(solved is not None and can_be_sent(solved.result.evaluation))
 
     def _set_use(self, words: str, rows: list[int], use: bool | None) -> None:
         table, draft = self.document.plugin.tables[0], self.document.draft
@@ -214,11 +226,19 @@ class FormView(StudyView[FormStudy, Outcome]):
     def _use_all(self) -> None:
         self.document.edit("Use all points", with_value(self.document.draft, ("points", "use"), None))
 
+    def _load_outline(self) -> None:
+        for path in ask_to_open(self, "Load outline", ["DXF drawings (*.dxf)"]):
+            attempt(self, partial(self._take_outline, path))
+
+    def _take_outline(self, path: Path) -> None:
+        draft = self.document.draft
+        if changed := waited_for(self, f"Reading {path.name}", lambda: with_outline(draft, path)):
+            self.document.edit("Load outline", changed)
+
     def _send(self) -> None:
         if (solved := self.document.current) is not None:
             opened = self.document.opened
-            draft = align_draft(opened.draft, solved.study, solved.result.evaluation)
+            draft, diagnostics = sent_to_align(opened.draft, solved.study, solved.result.evaluation)
             # The source's checksum would vouch for numbers that an edit has changed.
             source = None if self.document.differs_from_source else opened.source
-            notes = (*opened.diagnostics, *(verbatim("points-left-out", each) for each in left_out_note(solved.study)))
-            self.wants_opened.emit(Opened(draft, source, diagnostics=notes))
+            self.wants_opened.emit(Opened(draft, source, diagnostics=(*opened.diagnostics, *diagnostics)))

@@ -39,7 +39,7 @@ class Kind:
 # Its icon, its samples' folder and its page of the manual have the same name.
 STUDY_KINDS = {
     "align": Kind("Align", "Does this part fit its drawing? If not, which are the fewest holes to redrill?"),
-    "form": Kind("Form", "How straight, round, parallel, square or true to angle is this feature?", "probe points"),
+    "form": Kind("Form", "How flat, round, straight, square or true to its outline is this feature?", "probe points"),
     "scheme": Kind(
         "Scheme", "Does the stack-up hold? Is there a better way to dimension and tolerance it?", "a stack table"
     ),

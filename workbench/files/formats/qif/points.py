@@ -48,6 +48,7 @@ class PointSets:
             np.concatenate([whole.stylus_radii[indexes] for whole, indexes in taken]),
             tuple(chosen),
             unused if len(unused) else None,
+            _ranks([(len(whole.points), indexes) for whole, indexes in taken]),
         )
 
     def of_no_feature(self) -> list[ProbePoints]:
@@ -117,6 +118,16 @@ class PointSets:
         if not (np.abs(numbers) <= limits.MAGNITUDE).all():
             raise ValueError(tag)
         return numbers
+
+
+def _ranks(taken: list[tuple[int, Indexes]]) -> Indexes:
+    """From each set's size and the points that are taken of it: where those and then the others stand in the sets."""
+    used, unused, start = [], [], 0
+    for count, indexes in taken:
+        used.append(start + indexes)
+        unused.append(start + np.delete(np.arange(count), indexes))
+        start += count
+    return np.concatenate([*used, *unused])
 
 
 def _compensated(element: Element, count: int) -> Flags:

@@ -1,0 +1,1 @@
+"""From fits to zones: one module a shape, each giving the evaluation of its features."""
