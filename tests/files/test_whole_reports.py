@@ -38,7 +38,7 @@ def test_form_3_lists_every_characteristic_under_its_own_number(samples, command
     ],
 )
 def test_the_notes_of_a_study_of_format_1_become_caveats(saved, command, noted, verdict, effects):
-    row = '[[row]]\npoint = "A"\nx = 0\ny = 0\nx_nom = 0\ny_nom = 0\nposition = 0.1\n'
+    row = "".join(f"[[row]]\nx = {x}\ny = 0\nx_nom = {x}\ny_nom = 0\nposition = 0.1\n" for x in (0, 30))
     path = saved(f'# Noted on import: {noted}\nformat = 1\nkind = "align"\n{row}', "old.toml")
     found = command("align", path, "--json").json
     assert (found["verdict"], [each["effect"] for each in found["caveats"]]) == (verdict, effects)

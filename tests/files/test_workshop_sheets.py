@@ -113,7 +113,7 @@ def test_a_bonus_does_not_count_twice(read):
         (placed("0,0", "50,0", "50,40"), "exactly on its nominal"),
         (
             by_axis("Tol,Dev", "X,5,5,0.1,0.3", "Y,0,0.01,0.1,0.01"),
-            "deviation of H1 X is not its measured value less its nominal",
+            "deviation of H1 X is not its measured value minus its nominal",
         ),
     ],
 )

@@ -86,12 +86,14 @@ def _disputes(names: list[str], saved: set[str], unsure: set[str]) -> Iterator[D
     """`saved` are the holes that only the fit brings in, and `unsure` those of them whose datums are not known."""
     if some := [name for name in names if name in unsure]:
         sentence = (
-            "The file reports {holes} out of position. Only a best fit brings it in, and the file does not say that "
-            "the datums allow one. Give the datums{setting}."
+            "The file reports {holes} out of position. The part passes only after a best fit, and the file does not "
+            "say that the datums allow one. Give the datums{setting}."
         )
         yield blocker("datums-needed", sentence, holes=_holes(some), setting=_SET_DATUMS)
     if some := [name for name in names if name not in saved]:
-        sentence = "The file reports {holes} out of tolerance. Nothing that is checked here explains it."
+        sentence = (
+            "The file reports {holes} out of tolerance. The values that we read do not show why. Look at the file."
+        )
         yield blocker("file-fails-hole", sentence, holes=_holes(some))
     if some := [name for name in names if name in saved and name not in unsure]:
         sentence = "The file reports {holes} out of position. It passes here by the best fit that is allowed."
@@ -111,7 +113,7 @@ def caveats_of_part(part: Part, options: Options, carried: Sequence[Characterist
         sentence = "Not measured, or not judged by the measuring program: {names}."
         yield blocker("no-result", sentence, names=listed(list(dict.fromkeys(unknown)), 4))
     if part.record.status not in (None, "pass", "fail"):
-        yield blocker("no-part-status", "The measuring program did not finish its verdict on this part.")
+        yield blocker("no-part-status", "The measuring program marks this part as neither passed nor failed.")
     if names := unchecked_holes(part):
         yield caveat("position-not-checked", "Not checked for position: {names}.", names=listed(names, 4))
     if not part.points and not part.record.characteristics:

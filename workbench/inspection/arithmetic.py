@@ -12,7 +12,7 @@ ROUNDINGS = 1.6
 
 _FINEST_STEP = 1e-9  # A workbook's cell shows no step, and its doubles carry noise.
 _SENTENCES = {
-    "deviation": "The file's deviation of {names} is not its measured value less its nominal.",
+    "deviation": "The file's deviation of {names} is not its measured value minus its nominal.",
     "mark": "The file's pass or fail mark on {names} does not follow from its value and limits. The stricter counts.",
     "position": "The file's position of {names} does not follow from its coordinates.",
     "bonus": "The file's bonus for {names} does not follow from the size. Ours is used.",

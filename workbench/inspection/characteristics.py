@@ -72,6 +72,8 @@ class Characteristic:
         return self.is_limited or self.callout is not None or self.status not in (None, "basic")
 
     def admits(self, value: float) -> bool:
+        if self.callout and self.min is None:  # A zone has no sign, though a program may print one.
+            value = abs(value)
         noise = _FLOAT_NOISE * abs(value)
         return (self.min is None or value >= self.min - noise) and (self.max is None or value <= self.max + noise)
 

@@ -14,33 +14,36 @@ Column = tuple[str, int, int]
 
 # Measuring programs group no digits, so a comma in a number is always its decimal mark.
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,30}[.,]?[0-9]{0,30}|[.,][0-9]{1,30})(?:[eE][-+]?[0-9]{1,3})?")
-_DECIMAL = re.compile(r"(?<![\w.,:/<])[-+]?[0-9]*[.,][0-9]+(?![\w.,:/>])")
+_ANGLE = re.compile(r"([-+]?)([0-9]{1,3})[°:] ?([0-5]?[0-9])(?:['′:] ?(?:([0-5]?[0-9](?:[.,][0-9]{1,9})?)[\"″]?)?)?")
 _WORD = re.compile(r"\S+")
 _LONGEST_LINE = 10_000  # characters; no report is printed a tenth as wide
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.replace("−", "-")))
+    """An angle counts: 45.5°, 45°30' or 45:30:00."""
+    cell = cell.replace("−", "-")
+    return bool(_NUMBER.fullmatch(cell.removesuffix("°")) or _ANGLE.fullmatch(cell))
 
 
 def number(cell: str, line: int, what: str) -> float | None:
     """The cell's value, or None if it is blank. `what` names its column in the complaint."""
     if is_blank(cell := cell.strip()):
         return None
-    if is_number(cell) and abs(value := float(cell.replace("−", "-").replace(",", "."))) <= limits.MAGNITUDE:
+    plain = cell.replace("−", "-").replace(",", ".").removesuffix("°")
+    if _NUMBER.fullmatch(plain) and abs(value := float(plain)) <= limits.MAGNITUDE:
         return value
+    if angle := _ANGLE.fullmatch(plain):
+        sign, degrees, minutes, seconds = angle.groups("0")
+        return round(int(degrees) + int(minutes) / 60 + float(seconds) / 3600, 10) * (-1 if sign == "-" else 1)
     raise InputError(f"line {line}: {what} is {quoted(cell)}, and a number was expected.")
 
 
 def step_of(cell: str) -> float:
     """The size of the last digit that the cell shows."""
-    decimals = cell.strip().replace(",", ".").partition(".")[2]
+    if angle := _ANGLE.fullmatch(cell.strip()):
+        return 1 / 3600 if angle[4] else 1 / 60
+    decimals = cell.strip().removesuffix("°").replace(",", ".").partition(".")[2]
     return 10.0 ** -len(decimals) if decimals.isdecimal() else 0.0
-
-
-def has_values(text: str) -> bool:
-    """Whether a line holds two or more numbers with decimals, as any row with a tolerance does."""
-    return len(_DECIMAL.findall(text)) > 1
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -71,7 +74,10 @@ def dimension(
 ) -> Characteristic:
     """A row with signed tolerances about its nominal. Tolerances of 0 and 0 stand for none."""
     low = high = None
-    if lower or upper:
+    value, is_angle = number(measured, line, "the measured value"), "angle" in kind or "winkel" in kind
+    if is_angle and value is not None and nominal is not None:  # 359.9° is next to 0°.
+        value = exact_sum(value, -360.0 * round((value - nominal) / 360))
+    if lower or upper or (nominal and (lower is None) != (upper is None)):  # A lone 0 makes the nominal a limit.
         base = nominal or 0.0
         low, high = (None if side is None else exact_sum(base, side) for side in (lower, upper))
     elif status == "pass":
@@ -79,13 +85,13 @@ def dimension(
     return Characteristic(
         name,
         kind,
-        value=number(measured, line, "the measured value"),
+        value=value,
         min=low,
         max=high,
         nominal=nominal,
         status=status,
         deviation=deviation,
-        is_length="angle" not in kind and "winkel" not in kind,
+        is_length=not is_angle,
         step=step_of(measured),
         line=line,
     )

@@ -17,26 +17,19 @@ _STATED_MODIFIER = re.compile(r"(?:@ ?|\bat )?(\(?(?<![a-z])(?:MMC|LMC|RFS)\b\)?
 _POSITION = re.compile(r"\s*(?:(?:true ?)?position|pos\.?|t\.?p\.?|⌖)(?![a-z])(?: ?[23]d\b)?(.*)", re.I)
 _FRAME_WORD = re.compile(r"\([MLS]\)|[ⓂⓁⓈ]|[0-9]*[.,][0-9]+|[^\W_]+(?:-[A-Z]\b)?")
 _FRAME_FILLERS = ("to", "wrt", "datum", "datums", "at", "ø")
+_GEOMETRIC = re.compile(
+    r"flatness|straightness|circularity|roundness|cylindricity|perpendicularity|parallelism|angularity|concentricity"
+    r"|symmetry|runout|profile"
+)
 _DATUM = re.compile(r"[A-Z](?:-[A-Z])?")
 _RUN_TOGETHER = re.compile(r"[A-H]{2,3}")
 _DATUM_SIGNS = {"MMC": "(M)", "LMC": "(L)", "RFS": ""}
 _FAILURES = {"fail", "failed", "nok", "not ok", "ng", "nio", "n i o", "out", "oot", "reject", "rejected", "bad"}
 _FAILURES |= {"rework", "scrap", "nonconforming", "no go", "falha", "falhou", "reprovado", "不合格"}
-_PASSES = {
-    "pass",
-    "passed",
-    "ok",
-    "io",
-    "i o",
-    "good",
-    "go",
-    "accept",
-    "accepted",
-    "conforms",
-    "passa",
-    "aprovado",
-    "合格",
-}
+_FAILURES |= {"non conforme", "no conforme", "nicht ok"}
+_PASSES = {"pass", "passed", "ok", "io", "i o", "good", "go", "accept", "accepted", "conforms", "passa", "aprovado"}
+_PASSES |= {"合格", "conforme", "conforming", "in", "in tol", "in tolerance", "intol", "in spec", "within tolerance"}
+_SIGNS: dict[str, Status] = {**dict.fromkeys("✓✔☑✅", "pass"), **dict.fromkeys("✗✘❌", "fail")}
 
 
 class PositionLabel(NamedTuple):
@@ -94,6 +87,11 @@ def kind_of(label: str) -> str:
     return KINDS.get(axis_of(label) or "") or other_kind(label)
 
 
+def is_geometric(kind: str) -> bool:
+    """Whether it is a form, an orientation or the like, which has a zone and no nominal."""
+    return bool(_GEOMETRIC.search(kind))
+
+
 def other_kind(label: str) -> str:
     """The label as a kind that cannot be taken for a hole's position, size or coordinate."""
     words = " ".join(label.split()).lower()
@@ -135,7 +133,7 @@ def split_modifier(text: str) -> tuple[str, str]:
 @lru_cache(4096)
 def mark_of(word: str) -> Status | None:
     """What a word such as "PASS" or "NOK" says. None for any other."""
-    said = heading_of(word).key
+    said = heading_of(word).key or word
     if said in _FAILURES or said.startswith("out of "):
         return "fail"
-    return "pass" if said in _PASSES else None
+    return "pass" if said in _PASSES else _SIGNS.get(said)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from workbench.core.errors import InputError
 from workbench.files.formats.base import Format, PendingPart, ready
-from workbench.files.formats.cells import dimension, geometric, has_values, is_number, number, numbered_lines
+from workbench.files.formats.cells import dimension, geometric, is_number, number, numbered_lines
 from workbench.files.formats.labels import kind_of, modifier_of
 from workbench.files.formats.names import DistinctNames
 from workbench.files.formats.printed import PrintedPart, shape_named
@@ -64,10 +64,9 @@ def _read_step(step: _Step, part: PrintedPart, names: DistinctNames) -> None:
                 part.start(Feature(name, shape_named(shape), internal=_is_internal(step), line=step.line))
         elif headings and (row := _row(text, headings)):
             part.add(_characteristic(line, name, *row), step.unit)
-        elif has_values(text):
-            part.unread(line, text.strip())
-        elif text.strip() and not name:
-            shape = text.strip()
+        elif text.strip():
+            part.remarks.take(line, text)
+            shape = shape if name else text.strip()
         above = text
 
 

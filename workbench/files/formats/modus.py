@@ -12,20 +12,20 @@ from workbench.files.formats.cells import (
     cut_at,
     dimension,
     geometric,
-    has_values,
     is_number,
     number,
     numbered_lines,
 )
-from workbench.files.formats.labels import kind_of
+from workbench.files.formats.labels import is_geometric, kind_of
 from workbench.files.formats.printed import PrintedPart, shape_named
+from workbench.files.formats.remarks import count_values
 from workbench.files.formats.source import SourceFile
 from workbench.files.tables import unit_named
 from workbench.inspection import Callout, Characteristic, Feature, Status
 
 _HEADING = re.compile(r'^[ "]*\((\w+)\)["\s,;]+ACTUAL["\s,;]+NOMINAL["\s,;]+LO-TOL', re.MULTILINE)
 _FEATURE = re.compile(r"([A-Za-z][A-Za-z -]{1,30}):(\S.*)")
-_ROW_LABEL = re.compile(r"\s*[A-Za-z]\S*(?: [A-Za-z]\S*)*")
+_ROW_LABEL = re.compile(r"\s*(?:[23]D|[A-Za-z])\S*(?: [A-Za-z]\S*)*")
 _GRAPHIC = re.compile(r"(?<!\S)(?=[-+*<>]*[*<>])[-+*<>]{3,}(?!\S)")
 _ITEM = re.compile(r"ITEM\s+(\S+)", re.I)
 _DATE = re.compile(r"[0-9]{1,2}-[A-Za-z]{3}-[0-9]{4}")
@@ -62,13 +62,13 @@ class _Report:
         cells = (
             [cell.strip() for cell in next(csv.reader([raw], delimiter=self._delimiter), [])] if self._delimiter else []
         )
-        text = " ".join(filter(None, cells)) if self._delimiter else raw.expandtabs()
+        text = "\t".join(filter(None, cells)) if self._delimiter else raw.expandtabs()
         if heading := _HEADING.match(raw):
             self._unit = unit_named(heading[1])
             words = [(cell, 0, 0) for cell in cells] or [(word[0], *word.span()) for word in re.finditer(r"\S+", text)]
             self._columns = [column for column in words[1:] if cells or column[0] != "GRAPHIC"]
         elif not self._columns:
-            self._take_title(text)
+            self._take_title(text.replace("\t", " "))
         elif not self._take_row(line, text, cells):
             self._take_words(line, text.strip())
 
@@ -94,8 +94,10 @@ class _Report:
             self.part.start(Feature(self._feature, shape_named(feature[1]) if len(between) == 1 else "pair", line=line))
         elif text.startswith("Nom.X"):
             self._in_point_table = True
-        elif (has_values(text) and not self._in_point_table) or _GRAPHIC.search(text):
-            self.part.unread(line, text)
+        elif _GRAPHIC.search(text):
+            self.part.remarks.unread.append((line, text))
+        elif not verdict and not (self._in_point_table and all(map(is_number, text.split()[1:]))):
+            self.part.remarks.take(line, text)
 
     def _take_row(self, line: int, text: str, cells: list[str]) -> bool:
         graphic = _GRAPHIC.search(text)
@@ -106,11 +108,15 @@ class _Report:
             found = _ROW_LABEL.match(text)
             label, bare = found[0].strip() if found else "", _GRAPHIC.sub(lambda each: " " * len(each[0]), text)
             row = cut_at(bare, self._columns, found.end()) if found else None
-        if not row or not label[:1].isalpha() or ":" in label or not is_number(row.get("ACTUAL", "")):
+        if not row or not _ROW_LABEL.match(label) or ":" in label:
             return False
-        if not graphic and not has_values(text):
+        is_measured, values = is_number(row.get("ACTUAL", "")), count_values(text)
+        is_unmeasured = not row.get("ACTUAL") and values > 0 and all(map(is_number, filter(None, row.values())))
+        if not (is_unmeasured or (is_measured and (graphic or values > 1))):
             return False
         status: Status | None = graphic and ("fail" if set(graphic[0]) & set("<>") else "pass")
+        if is_number(error := row.get("ERROR", "")) and number(error, line, "ERROR"):
+            status = "fail"
         self._failed += status == "fail"
         self.part.add(replace(self._characteristic(line, label, row, status), number=self._item), self._unit)
         return True
@@ -119,13 +125,14 @@ class _Report:
         nominal, lower, upper, deviation = (
             number(row.get(heading, ""), line, heading) for heading in ("NOMINAL", "LO-TOL", "HI-TOL", "DEVIATION")
         )
-        name, measured = f"{self._feature} {label}".strip(), row["ACTUAL"]
+        name, measured = f"{self._feature} {label}".strip(), row.get("ACTUAL", "")
         kind = "position" if label.startswith("TruePosition") else kind_of(label)
         if "profile" in kind:  # ACTUAL and NOMINAL hold its least and its greatest deviation.
             worse = measured if lower is not None and (number(measured, line, "ACTUAL") or 0) < lower else None
             measured, nominal = worse or row.get("NOMINAL") or measured, None
         # A zone stands under NOMINAL in the CSV, and under HI-TOL in the others.
-        zone = upper if nominal is None else nominal if upper is None and deviation is None and status else None
+        is_zone = bool(status) or kind == "position" or is_geometric(kind)
+        zone = upper if nominal is None else nominal if upper is None and deviation is None and is_zone else None
         if lower is None and zone is not None:
             shape = "spherical" if label.endswith("3D") else "diameter"
             callout = Callout(zone, includes_bonus=True, zone=shape)
@@ -144,7 +151,7 @@ class _Report:
 
     def finished(self) -> PrintedPart:
         if self._said_failed > self._failed:
-            sentence = "The report counts {said} out of tolerance, and only {found} of its rows were read as out."
+            sentence = "The report says that {said} rows are out of tolerance, but we found {found}."
             self.part.diagnostics.append(blocker("count-differs", sentence, said=self._said_failed, found=self._failed))
         return self.part
 

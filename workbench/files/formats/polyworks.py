@@ -5,22 +5,18 @@ from dataclasses import replace
 
 from workbench.core.errors import InputError, quoted
 from workbench.files.formats.base import Format, PendingPart, ready
-from workbench.files.formats.cells import check_last_line, dimension, geometric, has_values, is_number, number
-from workbench.files.formats.labels import kind_of, mark_of, position_label
+from workbench.files.formats.cells import check_last_line, dimension, geometric, is_number, number
+from workbench.files.formats.labels import PositionLabel, is_geometric, kind_of, mark_of, position_label, split_modifier
 from workbench.files.formats.printed import MOST_ROWS, PrintedPart
 from workbench.files.formats.source import SourceFile
 from workbench.files.tables import Sheet, heading_of, is_blank, unit_named
 from workbench.files.tables.numbers import exact_sum
 from workbench.files.tables.titles import title_of
-from workbench.inspection import Callout, Characteristic, Feature, Inspection, Status
+from workbench.inspection import Callout, Characteristic, Feature, Status
 
 _NEEDED = {"control", "meas", "tol", "test"}
 _EITHER_WAY = re.compile(r"(?:±|\+/?-|\ufffd) ?(\S+)")
 _TWO_SIDED = re.compile(r"(\S+?) ?/ ?(\S+)")
-_GEOMETRIC = re.compile(
-    r"flatness|straightness|circularity|roundness|cylindricity|perpendicularity|parallelism|angularity|concentricity"
-    r"|symmetry|runout|profile"
-)
 
 
 def _headings(row: list[str] | tuple[str, ...]) -> list[str]:
@@ -35,20 +31,20 @@ def is_polyworks(source: SourceFile) -> bool:
 
 
 def read_polyworks(source: SourceFile) -> list[PendingPart]:
-    """The sheets of a workbook are the tables of one part."""
-    part = PrintedPart(source.sheets[0].diagnostics)
+    """The sheets of a workbook are the tables of one part. A line such as "Piece, 2" starts the next part."""
+    parts = [PrintedPart(source.sheets[0].diagnostics)]
     for sheet in source.sheets:
-        _read_sheet(sheet, part, source)
-    found: Inspection = part.inspection()
-    return ready([found])
+        _read_sheet(sheet, parts, source)
+    return ready([part.inspection() for part in parts])
 
 
-def _read_sheet(sheet: Sheet, part: PrintedPart, source: SourceFile) -> None:
+def _read_sheet(sheet: Sheet, parts: list[PrintedPart], source: SourceFile) -> None:
     grid = sheet.grid(MOST_ROWS)
     headings: list[str] = []
     unit, frame, name = None, "", ""
     for line, row in zip(grid.lines, grid.rows, strict=True):
         cells, filled = dict(zip(headings, row, strict=False)), list(filter(None, row))
+        part = parts[-1]
         if "Control" in row and (own := _headings(list(row))):
             headings, name = own, ""
         elif filled[0] == "Units" and len(filled) == 2:
@@ -62,22 +58,26 @@ def _read_sheet(sheet: Sheet, part: PrintedPart, source: SourceFile) -> None:
                 name = cells["name"] or cells["control"]
                 part.start(Feature(name, frame=frame, line=line))
             part.add(_characteristic(line, name, cells), unit)
-        elif has_values(" ".join(filled)) or "fail" in map(mark_of, filled):
-            part.unread(line, " ".join(filled))
         else:
-            part.title |= {key: value for key, value in title_of("\t".join(filled)).items() if key != "units"}
+            title = {key: value for key, value in title_of("\t".join(filled)).items() if key != "units"}
+            if len(part) and part.title.get("serial", "") not in ("", title.get("serial", part.title.get("serial"))):
+                parts.append(PrintedPart(part.diagnostics))
+            parts[-1].title = part.title | title
+            if not title:
+                part.remarks.take(line, "\t".join(filled))
 
 
 def _characteristic(line: int, feature: str, cells: dict[str, str]) -> Characteristic:
     control, measured, tolerance, test = (cells.get(key, "") for key in ("control", "meas", "tol", "test"))
     name, kind = f"{feature} {control}", kind_of(control)
     nominal, deviation, excess = (number(cells.get(key, ""), line, key.title()) for key in ("nom", "dev", "out tol"))
-    status: Status | None = "fail" if excess else None if is_blank(test) else mark_of(test) or "unknown"
+    status: Status | None = "fail" if excess else None if is_blank(test) else _status(test)
     if kind.startswith(("position", "true position")) and kind != "position":
         kind = f"{kind} (not understood)"
-    if is_number(tolerance) and (kind == "position" or _GEOMETRIC.search(kind)):
-        label = position_label(control)
-        callout = Callout(number(tolerance, line, "Tol") or 0.0, *(label or ()))
+    zone, modifier = split_modifier(tolerance)
+    if is_number(zone) and (kind == "position" or is_geometric(kind)):
+        label = position_label(control) or PositionLabel("", ())
+        callout = Callout(number(zone, line, "Tol") or 0.0, modifier or label.modifier, label.datums)
         row = geometric(name, kind, line, measured=measured, callout=callout, status=status)
     else:
         value = number(measured, line, "Meas")
@@ -98,6 +98,11 @@ def _characteristic(line: int, feature: str, cells: dict[str, str]) -> Character
     return replace(row, number=cells.get("char no", ""))
 
 
+def _status(test: str) -> Status:
+    """A warning is a pass that is near its limit."""
+    return "pass" if test.casefold() == "warning" else mark_of(test) or "unknown"
+
+
 def _sides(tolerance: str, line: int) -> tuple[float | None, float | None]:
     if is_blank(tolerance):
         return None, None
@@ -108,8 +113,8 @@ def _sides(tolerance: str, line: int) -> tuple[float | None, float | None]:
         lower, upper = sorted(number(side, line, "Tol") or 0.0 for side in sides.groups())
         return lower, upper
     if is_number(tolerance):
-        both = abs(number(tolerance, line, "Tol") or 0.0)
-        return -both, both
+        size = abs(number(tolerance, line, "Tol") or 0.0)
+        return 0.0 if tolerance[0] == "+" else -size, 0.0 if tolerance[0] in "-−" else size
     raise InputError(f"line {line}: Tol is {quoted(tolerance)}, and one such as ±0.1 or 0.1/-0.05 was expected.")
 
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from workbench.core import limits
-from workbench.core.diagnostics import Diagnostic, blocker, note
+from workbench.core.diagnostics import Diagnostic, note
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
+from workbench.files.formats.remarks import Remarks
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.inspection import COORDINATES, Characteristic, Feature, Inspection, Status
 
@@ -68,11 +69,11 @@ class PrintedPart:
         self._blocks: dict[str, list[_Block]] = {}
         self._block: _Block | None = None
         self._rows: list[Characteristic] = []
-        self._unread: list[tuple[int, str]] = []
+        self.remarks = Remarks()
         self._converted: set[str] = set()
 
     def __len__(self) -> int:
-        return len(self._rows) + len(self._unread)
+        return len(self._rows) + len(self.remarks)
 
     def start(self, feature: Feature, unit: str | None = None) -> None:
         """The rows that follow are of this feature. A name that comes again is the same feature."""
@@ -102,10 +103,6 @@ class PrintedPart:
         self._rows.append(row)
         limits.check_count(len(self._rows), MOST_ROWS, "rows")
 
-    def unread(self, line: int, text: str) -> None:
-        """A row that may hold a tolerance, and that was not understood."""
-        self._unread.append((line, text))
-
     def mark(self, status: Status | None) -> None:
         """The report's verdict on the part. A failure anywhere stands."""
         self.status = "fail" if self.status == "fail" else status or self.status
@@ -120,7 +117,7 @@ class PrintedPart:
 
     def inspection(self, *, is_report: bool = True) -> Inspection:
         if not self._rows and not (is_report and any(map(_has_place, self._blocks.values()))):
-            where = f" Line {self._unread[0][0]} was not understood." if self._unread else ""
+            where = "".join(f" Line {line} was not understood." for line, _ in self.remarks.unread[:1])
             raise InputError(f"it holds no measured values.{where}")
         features, apart = [], set[int]()
         for blocks in self._blocks.values():
@@ -144,14 +141,7 @@ class PrintedPart:
         if self._converted:
             sentence = "Lengths in {others} were converted to {units}."
             found.append(note("units-converted", sentence, others=listed(sorted(self._converted)), units=self.units))
-        if self._unread:
-            found.append(unread_rows(self._unread))
-        return found
-
-
-def unread_rows(rows: Sequence[tuple[int, str]]) -> Diagnostic:
-    shown = [f"{line} ({quoted(text)})" for line, text in rows[:3]] + [str(line) for line, _ in rows[3:]]
-    return blocker("unread-row", "Not understood, and so not checked: line {lines}.", lines=listed(shown, 4))
+        return found + self.remarks.diagnostics()
 
 
 def _has_place(blocks: list[_Block]) -> bool:

@@ -10,7 +10,6 @@ from workbench.files.formats.cells import (
     cut_at,
     dimension,
     geometric,
-    has_values,
     is_number,
     number,
     numbered_lines,
@@ -18,6 +17,7 @@ from workbench.files.formats.cells import (
 from workbench.files.formats.labels import kind_of, mark_of, position_label
 from workbench.files.formats.names import DistinctNames
 from workbench.files.formats.printed import PrintedPart, shape_named
+from workbench.files.formats.remarks import count_values
 from workbench.files.formats.source import SourceFile
 from workbench.files.formats.table.roles import role_of
 from workbench.files.tables.titles import unit_in
@@ -65,9 +65,10 @@ def read_qvpak(source: SourceFile) -> list[PendingPart]:
         elif equals and columns and len(label) < _LONGEST_LABEL and (cells := _cells(text, columns, len(label) + 1)):
             part.add(_characteristic(line, name, label.strip(), cells), unit)
             empty = None
-        elif has_values(text) or "fail" in map(mark_of, text.split()):
-            part.unread(line, text.strip())
+        elif (equals and name and count_values(text)) or "fail" in map(mark_of, text.split()[-1:]):
+            part.remarks.unread.append((line, text))
         else:
+            part.remarks.take(line, text)
             unit = unit_in(text) or unit
     if empty:
         raise InputError(f"it is cut off: {quoted(name)} on line {empty} has no values.")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from workbench.files.formats.base import Format, PendingPart, ready
-from workbench.files.formats.cells import check_last_line, dimension, geometric, has_values, number
-from workbench.files.formats.labels import datums_in, kind_of, other_kind, split_label
+from workbench.files.formats.cells import check_last_line, dimension, geometric, number
+from workbench.files.formats.labels import datums_in, kind_of, mark_of, other_kind, split_label
 from workbench.files.formats.printed import MOST_ROWS, PrintedPart
 from workbench.files.formats.source import SourceFile
 from workbench.files.tables import heading_of, is_blank, unit_named
@@ -45,8 +45,8 @@ def read_zeiss_inspect(source: SourceFile) -> list[PendingPart]:
                 part.start(Feature(feature[0], frame=feature[1], line=line))
             started, own_unit = feature, _take_units(cells)
             part.add(_characteristic(line, feature[0], cells), own_unit or unit)
-        elif has_values(" ".join(row)):
-            part.unread(line, " ".join(row))
+        else:
+            part.remarks.take(line, "\t".join(filter(None, row)))
     return ready([part.inspection()])
 
 
@@ -65,7 +65,10 @@ def _characteristic(line: int, feature: str, cells: dict[str, str]) -> Character
         number(cells.get(key, ""), line, key.title()) for key in ("nominal", "tol minus", "tol plus", "dev")
     )
     out = cells.get("out", "")
-    status: Status | None = None if is_blank(measured) else "pass" if not out.strip("+-0.,") else "fail"
+    if is_blank(measured) and nominal is None and deviation is not None:  # A surface point has only its deviation.
+        measured, nominal = cells["dev"], 0.0
+    is_out = (bool(out.strip("+-0.,")) and mark_of(out) != "pass") or mark_of(cells.get("check", "")) == "fail"
+    status: Status | None = "fail" if is_out else None if is_blank(measured) else "pass"
     # Its D is a distance. A diameter has the sign Ø.
     name, kind = f"{feature} {label}".strip(), other_kind(label) if label.upper() == "D" else kind_of(label)
     if kind == "position" and upper is not None:

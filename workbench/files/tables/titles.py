@@ -8,7 +8,7 @@ _TITLE_KEYS = {
     phrase: key
     for key, phrases in {
         "part": "part,part name,part number,part no,teil,teilenummer",
-        "serial": "serial,serial number,serial no,ser number,sn,s n,sample,seriennummer",
+        "serial": "serial,serial number,serial no,ser number,sn,s n,sample,piece,seriennummer",
         "drawing": "drawing,drawing number,drawing no,dwg,zeichnung",
         "inspector": "inspector,operator,inspected by,prufer",
         "date": "date,datum",

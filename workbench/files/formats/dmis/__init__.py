@@ -2,7 +2,9 @@
 
 import re
 
+from workbench.core.diagnostics import caveat
 from workbench.core.errors import InputError
+from workbench.core.words import listed
 from workbench.files.formats.base import Format, PendingPart, ready
 from workbench.files.formats.dmis.features import feature_of
 from workbench.files.formats.dmis.statements import Statement, statements
@@ -58,8 +60,10 @@ class _Run:
             for label in statement.references("T", "TA"):
                 self._outputs[label] = features
                 self._awaited[label, " to ".join(features)] = None
-        elif re.search(r"TOL/|OUTOL|FEAT/", statement.text, re.I) and statement.command != "TEXT":
-            self._part.unread(statement.line, statement.text)
+        elif statement.command == "TEXT":
+            self._part.remarks.take(statement.line, " ".join(word.strip("'") for word in statement.words[1:]))
+        elif re.search(r"TOL/|OUTOL|FEAT/", statement.text, re.I):
+            self._part.remarks.unread.append((statement.line, statement.text))
         else:
             self._take_setting(statement)
 
@@ -113,6 +117,10 @@ class _Run:
         lacking = [*self._awaited, *((label, label) for label in self._tolerances if label not in used)]
         for label, name in lacking:
             self._add(self._tolerances.get(label) or Statement(0, "", "T", label), None, name or label)
+        drawn = (self._feature(name, 0) for name in self._nominals.keys() - self._features.keys())
+        if holes := sorted(each.name for each in drawn if each.shape in ("circle", "cylinder")):
+            sentence = "The file defines {names}, and gives no measurement."
+            self._part.diagnostics.append(caveat("defined-only", sentence, names=listed(holes, 4)))
         return self._part.inspection()
 
 

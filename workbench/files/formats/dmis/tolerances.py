@@ -15,6 +15,7 @@ _ZONES = {
 _DEVIATIONS = {"RAD": "radius", "WIDTH": "width", "ANGL": "angle", "CORTOL": "coordinate"}
 _PROFILES = {"PROFL": "line profile", "PROFS": "surface profile", "PROFP": "point profile"}
 _BETWEEN = {"DISTB": "distance", "DISTWRT": "distance", "ANGLB": "angle", "ANGLWRT": "angle"}
+_WHOLE_SIZE = 10  # tolerance bands; no program passes a deviation so large
 _MODIFIERS = ("MMC", "LMC", "RFS")
 _ONE_AXIS = ("XAXIS", "YAXIS", "ZAXIS", "RADIAL", "ANGLE", "VEC")
 
@@ -52,9 +53,18 @@ def characteristic_of(stated: Statement | None, result: Statement | None, featur
     if kind in _DEVIATIONS or kind in _PROFILES:
         named = _PROFILES.get(kind) or f"deviation of {_DEVIATIONS[kind]}"
         row = _about(replace(row, kind=named, is_length=kind != "ANGL"), 0.0, values[0] if values else None, limits)
+        if kind in ("RAD", "ANGL") and status == "pass" and _is_whole_size(row):
+            return replace(row, kind=_DEVIATIONS[kind], min=None, max=None, nominal=None)
         worst = next((value for value in values[:2] if kind in _PROFILES and not row.admits(value)), row.value)
         return replace(row, value=worst)
     return row
+
+
+def _is_whole_size(row: Characteristic) -> bool:
+    """Some writers give the radius or the angle itself, and not its deviation. Only their mark can then be used."""
+    if row.value is None or row.min is None or row.max is None:
+        return False
+    return abs(row.value) > _WHOLE_SIZE * (row.max - row.min)
 
 
 def _about(row: Characteristic, nominal: float | None, value: float | None, limits: list[float]) -> Characteristic:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from workbench.core.diagnostics import Diagnostic
+from workbench.core.diagnostics import Diagnostic, Setting, caveat
 from workbench.core.errors import InputError, quoted
 from workbench.files.formats.cells import dimension, geometric, number
 from workbench.files.formats.labels import KINDS, axis_of, modifier_of, other_kind, position_label
 from workbench.files.formats.printed import PrintedPart
 from workbench.files.tables import unit_named
+from workbench.files.tables.numbers import exact_sum
 from workbench.files.tables.vocabulary import each_word
 from workbench.inspection import Callout, Characteristic, Feature, Inspection, Status
 
@@ -22,6 +23,8 @@ HEADINGS = each_word(
     bonus="BONUS 补偿",
     deviation="DEV 偏差 ABW",
     excess="OUTTOL 超差 AUSTOL",
+    most="MAX",
+    least="MIN",
     id="DIMENSION DIM ID 尺寸",
     description="DESCRIPTION 描述 BESCHREIBUNG",
     feature="FEATURE 特征 ELEMENT",
@@ -62,6 +65,13 @@ class Report:
     def __init__(self, diagnostics: Sequence[Diagnostic]) -> None:
         self.part = PrintedPart(diagnostics)
         self.dimensions: list[Dimension] = []
+        self.is_under_header = False
+
+    def following(self) -> "Report":
+        """The next part in the file."""
+        report = Report(self.part.diagnostics)
+        report.part.title |= self.part.title
+        return report
 
     def inspection(self, lower: str | None) -> Inspection:
         sign = self._lower_sign() if lower is None else 1 if lower == "signed" else -1
@@ -81,14 +91,36 @@ class Report:
 
     def _lower_sign(self) -> int:
         """-TOL is a magnitude, unless the program is set to show it negative. A tolerance such as ±0.1 tells which."""
+        rows = [(each, line, cells) for each in self.dimensions for line, cells in each.rows]
         pairs = [
             (number(cells.get("plus", ""), line, "+TOL") or 0, number(cells.get("minus", ""), line, "-TOL") or 0)
-            for each in self.dimensions
-            for line, cells in each.rows
+            for _, line, cells in rows
         ]
-        if any(lower > 0 and lower >= upper for upper, lower in pairs):
+        if all(lower >= 0 for _, lower in pairs) or any(lower > 0 and lower >= upper for upper, lower in pairs):
             return -1
-        return 1 if any(lower < 0 for _, lower in pairs) else -1
+        if any(lower < 0 and -lower >= upper for upper, lower in pairs):
+            return 1
+        # Only press fits are left, such as +0.028 +0.015. The program's own marks may bear out one reading.
+        as_magnitude, as_signed = (sum(_fits_its_mark(_characteristic(*row, sign)) for row in rows) for sign in (-1, 1))
+        if as_magnitude == as_signed:
+            sentence = (
+                "A negative -TOL was read as a lower limit above the nominal. The file does not show its rule{setting}."
+            )
+            self.part.diagnostics.append(caveat("lower-sign-assumed", sentence, setting=Setting("--lower", "")))
+        return 1 if as_signed > as_magnitude else -1
+
+
+def take_title(reports: list[Report], key: str, value: str) -> None:
+    """The header is printed again on each page, and with another serial number for the next part."""
+    report = reports[-1]
+    if report.dimensions and key == "serial" and report.part.title.get(key, value) != value:
+        reports.append(report.following())
+    reports[-1].part.title[key] = value
+    reports[-1].is_under_header = True
+
+
+def _fits_its_mark(row: Characteristic) -> bool:
+    return row.value is not None and row.status == ("pass" if row.admits(row.value) else "fail")
 
 
 def _axis(cells: Mapping[str, str]) -> str | None:
@@ -129,5 +161,10 @@ def _characteristic(owner: Dimension, line: int, cells: Mapping[str, str], sign:
         deviation=None if "profile" in owner.topic else deviation,
         status=status,
     )
-    # A profile's MEAS is the width of its band, which its tolerances about the surface do not limit.
-    return replace(row, min=None, max=None) if "profile" in owner.topic and status and lower else row
+    if "profile" not in owner.topic or not (status and lower and row.min is not None and row.max is not None):
+        return row
+    # A profile's MEAS is the width of its band. Its tolerances about the surface limit MAX and MIN.
+    extremes = (number(cells.get(role, ""), line, heading) for role, heading in (("most", "MAX"), ("least", "MIN")))
+    worst = next((each for each in extremes if each is not None and not row.admits(each)), None)
+    width = exact_sum(row.max, -row.min)
+    return replace(row, min=None, max=width) if worst is None else replace(row, value=worst)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from workbench.core.errors import InputError
-from workbench.files.formats.cells import has_values
-from workbench.files.formats.pcdmis.dimensions import HEADINGS, TITLE_WORDS, Dimension, Report, unit_of
+from workbench.files.formats.pcdmis.dimensions import HEADINGS, TITLE_WORDS, Dimension, Report, take_title, unit_of
 from workbench.files.formats.printed import MOST_ROWS
+from workbench.files.formats.remarks import count_values, sheet_left_out
 from workbench.files.formats.source import SourceFile
 from workbench.files.tables import Sheet
 from workbench.inspection import Feature
@@ -38,42 +38,54 @@ def _roles(row: Sequence[str]) -> list[str]:
 
 
 def read_excel(source: SourceFile) -> list[Report]:
-    """A part a sheet."""
-    reports = [_sheet(sheet, len(source.sheets) > 1) for sheet in source.sheets]
-    found = [report for report in reports if report.dimensions]
-    if not found:
+    """A sheet with a header of its own is a part. One with none goes on from the sheet before it."""
+    reports, others = list[Report](), list[Sheet]()
+    for sheet in source.sheets:
+        own = _sheet(sheet)
+        if not own[0].dimensions:
+            others.append(sheet)
+        elif reports and reports[-1].part.title.keys() - {"serial"} and not own[0].part.title:
+            reports[-1].dimensions += own[0].dimensions
+            reports[-1].part.diagnostics += own[0].part.remarks.diagnostics()
+        else:
+            if len(source.sheets) > 1:
+                own[0].part.title.setdefault("serial", sheet.name)
+            reports += own
+    if not reports:
         raise InputError("it holds no dimensions.")
-    for other in (report for report in reports if len(report.part) and not report.dimensions):
-        for report in found:
-            report.part.unread(1, f"the sheet {other.part.title['serial']}")
-    return found
+    for sheet in others:
+        has_values = any(count_values("\t".join(row)) > 1 for _, row in sheet.rows())
+        left_out = sheet_left_out(sheet, has_numbers=has_values, has_tolerances=has_values)
+        for report in reports:
+            report.part.diagnostics.append(left_out)
+    return reports
 
 
-def _sheet(sheet: Sheet, is_one_of_many: bool) -> Report:
-    report, grid = Report(sheet.diagnostics), sheet.grid(MOST_ROWS)
-    if is_one_of_many:
-        report.part.title["serial"] = sheet.name
+def _sheet(sheet: Sheet) -> list[Report]:
+    reports, grid = [Report(sheet.diagnostics)], sheet.grid(MOST_ROWS)
     roles: list[str] = []
     unit, last = None, None
     for line, row in zip(grid.lines, grid.rows, strict=True):
         filled, cells = list(filter(None, row)), {role: cell for role, cell in zip(roles, row, strict=False) if role}
+        report = reports[-1]
         if own := _roles(row):
             roles, last = own, None
         elif len(filled) <= 3 and len(filled) > 1 and (filled[-2].upper() in _UNIT_WORDS or unit_of(filled[-1])):
             unit, last = unit_of(filled[-1]), None
         elif len(filled) == 2 and filled[0].upper() in TITLE_WORDS:
-            report.part.title[TITLE_WORDS[filled[0].upper()]] = filled[1]
+            take_title(reports, TITLE_WORDS[filled[0].upper()], filled[1])
+            last = None
         elif any(cells.get(role) for role in ("measured", "plus", "excess")):
             key = tuple(cells.get(role) for role in ("id", "description", "feature"))
             if key != last:
                 report.dimensions.append(_dimension(line, cells, unit))
             report.dimensions[-1].rows.append((line, cells | {"axis": cells.get("axis") or "M"}))
             last = key
-        elif has_values(" ".join(filled)):
-            report.part.unread(line, " ".join(filled))
+        else:
+            report.part.remarks.take(line, "\t".join(filled))
     if roles and last is None and not sheet.name:
         raise InputError(f"it is cut off after line {grid.lines[-1]}.")
-    return report
+    return reports
 
 
 def _dimension(line: int, cells: dict[str, str], unit: str | None) -> Dimension:

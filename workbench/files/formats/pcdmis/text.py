@@ -2,14 +2,18 @@
 
 import re
 
-from workbench.files.formats.cells import Column, check_last_line, cut_at, has_values, is_number, numbered_lines
+from workbench.files.formats.cells import Column, check_last_line, cut_at, is_number, numbered_lines
 from workbench.files.formats.labels import modifier_of
-from workbench.files.formats.pcdmis.dimensions import HEADINGS, TITLE_WORDS, Dimension, Report, unit_of
+from workbench.files.formats.pcdmis.dimensions import HEADINGS, TITLE_WORDS, Dimension, Report, take_title, unit_of
 from workbench.files.formats.printed import shape_named
 from workbench.files.formats.source import SourceFile
+from workbench.files.tables import is_blank
 from workbench.inspection import Feature
 
 _DIMENSION = re.compile(r"^[ \t]*DIM[ \t]+([^=\n]{1,80}?)[ \t]*=([^\n]*)", re.MULTILINE | re.I)
+_UNMARKED_DIMENSION = re.compile(r"\s*([^\s=]{1,80})\s*=\s*((?:[A-Z23]+ )+(?:OF|FROM) .*)")  # as a control frame has
+_RESULT_IN_A_COMMAND = re.compile(r"\b(?:OUTTOL|DEV|MEAS)[=/] ?[-+]?[0-9]*\.[0-9]|^\s*FEATCTRLFRAME/")
+_COMMAND = re.compile(r"\s*(?:\S+\s*=|[A-Z][A-Z ]*/)")
 _OF_FEATURE = re.compile(r"(.*?)\bOF\s+(\w+)\s+(.+?)(?:\s*,.*|\s+TO\s.*)?", re.I)
 _BETWEEN = re.compile(r"(.*?)\bFROM\s+\w+\s+(\S+)\s+TO\s+\w+\s+([^\s,]+).*", re.I)
 _UNITS = re.compile(r"\s*(?:UNITS|单位)\s*=\s*(\w+).*", re.I)
@@ -29,30 +33,35 @@ def is_text_report(source: SourceFile) -> bool:
 
 def read_text(source: SourceFile) -> list[Report]:
     reports, columns = [Report(source.diagnostics)], list[Column]()
-    for line, raw in numbered_lines(source.text):
-        report, text = reports[-1], raw.expandtabs()
-        if header := _DIMENSION.match(text):
-            report.dimensions.append(_dimension(line, header[1], header[2][:_LONGEST_HEADER]))
+    lines = [(line, raw.expandtabs()) for line, raw in numbered_lines(source.text) if raw.strip()]
+    for (line, text), (_, below) in zip(lines, [*lines[1:], (0, "")], strict=True):
+        report = reports[-1]
+        if header := _DIMENSION.match(text) or (_columns(below) and _UNMARKED_DIMENSION.match(text)):
+            _start_dimension(reports, _dimension(line, header[1], header[2][:_LONGEST_HEADER]))
         elif own := _columns(text):
             columns = own
         elif (title := _TITLE.fullmatch(text[:_LONGEST_HEADER].rstrip())) and title[1].upper() in TITLE_WORDS:
-            key = TITLE_WORDS[title[1].upper()]
-            # The header is printed again on each page, and with another serial number for the next part.
-            if report.dimensions and key == "serial" and report.part.title.get(key, title[2]) != title[2]:
-                reports.append(Report(source.diagnostics))
-                reports[-1].part.title |= report.part.title
-            reports[-1].part.title[key] = title[2]
+            take_title(reports, TITLE_WORDS[title[1].upper()], title[2])
         elif report.dimensions and columns and (cells := _row(text, columns)):
             report.dimensions[-1].rows.append((line, cells))
-        elif has_values(text) and not set(text) & set("=/"):  # With those it is a command of the program.
-            report.part.unread(line, text.strip())
-    if (
-        reports[-1].dimensions
-        and reports[-1].dimensions[-1].rows[-1:]
-        and reports[-1].dimensions[-1].rows[-1][0] == line
-    ):
+        elif _RESULT_IN_A_COMMAND.search(text):
+            report.part.remarks.unread.append((line, text))
+        elif not _COMMAND.match(text):
+            report.part.remarks.take(line, text)
+    last_rows = reports[-1].dimensions[-1].rows if reports[-1].dimensions else []
+    if last_rows and last_rows[-1][0] == source.text.count("\n") + 1:
         check_last_line(source.text)
     return reports
+
+
+def _start_dimension(reports: list[Report], dimension: Dimension) -> None:
+    """Parts with no serial numbers are told apart by their first dimension, which comes again under a new header."""
+    report = reports[-1]
+    first = report.dimensions[0] if report.dimensions else None
+    if first and report.is_under_header and (first.id, first.feature.name) == (dimension.id, dimension.feature.name):
+        reports.append(report.following())
+    reports[-1].dimensions.append(dimension)
+    reports[-1].is_under_header = False
 
 
 def _dimension(line: int, name: str, header: str) -> Dimension:
@@ -82,6 +91,8 @@ def _row(text: str, columns: list[Column]) -> dict[str, str] | None:
     if not label or not label[1][0].isalpha():
         return None
     cells = cut_at(text[: graph.start() if graph else None], columns, label.end())
-    if not cells or not all(is_number(cell) or modifier_of(cell) for cell in cells.values()):
+    if not cells or not all(is_number(cell) or modifier_of(cell) or is_blank(cell) for cell in cells.values()):
+        return None
+    if not any(map(is_number, cells.values())):
         return None
     return cells | {"axis": label[1], "graph": graph[0] if graph else ""}

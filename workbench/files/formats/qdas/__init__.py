@@ -20,6 +20,7 @@ _NUMBER, _NAME, _GROUP_TYPE, _NOMINAL, _UNIT = 2001, 2002, 2008, 2101, 2142
 # For the lower and then the upper side: the limit, the tolerance about the nominal, and the kind of limit.
 _SIDES = ((2110, 2112, 2120), (2111, 2113, 2121))
 _POSITION_GROUP = "2"
+_TYPE, _BY_ATTRIBUTE = 2004, "1"
 _NO_LIMIT = ("0", "2")  # none, and a natural bound such as 0 for a flatness
 _NO_VALUE = ("255", "256")  # attributes of a cell that only fills its place
 _PART_NUMBER, _PART_NAME, _DRAWING = 1001, 1002, 1041
@@ -128,6 +129,8 @@ def _characteristic(key: int, column: Column, index: int) -> Characteristic:
     )
     if (defects := number(details.get(DEFECTS, ""), at, "the count of defects")) is not None:
         return replace(row, kind="defects", value=defects, min=None, max=0.0, is_length=False)
+    if fields.get(_TYPE) == _BY_ATTRIBUTE and row.value != 0:  # Writers differ on what such a value means.
+        return replace(row, status="unknown", is_length=False)
     is_flagged = details.get(ATTRIBUTE, "").strip("0") != ""  # The writer marked the value as not valid.
     return replace(row, status="unknown") if is_flagged and row.is_limited else row
 

@@ -78,10 +78,10 @@ def _part(plan: _Plan, results: Element, title: dict[str, str]) -> Inspection:
 
 
 def _part_status(document: Document, results: Element) -> Status | None:
-    """The status of the results. Where they have none, a failure of their component counts."""
+    """The status of the results. A failure of their component counts too."""
     status = status_of(results, "InspectionStatus/*")
     components = [document.get(key) for key in ids_of(results, "ActualComponentIds")]
-    if status is None and any(status_of(each, "Status/*") == "fail" for each in components):
+    if any(status_of(each, "Status/*") == "fail" for each in components):
         return "fail"
     return status
 

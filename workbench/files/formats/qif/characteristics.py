@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from workbench.files.formats.qif.document import Document, id_of, ids_of, text_of
 from workbench.files.formats.qif.features import MeasuredFeatures, members_of
 from workbench.files.formats.qif.tolerances import callout_of, stated_limits
+from workbench.files.tables.numbers import exact_sum
 from workbench.inspection import Characteristic, Feature, Status
 
 _WORD_START = re.compile(r"(?<=.)(?=[A-Z])")
@@ -120,7 +121,14 @@ class CharacteristicReader:
             outer = self._document.length(definition, "OuterDisposition")
             high = callout.tolerance / 2 if outer is None else outer
             return replace(found, callout=callout, min=high - callout.tolerance, max=high)
+        if found.kind.endswith("profile"):
+            found = replace(found, value=self._widest(found.value, result))
         return replace(found, callout=callout, max=high)
+
+    def _widest(self, value: float | None, result: Element | None) -> float | None:
+        """However the zone is disposed, it is at least as wide as the deviations lie apart."""
+        most, least = (self._document.length(result, f"Worst{side}Deviation") for side in ("Positive", "Negative"))
+        return value if most is None or least is None else max(value or 0.0, exact_sum(most, -least))
 
     def _extremes(self, found: Characteristic, result: Element | None) -> Iterator[Characteristic]:
         """A size must be within its limits at its smallest and its largest place too."""

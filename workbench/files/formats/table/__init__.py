@@ -5,14 +5,15 @@ from dataclasses import replace
 from functools import partial
 
 from workbench.core import limits
-from workbench.core.diagnostics import Diagnostic, blocker, caveat, note
+from workbench.core.diagnostics import Diagnostic, blocker, note
 from workbench.core.errors import InputError, quoted, reword
 from workbench.core.words import listed
 from workbench.files.formats.base import Format, PendingPart
 from workbench.files.formats.labels import mark_of
 from workbench.files.formats.printed import MOST_ROWS
+from workbench.files.formats.remarks import sheet_left_out
 from workbench.files.formats.source import ReadOptions, SourceFile
-from workbench.files.formats.table.body import Body, failures_in_words, parts_of, read_body
+from workbench.files.formats.table.body import Body, parts_of, read_body
 from workbench.files.formats.table.by_axis import name_rows, read_by_axis
 from workbench.files.formats.table.by_hole import read_by_hole
 from workbench.files.formats.table.detect import Headed
@@ -20,6 +21,7 @@ from workbench.files.formats.table.errors import UnknownColumns, ask_for_mapping
 from workbench.files.formats.table.heading_rows import find_columns
 from workbench.files.formats.table.lengths import numeric_roles
 from workbench.files.formats.table.mapping import ColumnMapping
+from workbench.files.formats.table.marks import failures_in_notes, remarks_on_rows
 from workbench.files.formats.table.roles import names_tolerance
 from workbench.files.formats.table.unpacking import unpack_cells
 from workbench.files.tables import Grid, NumberReader, Sheet, looks_numeric
@@ -50,7 +52,7 @@ def read_table(source: SourceFile) -> list[PendingPart]:
     if not by_sheet:
         raise unknown[0][1]
     is_our_export = _OF_AN_EXPORT.issuperset(sheet.name for sheet, _ in unknown) and "Holes" in by_sheet
-    left_out = [] if is_our_export else _left_out([sheet for sheet, _ in unknown])
+    left_out = [] if is_our_export else [_left_out(sheet) for sheet, _ in unknown]
     return [
         PendingPart(
             {"serial": name, **title} if len(by_sheet) > 1 else title, partial(_with_diagnostics, part, left_out)
@@ -70,20 +72,11 @@ def _with_diagnostics(part: PendingPart, more: Sequence[Diagnostic]) -> Inspecti
     return replace(inspection, diagnostics=[*inspection.diagnostics, *more])
 
 
-def _left_out(sheets: list[Sheet]) -> list[Diagnostic]:
-    """A sheet with tolerances or failures blocks a pass, and one with other numbers qualifies it."""
-    found = []
-    for sheet in sheets:
-        rows = sheet.head().rows
-        cells = [cell for row in rows for cell in row[:50] if cell]
-        has_numbers = any(sum(map(looks_numeric, row)) > 1 for row in rows)
-        sentence = "Left out, with no known headings: sheet {name}."
-        if (has_numbers and any(map(names_tolerance, cells))) or "fail" in map(mark_of, cells):
-            sentence += " It may hold tolerances or failures."
-            found.append(blocker("unread-sheet", sentence, name=quoted(sheet.name)))
-        else:
-            found.append((caveat if has_numbers else note)("sheet-left-out", sentence, name=quoted(sheet.name)))
-    return found
+def _left_out(sheet: Sheet) -> Diagnostic:
+    rows = sheet.head().rows
+    has_numbers = any(sum(map(looks_numeric, row)) > 1 for row in rows)
+    has_tolerances = has_numbers and any(names_tolerance(cell) for row in rows for cell in row[:50] if cell)
+    return sheet_left_out(sheet, has_numbers=has_numbers, has_tolerances=has_tolerances)
 
 
 def parts_in_sheet(sheet: Sheet, options: ReadOptions) -> list[PendingPart]:
@@ -100,14 +93,13 @@ def parts_in_sheet(sheet: Sheet, options: ReadOptions) -> list[PendingPart]:
     unpack_cells(body)
     reader = NumberReader(options.decimal or mapping.decimal, sheet.delimiter)
     reader.settle((body.columns[role], body.lines) for role in numeric_roles(body))
-    read, failures = read_by_axis if mapping.by_axis else read_by_hole, failures_in_words(body)
+    read, failures = read_by_axis if mapping.by_axis else read_by_hole, failures_in_notes(body)
 
     def read_part(title: dict[str, str], part: Body) -> Inspection:
         found = read(part, reader, options.lower or mapping.lower)
         status: Status | None = "fail" if "fail" in map(mark_of, set(part.columns.get("status", ()))) else None
-        return replace(
-            found, title=title, status=status, diagnostics=[*body.diagnostics, *failures, *found.diagnostics]
-        )
+        diagnostics = [*body.diagnostics, *failures, *remarks_on_rows(part), *found.diagnostics]
+        return replace(found, title=title, status=status, diagnostics=diagnostics)
 
     return [PendingPart(title, partial(read_part, title, part)) for title, part in parts_of(body)]
 

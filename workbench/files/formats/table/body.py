@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 from workbench.core import limits
-from workbench.core.diagnostics import Diagnostic, blocker, caveat, note
+from workbench.core.diagnostics import Diagnostic, caveat, note
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
-from workbench.files.formats.labels import axis_of, mark_of, split_modifier
+from workbench.files.formats.labels import axis_of, split_modifier
+from workbench.files.formats.remarks import states_failure
 from workbench.files.formats.table.detect import Headed, detect_columns
 from workbench.files.formats.table.errors import UnknownColumns
 from workbench.files.formats.table.heading_rows import mapped, names_measurements
@@ -22,7 +23,6 @@ from workbench.files.tables.summaries import summarizes, summary_name
 from workbench.files.tables.titles import title_of, unit_in
 
 _DECIMAL = re.compile(r"(?<![\d.:])\d+[.,]\d+(?![\d.:])")
-_LAST_FIELD = re.compile(r"[\t:=]")
 _DIGITS = re.compile(r"[0-9]+")
 _UNMEASURED = re.compile(r"(not |un)measured|missing|skipped|no data|n[./]m\.?", re.I)
 
@@ -33,6 +33,7 @@ class Body:
 
     headings, units: each role's heading, and the unit that it names.
     notes: the lines of words alone, as their cells joined by tabs.
+    remarks: by line, a cell of words that may fail its row, and that no column takes as the row's mark.
     """
 
     columns: dict[str, list[str]] = field(default_factory=dict)
@@ -42,6 +43,7 @@ class Body:
     notes: list[tuple[int, str]] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
     heading_line: int = 0
+    remarks: dict[int, str] = field(default_factory=dict)
 
     def only(self, indexes: Sequence[int]) -> "Body":
         columns = {role: [cells[index] for index in indexes] for role, cells in self.columns.items()}
@@ -60,6 +62,10 @@ class Body:
                 unit = heading_of(split_modifier(heading)[0] if role == "position" else heading).unit
                 if unit and self.units.setdefault(role, unit) != unit:
                     raise InputError(f"the column {quoted(label)} changes its unit from {self.units[role]} to {unit}.")
+            elif headed.guessed:
+                cells = [row[at] for row in rows]
+                if failures := {cell for cell in set(cells) if not looks_numeric(cell) and states_failure(cell)}:
+                    self.remarks |= {line: cell for line, cell in zip(lines, cells, strict=True) if cell in failures}
         for role in self.columns.keys() - taken:
             self.columns[role] += [""] * len(rows)
 
@@ -84,17 +90,6 @@ def read_body(grid: Grid, headed: Headed) -> Body:
         raise InputError("the table has headings, and no rows of numbers beneath them.")
     _read_units(body)
     return body
-
-
-def failures_in_words(body: Body) -> list[Diagnostic]:
-    """Lines such as "Result: FAIL" or "Thread gauge, NOK", which have no numbers to judge."""
-    failing = [
-        f"{line} ({quoted(text)})"
-        for line, text in body.notes
-        if not text.startswith("#") and mark_of(_LAST_FIELD.split(text)[-1].strip()) == "fail"
-    ]
-    sentence = "The file reports a failure on line {lines}."
-    return [blocker("failure-in-words", sentence, lines=listed(failing, 4))] if failing else []
 
 
 def _joined(cells: Sequence[str]) -> str:
@@ -219,6 +214,13 @@ def _read_units(body: Body) -> None:
         ]
 
 
+def _unexplained_failures(wide: Body) -> dict[int, str]:
+    """A mark beside several parts' values does not say whose it is. A row's limits can tell, if it has any."""
+    limits = [cells for role, cells in wide.columns.items() if role in ("plus", "minus", "tol", "min", "max")]
+    marked = enumerate(wide.columns.get("failed", ()))
+    return {wide.lines[at]: "FAIL" for at, mark in marked if mark == "yes" and not any(cells[at] for cells in limits)}
+
+
 def parts_of(body: Body) -> Iterator[tuple[dict[str, str], Body]]:
     """Each part's title block and rows. Parts differ by a column, by a note above their rows, or lie side by side."""
     titles = [(line, title) for line, text in body.notes if (title := title_of(text))]
@@ -250,6 +252,7 @@ def parts_of(body: Body) -> Iterator[tuple[dict[str, str], Body]]:
         others = {
             role: cells for role, cells in part.columns.items() if role not in (*wide, "deviation", "bonus", "failed")
         }
+        part = replace(part, remarks=part.remarks | _unexplained_failures(part))
         for role in wide:
             if not all(map(is_blank, part.columns[role])):
                 columns, headings_of_part = {"measured": part.columns[role]}, {"measured": body.headings[role]}

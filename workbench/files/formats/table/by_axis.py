@@ -10,8 +10,18 @@ import numpy as np
 
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
-from workbench.files.formats.labels import KINDS, axis_of, other_kind, position_label, split_label, split_modifier
+from workbench.files.formats.labels import (
+    KINDS,
+    axis_of,
+    is_geometric,
+    mark_of,
+    other_kind,
+    position_label,
+    split_label,
+    split_modifier,
+)
 from workbench.files.formats.printed import PrintedPart
+from workbench.files.formats.remarks import states_failure
 from workbench.files.formats.table.body import Body, name_shape
 from workbench.files.formats.table.errors import UnknownColumns
 from workbench.files.formats.table.lengths import (
@@ -181,21 +191,30 @@ def read_by_axis(whole: Body, reader: NumberReader, lower: str | None) -> Inspec
 
 
 def _readable(body: Body, reader: NumberReader, part: PrintedPart) -> Body:
-    """Without the rows of other kinds whose cells are no numbers. Those that have a tolerance block a pass."""
+    """Without the rows of other kinds whose cells are no numbers. Those that may be results block a pass."""
     roles, kept = numeric_roles(body), []
     for index, kind in enumerate(body.columns["axis"]):
         if kind not in KINDS.values():
             for role in roles:
-                body.columns[role][index] = (
-                    _DEGREES.sub("", cell) if _DEGREES.search(cell := body.columns[role][index]) else cell
-                )
+                body.columns[role][index] = _DEGREES.sub("", body.columns[role][index])
             cells = {role: cell for role in roles if not is_blank(cell := body.columns[role][index])}
             if any(reader.number(cell, either_way=True) is None for cell in cells.values()):
-                if cells.keys() - {"measured", "nominal", "deviation"} or _word(body, "failed", index) == "yes":
-                    part.unread(body.lines[index], " ".join([body.columns["label"][index], *cells.values()]))
+                if _word(body, "failed", index) == "yes" or not _is_harmless(cells):
+                    text = " ".join([body.columns["label"][index], *cells.values()])
+                    part.remarks.unread.append((body.lines[index], text))
                 continue
         kept.append(index)
     return body if len(kept) == len(body.lines) else body.only(kept)
+
+
+def _is_harmless(cells: Mapping[str, str]) -> bool:
+    """A gauge that went on, or a text with nothing to compare it with."""
+    result = cells.get("measured", "")
+    if cells.keys() - {"measured", "nominal"}:
+        return False
+    return mark_of(result) == "pass" or (
+        "nominal" not in cells and mark_of(result) is None and not states_failure(result)
+    )
 
 
 def _word(body: Body, role: str, index: int) -> str:
@@ -262,7 +281,11 @@ def _limits(numbers: _Numbers, kind: str, sign: float | None, line: int) -> tupl
         if math.isnan(nominal) and kind in KINDS.values():
             raise InputError(f"line {line}: the nominal is missing, and one was expected with the tolerances.")
         low, high = limits_of(_known(nominal) or 0.0, numbers.plus, numbers.minus, numbers.tol, sign, line)
-    if kind not in KINDS.values() and not _known(nominal):  # a zone, such as a perpendicularity at MMC
+    if is_geometric(kind) and nominal > 0 and not low > 0:  # The zone stands under the nominal, and may stand twice.
+        low, high = math.nan, max(nominal, _known(numbers.plus) or _known(numbers.tol) or _known(numbers.max) or 0.0)
+    if kind not in KINDS.values() and (
+        is_geometric(kind) or not _known(nominal)
+    ):  # a zone, such as a perpendicularity at MMC
         high = exact_sum(high, _known(numbers.bonus) or 0.0)
     return (math.nan, math.nan) if low == high else (low, high)  # Tolerances of 0 and 0 stand for none.
 

@@ -25,8 +25,8 @@ from workbench.files.formats.table.roles import (
     names_tolerance,
     range_in,
     role_of,
-    says_failed,
     sized_fit,
+    verdict_in,
 )
 from workbench.files.tables import heading_of, looks_numeric
 from workbench.files.tables.numbers import rough_number
@@ -39,6 +39,7 @@ GENERIC = {"nominal": "_nom", "measured": "", "deviation": "_dev"} | {
 _NEVER_DROPPED = ("origin", "modifier", "feature", "rework", "cost", "diameter", "diameter min", "diameter max")
 _BESIDE_POSITION = {"measured": "reported", "nominal": "tp_nom"} | dict.fromkeys(("tol", "plus", "max"), "position")
 _INNER_DIAMETER = re.compile(r"\b(bore|id)\b")
+_NO_LIMIT = re.compile(r"\b(?:points|pts|hits|force|speed|temp\w*)$|^(?:max|min) dev\w*$")  # as in "Min Points"
 _SHAPES = ("circle", "cylinder", "cir", "cyl", "kreis", "zylinder")
 
 
@@ -121,7 +122,8 @@ def _unused_columns(table: ColumnRoles, labels: dict[int, str]) -> list[Diagnost
     for at, label in labels.items():
         cells = table.cells(at)
         has_numbers = any(any(map(str.isdigit, cell)) for cell in cells)
-        if (has_numbers and names_tolerance(label)) or any(mark_of(cell) == "fail" or "±" in cell for cell in cells):
+        is_limit = has_numbers and names_tolerance(label) and not _NO_LIMIT.search(heading_of(label).key)
+        if is_limit or any(mark_of(cell) == "fail" or "±" in cell for cell in cells):
             effect = "blocks"
         else:
             is_decimal = any(looks_numeric(cell) and not cell.isdecimal() for cell in cells)
@@ -158,7 +160,7 @@ def _settle_results(table: ColumnRoles) -> None:
     verdicts = [
         at for at, heading in enumerate(table.headings) if table.roles[at] in (IGNORED, None) and judges(heading)
     ]
-    failing = [at for at in verdicts if any(says_failed(table.headings[at], cell) for cell in table.cells(at))]
+    failing = [at for at in verdicts if any(verdict_in(table.headings[at], cell) == "fail" for cell in table.cells(at))]
     for at in (failing or verdicts)[:1]:
         table.roles[at] = "failed"
 

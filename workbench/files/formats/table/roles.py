@@ -7,9 +7,11 @@ import re
 from functools import lru_cache
 
 from workbench.files.formats.labels import KINDS, mark_of, position_label, split_modifier
-from workbench.files.tables import heading_of
+from workbench.files.formats.remarks import states_failure
+from workbench.files.tables import heading_of, is_blank
 from workbench.files.tables.numbers import rough_number
 from workbench.files.tables.vocabulary import each_word, meanings_of
+from workbench.inspection import Status
 
 _ENDINGS = {
     "": "measured",
@@ -136,6 +138,8 @@ _QUALIFIED = {
 }
 _BARE = {"": "measured", "nom": "nominal", "dev": "deviation"}
 _TICKS = each_word(yes="yes y x true ja", no="no n false nein")
+_NO_VERDICT = ("measured", "done", "complete", "completed", "checked", "ref", "basic", "bsc", "info", "warning")
+_BAR = re.compile(r"[-+#*|<> ]{5,}")  # a picture of the value in its tolerance
 _FEATURES = each_word(hole="hole internal int inner id bore", pin="pin external ext outer od boss stud shaft dowel peg")
 _SIZED_FIT = re.compile(
     r"[Øø⌀]? ?([0-9]*[.,]?[0-9]+)? ?(?![eE])([A-Za-z]{1,2}[0-9]{1,2})|[Øø⌀]? ?([0-9.,]+ )?([eE][0-9]{1,2})"
@@ -224,14 +228,21 @@ def judges(heading: str) -> bool:
 
 
 @lru_cache(4096)
-def says_failed(heading: str, cell: str) -> bool:
-    """Whether a cell is the file's own verdict against its row: "FAIL", a no under "OK", an amount under "OutTol"."""
+def verdict_in(heading: str, cell: str) -> Status | None:
+    """The file's own verdict on a row: "FAIL", a no under "OK" and an amount under "OutTol" all fail it."""
     key, said = heading_of(heading).key, heading_of(cell).key
-    if mark_of(cell) == "fail":
-        return True
-    if key in _ASKS_IF_OUT:
-        return _TICKS.get(said) == "yes" or cell == "*" or bool(rough_number(cell))
-    return key in _ASKS_IF_IN and (_TICKS.get(said) == "no" or said == "f")
+    if is_blank(cell) or said in _NO_VERDICT:
+        return None
+    if mark := "fail" if states_failure(cell) else mark_of(cell):
+        return mark
+    if _BAR.fullmatch(cell):
+        return "fail" if set(cell) & set("<>") else "pass"
+    tick, amount = _TICKS.get(said), rough_number(cell)
+    if key in _ASKS_IF_OUT and (tick or amount is not None or cell == "*"):
+        return "pass" if tick == "no" or amount == 0 else "fail"
+    if key in _ASKS_IF_IN and (tick or said in ("p", "f", "0", "1")):
+        return "fail" if tick == "no" or said in ("f", "0") else "pass"
+    return "unknown"
 
 
 def names_pins(heading: str) -> bool:

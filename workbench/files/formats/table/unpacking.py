@@ -9,17 +9,20 @@ from workbench.files.formats.table.body import Body
 from workbench.files.formats.table.roles import (
     names_pins,
     range_in,
-    says_failed,
     sized_fit,
     ticked_modifier,
+    verdict_in,
 )
-from workbench.files.tables import is_blank
+from workbench.files.tables import is_blank, looks_numeric
 
+_FAILED = {"fail": "yes", "pass": "no"}
 _UNTOLERANCED = frozenset(("BASIC", "BSC", "REF"))
 _EITHER_WAY = re.compile(r"±|\+/?-")
 _UNEQUAL = re.compile(r"([-+−] ?[0-9.,]+|0(?:[.,]0*)?)(?: ?/ ?| +|(?=[-+−]))([-+−] ?[0-9.,]+|0(?:[.,]0*)?)")
 _UPPER_UNSIGNED = re.compile(r"([0-9.,]+) ?/ ?([-−][0-9.,]+|0(?:[.,]0*)?)")
 _ONE_SIDED = re.compile(r"([-+−]) ?([0-9.,]+[^-+/]*)")
+_AT_LEAST = re.compile(r"(?:≥|>=?|min\.?) ?([0-9.,]{1,20})|([0-9.,]{1,20}) ?min\.?", re.I)
+_AT_MOST = re.compile(r"(?:≤|<=?|max\.?) ?([0-9.,]{1,20})|([0-9.,]{1,20}) ?max\.?", re.I)
 _CALLOUT = re.compile(r"(.*?)\s*(?:@ ?|at )?(\(?(?i:MMC|LMC|RFS)\)?|[ⓂⓁⓈ]|\([MLS]\)|(?<![^0-9 ])[ML])")
 
 
@@ -33,6 +36,7 @@ def unpack_cells(body: Body) -> None:
     for role in [role for role in columns if role.endswith(("tol", "plus"))]:
         _unpack_sides(body, role)
     _unpack_ranges(body)
+    _unpack_limits(body)
     _unpack_either_way(body)
     _unpack_callouts(body)
 
@@ -45,11 +49,11 @@ def _spell_words(body: Body) -> None:
         columns["modifier"] = [meant[cell] or cell for cell in columns["modifier"]]
     if "failed" in columns:
         heading = body.headings["failed"]
-        marks = {
-            cell: "yes" if says_failed(heading, cell) else "" if is_blank(cell) else "no"
-            for cell in set(columns["failed"])
+        marks = {cell: verdict_in(heading, cell) for cell in set(columns["failed"])}
+        body.remarks |= {
+            line: cell for line, cell in zip(body.lines, columns["failed"], strict=True) if marks[cell] == "unknown"
         }
-        columns["failed"] = [marks[cell] for cell in columns["failed"]]
+        columns["failed"] = [_FAILED.get(marks[cell] or "", "") for cell in columns["failed"]]
     if "datums" in columns:
         frames = {cell: "" if is_blank(cell) else "|".join(datums_in(cell)) for cell in set(columns["datums"])}
         columns["datums"] = [frames[cell] for cell in columns["datums"]]
@@ -109,6 +113,25 @@ def _unpack_ranges(body: Body) -> None:
     columns["diameter_min"], columns["diameter_max"] = map(list, zip(*limits, strict=True))
     for by_role in (body.headings, body.units):
         by_role |= {"diameter_max": by_role["diameter_min"]} if "diameter_min" in by_role else {}
+
+
+def _unpack_limits(body: Body) -> None:
+    """In place of a nominal, a row may have its limits: "0.05 max", "≥3" or "9.9-10.1"."""
+    columns, blank = body.columns, [""] * len(body.lines)
+    for index, cell in enumerate(columns.get("nominal", ())):
+        if looks_numeric(cell) or any(
+            columns.get(role, blank)[index] for role in ("min", "max", "plus", "minus", "tol")
+        ):
+            continue
+        least, most = (
+            found and (found[1] or found[2]) for found in (_AT_LEAST.fullmatch(cell), _AT_MOST.fullmatch(cell))
+        )
+        if any(limits := range_in(cell) or [least or "", most or ""]):
+            columns["nominal"][index] = ""
+            for role, limit in zip(("min", "max"), limits, strict=True):
+                columns.setdefault(role, list(blank))[index] = limit
+                body.headings.setdefault(role, body.headings["nominal"])
+                body.units |= {role: body.units["nominal"]} if "nominal" in body.units else {}
 
 
 def _unpack_sides(body: Body, role: str) -> None:
