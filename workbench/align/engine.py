@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.align.datums.callouts import one_fit_options
+from workbench.align.datums.callouts import has_callouts, one_fit_options
 from workbench.align.datums.engine import align_to_datums, redrill_to_datums
 from workbench.align.datums.outcome import with_callouts
 from workbench.align.fit.problem import Rework
@@ -57,7 +57,7 @@ def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress:
 
 
 def _described(part: Part, options: Options, found: Alignment) -> Alignment:
-    return with_callouts(part, options, found) if part.points[0].datums and not options.ignore_datums else found
+    return with_callouts(part, options, found) if has_callouts(part, options) else found
 
 
 def _align_in_one_fit(method: Method, part: Part, options: Options, watch: Watch) -> Alignment:

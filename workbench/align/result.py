@@ -164,7 +164,7 @@ class Alignment:
     size_faults: the points, and then the unzoned holes, whose size is out of limits.
     stopped: why the search ended early, or None.
     callouts: every position callout, if the part has datums, callouts or tilted axes. The poses above are then
-        those of the worst requirement, and "as measured" is in the datum frame, unshifted, where that is tied.
+        those of the worst requirement, and in a tied frame "as measured" means seated on the datums, by least squares.
     datum_faults: the datum features on which their gauge does not go.
     no_room: holes that cannot be redrilled, because no place lies in all their zones.
 

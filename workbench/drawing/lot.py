@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.align import Options, Part, Pose
+from workbench.align.layout import lay_out
 from workbench.align.lot import HoleScatter
 from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.core.arrays import Floats
 from workbench.core.figures import titled
-from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
+from workbench.drawing.align.lens import Lens, half_widths, lens_among, outlines
 from workbench.drawing.shapes import (
     Areas,
     Arrows,
@@ -53,8 +54,11 @@ class LotDrawing:
             shares[hole.parts] += len(hole.parts)
         usual = int(shares.argmax())
         study = run.parts[usual].study
-        self._layout = layout_of(study.part)
-        lens = lens_for(self._layout, place(study.part, study.options, run.alignments[usual].pose))
+        # Under callouts, a hole's scatter comes with the zone in which it is given.
+        zoned = {hole.point.name: hole.point for hole in run.holes if usual in hole.parts}
+        self._layout = lay_out([zoned.get(point.name, point) for point in study.part.points])
+        placed = place(study.part, study.options, run.alignments[usual].pose)
+        lens = lens_among(placed.drawn, placed.nominals - placed.anchors, half_widths(self._layout), np.empty((0, 2)))
         self.suggested_factor = lens.factor
         self._lens = lens
         self.holes = [index for index, hole in enumerate(run.holes) if usual in hole.parts]

@@ -10,8 +10,21 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from workbench.core.arrays import Floats, Indexes
+from workbench.drawing.gdt_symbols import SYMBOL_TEXT, frame_boxes, paint_datums, paint_frame, paint_leader
 from workbench.drawing.palette import Palette
-from workbench.drawing.shapes import Areas, Arrows, Bounds, Labels, Lines, Markers, Shape, has_any, joined
+from workbench.drawing.shapes import (
+    Areas,
+    Arrows,
+    Bounds,
+    ControlFrames,
+    DatumSymbols,
+    Labels,
+    Lines,
+    Markers,
+    Shape,
+    has_any,
+    joined,
+)
 
 # Beyond these counts in view, a screen gets plain one-pixel strokes: smoothing and filling cost 50 times as much.
 _SMOOTH_VERTICES = 12_000
@@ -100,7 +113,22 @@ def paint_shapes(
                 _paint_arrows(painter, shape, frame, color, screen)
             case Labels():
                 _paint_labels(painter, shape, frame, palette, taken)
+            case ControlFrames():
+                taken += _paint_control_frames(painter, shape, frame, palette)
+            case DatumSymbols():
+                painter.setFont(text_font(SYMBOL_TEXT))
+                taken += paint_datums(painter, shape, np.clip(frame.pixels(shape.xy), -_FAR, _FAR), palette)
     painter.restore()
+
+
+def _paint_control_frames(painter: QPainter, shape: ControlFrames, frame: Frame, palette: Palette) -> list[QRectF]:
+    painter.setFont(text_font(SYMBOL_TEXT))
+    boxes = frame_boxes(shape.frames, frame.rect, QFontMetricsF(painter.font()))
+    for box, end in zip(boxes, np.clip(frame.pixels(shape.xy), -_FAR, _FAR), strict=True):
+        paint_leader(painter, box, QPointF(*end), palette)
+    for box, each in zip(boxes, shape.frames, strict=True):
+        paint_frame(painter, each, box, palette)
+    return boxes
 
 
 def _path(pixels: Floats) -> QPainterPath:

@@ -101,7 +101,41 @@ class Labels:
     most: int = 400  # With more than this in view, none is written: they could not be read.
 
 
-Shape = Lines | Areas | Markers | Arrows | Labels
+@dataclass(frozen=True)
+class ControlFrame:
+    """A feature control frame for position: the compartments of each segment, and a text to either side.
+
+    In a compartment, (M), (L) and (P) stand for circled letters, and > for the translation modifier.
+    """
+
+    segments: Sequence[Sequence[str]]
+    before: str = ""
+    after: str = ""
+    inks: Sequence[Ink] = ()  # of the segments; plain by default
+
+
+@dataclass(frozen=True, eq=False)
+class ControlFrames:
+    """Frames along the top of the view, each with a leader to its point in `xy`."""
+
+    xy: Floats
+    frames: Sequence[ControlFrame]
+    ink: Ink = Ink.PLAIN
+    legend: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class DatumSymbols:
+    """A triangle on each point, and its boxed letter in the direction `outward` (n, 2)."""
+
+    xy: Floats
+    outward: Floats
+    names: Sequence[str]
+    ink: Ink = Ink.PLAIN
+    legend: str = ""
+
+
+Shape = Lines | Areas | Markers | Arrows | Labels | ControlFrames | DatumSymbols
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,6 +53,7 @@ def _align(draft: Draft) -> Answers:
         "best fit error": result.best_fit_error,
         "rework": " ".join(result.rework),
         "error after rework": result.max_error,
+        **{f"excess of {callout.name}": callout.excess for callout in result.callouts},
     }
 
 

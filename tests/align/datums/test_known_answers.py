@@ -8,8 +8,8 @@ import pytest
 from workbench.align import align
 from workbench.files import load_align
 
-CASES = Path(__file__).with_name("cases")
-EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
+CASES = Path(__file__).parents[3] / "samples" / "align" / "datums"
+EXPECTED = json.loads(Path(__file__).with_name("expected.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("name", EXPECTED)

@@ -73,6 +73,11 @@ def one_fit_options(part: Part, options: Options) -> Options | None:
     return options if kind == "free" else replace(options, lock=MOTIONS, pivot=None) if kind == "untied" else None
 
 
+def has_callouts(part: Part, options: Options) -> bool:
+    """Whether the part's alignment has `callouts`."""
+    return one_fit_options(part, options) is None or bool(part.points[0].datums and not options.ignore_datums)
+
+
 def applied_callouts(part: Part) -> list[Applied]:
     """The rows' own regions, with equal position tolerances taken together, and then the callouts."""
     kinds: dict[tuple[str, float, Modifier] | None, list[int]] = {}
@@ -184,7 +189,9 @@ class Features:
     def slot_directions(self, rows: Indexes, basic: bool = False) -> Plane:
         """As measured, or as drawn. A feature that is no slot points along x."""
         slots = (point.slot for point in self.points(rows))
-        return np.array([direction((slot.angle_nom if basic else slot.angle) if slot else 0) for slot in slots])
+        return np.array(
+            [direction((slot.angle_nom if basic else slot.angle) if slot else 0) for slot in slots], dtype=complex
+        )
 
     def at_slot_ends(self, zones: Zones) -> Zones:
         halves = np.array([point.slot.half_straight if point.slot else 0.0 for point in self.points(zones.hole)])

@@ -17,24 +17,23 @@ _TRIMMING_WORK = 100_000
 
 
 def explain(search: Search, rework: Rework) -> Iterator[Rework]:
-    """For each hole of `rework`, a conflict between it and holes that stay, the quickest to find first."""
+    """For each hole of `rework`, a conflict between it and holes that stay."""
     watch, left = search.watch, set(rework)
     began = watch.work
     for fitter in search.fitters:
         zones, errors = fitter.zones, fitter.errors_at(fitter.fit(rework, watch).state)
         out = errors > search.noise
-        suspects = sorted(left.intersection(zones.hole[out].tolist()), key=search.needs.rank.__getitem__)
         if not fitter.motion.freedoms:
-            alone = set(suspects).intersection(zones.hole[out & (zones.origin < 0)].tolist())
+            alone = left.intersection(zones.hole[out & (zones.origin < 0)].tolist())
             yield from (frozenset([row]) for row in alone)
             left -= alone
-            suspects = [row for row in suspects if row in left]
-        staying = np.flatnonzero(fitter.present(rework) & ~zones.hard)
+        suspects = left.intersection([*zones.hole[out].tolist(), *zones.origin[out].tolist()])
+        staying = np.flatnonzero(~np.isin(zones.hole, list(rework)) & ~zones.hard)
         near = staying[np.argsort(-errors[staying], kind="stable")[:_WITNESSES]]
-        witnesses = frozenset(np.concatenate((zones.hole[near], zones.origin[near])).tolist()) - {-1}
-        for row in suspects:
+        witnesses = frozenset(np.concatenate((zones.hole[near], zones.origin[near])).tolist()) - rework - {-1}
+        for row in sorted(suspects, key=search.needs.rank.__getitem__):
             watch.spend(50)
-            members = _quick_conflict(fitter, row, staying, watch, thorough=watch.work < began + _WORK)
+            members = _quick_conflict(fitter, row, staying, watch, thorough=watch.work < began + _TRIMMING_WORK)
             for others in (witnesses, fitter.holes - rework)[: 1 + (len(near) < len(staying))]:
                 if members is None and watch.work < began + _WORK:
                     members = _conflict_among(fitter, others | {row}, watch, watch.work < began + _TRIMMING_WORK)
@@ -62,20 +61,11 @@ def _quick_conflict(fitter: Fitter, row: int, staying: Indexes, watch: Watch, th
     """The hole alone against the datums, or with one of the zones `staying` whose distance no pose can mend."""
     zones, motion = fitter.zones, fitter.motion
     floats = len(motion.axes) == 2 and not zones.hard.any()
-    if thorough and not floats and (alone := _conflict_among(fitter, frozenset([row]), watch, trim=False)):
+    out = fitter.errors_at(fitter.fit(NOTHING, watch).state)[zones.hole == row].max(initial=0.0) > 0
+    if thorough and out and not floats and (alone := _conflict_among(fitter, frozenset([row]), watch, trim=False)):
         return alone
-    centers, reach = zones.discs(0.0)
-    others = staying[zones.origin[staying] < 0]
-    for zone in np.flatnonzero((zones.hole == row) & (zones.origin < 0)).tolist() if len(others) else ():
-        actual, drawn = (
-            (zones.measured[others] - zones.measured[zone]) * motion.base.turn,
-            centers[others] - centers[zone],
-        )
-        apart = np.abs(np.abs(actual) - np.abs(drawn)) if motion.turns else np.abs(actual - drawn)
-        gaps = apart - reach[others] - reach[zone]
-        if gaps.max() > 2 * fitter.noise:
-            return frozenset((row, int(zones.hole[others[gaps.argmax()]])))
-    return None
+    gaps = fitter.clashes(np.flatnonzero(zones.hole == row), staying).max(axis=0, initial=-np.inf)
+    return frozenset((row, int(zones.hole[staying[gaps.argmax()]]))) if gaps.max(initial=0.0) > 0 else None
 
 
 def _conflict_among(fitter: Fitter, holes: Rework, watch: Watch, trim: bool) -> Rework | None:

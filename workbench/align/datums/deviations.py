@@ -7,7 +7,6 @@ import numpy as np
 from workbench.align.datums.fit import Fitter, least_squares
 from workbench.align.datums.motion import Rigid
 from workbench.align.datums.requirements import Requirements
-from workbench.align.layout import Y
 from workbench.align.part import Options, Part, Point
 from workbench.align.regions import Circle, Nominal
 from workbench.align.result import Alignment
@@ -49,7 +48,7 @@ def deviations(part: Part, options: Options, alignment: Alignment) -> Deviations
         centers = centers.only(np.argsort(-zones.inradius, kind="stable"))  # So that the tightest is written last.
         unplaced = np.isinf(radii[centers.hole])
         centers = centers.only(unplaced if requirement.composite else centers.inradius < radii[centers.hole])
-        strips = np.isinf(centers.high[:, Y:]).all(axis=1)
+        strips = centers.is_strip
         for found, pose in (
             (fitted, motion.at(state)),
             (as_measured, motion.at(state) if requirement.kind == "tied" else Rigid()),

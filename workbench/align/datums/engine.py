@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.align.datums.conflicts import explain, explain_scrap
-from workbench.align.datums.fit import NOTHING, Fitter, least_squares
+from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.motion import State
 from workbench.align.datums.new_holes import Arrangement, Redrilling, largest
 from workbench.align.datums.outcome import Poses, callout_results, cleaned, point_results, row_errors
@@ -110,8 +110,8 @@ class Job:
         best = unshifted = requirement.motion.at(self.best[number]).pose
         if requirement.gauge.gives_play:
             unshifted = requirement.unshifted.at(requirement.unshifted_fitter.settled(NOTHING, Watch(SILENT))).pose
-        squares = requirement.unshifted.at(least_squares(requirement.zones, requirement.unshifted, self.noise)).pose
-        as_measured = unshifted if requirement.kind == "tied" else Pose()
+        squares = requirement.least_squares_pose
+        as_measured = squares if requirement.kind == "tied" else Pose()
         return Poses(as_measured, squares, unshifted, best, requirement.motion.at(after).pose)
 
     def verdict(self, found: Alignment, for_position: Verdict) -> Verdict:

@@ -14,7 +14,6 @@ from workbench.align.fit.problem import Rework, levers
 from workbench.align.fit.settle import Freedom
 from workbench.align.fit.start import lowest_angle
 from workbench.align.fit.watch import Watch
-from workbench.align.layout import R, Y
 from workbench.align.proof.certify import FINE_PIECES, FINE_RESOLUTION, MARGIN_RESOLUTION, MOST_PIECES, Proof
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane
@@ -54,7 +53,7 @@ def least_squares(zones: Zones, motion: Motion, noise: float, weights: Floats | 
     forms = zones.forms(motion)
     forms[:, 2] -= zones.nominal_near(forms @ terms_at(*motion.rest))
     root = np.ones(len(zones)) if weights is None else np.sqrt(weights)
-    along = np.where(np.isinf(zones.high[:, Y]) & np.isinf(zones.high[:, R]), _ALONG_STRIP, 1.0)
+    along = np.where(zones.is_strip, _ALONG_STRIP, 1.0)
     rows = np.vstack((forms.real * root[:, None], forms.imag * (root * along)[:, None]))
     shifts = -np.linalg.lstsq(rows[:, SHIFTS:], rows[:, :SHIFTS])[0]
     left = rows[:, :SHIFTS] + rows[:, SHIFTS:] @ shifts
@@ -120,6 +119,20 @@ class Fitter:
             weights = 1 / (1 + (misses / (2 * usual)) ** 4)
         return state
 
+    def clashes(self, suspects: Indexes, others: Indexes) -> Floats:
+        """(suspects, others): by how much each two zones are too near or too far apart for any allowed pose."""
+        centers, reach = self._discs
+        actual = (self.zones.measured[others] - self.zones.measured[suspects, None]) * self.motion.base.turn
+        drawn = centers[others] - centers[suspects, None]
+        apart = np.abs(np.abs(actual) - np.abs(drawn)) if self.motion.turns else np.abs(actual - drawn)
+        gaps: Floats = apart - reach[others] - reach[suspects, None] - 2 * self.noise
+        return gaps
+
+    @cached_property
+    def _discs(self) -> tuple[Plane, Floats]:
+        centers, reach = self.zones.discs(0.0)
+        return centers, np.where(self.zones.origin < 0, reach, np.inf)
+
     def fit(self, rework: Rework, watch: Watch) -> Fitted:
         """A local fit of the zones that are present without `rework`."""
         rework &= self.holes
@@ -136,13 +149,15 @@ class Fitter:
             return self._starts
         return [self.robust_state if rework else least_squares(self.zones, self.motion, self.noise)]
 
-    def _local(self, present: Flags, starts: list[State], watch: Watch) -> Fitted:
+    def _local(self, present: Flags, starts: list[State], watch: Watch, level: float | None = None) -> Fitted:
         if not self.motion.freedoms:
             errors = np.where(present & ~self.zones.hard, self._fixed_errors, -np.inf)
             worst = int(errors.argmax())
             return Fitted(self.motion.rest, float(errors[worst]), {worst: 1.0} if errors[worst] > -np.inf else {})
         pairs = zip(self.pieces, self._models, starts, strict=True)
-        solutions = [descend(_zones(model, present), *start, watch, piece.window) for piece, model, start in pairs]
+        solutions = [
+            descend(_zones(model, present), *start, watch, piece.window, level) for piece, model, start in pairs
+        ]
         return self._best_of(solutions, present)
 
     @cached_property
@@ -176,7 +191,7 @@ class Fitter:
         """`examine` with every hole reworked but `holes`. It is not remembered."""
         zones, rows = self.zones, np.array([-1, *holes])
         present = zones.hard | (np.isin(zones.hole, rows) & np.isin(zones.origin, rows))
-        fitted, blamed = self._local(present, self._starts, watch), None
+        fitted, blamed = self._local(present, self._starts, watch, 0.0), None
         if fitted.error > self.noise:
             fitted, blamed = self._below(present, fitted, 0.0, watch, MOST_PIECES)
         return self._failure(fitted, blamed) if fitted.error > self.noise else None
@@ -226,7 +241,10 @@ class Fitter:
             witnesses = list(self._active(solution, present))
             blamed.update(witnesses)
             bounds = self.bounds(
-                piece, np.array(witnesses, dtype=np.intp), State(solution.angle, solution.shifts), level
+                piece,
+                self.zones.only(np.array(witnesses, dtype=np.intp)),
+                State(solution.angle, solution.shifts),
+                level,
             )
             if bounds is None:
                 continue
@@ -241,13 +259,13 @@ class Fitter:
             proven = proven and finding.blamed is not None
         return self._best_of(solutions, present), blamed if proven else None
 
-    def bounds(self, piece: Motion, witnesses: Indexes, state: State, level: float) -> tuple[Window, Floats] | None:
+    def bounds(self, piece: Motion, witnesses: Zones, state: State, level: float) -> tuple[Window, Floats] | None:
         """The angles, and how far from `state` each shift can be, while the gauge and these zones are met to `level`.
 
         None if they cannot be.
         """
         gauge = np.flatnonzero(self.zones.hard)
-        zones = self.zones.only(np.concatenate((witnesses, gauge[:: len(gauge) // _MOST_WITNESSES + 1])))
+        zones = Zones.joined([witnesses, self.zones.only(gauge[:: len(gauge) // _MOST_WITNESSES + 1])])
         centers, reach = zones.discs(level)
         bounded = np.isfinite(reach)
         centers, reach, measured = centers[bounded], reach[bounded] + 2 * self.noise, zones.measured[bounded]

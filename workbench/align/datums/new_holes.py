@@ -19,7 +19,7 @@ from workbench.align.datums.zones import NewHoles, Zones
 from workbench.align.fit.minimax import ACTIVE, SHIFTS, Model, Window, descend, terms_at
 from workbench.align.fit.problem import Rework, levers
 from workbench.align.fit.watch import Watch
-from workbench.align.layout import R, summed_along_chains
+from workbench.align.layout import summed_along_chains
 from workbench.align.proof.certify import Proof
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane
@@ -153,7 +153,7 @@ class Redrilling:
         centers[zones.hole[worst]] += step * np.exp(1j * np.angle(away))
         found = np.full(len(self.moved), -np.inf)
         np.maximum.at(found, zones.hole, zones.redrilled(holes).errors_at(Rigid()))
-        circles = np.isinf(zones.low).all(axis=1) & np.isfinite(zones.high[:, R])
+        circles = zones.is_round
         solved = circles[worst] & circles[tightest] & (found[zones.hole[worst]] <= errors[worst] - step + self.noise)
         for row in zones.hole[worst[~solved]].tolist():
             own = zones.only(zones.hole == row).redrilled(holes)
@@ -208,14 +208,9 @@ class Redrilling:
 
     def _prove(self, near: Arrangement, active: Rework) -> tuple[Arrangement, Failure | None]:
         """Divide the angles until a linear model, loosened by the most that it can be wrong, fails in each box."""
-        blamed, choices = set(active), []
-        reach = dict.fromkeys(self.unknown, max(fitter.extent for fitter in self.fitters))
-        for fitter, state in zip(self.fitters, near.states, strict=True):
-            witnesses = _witnesses(fitter, self.rework, active)
-            blamed.update(fitter.zones.hole[witnesses].tolist())
-            bounds = [its for piece in fitter.pieces if (its := fitter.bounds(piece, witnesses, state, 0.0))]
-            choices.append([window for window, _ in bounds])
-            self._narrow_reach(reach, fitter, state, near.holes, bounds)
+        witnesses = [fitter.zones.only(_witnesses(fitter, self.rework, active)) for fitter in self.fitters]
+        blamed = set(active).union(*(zones.hole.tolist() for zones in witnesses))
+        choices, reach = self._confine(near, witnesses)
         boxes, proven = [list(windows) for windows in product(*choices)], True
         for _ in range(_MOST_BOXES):
             if not boxes:
@@ -248,23 +243,29 @@ class Redrilling:
             boxes += [[*windows[:widest], half, *windows[widest + 1 :]] for half in ((low, middle), (middle, high))]
         return near, Failure({row: float(row in active) for row in sorted(blamed)}, proven and not boxes)
 
-    def _narrow_reach(
-        self,
-        reach: dict[int, float],
-        fitter: Fitter,
-        state: State,
-        holes: NewHoles,
-        bounds: list[tuple[Window, Floats]],
-    ) -> None:
-        """Lower `reach` to how far each unknown hole can be from its place in `holes`, and still be in its zones."""
-        zones = fitter.zones.only(np.isin(fitter.zones.hole, self.unknown)).with_all(end=0.0).redrilled(holes)
-        swing = min(max((abs(end - state.angle) for window, _ in bounds for end in window), default=0.0), 2.0)
-        shift = max((float(np.linalg.norm(half)) for _, half in bounds), default=0.0)
-        speeds = np.max([levers(piece.forms(zones.measured)) for piece in fitter.pieces], axis=0)
-        pose, (centers, radii) = fitter.motion.at(state), zones.discs(0.0)
-        furthest = np.abs(pose.turn * zones.measured + pose.shift - centers) + radii + shift + speeds * swing
-        for row, distance in zip(zones.hole.tolist(), furthest.tolist(), strict=True):
-            reach[row] = min(reach[row], distance)
+    def _confine(self, near: Arrangement, witnesses: list[Zones]) -> tuple[list[list[Window]], Floats]:
+        """Each requirement's possible angles, and how far each row's new hole can be from where `near` has it.
+
+        A pose bounds the new holes, and these in turn bound the poses of their other requirements.
+        """
+        reach, choices = np.zeros(len(self.moved) + 1), list[list[Window]]()
+        reach[self.unknown] = max(fitter.extent for fitter in self.fitters)
+        for _ in range(2):
+            choices = []
+            for fitter, state, staying in zip(self.fitters, near.states, witnesses, strict=True):
+                new = (
+                    fitter.zones.only(np.isin(fitter.zones.hole, self.unknown)).with_all(end=0.0).redrilled(near.holes)
+                )
+                loosened = Zones.joined([staying, replace(new, allowance=new.allowance + reach[new.hole])])
+                bounds = [its for piece in fitter.pieces if (its := fitter.bounds(piece, loosened, state, 0.0))]
+                choices.append([window for window, _ in bounds])
+                swing = max((abs(end - state.angle) for window in choices[-1] for end in window), default=0.0)
+                shift = max((float(np.linalg.norm(half)) for _, half in bounds), default=0.0)
+                speeds = np.max([levers(piece.forms(new.measured)) for piece in fitter.pieces], axis=0)
+                pose, (centers, radii) = fitter.motion.at(state), new.discs(0.0)
+                off = np.abs(pose.turn * new.measured + pose.shift - centers)
+                np.minimum.at(reach, new.hole, off + radii + shift + speeds * min(swing, 2.0))
+        return choices, reach
 
 
 class _Linear:
@@ -275,26 +276,22 @@ class _Linear:
     `windows`. `slack` has that most for each requirement.
     """
 
-    def __init__(
-        self, job: Redrilling, at: Arrangement, windows: list[Window], reach: dict[int, float] | None = None
-    ) -> None:
+    def __init__(self, job: Redrilling, at: Arrangement, windows: list[Window], reach: Floats | None = None) -> None:
         self.job, self.at, self.windows, self.slack = job, at, windows, list[float]()
         self.starts = np.cumsum([0, *(1 + len(fitter.motion.axes) for fitter in job.fitters)]).tolist()
         self.size = self.starts[-1] + 3 * len(job.unknown)
         self._included = ~job.moved
         self._included[job.unknown] = True
-        self._reach = np.zeros(len(job.moved) + 1)
-        self._reach[list(reach or ())] = list((reach or {}).values())
-        several = [self._requirement(index, reach is not None) for index in range(len(job.fitters))]
+        several = [self._requirement(index, reach) for index in range(len(job.fitters))]
         several += [self._turn_limits(index) for index, fitter in enumerate(job.fitters) if fitter.motion.turns]
         self.zones = Zones.joined([zones for zones, _ in several])
         self.forms = np.vstack([forms for _, forms in several])
 
-    def _requirement(self, index: int, loosened: bool) -> tuple[Zones, Plane]:
+    def _requirement(self, index: int, reach: Floats | None) -> tuple[Zones, Plane]:
         job, holes, first = self.job, self.at.holes, SHIFTS + self.starts[index]
         fitter, state = job.fitters[index], self.at.states[index]
         zones = fitter.zones.only(self._included[fitter.zones.hole])
-        if loosened:  # A slot's center is in its zone if both its ends are.
+        if reach is not None:  # A slot's center is in its zone if both its ends are.
             zones = replace(zones, end=zones.end * ~job.moved[zones.hole])
         zones = zones.redrilled(holes)
         exact = zones.forms(fitter.motion, state.angle)
@@ -307,9 +304,9 @@ class _Linear:
         for number, row in enumerate(job.unknown):
             column = SHIFTS + self.starts[-1] + 3 * number
             forms[:, column : column + 3] = _hole_columns(zones, row, turn, holes.directions[row])
-        if loosened:
+        if reach is not None:
             half = (self.windows[index][1] - self.windows[index][0]) / 2
-            slack = levers(exact) * half**2 / 2 + (self._reach[zones.hole] + self._reach[zones.origin]) * half
+            slack = levers(exact) * half**2 / 2 + (reach[zones.hole] + reach[zones.origin]) * half
             self.slack.append(float(slack.max(initial=0.0)))
             zones = replace(zones, allowance=zones.allowance + slack)
         return zones, forms

@@ -22,7 +22,7 @@ from workbench.core.progress import SILENT
 
 
 class Poses(NamedTuple):
-    """One requirement's poses. `as_measured` is no motion at all, or in a tied frame the unshifted pose."""
+    """One requirement's poses. `as_measured` is no motion at all, or in a tied frame that of least squares."""
 
     as_measured: Pose
     least_squares: Pose

@@ -17,7 +17,7 @@ from workbench.align.fit.minimax import ANY_ANGLE, Window
 from workbench.align.fit.watch import Watch
 from workbench.align.layout import ordinary
 from workbench.align.part import Options, Part, Point, check_pivot
-from workbench.align.result import FrameKind
+from workbench.align.result import FrameKind, Pose
 from workbench.core.checks import check_resolution
 from workbench.core.progress import SILENT
 
@@ -71,6 +71,11 @@ class Requirement:
     @cached_property
     def unshifted_fitter(self) -> Fitter:
         return Fitter(self.zones, self.unshifted, self.scale) if self.gauge.gives_play else self.fitter
+
+    @property
+    def least_squares_pose(self) -> Pose:
+        """With every datum at RMB."""
+        return self.unshifted.at(least_squares(self.zones, self.unshifted, self.scale.noise)).pose
 
     def on_gauge(self, pose: Rigid) -> Rigid:
         """Where the part lies on its gauge when its zones see it at `pose`."""
@@ -191,12 +196,14 @@ class Requirements:
         """The least and the greatest turn at which the gauge goes on."""
         if not gauge.motion.turns:
             return NO_TURN
+        if len(gauge.motion.axes) == 2 and len(gauge.zones) == 1:  # The part can turn about one hole.
+            return ANY_ANGLE
         motion, lever, ends = gauge.motion, self.scale.lever, []
         for sign in (-1, 1):
-            # One more zone, whose error falls as the part turns that way: a strip for the end of a lever.
-            arm = np.array([lever / motion.base.turn])
-            pull = Zones.about(np.array([-1]), arm, np.array([2j * sign * lever]), np.zeros(1), np.array([1j]))
-            pull = pull.with_all(follows=True)
+            # One more zone, whose error falls as the part turns that way: a bound on the end of a lever.
+            arm, none = np.array([lever / motion.base.turn]), np.zeros(1)
+            pull = Zones.about(np.array([-1]), arm, none.astype(complex), none, np.array([-1j * sign]))
+            pull = replace(pull, low=np.full((1, 3), -np.inf)).with_all(follows=True)
             fitter = Fitter(Zones.joined([pull, gauge.zones]), motion, self.scale)
             ends.append(fitter.fit(NOTHING, Watch(SILENT)).state.angle)
         return ANY_ANGLE if max(map(abs, ends)) > _UNSTOPPED_TURN else (min(ends), max(ends))

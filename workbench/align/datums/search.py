@@ -29,6 +29,8 @@ _TREE_WORK = 60_000  # For the tree alone on a small part, before cells are call
 _TIE_WORK = 600_000  # For equally cheap sets, once one is known.
 _SMALL_TIE_WORK = 5_000_000
 _LARGEST_BATCH = 1_500_000  # Pairs of a cell and a hole, before they are divided. It then takes a few dozen MB.
+_MOST_PAIRED = 100  # Zones of which each two are compared at the start.
+_MOST_PAIRS = 200  # Every lesson is read again at each node of the tree.
 _DIVE_STEPS = 6
 _BRANCHES = 3.0  # About how many sets the tree tries for each hole that it may still add.
 
@@ -90,6 +92,7 @@ class Search:
             return
         self._raise_lower(self.least_cost if failure.proven else 0.0)
         if not self._barred_holes_clash():
+            self._learn_pairs()
             cells = Batch(tuple(Cells.of(fitter) for fitter in self.fitters))
             forced = NOTHING.union(*(each.tidied().forced for each in cells.cells))
             small = method == "tree" or (method == "either" and len(self.holes) <= _SMALL_PART)
@@ -110,6 +113,16 @@ class Search:
                 return True
         return False
 
+    def _learn_pairs(self) -> None:
+        """Two holes whose distance no pose can mend are a lesson that takes no fit."""
+        for fitter in self.fitters:
+            zones = np.flatnonzero(~fitter.zones.hard)
+            if fitter.motion.freedoms and len(zones) <= _MOST_PAIRED:
+                holes = fitter.zones.hole[zones]
+                one, other = np.nonzero(np.triu(fitter.clashes(zones, zones) > 0))
+                pairs = dict.fromkeys(map(frozenset, zip(holes[one].tolist(), holes[other].tolist(), strict=True)))
+                self._lessons += [(NOTHING, pair) for pair in list(pairs)[:_MOST_PAIRS]]
+
     def examine(self, rework: Rework) -> Failure | None:
         """None if `rework` saves the part. It is then among the `cheapest`, unless it is dearer."""
         if rework not in self._tried:
@@ -120,11 +133,14 @@ class Search:
 
     def _examine(self, rework: Rework) -> Failure | None:
         self.watch.spend(100 + len(rework))
-        for fitter in self.fitters:
+        # A requirement that the part meets as it is, it meets with any holes left out.
+        for fitter in (each for each in self.fitters if each.fit(NOTHING, self.watch).error > self.noise):
             if (failure := fitter.examine(rework, self.watch)) is not None:
                 if failure.proven:
                     self._lessons.append((NOTHING, frozenset(failure.blamed)))
                 return failure
+        for fitter in self.fitters:  # Which also mends a local fit that ended far from the best.
+            fitter.examine(rework, self.watch)
         job = Redrilling(self.needs, self.fitters, rework, self.watch)
         arrangement, failure = job.arrange([fitter.fit(rework, self.watch).state for fitter in self.fitters])
         if failure is None:

@@ -140,6 +140,14 @@ class Zones:
         return 0.0 - self.stated_errors(self.nominal)
 
     @property
+    def is_round(self) -> Flags:
+        return np.asarray(np.isinf(self.low).all(axis=1) & np.isfinite(self.high[:, R]))
+
+    @property
+    def is_strip(self) -> Flags:
+        return np.isinf(self.high[:, Y]) & np.isinf(self.high[:, R])
+
+    @property
     def least_errors(self) -> Floats:
         return -self.inradius - self.allowance
 

@@ -21,6 +21,9 @@ _TRIMMING_WORK = 100_000
 def explain(ledger: Ledger, rework: Rework, state: State) -> Iterator[frozenset[int]]:
     """For each point of `rework`, a conflict between it and points that stay, the quickest to find first."""
     problem, watch = ledger.problem, ledger.watch
+    if not (problem.turns or problem.axes or problem.is_origin.any()):  # Nothing can bring such a point in.
+        yield from (frozenset((point,)) for point in rework)
+        return
     stay = np.ones(problem.count, dtype=bool)
     stay[list(rework)] = False
     errors = np.where(stay, problem.errors_at(state), -np.inf)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.align.layout import Layout, R
-from workbench.align.placement import Placement
 from workbench.core.arrays import Floats, Indexes
-from workbench.drawing.shapes import joined, magnification
+from workbench.drawing.shapes import bounds_of, joined, magnification
 
 _SAMPLED_POINTS = 200
 _CIRCLE = np.exp(2j * np.pi * np.arange(48) / 48).view(float).reshape(-1, 2)
@@ -40,18 +39,28 @@ def half_widths(layout: Layout) -> Floats:
     return np.where(np.isinf(layout.low).all(axis=1), layout.high[:, R], bands) + layout.bonus / 2
 
 
-def lens_for(layout: Layout, placement: Placement) -> Lens:
-    centers, sizes = placement.drawn, half_widths(layout)
+def lens_among(centers: Floats, nominal: Floats, sizes: Floats, others: Floats, share: float = 0.11) -> Lens:
+    """For zones of the half widths `sizes`, on a drawing that also holds the points `others`.
+
+    A typical zone's radius is drawn as no more than that `share` of the drawing.
+    """
     sizes = sizes[sizes > 0]
     typical, largest = (float(np.median(sizes)), float(sizes.max())) if len(sizes) else (0.0, 0.0)
-    span = float(np.ptp(centers, axis=0).max())
+    left, bottom, right, top = bounds_of(np.concatenate([centers, others]))
+    span = max(right - left, top - bottom)
     sample = centers[:: len(centers) // _SAMPLED_POINTS + 1]
     places = centers[:, 0] + 1j * centers[:, 1]
     gaps = [np.abs(places - complex(x, y)) for x, y in sample[: max(8, 400_000 // len(centers))]]
     nearest = [apart.min() for gap in gaps if len(apart := gap[gap > 0])]
-    room = min(0.45 * float(np.median(nearest)), 0.11 * span) if nearest else largest or 1.0
+    room = min(0.45 * float(np.median(nearest)), share * span) if nearest else share * span or largest or 1.0
     factor = min(magnification(typical, room), magnification(largest, max(0.3 * span, room)))
-    return Lens(centers, placement.nominals - placement.anchors, factor, room)
+    return Lens(centers, nominal, factor, room)
+
+
+def circles(centers: Floats, radii: Floats) -> Floats:
+    # Fewer corners where there are so many circles that each is a few pixels wide.
+    unit = _CIRCLE[:: 1 if len(radii) <= 200 else 3 if len(radii) <= 2000 else 4]
+    return joined(centers[:, None] + radii[:, None, None] * unit)
 
 
 def outlines(layout: Layout, lens: Lens, allowances: Floats, rows: Indexes) -> Floats:
@@ -63,11 +72,9 @@ def outlines(layout: Layout, lens: Lens, allowances: Floats, rows: Indexes) -> F
     bounded = np.isfinite(low)
     rings = [np.empty((0, 2))]
 
-    circles = ~bounded.any(axis=1)
-    # Fewer corners where there are so many circles that each is a few pixels wide.
-    unit = _CIRCLE[:: 1 if len(rows) <= 200 else 3 if len(rows) <= 2000 else 4]
-    spokes = np.maximum(high[circles, R], 0)[:, None, None] * unit
-    rings.append(joined(lens.seen(layout.hub[rows[circles], None] + spokes, rows[circles])))
+    is_round = ~bounded.any(axis=1)
+    hubs = lens.seen(layout.hub[rows[is_round]], rows[is_round])
+    rings.append(circles(hubs, lens.factor * np.maximum(high[is_round, R], 0)))
 
     boxes = bounded[:, :R].all(axis=1)
     upper = np.array([(False, False), (True, False), (True, True), (False, True)])

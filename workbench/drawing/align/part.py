@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import cast
 
 import numpy as np
 
-from workbench.align import Alignment, Pose, Trial
+from workbench.align import Alignment, Edge, Pose, Trial
 from workbench.align.layout import Layout, R
 from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.align.result import Position
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.figures import titled
-from workbench.drawing.align.lens import Lens, half_widths, lens_for, outlines
+from workbench.drawing.align.datum_features import datum_symbols, edge_lines
+from workbench.drawing.align.lens import Lens, half_widths, lens_among, outlines
 from workbench.drawing.shapes import (
     Areas,
     Arrows,
     Bounds,
+    DatumSymbols,
     Ink,
     Labels,
     Lines,
@@ -28,10 +31,13 @@ from workbench.drawing.shapes import (
     joined,
     scale_note,
 )
+from workbench.files.align.outline import Outline
 from workbench.files.align.study import AlignStudy
+from workbench.files.section import is_number
 
 _FEW = 60  # More points in view than this get small marks, and only the bad ones their names.
-_MOST_DETAILED = 120  # With more points, the state before and the lines from origins would be a haze.
+_SYMBOL_ROOM = 0.09  # Of the part's size, for a datum symbol beside it.
+MOST_DETAILED = 120  # With more points, the state before and the lines from origins would be a haze.
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +60,40 @@ class PartDrawing:
     """`lens` may be an earlier study's, so that a region that is being dragged moves, and not its point."""
 
     def __init__(
-        self, study: AlignStudy, units: str | None, pose: Pose | None = None, lens: Lens | None = None
+        self, study: AlignStudy, units: str | None, result: Alignment | None = None, lens: Lens | None = None
     ) -> None:
-        """`pose` is the aligned one, if known. It tells which lobe of an X-R or Y-R region to show."""
+        """`result` is the alignment, if known. It tells which lobe of an X-R or Y-R region to show."""
         self.study, self.units, self.layout = study, units, layout_of(study.part)
-        self.lens = lens or lens_for(self.layout, place(study.part, study.options, pose or Pose()))
-        self._pose = pose
+        self._result = result
         self.rows: Indexes = np.arange(len(self.layout.names))
+        self.lens = lens or self._suited_lens()
 
-    def posed(self, pose: Pose, redrilled: Mapping[str, Position] | None = None) -> Posed:
+    def _suited_lens(self) -> Lens:
+        placed = place(self.study.part, self.study.options, self._result.pose if self._result else Pose())
+        return lens_among(placed.drawn, placed.nominals - placed.anchors, self.sizes, self._to_scale)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Half the width of each row's zone."""
+        return half_widths(self.layout)
+
+    @cached_property
+    def outline(self) -> Floats:
+        return _outline_lines(self.study.outline)
+
+    @cached_property
+    def _to_scale(self) -> Floats:
+        """The points of all that is drawn with no magnification."""
+        return np.concatenate([self.outline, edge_lines(self.study.part)])
+
+    @cached_property
+    def symbols(self) -> DatumSymbols:
+        return datum_symbols(self.study.part, self.lens, self.sizes)
+
+    def posed_by(self, found: Alignment | Trial) -> Posed:
+        return self._placed(found.pose, found.redrilled)
+
+    def _placed(self, pose: Pose, redrilled: Mapping[str, Position] | None = None) -> Posed:
         placement = place(self.study.part, self.study.options, pose, redrilled)
         moved = np.zeros(len(self.rows), dtype=bool)
         moved[[self.layout.rows[name] for name in redrilled or ()]] = True
@@ -71,18 +102,22 @@ class PartDrawing:
 
     @cached_property
     def as_measured(self) -> Posed:
-        return self.posed(Pose())
+        return self._placed(Pose())
 
     @cached_property
     def _reach(self) -> Floats:
         """How far from its center a point may be drawn: well outside its zone, but not across the sheet."""
-        return np.maximum(2.5 * self.lens.factor * half_widths(self.layout), 2.2 * self.lens.room)
+        return np.maximum(2.5 * self.lens.factor * self.sizes, 2.2 * self.lens.room)
+
+    def inside(self, offsets: Floats, posed: Posed) -> Flags:
+        """Whether each of `offsets` (n, 2) lies in its row's zone."""
+        return self.layout.errors(offsets, posed.allowances) <= 0
 
     def seen(self, posed: Posed, offsets: Floats) -> tuple[Floats, Flags]:
         """Where `offsets` are drawn, and which were pulled in. A point within tolerance never is."""
         away = self.lens.seen(offsets) - self.lens.centers
         length = np.hypot(away[:, 0], away[:, 1])
-        far = (length > self._reach) & (self.layout.errors(offsets, posed.allowances) > 0)
+        far = (length > self._reach) & ~self.inside(offsets, posed)
         away[far] *= (self._reach[far] / length[far])[:, None]
         return self.lens.centers + away, far
 
@@ -93,13 +128,19 @@ class PartDrawing:
 
     @cached_property
     def bounds(self) -> Bounds:
-        reach = np.maximum(1.2 * self.lens.factor * half_widths(self.layout), 0.9 * self.lens.room)[:, None]
+        return self._extent()
+
+    def _extent(self) -> Bounds:
+        reach = np.maximum(1.2 * self.lens.factor * self.sizes, 0.9 * self.lens.room)[:, None]
         lobes = self.outlines(np.flatnonzero(self.layout.mirror.any(axis=1)))  # They can be far longer than wide.
         # The same for every scene, so that the view holds still while the search is played.
-        states = [self.posed(self._pose)] if self._pose else []
+        states = [self.posed_by(self._result)] if self._result else []
         states += [] if states and self._lies_askew else [self.as_measured]
         holes = [self.seen(posed, posed.holes)[0] for posed in states]
-        return bounds_of(np.concatenate([self.lens.centers - reach, self.lens.centers + reach, lobes, *holes]))
+        held = np.concatenate([self.lens.centers - reach, self.lens.centers + reach, lobes, self._to_scale, *holes])
+        left, bottom, right, top = bounds_of(held)
+        letters = self.symbols.xy + _SYMBOL_ROOM * max(right - left, top - bottom) * self.symbols.outward
+        return bounds_of(np.concatenate([[(left, bottom), (right, top)], letters]))
 
     def outlines(self, rows: Indexes, posed: Posed | None = None) -> Floats:
         return outlines(self.layout, self.lens, (posed or self.as_measured).allowances, rows)
@@ -109,26 +150,31 @@ class PartDrawing:
         return self._scene(self.as_measured, [], self._points(self.as_measured), note)
 
     def aligned_scene(self, result: Alignment, *, before: bool = True) -> Scene:
-        posed = self.posed(result.pose, result.redrilled)
+        posed = self.posed_by(result)
         under: list[Shape] = []
-        if before and not self._lies_askew and len(self.rows) <= _MOST_DETAILED:
+        if before and not self._lies_askew and len(self.rows) <= MOST_DETAILED:
             was, now = self.seen(self.as_measured, self.as_measured.holes)[0], self.seen(posed, posed.holes)[0]
+            moved = (was != now).any(axis=1)
             under = [
                 Lines(joined(np.stack([was, now], axis=1)), Ink.FAINT),
-                Markers(was, "ring", Ink.FAINT, 7, "As measured"),
+                Markers(was[moved], "ring", Ink.FAINT, 7, self.before_legend),
             ]
-        faulty = self._rows_of([name for name in result.size_faults if name in self.layout.rows])
+        faulty = self.rows_of([name for name in result.size_faults if name in self.layout.rows])
         faults = Markers(self.lens.centers[faulty], "ring", Ink.WARN, 22, "Size out of limits")
         return self._scene(posed, under, [*self._points(posed), faults], "")
 
+    @property
+    def before_legend(self) -> str:
+        return "As measured"
+
     def trial_scene(self, posed: Posed, trial: Trial) -> Scene:
         holes, _ = self.seen(posed, posed.holes)
-        active = self._rows_of(trial.active)
+        active = self.rows_of(trial.active)
         lit = Markers(self.seen(posed, posed.after)[0][active], "ring", Ink.WARN, 19, "Active")
         struck = Markers(holes[posed.redrilled], "cross", Ink.BAD, 17, "Struck out")
         return self._scene(posed, [], [*self._staying(posed), lit, struck], "")
 
-    def _rows_of(self, names: Sequence[str]) -> Indexes:
+    def rows_of(self, names: Sequence[str]) -> Indexes:
         return np.array([self.layout.rows[name] for name in names], dtype=np.intp)
 
     def _staying(self, posed: Posed) -> list[Shape]:
@@ -153,19 +199,29 @@ class PartDrawing:
             Markers(new[: len(new) if few else 0], "target", Ink.PLAIN, 15, "Its new place"),
         ]
 
+    def _zone_shapes(self, posed: Posed) -> list[Shape]:
+        shapes: list[Shape] = [Areas(self.outlines(self.rows, posed), Ink.ZONE, 0.13, legend="Tolerance region")]
+        if len(self.rows) <= MOST_DETAILED:
+            with_bonus = np.flatnonzero((self.layout.bonus > 0) & ~posed.redrilled)
+            stated = outlines(self.layout, self.lens, posed.allowances - self.layout.bonus / 2, with_bonus)
+            shapes.append(Areas(stated, Ink.ZONE, 0.22, outline=False, legend="Without its bonus"))
+        return shapes
+
+    def _annotations(self, posed: Posed) -> list[Shape]:
+        return [self.symbols]
+
+    def _shoulders(self) -> Floats:
+        return _shoulders(self.layout)
+
     def _scene(self, posed: Posed, under: Sequence[Shape], over: Sequence[Shape], note: str) -> Scene:
         layout, lens = self.layout, self.lens
-        shapes: list[Shape] = []
-        if len(self.rows) <= _MOST_DETAILED:
+        shapes: list[Shape] = [Lines(self.outline, Ink.FAINT), Lines(edge_lines(self.study.part), Ink.PLAIN, 1.6)]
+        if len(self.rows) <= MOST_DETAILED:
             hung = np.flatnonzero(layout.origin >= 0)
             ties = joined(np.stack([lens.centers[layout.origin[hung]], lens.centers[hung]], axis=1))
             shapes.append(Lines(ties, Ink.FAINT, 0.6, dashed=True, legend="To its origin"))
-        shapes.append(Areas(self.outlines(self.rows, posed), Ink.ZONE, 0.13, legend="Tolerance region"))
-        if len(self.rows) <= _MOST_DETAILED:
-            with_bonus = np.flatnonzero((layout.bonus > 0) & ~posed.redrilled)
-            stated = outlines(layout, lens, posed.allowances - layout.bonus / 2, with_bonus)
-            shapes.append(Areas(stated, Ink.ZONE, 0.22, outline=False, legend="Without its bonus"))
-        corners = lens.centers + lens.factor * _shoulders(layout)
+        shapes += self._zone_shapes(posed)
+        corners = lens.centers + lens.factor * self._shoulders()
         marked = posed.redrilled | (posed.errors > 0)
         flagged, others = ([layout.names[row] for row in self.rows[rows].tolist()] for rows in (marked, ~marked))
         labels = [
@@ -174,20 +230,39 @@ class PartDrawing:
         ]
         scale = scale_note("Regions and deviations", lens.factor)
         axes = (titled("x", self.units), titled("y", self.units))
-        return Scene([*shapes, *under, *over, *labels], f"{note} {scale}".strip(), self.bounds, axes=axes)
+        return Scene(
+            [*shapes, *under, *over, *self._annotations(posed), *labels],
+            f"{note} {scale}".strip(),
+            self.bounds,
+            axes=axes,
+        )
 
 
-def nominal_scene(rows: Sequence[Mapping[str, object]]) -> Scene:
-    """The nominal places in a table that is not yet a part, such as a pattern that awaits its measurements."""
-    names, places = [], []
-    for row in rows:
-        if isinstance(x := row.get("x_nom"), int | float) and isinstance(y := row.get("y_nom"), int | float):
-            names.append(str(row.get("point", "")))
-            places.append((x, y))
-    xy = np.array(places, dtype=float).reshape(-1, 2)
-    if not len(xy) or not np.isfinite(xy).all() or any(row.get("origin") not in (None, 0, "0") for row in rows):
+@lru_cache(maxsize=4)  # Every step of a drag makes a new drawing.
+def _outline_lines(outline: Outline) -> Floats:
+    return joined(outline.paths())
+
+
+def nominal_places(rows: Sequence[Mapping[str, object]]) -> dict[int, Position]:
+    """By row, the nominal places in a table that is not yet a part. There are none if some count from an origin."""
+    if any(row.get("origin") not in (None, 0, "0") for row in rows):
+        return {}
+    places = {index: (row.get("x_nom"), row.get("y_nom")) for index, row in enumerate(rows)}
+    return {index: cast(Position, place) for index, place in places.items() if all(map(is_number, place))}
+
+
+def nominal_scene(rows: Sequence[Mapping[str, object]], outline: Outline, edges: Sequence[Edge] = ()) -> Scene:
+    """What can be drawn of a study that is not yet complete, such as a pattern that awaits its measurements."""
+    places = nominal_places(rows)
+    if not (places or outline.edges or outline.circles or edges):
         return Scene()
-    shapes: list[Shape] = [Markers(xy, "ring", Ink.ZONE, 11, "Nominal place"), Labels(xy, names, gap=8, most=_FEW)]
+    xy = np.array(list(places.values()), dtype=float).reshape(-1, 2)
+    shapes: list[Shape] = [
+        Lines(_outline_lines(outline), Ink.FAINT),
+        Lines(joined([edge.nominal for edge in edges]), Ink.PLAIN, 1.6),
+        Markers(xy, "ring", Ink.ZONE, 11, "Nominal place"),
+        Labels(xy, [str(rows[index].get("point", "")) for index in places], gap=8, most=_FEW),
+    ]
     return Scene(shapes, "The regions are drawn once the table is complete.", axes=("x", "y"))
 
 

@@ -16,6 +16,7 @@ from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 from workbench.core.limits import MAGNITUDE
 from workbench.core.words import listed
 from workbench.files.align.callouts import entry_faults, named_features, parse_callouts, parse_datums
+from workbench.files.align.outline import Outline, parse_outline
 from workbench.files.align.record import GROUP_KEYS, RECORD_KEYS, parse_record, parse_view
 from workbench.files.draft import Draft, table_in
 from workbench.files.header import HEADER_KEYS, parse_header
@@ -73,6 +74,7 @@ _YES_OR_NO = {"yes": True, "no": False, "true": True, "false": False, "y": True,
 class AlignStudy:
     part: Part
     options: Options
+    outline: Outline = Outline()  # noqa: RUF009 (it is frozen)
 
 
 def parse(draft: Draft) -> AlignStudy:
@@ -84,7 +86,7 @@ def parse(draft: Draft) -> AlignStudy:
         check_pivot(options.pivot, [point.name for point in part.points] if options.pivot else ())
     except InputError as error:
         raise next(_problems(draft), error) from None
-    return AlignStudy(part, options_in_view(part, options))
+    return AlignStudy(part, options_in_view(part, options), parse_outline(draft))
 
 
 def _part(table: Draft, rows: list[Any], record: Record, unzoned: list[Unzoned], groups: list[Part]) -> Part:
@@ -140,7 +142,7 @@ def region_kind(row: Row) -> Kind | None:
 
 
 def _rows(draft: Draft) -> list[Any]:
-    top = Section(draft, (*HEADER_KEYS, "options", "row", "unzoned", "datum", "callout", *RECORD_KEYS))
+    top = Section(draft, (*HEADER_KEYS, "options", "row", "unzoned", "datum", "callout", "outline", *RECORD_KEYS))
     parse_header(draft)
     rows = top.items("row", list[Any]())
     if rows or not (draft.get("characteristic") or table_in(draft, "inspection").get("status")):

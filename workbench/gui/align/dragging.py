@@ -6,11 +6,13 @@ import numpy as np
 from PySide6.QtCore import QObject, Qt
 
 from workbench.align import Alignment
-from workbench.drawing.align.lens import half_widths
+from workbench.core.plane import dot
+from workbench.drawing.align.datums import DatumDrawing, ZoneGrip
 from workbench.drawing.align.part import PartDrawing, Posed
 from workbench.files.align.study import REGION_COLUMNS, AlignStudy, region_kind
-from workbench.files.draft import with_value
-from workbench.gui.align.regions import Grip, Point, dragged, grips
+from workbench.files.draft import value_at, with_value
+from workbench.gui.align.picking import selected_points
+from workbench.gui.align.regions import Grip, Point, dragged, grips, resized
 from workbench.gui.study.document import Document
 from workbench.gui.study.table.spec import Row
 from workbench.gui.widgets.canvas import Canvas, Drag, Handle
@@ -25,6 +27,12 @@ _Cursor = Qt.CursorShape
 class _Held:
     row: int
     grip: Grip
+    zone: ZoneGrip | None = None  # Under callouts, the bound of a round zone or a strip.
+
+    @property
+    def place(self) -> tuple[str, int]:
+        """The entry of the study that the drag edits."""
+        return ("row", self.row) if self.zone is None or self.zone.callout is None else ("callout", self.zone.callout)
 
 
 class RegionDragger(QObject):
@@ -46,15 +54,16 @@ class RegionDragger(QObject):
         self._drawing, self._posed = drawing, posed
         if self._document.in_gesture:  # With the region that it speaks of, which also saves a repaint.
             self._canvas.set_readout(self._readout)
-        rows = [row for _, row in self._document.selection]
+        rows = selected_points(self._document)
         if drawing is None or posed is None or len(rows) != 1 or rows[0] >= len(drawing.rows):
             self._canvas.set_handles(())
             return
         row, handles = rows[0], []
         x, y = drawing.lens.nominal[row].tolist()
-        for grip, at in grips(drawing.study.part.points[row].region, (x, y), float(posed.allowances[row])):
+        for held, at in _grips(drawing, posed, row):
             place = drawing.lens.seen(np.array([at]), np.array([row]))[0].tolist()
-            handles.append(Handle(_Held(row, grip), place[0], place[1], cursor=_cursor(at[0] - x, at[1] - y)))
+            outward = held.zone.outward if held.zone else complex(at[0] - x, at[1] - y)
+            handles.append(Handle(held, place[0], place[1], cursor=_cursor(outward.real, outward.imag)))
         self._canvas.set_handles(handles)
 
     def _select_region(self, x: float, y: float) -> None:
@@ -75,25 +84,28 @@ class RegionDragger(QObject):
         same_lobe = (drawing.layout.nominal_near(offsets) == drawing.layout.nominal_near(drawing.lens.nominal)).all(
             axis=1
         )
-        inside = np.flatnonzero((drawing.layout.errors(offsets, posed.allowances) <= 0) & same_lobe)
+        inside = np.flatnonzero(drawing.inside(offsets, posed) & same_lobe)
         if len(drawing.rows) > _MOST_LOOSE:
-            inside = np.intersect1d(inside, [row for _, row in self._document.selection]).astype(np.intp)
-        return _Held(int(inside[half_widths(drawing.layout)[inside].argmin()]), ()) if len(inside) else None
+            inside = np.intersect1d(inside, selected_points(self._document)).astype(np.intp)
+        return _Held(int(inside[drawing.sizes[inside].argmin()]), ()) if len(inside) else None
 
     def _step(self, drag: Drag) -> None:
         document, drawing = self._document, self._drawing
         if drag.first:
             self._held = None
             if isinstance(drag.key, _Held) and drawing is not None and document.study_is_current:
-                self._held = drag.key, document.draft["row"][drag.key.row]
-                self._snap.suggest_for(float(half_widths(drawing.layout)[drag.key.row]))
+                self._held = drag.key, value_at(document.draft, drag.key.place)
+                self._snap.suggest_for(float(drawing.sizes[drag.key.row]))
                 document.select([("row", drag.key.row)])
         if self._held is None or drawing is None:
             return
         held, before = self._held
         start, now = (tuple(self._offsets(drawing, place)[held.row].tolist()) for place in (drag.start, drag.now))
-        row = dragged(before, held.grip, start, now, self._snap.snapped)
-        document.gesture(with_value(document.draft, ("row", held.row), row))
+        if held.zone is None:
+            row = dragged(before, held.grip, start, now, self._snap.snapped)
+        else:
+            row = resized(before, dot(held.zone.outward, complex(*now) - complex(*start)), self._snap.snapped)
+        document.gesture(with_value(document.draft, held.place, row))
         kind = region_kind(row)
         keys = [key for key in (REGION_COLUMNS[kind] if kind else ()) if key in row]
         lines = [
@@ -101,12 +113,33 @@ class RegionDragger(QObject):
             + (f"  (was {text_of(before[key])})" * (row[key] != before[key]))
             for key in keys
         ]
-        self._readout = "\n".join([f"Hole {drawing.layout.names[held.row]}", *lines])
+        self._readout = "\n".join(
+            [
+                f"Hole {drawing.layout.names[held.row]}"
+                if held.place[0] == "row"
+                else f"Callout {row.get('name', held.place[1] + 1)}",
+                *lines,
+            ]
+        )
 
     def _drop(self) -> None:
         if self._held is not None:
             self._document.end_gesture("Resize region" if self._held[0].grip else "Move region")
         self._held = None
+
+
+def _grips(drawing: PartDrawing, posed: Posed, row: int) -> list[tuple[_Held, Point]]:
+    found = []
+    if isinstance(drawing, DatumDrawing):
+        found = [
+            (_Held(row, ("radius",), zone), (zone.place.real, zone.place.imag))
+            for zone in drawing.zone_grips(row, posed)
+        ]
+        if not drawing.has_own_grips(row):
+            return found
+    x, y = drawing.lens.nominal[row].tolist()
+    own = grips(drawing.study.part.points[row].region, (x, y), float(posed.allowances[row]))
+    return found + [(_Held(row, grip), at) for grip, at in own]
 
 
 def _cursor(across: float, up: float) -> Qt.CursorShape:

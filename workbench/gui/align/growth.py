@@ -1,20 +1,23 @@
 """How much more tolerance would save this part? The answers, each to be applied with one click."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QPushButton, QVBoxLayout, QWidget
 
-from workbench.align import Alignment, Circle, least_growth
+from workbench.align import Alignment, Circle, Nominal, least_growth
 from workbench.core.figures import brief, decimals_for, with_unit
 from workbench.core.progress import Progress
 from workbench.files.align.study import AlignStudy
-from workbench.files.draft import Draft, with_value
-from workbench.gui.align.regions import grown
+from workbench.files.draft import Draft, tables_in, with_value
+from workbench.gui.align.picking import selected_points
+from workbench.gui.align.regions import grown, grown_callouts
+from workbench.gui.align.table import point_names
 from workbench.gui.jobs import Job
 from workbench.gui.study.document import Document
+from workbench.gui.study.table.spec import Row
 from workbench.gui.widgets.controls import label
 from workbench.gui.widgets.dialogs import show_error
 
@@ -23,17 +26,25 @@ _MOST_SINGLES = 6
 
 @dataclass(frozen=True)
 class Offer:
-    """Moving the bounds of `row`'s region, or with None of all, outward by `distance`. None if nothing will do."""
+    """Moving the bounds of `row`'s region, or with None of all, outward by `distance`. None if nothing will do.
+
+    The callouts `spared` stay as they are, since they hold already.
+    """
 
     row: int | None
     distance: float | None
+    spared: frozenset[int] = frozenset()
 
     def applied(self, draft: Draft) -> Draft:
         assert self.distance is not None
         rows = [
             grown(row, self.distance) if self.row in (None, index) else row for index, row in enumerate(draft["row"])
         ]
-        changed: Draft = with_value(draft, ("row",), rows)
+        point, callouts = None if self.row is None else point_names(draft)[self.row], list[Row]()
+        taken = {str(callout.get("name")) for callout in tables_in(draft, "callout")}
+        for index, callout in enumerate(tables_in(draft, "callout")):
+            callouts += [callout] if index in self.spared else grown_callouts(callout, self.distance, point, taken)
+        changed: Draft = with_value({**draft, "row": rows}, ("callout",), callouts or None)
         return changed
 
 
@@ -57,7 +68,7 @@ def ask_for_growth(parent: QWidget, document: Document[AlignStudy, Alignment]) -
     study, solved = document.study, document.current
     if study is None or document.problems:
         return
-    rows = [row for _, row in document.selection if row < len(study.part.points)]
+    rows = [row for row in selected_points(document) if row < len(study.part.points)]
     if solved is not None:  # One region alone can only help if it is in every conflict.
         conflicts = [set(names) for names in solved.result.conflicts]
         suspects = set.intersection(*conflicts) if conflicts else set()
@@ -66,10 +77,18 @@ def ask_for_growth(parent: QWidget, document: Document[AlignStudy, Alignment]) -
 
     def show(found: list[Offer] | None) -> None:
         if found is not None:
-            GrowthDialog(parent, document, study, found).open()
+            spared = _holding(study, solved.result) if solved else frozenset()
+            GrowthDialog(parent, document, study, [replace(offer, spared=spared) for offer in found]).open()
 
     job = Job(partial(offers, study, rows), show, partial(show_error, parent))
     document.run_errand("Finding the least tolerance that would save the part.", job)
+
+
+def _holding(study: AlignStudy, result: Alignment) -> frozenset[int]:
+    """The callouts that hold, with all that share their motion."""
+    failing = {found.requirement for found in result.callouts if not found.holds}
+    names = {found.name for found in result.callouts if found.requirement not in failing}
+    return frozenset(index for index, callout in enumerate(study.part.callouts) if callout.name in names)
 
 
 class GrowthDialog(QDialog):
@@ -86,7 +105,11 @@ class GrowthDialog(QDialog):
         layout.addWidget(label("How much more tolerance would save this part?", "heading"))
         if not found[0].distance:
             fits = found[0].distance == 0
-            reason = "None: it fits as it is." if fits else "No position tolerance would: a size is out of limits."
+            reason = (
+                "None: it fits as it is."
+                if fits
+                else "No position tolerance would: a size is out of limits, or a datum's gauge does not go on."
+            )
             layout.addWidget(label(reason))
         else:
             layout.addWidget(label("Any one of these makes it conform with no rework.", "muted"))
@@ -100,7 +123,8 @@ class GrowthDialog(QDialog):
         grid = QGridLayout()
         grid.setHorizontalSpacing(18)
         for line, offer in enumerate(found):
-            name = "All regions" if offer.row is None else f"Hole {self._study.part.points[offer.row].name} alone"
+            everywhere = "The callouts that fail" if offer.spared else "All regions"
+            name = everywhere if offer.row is None else f"Hole {self._study.part.points[offer.row].name} alone"
             grid.addWidget(label(name), line, 0)
             grid.addWidget(label(self._wording(offer), "" if offer.distance else "muted"), line, 1)
             if offer.distance:
@@ -114,7 +138,9 @@ class GrowthDialog(QDialog):
         if not offer.distance:
             return "no amount will do: while it stays where it is, other holes are out"
         units, points = self._document.header.units, self._study.part.points
-        circles = all(isinstance(p.region, Circle) for p in (points if offer.row is None else [points[offer.row]]))
+        circles = all(
+            isinstance(p.region, Circle | Nominal) for p in (points if offer.row is None else [points[offer.row]])
+        )
         diameter = f" ({with_unit(brief(2 * offer.distance), units)} more position tolerance)" if circles else ""
         return f"{with_unit(brief(offer.distance), units)} more on every side{diameter}"
 

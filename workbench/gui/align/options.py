@@ -1,5 +1,6 @@
 """The options of a fit, for one part and for a lot."""
 
+from workbench.align.callouts import STANDARDS
 from workbench.align.part import ANCHORS, MOTIONS
 from workbench.gui.widgets.fields import Choices, Field
 
@@ -8,10 +9,20 @@ def fit_fields(holes: Choices) -> tuple[Field, ...]:
     """`holes` are the names that the pivot is chosen from."""
     return (
         Field(
+            ("options", "standard"),
+            "Standard",
+            "text",
+            "Under ASME, callouts with the same datums share one datum shift. Under ISO, each stands alone.",
+            STANDARDS[0],
+            STANDARDS,
+            worded=str.upper,
+        ),
+        Field(("options", "ignore-datums"), "Ignore datums", "flag", "A what-if: all holes get one free fit."),
+        Field(
             ("options", "lock"),
             "Lock",
             "set",
-            "Motions that the drawing's datums do not allow. Lock all three to judge as measured.",
+            "Motions that are not allowed, for holes that name no datums. Lock all three to judge as measured.",
             choices=MOTIONS,
         ),
         Field(

@@ -11,6 +11,7 @@ from workbench.files.align import study as study_file
 from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.header import Header
+from workbench.gui.align.callout_tables import CalloutsTable, DatumsTable
 from workbench.gui.align.characteristics import CharacteristicsPanel, GroupChooser
 from workbench.gui.align.options import fit_fields
 from workbench.gui.align.table import PointsTable, point_names
@@ -25,7 +26,7 @@ from workbench.reports.blocks import Report, Verdict
 
 class AlignPlugin(StudyPlugin[AlignStudy, Alignment]):
     action = "Align"
-    tables = (PointsTable(),)
+    tables = (PointsTable(), CalloutsTable(), DatumsTable())
     export_label = "Export the res&ult (AS9102)…"
     options = fit_fields(point_names)
 

@@ -1,10 +1,12 @@
 """Moving, resizing and growing a row's tolerance region, and the grips by which it is dragged."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from itertools import chain, count
 from typing import Any
 
 from workbench.align import XR, Circle, Nominal, Rectangle, Region
+from workbench.files.align.callouts import feature_names
 from workbench.files.align.study import REGION_COLUMNS, region_kind
 from workbench.gui.study.table.spec import Row
 
@@ -53,18 +55,26 @@ def grips(region: Region | Nominal, nominal: Point, allowance: float) -> list[tu
     return [*sides, *(((key,), crossing(mid_strip, at)) for key, at in ring)]
 
 
+def resized(entry: Row, outward: float, snap: Snap) -> Row:
+    """A row with a round region, or a callout, after its zone's bound was moved `outward`."""
+    changed: dict[str, Any] = dict(entry)
+    if "radius" in entry:
+        changed["radius"] = max(snap(entry["radius"] + outward), 0.0)
+    if "position" in entry:
+        changed["position"] = (
+            2 * changed["radius"] if "radius" in entry else max(snap(entry["position"] + 2 * outward), 0.0)
+        )
+    return changed
+
+
 def dragged(row: Row, grip: Grip, start: Point, now: Point, snap: Snap) -> Row:
     """`row` after a drag from `start` to `now`, both from the region's origin and unmagnified."""
     shift = {"x": now[0] - start[0], "y": now[1] - start[1], "r": math.hypot(*now) - math.hypot(*start)}
     changed: dict[str, Any] = dict(row)
     if grip == ("radius",):
         center = (row["x_nom"], row["y_nom"])
-        outward = math.dist(now, center) - math.dist(start, center)
-        for key, scale in (("radius", 1), ("position", 2)):
-            if key in row:
-                radius = changed["radius"] if key == "position" and "radius" in row else None
-                changed[key] = max(snap(row[key] + scale * outward), 0.0) if radius is None else 2 * radius
-    elif grip:
+        return resized(row, math.dist(now, center) - math.dist(start, center), snap)
+    if grip:
         for key in grip:  # A limit stops at its opposite.
             band, value = key[0], snap(row[key] + shift[key[0]])
             least = 0.0 if band == "r" else -math.inf
@@ -91,3 +101,17 @@ def grown(row: Row, distance: float) -> Row:
     if "radius" in changed and "position" in changed:
         changed["position"] = 2 * changed["radius"]
     return changed
+
+
+def grown_callouts(callout: Row, distance: float, point: str | None, taken: Collection[str]) -> list[Row]:
+    """`callout` with its zones' bounds moved outward by `distance`. For one `point` alone, that gets a callout of
+    its own, which shares the other's motion. Its name is none of `taken`."""
+    features = feature_names(callout)
+    if point is not None and point not in features:
+        return [callout]
+    if point is None or len(features) == 1:
+        return [grown(callout, distance)]
+    stem = f"{callout.get('name', '')} {point}".strip()
+    name = next(name for name in chain([stem], (f"{stem} {number}" for number in count(2))) if name not in taken)
+    rest = {**callout, "features": [each for each in features if each != point], "group": callout.get("group", name)}
+    return [rest, {**grown(rest, distance), "name": name, "features": [point]}]

@@ -5,8 +5,9 @@ from typing import Any
 
 from workbench.align import Alignment
 from workbench.align.part import FEATURES, MODIFIERS
-from workbench.files.align.study import CODES, REGION_COLUMNS, AlignStudy, region_kind
-from workbench.files.draft import Draft, Opened, value_at, with_value
+from workbench.files.align.callouts import feature_names
+from workbench.files.align.study import CODES, REGION_COLUMNS, SLOT_COLUMNS, AlignStudy, region_kind
+from workbench.files.draft import Draft, Opened, tables_in, value_at, with_value
 from workbench.gui.study.document import Solved
 from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 from workbench.gui.widgets.typing_in import text_of
@@ -22,10 +23,12 @@ def point_names(draft: Draft) -> list[str]:
 
 def _result(solved: Solved[AlignStudy, Alignment], row: int) -> tuple[str, Tone]:
     point = solved.result.points[row]
+    if point.point in solved.result.datum_faults:
+        return "No go", "bad"
     state, tone = point_state(point, solved.result.size_faults)
     return (
         (state, tone)
-        if state in ("Redrill", "Out of size")
+        if state in ("Redrill", "Out of size", "Datum")
         else (f"{state} {share_used(point)}", "good" if state == "OK" else tone)
     )
 
@@ -36,6 +39,20 @@ def _limits(band: str, what: str) -> list[Column]:
         Column(f"{band}_{end}", f"{band} {end}", tip=f"The {word} {what}", optional=True, needed=True)
         for end, word in ends
     ]
+
+
+def _slot_size(key: str) -> list[Column]:
+    title = key.capitalize()
+    measured = Column(key, title, tip=f"A slot's whole {key}, as measured", optional=True, needed=True)
+    ends = (("min", "least"), ("max", "greatest"))
+    return [
+        measured,
+        *(Column(f"{key}_{end}", f"{title} {end}", tip=f"The {word} {key}", optional=True) for end, word in ends),
+    ]
+
+
+def _is_slot(row: Row) -> bool:
+    return str(row.get("feature")).strip().lower() == "slot"
 
 
 _COLUMNS = (
@@ -53,10 +70,18 @@ _COLUMNS = (
     *_limits("y", "y"),
     *_limits("r", "distance from the origin"),
     Column("modifier", "Modifier", "text", "MMC and LMC give a bonus by size", MODIFIERS, "RFS", optional=True),
-    Column("feature", "Feature", "text", "A hole or a pin", FEATURES, "hole", optional=True),
+    Column("datums", "Datums", "text", "The frame of its position tolerance, such as A|B(M)|C", optional=True),
+    Column("feature", "Feature", "text", "A hole, a pin or a slot", (*FEATURES, "slot"), "hole", optional=True),
     Column("diameter", "Diameter", tip="The size, as measured", optional=True, needed=True),
     Column("diameter_min", "Dia. min", tip="The least size", optional=True),
     Column("diameter_max", "Dia. max", tip="The greatest size", optional=True),
+    Column("angle", "Angle", tip="A slot's direction as measured, in degrees from x", optional=True, needed=True),
+    Column("angle_nom", "Angle nom", tip="A slot's direction on the drawing", optional=True, needed=True),
+    *_slot_size("width"),
+    *_slot_size("length"),
+    Column("x_end", "x end", tip="Where a tilted axis meets the far face", optional=True, needed=True),
+    Column("y_end", "y end", tip="Where a tilted axis meets the far face", optional=True, needed=True),
+    Column("depth", "Depth", tip="From the near face to the far one", optional=True, needed=True),
     Column("rework", "Rework", "flag", "“no” bars the hole from rework, as for a datum", default="yes", optional=True),
     Column("cost", "Cost", tip="The cost of reworking it", default="1", optional=True),
     Column("reported", "Reported", tip="The position that the measuring program reported", optional=True),
@@ -71,7 +96,7 @@ class PointsTable(TableSpec):
     def new_row(self, draft: Draft) -> Row:
         """With the last row's kind of tolerance, since holes come in patterns."""
         last = (self.rows(draft) or [{}])[-1]
-        shared = ("radius", "position", "modifier", "feature", "diameter_min", "diameter_max")
+        shared = ("radius", "position", "modifier", "datums", "feature", "diameter_min", "diameter_max")
         return {"code": region_kind(last) or "circle", **{key: last[key] for key in shared if key in last}}
 
     def read_pasted(self, text: str) -> Opened | None:
@@ -80,6 +105,8 @@ class PointsTable(TableSpec):
         return read_pasted(text)
 
     def is_live(self, row: Row, key: str) -> bool:
+        if key in SLOT_COLUMNS or key.startswith("diameter"):
+            return _is_slot(row) == (key in SLOT_COLUMNS)
         if key not in _REGION_KEYS:
             return True
         if {"radius": "position", "position": "radius"}.get(key) in row:
@@ -91,9 +118,11 @@ class PointsTable(TableSpec):
 
     def keys_in_use(self, draft: Draft) -> set[str]:
         # Rows with the same columns and code need the same cells, so one of each is enough.
-        kinds = {(tuple(row), str(row.get("code"))): row for row in self.rows(draft)}.values()
+        kinds = {(tuple(row), str(row.get("code")), _is_slot(row)): row for row in self.rows(draft)}.values()
         # Drawings give a zone's diameter. A Radius column that nobody asked for would get it, and double the zone.
-        live = {key for row in kinds for key in _REGION_KEYS - {"radius"} if self.is_live(row, key)}
+        live = {key for row in kinds for key in _REGION_KEYS.union(SLOT_COLUMNS) - {"radius"} if self.is_live(row, key)}
+        if "callout" in draft:  # The tolerances are there.
+            live.discard("position")
         return live.union(*kinds) if kinds else {"x_nom", "y_nom", "position"}
 
     def with_cell(self, row: Row, key: str, value: Any) -> Row:
@@ -120,7 +149,7 @@ class PointsTable(TableSpec):
         changed = super().with_cells(draft, cells)
         if len(cells) != 1:
             return changed
-        # A point that is renamed stays its dependents' origin, and the pivot.
+        # A point that is renamed stays its dependents' origin, the pivot, and a feature of its callouts and datums.
         ((index, key), new), names = next(iter(cells.items())), point_names(draft)
         old = names[index]
         if key != "point" or new is None or names.count(old) > 1 or new in names:
@@ -130,4 +159,10 @@ class PointsTable(TableSpec):
         ]
         if text_of(value_at(changed, ("options", "pivot"))) == old:
             changed = with_value(changed, ("options", "pivot"), new)
+        for table in ("callout", "datum"):
+            for number, entry in enumerate(tables_in(changed, table)):
+                if old in (features := feature_names(entry)):
+                    changed = with_value(
+                        changed, (table, number, "features"), [new if each == old else each for each in features]
+                    )
         return self.with_rows(changed, rows)

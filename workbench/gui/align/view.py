@@ -1,5 +1,6 @@
 """The Align study's canvas, with the search tree beside it and the player below."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -7,19 +8,26 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QSplitter
 
-from workbench.align import Alignment, Step, align_with
+from workbench.align import Alignment, Callout, Datum, Step, align_with
 from workbench.align.part import layout_of
-from workbench.core.figures import brief, with_unit
+from workbench.core.arrays import Indexes
+from workbench.core.figures import with_unit
 from workbench.core.words import counted
+from workbench.drawing.align.datums import DatumDrawing, drawing_of
 from workbench.drawing.align.lens import Lens
-from workbench.drawing.align.part import PartDrawing, Posed, nominal_scene
+from workbench.drawing.align.part import PartDrawing, Posed
 from workbench.drawing.align.tree import signed_error, tree_places, tree_scene, trial_name
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.align.study import AlignStudy
+from workbench.gui.align.datum_commands import DatumCommands
+from workbench.gui.align.datum_dialog import DatumDialog
 from workbench.gui.align.dragging import RegionDragger
 from workbench.gui.align.film import Film
 from workbench.gui.align.growth import ask_for_growth
 from workbench.gui.align.patterns import PatternDialog
+from workbench.gui.align.picking import selected_points
+from workbench.gui.align.sketch import SIDE, Sketch, side_targets
+from workbench.gui.align.tips import point_tip
 from workbench.gui.jobs import Job
 from workbench.gui.study.document import Document, RowKey, Solved
 from workbench.gui.study.view import StudyView
@@ -27,7 +35,7 @@ from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.gui.widgets.controls import Magnifier, SnapStep, action, tipped
 from workbench.gui.widgets.dialogs import run_dialog, show_error
 from workbench.reports.align import words
-from workbench.reports.align.report import set_text, share_used
+from workbench.reports.align.report import set_text
 
 _MOST_FOLLOWED_HOLES = 500  # A larger part's search is shown when it has ended, so that the window stays quick.
 
@@ -42,12 +50,14 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         self._following = False  # True while the film keeps up with a running search by itself.
         self._followed_to: float | None = None
         self._tree_state: object = None
+        self._focus: int | None = None  # The requirement that is shown alone.
         # In a drag, a quick answer is waited for, since drawing twice would only delay it.
         self._lag = QTimer(self, singleShot=True, interval=25)
         self._lag.timeout.connect(self._redraw)
         self.canvas, self.tree, self.film = Canvas("The part"), Canvas("The search tree"), Film()
         self.magnifier, self.snap = Magnifier(), SnapStep()
         self._dragger = RegionDragger(document, self.canvas, self.snap)
+        self.datums = DatumCommands(self, document, self.canvas)
         self._make_controls()
         self._splitter = QSplitter(childrenCollapsible=False)
         self._splitter.addWidget(self.canvas)
@@ -57,7 +67,9 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         self.body.addWidget(self.film)
 
         self.canvas.tip = self._point_tip
-        self.canvas.picked.connect(self.pick_row)
+        self.canvas.picked.connect(self._pick)
+        self.canvas.clicked.connect(self._click)
+        self.canvas.double_clicked.connect(self._edit_symbol)
         self.tree.tip = self._trial_tip
         self.tree.picked.connect(self._pick_trial)
         self.magnifier.changed.connect(self._redraw)
@@ -66,7 +78,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         document.solving.connect(self._begin_search)
         document.heard.connect(self._hear)
         document.answered.connect(self._take_answer)
-        document.selected.connect(self._show_selection)
+        document.selected.connect(self._follow_selection)
         document.state_changed.connect(self._show_search_panel)
         self.canvas.dropped.connect(self._redraw)
         self._redraw()
@@ -92,9 +104,10 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             self, "More &tolerance…", partial(ask_for_growth, self, self.document), "grow", "Ctrl+T", growth_tip
         )
         self.pattern = action(self, "Hole &pattern…", self._add_pattern, "pattern", tip="Add a bolt circle or a grid")
-        self.commands += [self.grow, self.pattern]
+        self.commands += [self.grow, self.pattern, *self.datums.actions]
 
     def shut_down(self) -> None:
+        self.datums.close()
         self.film.pause()
         self._lag.stop()
 
@@ -122,12 +135,14 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         if study is None or not self.document.draft.get("row"):
             self.drawing = self._lens = None
         else:
-            pose = answer.result.pose if answer else None
+            result = answer.result if answer else None
+            if self.drawing is not None and len(self.drawing.study.part.callouts) != len(study.part.callouts):
+                self._lens = None  # Other zones want another scale.
             if self._lens is None or not self.document.in_gesture:
-                self._lens = self._steadied(PartDrawing(study, units, pose).lens)
+                self._lens = self._steadied(drawing_of(study, units, result, focus=self._focus).lens)
                 self.snap.suggest_for(self._lens.room / self._lens.factor / 2)
             lens = replace(self._lens, factor=self.magnifier.suggest(self._lens.factor))
-            last, self.drawing = self.drawing, PartDrawing(study, units, pose, lens)
+            last, self.drawing = self.drawing, drawing_of(study, units, result, lens, self._focus)
             if last is not None and self.document.in_gesture:  # The view holds still, so this is not worked out anew.
                 self.drawing.bounds = last.bounds
         self._list_sets()
@@ -145,18 +160,20 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         drawing, answer, film = self.drawing, self._answer(), self.film
         self._show_search_panel()
         self.before.setEnabled(answer is not None)
+        if drawing is not None and drawing.before_legend != self.before.text():
+            self.before.setText(drawing.before_legend)
         if drawing is None:
             self._posed = None
-            self.canvas.show_scene(nominal_scene(self.document.draft.get("row", ())))
+            self.canvas.show_scene(Sketch(self.document.draft).scene())
         elif film.position is not None and self._has_search():
             index, share = film.frame()
             trial, previous = film.trials[index], film.trials[max(index - 1, 0)]
-            self._posed = drawing.posed(trial.pose, trial.redrilled)
+            self._posed = drawing.posed_by(trial)
             if share < 1:
-                self._posed = drawing.posed(previous.pose, previous.redrilled).toward(self._posed, share)
+                self._posed = drawing.posed_by(previous).toward(self._posed, share)
             self.canvas.show_scene(drawing.trial_scene(self._posed, trial))
         elif answer is not None:
-            self._posed = drawing.posed(answer.result.pose, answer.result.redrilled)
+            self._posed = drawing.posed_by(answer.result)
             self.canvas.show_scene(drawing.aligned_scene(answer.result, before=self.before.isChecked()))
         else:
             self._posed = drawing.as_measured
@@ -178,19 +195,23 @@ class AlignView(StudyView[AlignStudy, Alignment]):
     def _show_targets(self) -> None:
         drawing, posed = self.drawing, self._posed
         if drawing is None or posed is None or self.lags_behind():
-            self.canvas.set_targets()
+            self.canvas.set_targets(*Sketch(self.document.draft).targets() if drawing is None else ())
             return
         keys = [("row", row) for row in range(len(drawing.rows))]
-        self.canvas.set_targets(Targets(keys, drawing.seen(posed, posed.holes)[0]), Targets(keys, drawing.lens.centers))
+        holes = Targets(keys, drawing.seen(posed, posed.holes)[0])
+        self.canvas.set_targets(holes, Targets(keys, drawing.lens.centers), side_targets(drawing.study.outline))
 
     def _show_selection(self) -> None:
         # The rows of a drawing that lags behind may no longer be the table's.
         drawing, posed = None if self.lags_behind() else self.drawing, self._posed
         self._dragger.follow(None if self._in_film() else drawing, posed)
         if drawing is None or posed is None:
-            self.canvas.show_overlay("selection", ())
+            picked = Sketch(self.document.draft).places_of(
+                selected_points(self.document) if self.drawing is None else ()
+            )
+            self.canvas.show_overlay("selection", [Markers(picked, "ring", Ink.ACCENT, 17)])
             return
-        rows = np.array([row for _, row in self.document.selection if row < len(drawing.rows)], dtype=np.intp)
+        rows = self._selected_rows(drawing)
         holes = drawing.seen(posed, posed.holes)[0][rows]
         shapes: list[Shape] = [
             Areas(drawing.outlines(rows, posed), Ink.ACCENT, 0.15),
@@ -198,24 +219,57 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         ]
         self.canvas.show_overlay("selection", shapes)
 
-    def _point_tip(self, key: RowKey) -> str:
-        if self.drawing is None or self._posed is None:
-            return ""
-        point, units = self.drawing.study.part.points[key[1]], self.document.header.units
-        lines = [
-            f"Hole {point.name}" + (f", from hole {point.origin}" if point.origin else ""),
-            f"Measured at ({brief(point.x, 10)}, {brief(point.y, 10)})",
-            f"Region: {words.region_text(point.region)}",
-            f"Error as measured: {with_unit(signed_error(self.drawing.as_measured.errors[key[1]]), units)}",
-        ]
-        if (solved := self.document.current) is not None:
-            found = solved.result.points[key[1]]
-            if found.redrill_at is not None:
-                lines.append(f"Redrill at ({brief(found.redrill_at[0], 7)}, {brief(found.redrill_at[1], 7)})")
-            lines.append(
-                f"Error after: {with_unit(signed_error(found.error), units)}, {share_used(found)} of its tolerance"
+    def _selected_rows(self, drawing: PartDrawing) -> Indexes:
+        """The selected points, and the features of the selected callouts and datums."""
+        part, rows = drawing.study.part, set(selected_points(self.document))
+        for key, index in self.document.selection:
+            entries: Sequence[Callout | Datum] = (
+                part.callouts if key == "callout" else part.datums if key == "datum" else ()
             )
-        return "\n".join(lines)
+            rows.update(drawing.layout.rows[name] for entry in entries[index : index + 1] for name in entry.features)
+        return np.array([row for row in sorted(rows) if row < len(drawing.rows)], dtype=np.intp)
+
+    def _follow_selection(self) -> None:
+        """A selected callout is shown alone, in its own frame. So it stays while one of its holes is selected."""
+        drawing, selection, focus = self.drawing, self.document.selection, None
+        if isinstance(drawing, DatumDrawing) and selection and not self.lags_behind():
+            key, index = selection[0]
+            focus = drawing.requirement_of_callout(index) if key == "callout" else self._focus if key == "row" else None
+        if focus == self._focus or self.document.in_gesture:
+            self._show_selection()
+        else:
+            self._focus, self._lens = focus, None
+            self._redraw()
+
+    def _pick(self, key: RowKey | None, adding: bool) -> None:
+        dialog = self.datums.dialog
+        if key is not None and key[0] == SIDE:
+            if isinstance(dialog, DatumDialog):
+                dialog.take_edge(Sketch(self.document.draft).outline.straight_edges()[key[1]].tolist())
+        elif dialog is not None:
+            self.pick_row(key, key is None or not dialog.features.is_suggestion)
+        elif self._symbol_under_mouse() is None:
+            self.pick_row(key, adding)
+
+    def _symbol_under_mouse(self) -> RowKey | None:
+        drawing, posed = self.drawing, self._posed
+        if not isinstance(drawing, DatumDrawing) or posed is None or self.lags_behind() or self.datums.dialog:
+            return None
+        return self.datums.symbol_at(drawing, posed, self.canvas.last_press)
+
+    def _click(self) -> None:
+        if (symbol := self._symbol_under_mouse()) is not None:
+            self.document.select([symbol])
+
+    def _edit_symbol(self) -> None:
+        if (symbol := self._symbol_under_mouse()) is not None and symbol[0] != "row":
+            QTimer.singleShot(0, self, partial(self.datums.edit, *symbol))
+
+    def _point_tip(self, key: RowKey) -> str:
+        if self.drawing is None or key[0] != "row":
+            return ""
+        solved = self.document.current
+        return point_tip(self.drawing, key[1], solved.result if solved else None)
 
     def _take_answer(self) -> None:
         if self._following:

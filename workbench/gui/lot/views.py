@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
 from workbench.core.figures import brief, with_unit
-from workbench.drawing.align.part import PartDrawing
+from workbench.drawing.align.datums import drawing_of
 from workbench.drawing.lot import LotDrawing, hole_scene, run_points, run_scene
 from workbench.drawing.shapes import Ink, Markers, Scene
 from workbench.files.align.lot import LotRun
@@ -128,9 +128,9 @@ class LotViews(QTabWidget):
             self.aligned.show_scene(Scene(note=_NO_HOLES, axes=None))
             self.aligned.set_targets()
             return
-        lens = PartDrawing(part.study, units, result.pose).lens
+        lens = drawing_of(part.study, units, result).lens
         lens = replace(lens, factor=self.part_magnifier.suggest(lens.factor))
-        drawing = PartDrawing(part.study, units, result.pose, lens)
+        drawing = drawing_of(part.study, units, result, lens)
         self.aligned.show_scene(drawing.aligned_scene(result))
         self.aligned.set_targets(Targets(range(len(lens.centers)), lens.centers))
 

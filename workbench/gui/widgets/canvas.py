@@ -93,6 +93,8 @@ class Canvas(QWidget):
         self.plot = Plot()
         self.plot.setAccessibleName(name)
         self.surface = self.plot.viewport()
+        self.last_press = QPointF()
+        """Where on `surface` the mouse last went down, for shapes that are sized in pixels."""
         self._legend = _Legend()
         self._readout = label(role="readout")
         self._readout.setParent(self.plot)
@@ -252,7 +254,7 @@ class Canvas(QWidget):
         return self._release(event) if kind == QEvent.Type.MouseButtonRelease else self._push(event.position())
 
     def _push(self, position: QPointF) -> bool:
-        self._press, place = position, self.plot.point_at(position)
+        self._press, self.last_press, place = position, position, self.plot.point_at(position)
         grip = self._grip_at(position)
         self._drag = None if grip is None else Drag(grip.key, place, place, first=True)
         self.plot.setFocus()

@@ -10,11 +10,12 @@ from workbench.align.part import layout_of, sizes_of
 from workbench.core.diagnostics import Outlet
 from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
 from workbench.core.words import capitalized, counted, listed
+from workbench.drawing.align.datums import drawing_of
 from workbench.drawing.align.lens import half_widths
-from workbench.drawing.align.part import PartDrawing
 from workbench.files.align.study import AlignStudy
 from workbench.files.projection import SEEN_IN
 from workbench.reports.align import characteristics, words
+from workbench.reports.align.datums import CalloutWriter, shape_text, slot_notes
 from workbench.reports.align.verdict import group_name, studies_of_groups, verdict
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
 
@@ -29,6 +30,7 @@ _MOST_CONFLICTS = 12
 def error_decimals(study: AlignStudy) -> int:
     """The decimals that show the part's tightest tolerance to three digits."""
     sizes = half_widths(layout_of(study.part)) if study.part.points else np.empty(0)
+    sizes = np.append(sizes, [callout.position / 2 for callout in study.part.callouts])
     return decimals_for(float(sizes[sizes > 0].min(initial=math.inf)))
 
 
@@ -37,10 +39,14 @@ def point_state(point: PointResult, size_faults: Sequence[str]) -> tuple[str, To
         return "Redrill", "bad"
     if point.error > 0:
         return "Out", "bad"
-    return ("Out of size", "warn") if point.point in size_faults else ("OK", "neutral")
+    if point.point in size_faults:
+        return "Out of size", "warn"
+    return "OK" if math.isfinite(point.error) else "Datum", "neutral"
 
 
 def share_used(point: PointResult) -> str:
+    if not math.isfinite(point.error):
+        return ""
     return f"{figure(100 * point.used, 0, [100])}%" if math.isfinite(point.used) else "∞"
 
 
@@ -86,6 +92,7 @@ class _Writer:
     def __init__(self, study: AlignStudy, result: Alignment, units: str | None) -> None:
         self.study, self.result, self.units = study, result, units
         self.decimals = error_decimals(study)
+        self.datums = CalloutWriter(study.part, study.options, result, units, self.decimals)
 
     def error(self, value: float) -> str:
         """A row that is only a datum has none."""
@@ -98,7 +105,7 @@ class _Writer:
         result, part = self.result, self.study.part
         if not result.rework:
             return []
-        notes = [HOW_TO_REDRILL]
+        notes = [HOW_TO_REDRILL, *slot_notes(result)]
         reworked = set(result.rework)
         if origins := list(dict.fromkeys(point.origin for point in part.points if point.origin in reworked)):
             notes.append(
@@ -168,6 +175,7 @@ class _Writer:
             line("Least squares", result.least_squares.max_error, result.least_squares.out),
             line("Best fit", result.best_fit_error, [p.point for p in points if p.error_best_fit > 0]),
         ]
+        rows = rows[self.datums.all_tied :]
         if result.rework:
             rows.append(line("After the rework", result.max_error, [p.point for p in points if p.error > 0]))
         return [
@@ -186,6 +194,7 @@ class _Writer:
             ("Then shifted by", with_unit(f"({x}, {y})", self.units)),
             ("Motions allowed", words.motions(options)),
         ]
+        pairs = self.datums.frames(words.motions(options)) or pairs
         if options.guard:
             pairs.append(("Guard band", f"{with_unit(brief(options.guard, 10), self.units)}, added to every error"))
         if options.anchor == "measured":
@@ -224,11 +233,16 @@ class _Writer:
 
     def points(self) -> list[Block]:
         result, faults = self.result, set(self.result.size_faults)
-        headings = ["Hole", "Measured x", "Measured y", "As measured", "Least squares", "Best fit"]
+        headings = [
+            "Hole",
+            "Measured x",
+            "Measured y",
+            *["As measured", "Least squares", "Best fit"][self.datums.all_tied :],
+        ]
         headings += ["After rework", "Used after", "State"] if result.rework else ["Tolerance used", "State"]
         rows, tones = [], []
         for point in result.points:
-            errors = [point.error_as_measured, point.error_least_squares, point.error_best_fit]
+            errors = [point.error_as_measured, point.error_least_squares, point.error_best_fit][self.datums.all_tied :]
             errors += [point.error] * bool(result.rework)
             state, tone = point_state(point, [point.point] * (point.point in faults))
             place = (figure(value, self.decimals) for value in point.measured)
@@ -244,8 +258,9 @@ class _Writer:
         columns: dict[str, list[str]] = {
             "Hole": [point.name for point in points],
             "From": [point.origin or "" for point in points],
+            "Datums": [point.datums for point in points],
             "Region": [words.region_text(point.region) for point in points],
-            "Feature": ["pin" if p.size and p.size.feature == "pin" else "" for p in points],
+            "Feature": ["pin" if p.size and p.size.feature == "pin" else shape_text(p) for p in points],
             "Modifier": [p.size.modifier if p.size and p.size.modifier != "RFS" else "" for p in points],
             "Diameter": [brief(p.size.diameter, 10) if p.size else "" for p in points],
             "Limits": [
@@ -257,7 +272,7 @@ class _Writer:
         }
         used = {heading: cells for heading, cells in columns.items() if any(cells)}
         sides = "".join(
-            "l" if heading in ("Hole", "From", "Region", "Feature", "Modifier") else "r" for heading in used
+            "l" if heading in ("Hole", "From", "Datums", "Region", "Feature", "Modifier") else "r" for heading in used
         )
         return [Heading(self.titled("Tolerances")), Table(list(used), list(zip(*used.values(), strict=True)), sides)]
 
@@ -279,7 +294,7 @@ def _other_groups(study: AlignStudy, result: Alignment, units: str | None) -> li
             Heading(f"The {group_name(group.part)}"),
             Paragraph(f"{said.sentence} {view_text(group.part)}", "neutral"),
         ]
-        blocks += [*writer.redrilling(), *writer.sizes()]
+        blocks += [*writer.redrilling(), *writer.sizes(), *writer.datums.callouts(), *writer.datums.gauge()]
     return blocks
 
 
@@ -293,7 +308,15 @@ def view_text(part: Part) -> str:
 def summary(study: AlignStudy, result: Alignment, units: str | None, outlet: Outlet = "terminal") -> list[Block]:
     writer = _Writer(study, result, units)
     to_do = [*writer.redrilling(), *writer.sizes(), *characteristics.failing_blocks(study, result, units)]
-    of_the_fit = (writer.reasons, writer.alternatives, writer.comparison, writer.positions, writer.pose)
+    of_the_fit = (
+        writer.datums.callouts,
+        writer.datums.gauge,
+        writer.reasons,
+        writer.alternatives,
+        writer.comparison,
+        writer.positions,
+        writer.pose,
+    )
     return [
         verdict(study, result, units, outlet),
         *to_do,
@@ -308,8 +331,8 @@ def report(study: AlignStudy, result: Alignment, units: str | None, outlet: Outl
     writer = _Writer(study, result, units)
     said, *rest = summary(study, result, units, outlet)
     if study.part.points:
-        drawing = Figure([PartDrawing(study, units, result.pose).aligned_scene(result)], 112)
-        rest = [drawing, *rest, *writer.points(), *writer.callouts()]
+        drawing = Figure([drawing_of(study, units, result).aligned_scene(result)], 112)
+        rest = [drawing, *rest, *writer.datums.features(), *writer.points(), *writer.callouts()]
     listing = characteristics.listing_blocks(study, result, units) or writer.unzoned()
     heading = (
         "Rework report"

@@ -10,6 +10,7 @@ from workbench.align.part import layout_of
 from workbench.core.figures import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.files.align.study import AlignStudy
+from workbench.reports.align import datums
 from workbench.reports.blocks import Verdict
 
 
@@ -36,7 +37,7 @@ def size_sentence(names: Sequence[str]) -> str:
 
 def verdict_in_view(study: AlignStudy, result: Alignment, units: str | None) -> Verdict:
     """On one group of holes. `verdict.py` adds the rest of the part, and the caveats."""
-    count, faults = len(result.points), result.size_faults
+    count, faults = sum(point.error > -np.inf for point in result.points), result.size_faults
     miss = f"At its best fit the worst hole is {length(result.best_fit_error, units)} out."
     if result.verdict == "undecided":
         sentence = f"The search {_ending(result)} before it found a way to save the part."
@@ -52,13 +53,15 @@ def verdict_in_view(study: AlignStudy, result: Alignment, units: str | None) -> 
             sentence = f"The part fits, {_spare(result, units)}, but {checked_share(study)}."
         return Verdict("good", "Conforms", sentence, _what_others_say(result))
     if not result.rework:
-        sentence = f"{size_sentence(faults)} The positions fit, {_spare(result, units)}."
+        sizes = size_sentence(faults) if faults else ""
+        sentence = _joined(sizes, datums.gauge_sentence(result), f"The positions fit, {_spare(result, units)}.")
         return Verdict("warn", "Rework", sentence)
     staying = count - len(result.rework)
     which = holes(result.rework) if len(result.rework) <= 8 else counted(len(result.rework), "hole")
     rest = {0: "The part then fits", 1: "The other one then fits"}.get(staying, f"The other {staying:,} then fit")
     sentence = _joined(f"Redrill {which}. {rest}, {_spare(result, units)}.", size_sentence(faults) if faults else "")
-    return Verdict("warn", "Rework", sentence, proof(study, result))
+    reasons = [datums.gauge_sentence(result), *datums.pattern_sentences(result, units)]
+    return Verdict("warn", "Rework", sentence, _joined(*reasons, proof(study, result)))
 
 
 def _joined(*sentences: str) -> str:
@@ -102,6 +105,8 @@ def _why_scrap(study: AlignStudy, result: Alignment) -> str:
     if stuck := sorted(set(result.size_faults) & set(barred), key=result.size_faults.index):
         return f"{size_sentence(stuck)[:-1]}, and may not be reworked."
     sentence = "No allowed rework makes the part fit."
+    if reason := _joined(datums.gauge_sentence(result), datums.no_room_sentence(result)):
+        return f"{sentence} {reason}"
     if (most := study.options.max_rework) == 0:
         return "The part does not fit, and no rework is allowed."
     if most is not None:
@@ -112,6 +117,8 @@ def _why_scrap(study: AlignStudy, result: Alignment) -> str:
 
 def _what_others_say(result: Alignment) -> str:
     """Why a measuring machine's printout may disagree."""
+    if said := datums.pass_sentence(result):
+        return said
     if out := result.least_squares.out:
         return f"A least-squares fit would wrongly reject {holes(out, 6)}."
     if out := result.out_as_measured:

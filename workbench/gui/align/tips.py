@@ -1,0 +1,41 @@
+"""What the canvas tells of a hole under the mouse."""
+
+import math
+from collections.abc import Iterator
+
+from workbench.align import Alignment
+from workbench.core.figures import brief, with_unit
+from workbench.drawing.align.part import PartDrawing
+from workbench.drawing.align.tree import signed_error
+from workbench.reports.align import words
+from workbench.reports.align.report import share_used
+
+
+def point_tip(drawing: PartDrawing, row: int, result: Alignment | None) -> str:
+    point, units = drawing.study.part.points[row], drawing.units
+    lines = [
+        f"Hole {point.name}" + (f", from hole {point.origin}" if point.origin else ""),
+        f"Measured at ({brief(point.x, 10)}, {brief(point.y, 10)})",
+        f"Region: {words.region_text(point.region)}",
+    ]
+    if math.isfinite(error := drawing.as_measured.errors[row]):
+        lines.append(f"Error as measured: {with_unit(signed_error(error), units)}")
+    if result is not None:
+        found = result.points[row]
+        lines += _callout_lines(result, point.name)
+        if found.redrill_at is not None:
+            lines.append(f"Redrill at ({brief(found.redrill_at[0], 7)}, {brief(found.redrill_at[1], 7)})")
+        if math.isfinite(found.error):
+            error_text = with_unit(signed_error(found.error), units)
+            lines.append(f"Error after: {error_text}, {share_used(found)} of its tolerance")
+    return "\n".join(lines)
+
+
+def _callout_lines(result: Alignment, name: str) -> Iterator[str]:
+    for callout in result.callouts:
+        for each in (each for each in callout.features if each.point == name):
+            unshifted = f", and {brief(each.position_unshifted)} without datum shift" * bool(callout.gauge)
+            position = f"position {brief(each.position, 3, [each.allowed])} of {brief(each.allowed, 6)}"
+            yield f"Callout {callout.name}: {position}{unshifted}"
+        for play in (play for play in callout.gauge if play.point == name):
+            yield f"Callout {callout.name}: {brief(play.used)} of the play of {brief(play.play)} is used"
