@@ -192,3 +192,29 @@ def test_lists_are_typed_as_people_type_them():
     assert typed_names("a, b,H3 H1", known) == ["a, b", "H3", "H1"]
     assert typed_points("(1, 2); 3,5 4,5\n5\t6\n7,8") == [[1, 2], [3.5, 4.5], [5, 6], [7, 8]]
     assert typed_points("1, 2, 3") == "1, 2, 3"
+
+
+def test_the_next_parts_are_opened_with_this_drawing_and_an_open_one_can_take_it(user, plate, samples):
+    folder = samples / "align" / "next_plates"
+    with user.answering(folder / "plate_4.csv"):
+        user.window.menus.next_parts.trigger()
+    user.settle()
+    user.solve()
+    assert user.page is not plate
+    assert user.verdict.sentence.startswith("Redrill hole H2.")
+
+    user.enter(1, "position", "1", "callout")
+    with user.answering(samples / "align" / "plate_composite.toml"):
+        user.page.view.datums.take_drawing.trigger()
+    user.settle()
+    assert user.document.draft["callout"][1]["position"] == 0.15
+    assert user.document.current is user.document.solved  # Its own edges were kept, so it is the part that it was.
+
+    def take_the_folder(dialog):
+        dialog.setDirectory(str(folder))
+        dialog.done(dialog.DialogCode.Accepted)
+
+    with user.answering(take_the_folder):
+        user.window.menus.next_parts.trigger()
+    user.wait(lambda: user.page.run)
+    assert [each.verdict for each in user.page.run.alignments] == ["conforms", "conforms", "rework"]

@@ -87,7 +87,7 @@ def test_a_part_is_typed_straight_through_and_the_spare_row_is_no_part_of_it(use
     table = blank.table()
     shown = [table.spec.columns[section].key for section in table.grid.shown_sections()]
     assert shown[-3:] == ["x_nom", "y_nom", "position"]
-    assert (user.verdict.tone, user.verdict.sentence) == ("neutral", "Next, fill in “x” in row 1.")
+    assert (user.verdict.tone, user.verdict.sentence) == ("neutral", "Next, fill in “x” in row 1 of Points.")
     fill(user, HOLE, key)
     fill(user, ("60.01", "10.03", "60"), key)
     fill(user, ["10"], "Return")
@@ -203,6 +203,9 @@ def test_a_field_keeps_its_text_from_other_keys_and_hands_undo_on(user, woodward
 
 
 def test_keys_turn_the_input_tabs_and_the_studies(user, woodward):
+    for table in ("callout", "datum"):
+        user.press("Ctrl+PgDown")
+        assert woodward.tables[table].grid.hasFocus()
     user.press("Ctrl+PgDown")
     assert woodward.options.isAncestorOf(QApplication.focusWidget())
     user.press("Ctrl+PgDown")

@@ -1,6 +1,7 @@
 """`workbench align`: does the part fit, and if not, which are the fewest holes to rework?"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from workbench.align import align, align_with
@@ -9,6 +10,7 @@ from workbench.align.part import ANCHORS, MOTIONS
 from workbench.cli.common import add_output_flags, deliver, finite, with_flags
 from workbench.cli.importing import add_import_flags, open_part
 from workbench.cli.terminal import watched
+from workbench.files.align.outline import with_outline
 from workbench.files.align.study import OPTION_KEYS, parse
 from workbench.files.disk import errors_prefixed_with
 from workbench.reports.align import words
@@ -38,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_fit_flags(parser)
     add = parser.add_argument
     add("--redrill", action="append", metavar="POINT", help="rework these points, as an alternative lists; repeatable")
+    add("--outline", type=Path, metavar="FILE.dxf", help="draw the part's outline in the report")
     add("--export", type=Path, metavar="OUT.xlsx", help="write the result as .xlsx (with AS9102 Form 3) or .csv")
     add_import_flags(parser)
     add_output_flags(parser)
@@ -45,6 +48,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     read = open_part(args)
+    if args.outline:
+        read = replace(
+            read, opened=replace(read.opened, draft=with_outline(read.opened.draft, args.outline)), study=None
+        )
     with errors_prefixed_with(args.file):
         opened = with_flags(read.opened, args, OPTION_KEYS)
         as_read = opened.draft.get("options") == read.opened.draft.get("options")

@@ -34,6 +34,7 @@ def add_import_flags(parser: argparse.ArgumentParser, *, part: bool = True) -> N
     group.add_argument(
         "--datum", action="append", type=_tie, metavar="B=NAME", help="tie a datum to a feature; repeatable"
     )
+    group.add_argument("--callouts", type=Path, metavar="STUDY.toml", help="apply a saved study's datums and callouts")
     group.add_argument("--mapping", metavar="NAME", help="the columns' roles: a saved mapping, or its .toml file")
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
     group.add_argument("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where the table leaves it open")

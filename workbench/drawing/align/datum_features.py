@@ -15,6 +15,7 @@ from workbench.drawing.shapes import DatumSymbols, joined
 
 _HALF_CIRCLE = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 13))
 _MOST_EDGE_POINTS = 200  # Of one edge. A scan has thousands.
+_SHORTEST_EDGE = 0.2  # Of the length over which the holes lie beside it.
 _ALONG_EDGE = 0.42  # Where the symbol stands: off the middle, where a point is often measured.
 
 
@@ -24,8 +25,18 @@ def _ends(edge: Edge) -> tuple[complex, complex, complex]:
     return start, end, (end - start) / abs(end - start)
 
 
+def _drawn_ends(edge: Edge, part: Part) -> tuple[complex, complex]:
+    """Its nominal points. Where those only give a direction, as a measured plane's do, it runs along all the holes."""
+    start, end, along = _ends(edge)
+    layout = layout_of(part)
+    beside = np.append(dot(along, vectors(layout.nominal[layout.origin < 0]) - start), (0, abs(end - start)))
+    if abs(end - start) >= _SHORTEST_EDGE * np.ptp(beside):
+        return start, end
+    return start + along * beside.min(), start + along * beside.max()
+
+
 def edge_lines(part: Part) -> Floats:
-    return joined([datum.edge.nominal for datum in part.datums if datum.edge])
+    return joined([pairs(np.array(_drawn_ends(datum.edge, part))) for datum in part.datums if datum.edge])
 
 
 def edge_points(part: Part, frames: Mapping[str, Rigid], lens: Lens) -> Floats:
@@ -54,7 +65,7 @@ def datum_symbols(part: Part, lens: Lens, sizes: Floats) -> DatumSymbols:
     rows, feet, outward, names = layout_of(part).rows, [], [], []
     for datum in part.datums:
         if datum.edge:
-            start, end, along = _ends(datum.edge)
+            (start, end), along = _drawn_ends(datum.edge, part), _ends(datum.edge)[2]
             feet.append(start + _ALONG_EDGE * (end - start))
             outward.append(-1j * along)
         elif datum.features:

@@ -258,9 +258,9 @@ def nominal_scene(rows: Sequence[Mapping[str, object]], outline: Outline, edges:
         return Scene()
     xy = np.array(list(places.values()), dtype=float).reshape(-1, 2)
     shapes: list[Shape] = [
+        Markers(xy, "ring", Ink.ZONE, 11, "Nominal place"),
         Lines(_outline_lines(outline), Ink.FAINT),
         Lines(joined([edge.nominal for edge in edges]), Ink.PLAIN, 1.6),
-        Markers(xy, "ring", Ink.ZONE, 11, "Nominal place"),
         Labels(xy, [str(rows[index].get("point", "")) for index in places], gap=8, most=_FEW),
     ]
     return Scene(shapes, "The regions are drawn once the table is complete.", axes=("x", "y"))

@@ -12,7 +12,7 @@ from workbench.files.section import Section, is_number
 Entry = TypeVar("Entry")
 
 DATUM_KEYS = ("name", "face", "edge", "features", "tolerance", "boundary")
-EDGE_KEYS = ("nominal", "points")
+EDGE_KEYS = ("nominal", "points", "feature")
 CALLOUT_KEYS = (
     *("name", "features", "position", "modifier", "datums", "zone", "across"),
     *("projected", "separate", "group", "composite"),
@@ -71,6 +71,7 @@ def datum_of(table: Mapping[str, Any], _number: int = 1) -> Datum:
     section, edge = Section(table, DATUM_KEYS), None
     if "edge" in section:
         given = section.section("edge", EDGE_KEYS)
+        given.text("feature", "")  # The measured line or plane, by which the next part's is found.
         try:
             edge = Edge(given.table.get("nominal"), given.table.get("points"))  # type: ignore[arg-type]
         except InputError as error:

@@ -246,7 +246,7 @@ def _read_file(
             draft = with_value(draft, ("options", key), value)
         study = (
             parse(draft)
-            if part.study is None
+            if part.study is None or "options" in part.opened.draft
             else replace(part.study, options=options_in_view(part.study.part, shared))
         )
         check_pivot(study.options.pivot, [point.name for point in study.part.points])

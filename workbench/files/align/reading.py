@@ -16,7 +16,16 @@ from workbench.files.align.study import AlignStudy, parse
 from workbench.files.convert.nominals import Nominals, read_nominals
 from workbench.files.convert.options import ImportOptions
 from workbench.files.convert.positions import SET_TIES
-from workbench.files.convert.to_align import SET_DRAWING, Converted, align_draft, completed_study, rows_of, unused_input
+from workbench.files.convert.saved_drawing import SavedDrawing
+from workbench.files.convert.to_align import (
+    SET_DRAWING,
+    Converted,
+    align_draft,
+    completed_study,
+    rows_of,
+    study_with_drawing,
+    unused_input,
+)
 from workbench.files.disk import Source, errors_prefixed_with, read_bytes
 from workbench.files.draft import Draft, Opened, table_in, tables_in
 from workbench.files.dxf import is_dxf
@@ -80,7 +89,7 @@ def read_options(options: ImportOptions) -> formats.ReadOptions:
     given = options.mapping
     mapping = given if given is None or isinstance(given, ColumnMapping) else find_mapping(given)
     saved = saved_mappings() if given is None else []
-    has_drawing = options.nominals is not None
+    has_drawing = options.nominals is not None or options.callouts is not None
     return formats.ReadOptions(
         options.sheet, options.encoding, options.decimal, options.lower, mapping, saved, has_drawing
     )
@@ -90,7 +99,8 @@ class Reader:
     """Reads many files under one set of options, whose mapping and drawing are loaded once."""
 
     def __init__(self, options: ImportOptions) -> None:
-        self.options, self._read_options = options, read_options(options)
+        self._drawing = SavedDrawing.of(options.callouts) if options.callouts else None
+        self.options, self._read_options = replace(options, callouts=self._drawing), read_options(options)
         self._nominals: Nominals | None = read_nominals(Path(options.nominals)) if options.nominals else None
 
     @gc_paused()
@@ -157,6 +167,10 @@ class Reader:
     def _from_study(self, path: Path, opened: Opened) -> ImportedPart:
         options = self.options
         draft = _in_view(opened.draft, options.axis)
+        if self._drawing is not None:
+            with errors_prefixed_with(path):
+                done = study_with_drawing(draft, self._drawing, options.datum or {})
+            return ImportedPart(replace(opened, draft=done.draft, diagnostics=(*opened.diagnostics, *done.diagnostics)))
         tables = [draft.get(key, []) for key in ("row", "callout", "datum")]
         is_usable = tables[0] and all(
             isinstance(each, list) and all(isinstance(row, dict) for row in each) for each in tables

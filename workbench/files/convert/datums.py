@@ -47,10 +47,10 @@ def tie_datums(
             raise InputError(f"datum {letter} is {quoted(name)}, and a measured feature's name was expected.{hint}")
         try:
             if len(names) == 1 and names[0] not in rows and features[names[0]].shape in ("plane", "line"):
-                group.datums.append({"name": letter, **_flat_datum(features[names[0]], group)})
+                group.datums.append({"name": letter, **flat_datum(features[names[0]], group)})
                 continue
             for name in (name for name in names if name not in rows):
-                rows[name] = _slot_row(features[name], group, entries, findings)
+                rows[name] = slot_row(features[name], group, entries, findings)
                 group.holes.rows.append(rows[name])
                 group.holes.lines = [*group.holes.lines, features[name].line] if group.holes.lines else ()
         except InputError as error:
@@ -65,7 +65,7 @@ def _place(feature: Feature, *, nominal: bool) -> Floats:
     return np.array(place, float)
 
 
-def _flat_datum(feature: Feature, group: Group) -> Row:
+def flat_datum(feature: Feature, group: Group) -> Row:
     """A plane square to the holes is the face. A plane along them, or a line across them, is an edge."""
     if feature.axis is None or feature.measured_axis is None:
         raise InputError(f"the file gives no nominal or no measured direction for {quoted(feature.name)}.")
@@ -85,7 +85,13 @@ def _flat_datum(feature: Feature, group: Group) -> Row:
         raise InputError(f"the measured direction of {quoted(feature.name)} is far from its nominal one.")
     measured *= math.copysign(1 / abs(measured), (measured / drawn).real)
     points = _probed(feature, group, measured) or [at - _SHORT * measured, at + _SHORT * measured]
-    return {"edge": {"nominal": _pairs([start, start + drawn / abs(drawn)]), "points": _pairs(points)}}
+    return {
+        "edge": {
+            "nominal": _pairs([start, start + drawn / abs(drawn)]),
+            "points": _pairs(points),
+            "feature": feature.name,
+        }
+    }
 
 
 def _probed(feature: Feature, group: Group, direction: complex) -> list[complex]:
@@ -102,7 +108,7 @@ def _pairs(points: Sequence[complex]) -> list[list[float]]:
     return [[point.real, point.imag] for point in points]
 
 
-def _slot_row(feature: Feature, group: Group, entries: list[Entry], findings: Findings) -> Row:
+def slot_row(feature: Feature, group: Group, entries: list[Entry], findings: Findings) -> Row:
     is_across = feature.along is not None and abs(float(group.axis @ feature.along)) <= _SQUARE
     if feature.shape != "slot" or feature.along is None or not is_across:
         raise InputError(

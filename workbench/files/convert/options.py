@@ -7,6 +7,7 @@ from pathlib import Path
 from workbench.core import limits
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
+from workbench.files.convert.saved_drawing import SavedDrawing
 from workbench.files.formats.table.mapping import LOWER_STYLES, ColumnMapping
 from workbench.files.projection import AXES
 from workbench.files.tables import DECIMAL_MARKS
@@ -25,6 +26,7 @@ class ImportOptions:
     datums: the frame of the positions that have none, such as "A|B|C".
     datum: for each datum letter, the names of its measured features.
     ignore_datums: every position is fitted, whatever its datums.
+    callouts: a saved study, whose nominals, datums and callouts are put onto the holes of the same names.
     sheet: the workbook's sheet to read. encoding: of a text file that is not in Unicode.
     """
 
@@ -40,6 +42,7 @@ class ImportOptions:
     datums: str | None = None
     datum: Mapping[str, Sequence[str]] | None = None
     ignore_datums: bool | None = None
+    callouts: SavedDrawing | Path | None = None
 
     def __post_init__(self) -> None:
         axis = self.axis or "z"

@@ -17,7 +17,12 @@ _VISIBLE_SHARE = 0.25
 def add_tilts(group: Group, features: Mapping[str, Feature], findings: Findings) -> None:
     for row in group.holes.rows:
         feature = features.get(row.get("point", ""))
-        if feature is None or feature.shape != "cylinder" or "position" not in row:
+        tolerances = [
+            each["position"]
+            for each in (row, *group.holes.callouts.get(row.get("point", ""), ()))
+            if "position" in each
+        ]
+        if feature is None or feature.shape != "cylinder" or not tolerances:
             continue
         if feature.axis is None or feature.measured_axis is None:
             continue
@@ -28,6 +33,6 @@ def add_tilts(group: Group, features: Mapping[str, Feature], findings: Findings)
         if feature.length and feature.length > 0 and slope.any():
             x, y = (np.array([row["x"], row["y"]]) + feature.length * slope).tolist()
             row |= {"x_end": x, "y_end": y, "depth": feature.length}
-        elif 2 * math.hypot(*slope) * (feature.diameter or 0) > _VISIBLE_SHARE * row["position"]:
+        elif 2 * math.hypot(*slope) * (feature.diameter or 0) > _VISIBLE_SHARE * min(tolerances):
             sentence = "The axis of {names} is tilted, and the file gives no length. Only one point of it is checked."
             findings.add_for(feature.name, caveat("tilt-not-checked", sentence))

@@ -12,20 +12,22 @@ from workbench.align.callouts import frame_text
 from workbench.core.diagnostics import Diagnostic, Setting, affecting_verdict, blocker, note
 from workbench.core.errors import InputError, refusal
 from workbench.core.words import counted, listed
-from workbench.files.align.record import characteristic_table
+from workbench.files.align.callouts import feature_names
+from workbench.files.align.record import GROUP_KEYS, characteristic_table, parse_record
 from workbench.files.align.study import UNZONED_COLUMNS
 from workbench.files.caveats import caveat_table
 from workbench.files.convert.datums import Ties, frames_in, letters_in, tie_datums
 from workbench.files.convert.from_columns import holes_of_table
 from workbench.files.convert.from_features import FeatureRows, datum_name
-from workbench.files.convert.holes import Findings, Holes, Row, has_limits, has_zone
+from workbench.files.convert.holes import Entry, Findings, Holes, Row, has_limits, has_zone
 from workbench.files.convert.nominals import Nominals, take_nominals
 from workbench.files.convert.options import ImportOptions, MissingNominals, MissingZones
 from workbench.files.convert.planes import Group, axes_of, flat_group, groups_of
 from workbench.files.convert.plausibility import check_frames, check_sense
 from workbench.files.convert.positions import settle_positions
+from workbench.files.convert.saved_drawing import Measured, SavedDrawing, apply_drawing
 from workbench.files.convert.tilt import add_tilts
-from workbench.files.draft import Draft, new_draft
+from workbench.files.draft import Draft, new_draft, tables_in
 from workbench.files.projection import AXES
 from workbench.inspection import Characteristic, Inspection
 from workbench.inspection.arithmetic import CrossCheck
@@ -92,6 +94,39 @@ def completed_study(draft: Draft, options: ImportOptions, nominals: Nominals | N
     return Converted({**draft, **more}, findings.all())
 
 
+def study_with_drawing(draft: Draft, drawing: SavedDrawing, ties: Ties) -> Converted:
+    """A saved study's measurements, under the drawing of another."""
+    entries, findings = [Entry(*each) for each in parse_record(draft).characteristics], Findings()
+    tables, units = [draft, *tables_in(draft, "group")], drawing.units_for(draft.get("units"))
+    groups = [_group_of(table, entries) for table in tables]
+    apply_drawing(drawing, groups, Measured({}, entries, ties), findings)
+    unzoned = [*tables_in(draft, "unzoned"), *(row for group in groups for row in _take_unzoned(group))]
+    first, *others = (
+        {**_group_table(group, is_alone=True), "view": table.get("view")}
+        for group, table in zip(groups, tables, strict=True)
+    )
+    changed = {
+        **{key: value for key, value in draft.items() if key not in GROUP_KEYS},
+        **first,
+        "units": units,
+        "unzoned": unzoned,
+        "group": [{key: value for key, value in table.items() if value} for table in others],
+        "characteristic": [characteristic_table(each.characteristic, each.evaluated_as) for each in entries],
+        "caveat": [*tables_in(draft, "caveat"), *map(caveat_table, affecting_verdict(findings.all()))],
+    }
+    return Converted(drawing.completed({key: value for key, value in changed.items() if value}), findings.all())
+
+
+def _group_of(table: Draft, entries: list[Entry]) -> Group:
+    holes = Holes([dict(row) for row in tables_in(table, "row")])
+    for entry in entries:
+        holes.entries.setdefault(entry.characteristic.feature, []).append(entry)
+    for number, callout in enumerate(tables_in(table, "callout"), 1):
+        for name in feature_names(callout):
+            holes.callouts.setdefault(name, []).append({"name": str(number), **callout, "features": [name]})
+    return Group(holes, "z", np.eye(3)[2], np.eye(3)[:2], datums=[dict(each) for each in tables_in(table, "datum")])
+
+
 def _give_zones(rows: list[Row], options: ImportOptions, findings: Findings) -> None:
     if options.position is None:
         return
@@ -119,7 +154,8 @@ class _Conversion:
         self._findings.add(*inspection.diagnostics)
         self._features = {feature.name: feature for feature in inspection.features}
         self._units = inspection.units or (nominals.units if nominals else None)
-        read = FeatureRows(inspection, self._findings, self._check, has_drawing=nominals is not None)
+        self._drawing = SavedDrawing.of(options.callouts) if options.callouts else None
+        read = FeatureRows(inspection, self._findings, self._check, has_drawing=bool(nominals or self._drawing))
         self._entries = read.entries
         self.groups = self._groups(read)
         for group in self.groups:
@@ -162,12 +198,18 @@ class _Conversion:
 
     def converted(self, file_format: str) -> Converted:
         groups, options = self.groups, self._options
-        self._give_nominals()
+        if self._drawing is None:
+            self._give_nominals()
+        else:
+            self._units = self._drawing.units_for(self._units)
+            apply_drawing(self._drawing, groups, Measured(self._features, self._entries, self._ties()), self._findings)
         _give_zones(
             [row for group in groups for row in group.holes.rows if self._may_get_zone(row)], options, self._findings
         )
-        self._check_zones()
-        ties = self._ties()
+        if self._drawing is None:
+            self._check_zones()
+        drawn = {datum["name"] for group in groups for datum in group.datums}
+        ties = {letter: names for letter, names in self._ties().items() if letter not in drawn}
         for group in groups:
             _give_frame(group.holes, options.datums)
         frames = [frame for group in groups for frame in frames_in(group.holes)]
@@ -188,8 +230,9 @@ class _Conversion:
         self._note_unzoned(unzoned)
         done = self.finished(file_format, [group for group in groups if group.holes.rows], unzoned)
         later = (letter for frame in frames for letter in letters_in(frame)[frame.count("(") == 0 or "|" in frame :])
-        untied = tuple(letter for letter in dict.fromkeys(later) if letter not in ties)
-        return Converted(done.draft, done.diagnostics, done.lines, untied, self._candidates() if untied else None)
+        untied = tuple(letter for letter in dict.fromkeys(later) if letter not in {*ties, *drawn})
+        draft = self._drawing.completed(done.draft) if self._drawing else done.draft
+        return Converted(draft, done.diagnostics, done.lines, untied, self._candidates() if untied else None)
 
     def _may_get_zone(self, row: Row) -> bool:
         """A hole whose position only the file can judge has a tolerance already."""

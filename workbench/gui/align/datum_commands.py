@@ -33,11 +33,19 @@ class DatumCommands(QObject):
         )
         self.callout = action(view, "Ca&llout…", lambda: self.edit("callout"), "callout", tip="Add a position callout")
         self.edit_selected = action(view, "&Edit the callout or datum…", self._edit_selected)
+        self.take_drawing = action(view, "Ta&ke datums and callouts from a study…", self._take_drawing)
         self.outline = action(
             view, "Part &outline from a DXF…", self._take_outline, tip="Draw the part behind its holes"
         )
         self.remove_outline = action(view, "Remove the outline", self._remove_outline)
-        self.actions = [self.datum, self.callout, self.edit_selected, self.outline, self.remove_outline]
+        self.actions = [
+            self.datum,
+            self.callout,
+            self.edit_selected,
+            self.take_drawing,
+            self.outline,
+            self.remove_outline,
+        ]
         document.selected.connect(self._enable)
         document.edited.connect(self._enable)
         self._enable()
@@ -84,14 +92,23 @@ class DatumCommands(QObject):
                 return "datum", [datum.name for datum in part.datums].index(name)
         return None
 
+    def _take_drawing(self) -> None:
+        from workbench.files.convert.saved_drawing import SavedDrawing  # The readers are not needed at the start.
+        from workbench.files.convert.to_align import study_with_drawing
+
+        def applied(draft: Draft, path: Path) -> Draft:
+            return study_with_drawing(draft, SavedDrawing.of(path), {}).draft
+
+        self._edit_from_file("Take datums and callouts", "A study of the same drawing", "Studies (*.toml)", applied)
+
     def _take_outline(self) -> None:
-        self.edit_from_file("Add the outline", "The part's outline", "DXF drawing (*.dxf)", with_outline)
+        self._edit_from_file("Add the outline", "The part's outline", "DXF drawing (*.dxf)", with_outline)
 
     def _remove_outline(self) -> None:
         draft = {key: value for key, value in self._document.draft.items() if key != "outline"}
         self._document.edit("Remove the outline", draft, solve=self._document.current is not None)
 
-    def edit_from_file(self, label: str, title: str, files: str, changed: Callable[[Draft, Path], Draft]) -> None:
+    def _edit_from_file(self, label: str, title: str, files: str, changed: Callable[[Draft, Path], Draft]) -> None:
         document = self._document
         if paths := ask_to_open(self._view, title, [files]):
             solve = document.current is not None

@@ -11,6 +11,7 @@ from workbench.core.errors import InputError
 from workbench.files.align.import_preview import ImportPreview, preview_files, tables_in
 from workbench.files.align.lot import files_of
 from workbench.files.convert.options import ImportOptions
+from workbench.files.convert.saved_drawing import SavedDrawing
 from workbench.files.draft import Opened
 from workbench.files.formats.table.errors import UnknownColumns
 from workbench.files.tables import AmbiguousDecimal
@@ -22,17 +23,25 @@ from workbench.gui.widgets.waiting import waited_for
 
 
 def open_measurements(
-    parent: QWidget, paths: Sequence[Path], *, as_lot: bool = False, ask_mapping: bool = False, ask_datums: bool = False
+    parent: QWidget,
+    paths: Sequence[Path],
+    *,
+    as_lot: bool = False,
+    ask_mapping: bool = False,
+    ask_datums: bool = False,
+    drawing: SavedDrawing | None = None,
 ) -> Sequence[Opened | Page]:
     """What to show in new tabs for files (or a folder) that are not studies; nothing if the user gives up.
 
     `as_lot` is File > Open lot, `ask_mapping` is File > Open with column mapping, and `ask_datums` is File > Open and
-    tie datums. The window shows an `InputError` that is raised here. A file that a study's plugin `recognizes` does
+    tie datums. `drawing` is put onto every part.
+    The window shows an `InputError` that is raised here. A file that a study's plugin `recognizes` does
     not come here.
     """
     files = files_of(paths)
     as_lot = as_lot or len(files) > 1 or paths[0].is_dir()
-    request, units = _ask_mapping(parent, files[0], ImportOptions(), None) if ask_mapping else (ImportOptions(), None)
+    given = ImportOptions(callouts=drawing)
+    request, units = _ask_mapping(parent, files[0], given, None) if ask_mapping else (given, None)
     asked: ImportPreview | None = None
     keep_ties: Callable[[], None] | None = None
     while request is not None:

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QPushButton, QToolBar, QToolBu
 
 from workbench.gui.settings import recent_files, setting, settings
 from workbench.gui.shell import output
+from workbench.gui.shell.opening import has_drawing
 from workbench.gui.shell.start_page import report_samples, samples_of
 from workbench.gui.study.page import StudyPage
 from workbench.gui.study.plugin import STUDY_KINDS
@@ -100,6 +101,9 @@ class Menus(QObject):
             menu, "Open with column &mapping…", lambda: window.ask_open_measurements("Open a table", ask_mapping=True)
         )
         self._add(menu, "Open and tie &datums…", lambda: window.ask_open_measurements("Open a report", ask_datums=True))
+        self.next_parts = self._add(
+            menu, "Open the ne&xt parts of this drawing…", window.ask_open_next_parts, needs=has_drawing
+        )
         for kind, registered in STUDY_KINDS.items():
             if title := registered.own_files and f"Open {registered.own_files}":
                 self._add(menu, f"{title}…", partial(window.ask_open_kind, title, kind))

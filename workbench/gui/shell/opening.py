@@ -61,7 +61,22 @@ def pages_for(parent: QWidget, paths: Sequence[Path], **how: bool) -> list[Page]
 
     from workbench.gui.importing import open_measurements
 
-    found = open_measurements(parent, paths, **how)
+    found = open_measurements(parent, paths, drawing=None, **how)
+    return [each if isinstance(each, Page) else study_page(each) for each in found]
+
+
+def has_drawing(page: Page) -> bool:
+    """Whether the page is an Align study, with whose drawing other parts can be opened."""
+    return isinstance(page, StudyPage) and page.document.draft["kind"] == "align"
+
+
+def pages_with_drawing(page: StudyPage, paths: Sequence[Path]) -> list[Page]:
+    """For measured parts, or a folder of them, under the datums and callouts of `page`."""
+    from workbench.files.convert.saved_drawing import SavedDrawing
+    from workbench.gui.importing import open_measurements
+
+    page.document.plugin.parse(page.document.draft)  # It says what is wrong, if anything is.
+    found = open_measurements(page, paths, drawing=SavedDrawing(page.name(), page.document.draft))
     return [each if isinstance(each, Page) else study_page(each) for each in found]
 
 

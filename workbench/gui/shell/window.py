@@ -15,7 +15,14 @@ from workbench.files.study import is_study
 from workbench.gui.jobs import engines_paused
 from workbench.gui.settings import note_folder, note_recent, setting, settings
 from workbench.gui.shell.menus import Menus
-from workbench.gui.shell.opening import is_sample, open_filters, pages_for, pages_of_kind, study_page
+from workbench.gui.shell.opening import (
+    is_sample,
+    open_filters,
+    pages_for,
+    pages_of_kind,
+    pages_with_drawing,
+    study_page,
+)
 from workbench.gui.shell.recovery import Autosaver
 from workbench.gui.shell.shortcuts import ShortcutsWhileTyping
 from workbench.gui.shell.start_page import StartPage
@@ -141,6 +148,13 @@ class MainWindow(QMainWindow):
         as_lot = how.get("as_lot", False)
         if paths := ask_to_open(self, title, open_filters()[:1], many=as_lot, or_folder=as_lot):
             self._add_pages(lambda: pages_for(self, paths, **how), paths)
+
+    def ask_open_next_parts(self) -> None:
+        page, title = self.page, "Open the next part, several parts, or their folder"
+        if isinstance(page, StudyPage) and (
+            paths := ask_to_open(self, title, open_filters()[:1], many=True, or_folder=True)
+        ):
+            self._add_pages(lambda: pages_with_drawing(page, paths), paths)
 
     def ask_open_kind(self, title: str, kind: str) -> None:
         if paths := ask_to_open(self, title, open_filters()[:1]):
