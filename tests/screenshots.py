@@ -17,6 +17,7 @@ from workbench.gui.theme import apply_theme
 SHOTS = {
     "start": (None, "light"),
     "align": ("align/woodward_6.toml", "light"),
+    "datums": ("align/plate_composite.toml", "light"),
     "characteristics": ("reports/polyworks.csv", "light"),
     "form": ("form/milled_face.toml", "light"),
     "scheme": ("scheme/gearbox_plate.toml", "light"),

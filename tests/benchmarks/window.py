@@ -26,6 +26,7 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from tests.align.datums.parts import composite_panel
 from tests.benchmarks.measure import duration, print_table, timed
 from workbench.align import align
 from workbench.files.bundled import bundled
@@ -108,12 +109,34 @@ def drag(window):
     spin(0.2)
     canvas, lens = page.view.canvas, page.view.drawing.lens
     grip = canvas.pixel_of(*lens.seen(np.array([(-2.863, 3.501)]), np.array([6]))[0])
+    yield from drag_steps(page, grip, "Drag step, realigned")
+
+
+def drag_under_datums(window):
+    """A grip of the lower segment of 12 holes, one of them bad, with a datum at MMB."""
+    page = study_page(Opened(composite_panel(12, 1, datums="A|B(M)|C")))
+    window.add_page(page)
+    page.solve()
+    settle(page)
+    page.document.select([("row", 2)])
+    spin(0.2)
+    drawing = page.view.drawing
+    grips = drawing.zone_grips(2, drawing.posed_by(page.document.current.result))
+    place = next(grip.place for grip in grips if grip.callout == 1)
+    grip = page.view.canvas.pixel_of(*drawing.lens.seen(np.array([(place.real, place.imag)]), np.array([2]))[0])
+    page.view.snap.setEditText("Off")
+    page.view.snap.lineEdit().editingFinished.emit()
+    yield from drag_steps(page, grip, "Drag step under datums, realigned", lambda step: 4 - step % 5)
+
+
+def drag_steps(page, grip, title, pixels=lambda step: 5 + 3 * (step % 10)):
+    canvas = page.view.canvas
     QTest.mousePress(canvas.surface, LEFT, NO_KEY, grip)
     answers, realigned, repainted, margins = [], [], [], set()
     page.document.answered.connect(lambda: answers.append(time.perf_counter()))
     for step in range(200):
         start = time.perf_counter()
-        QTest.mouseMove(canvas.surface, grip + QPoint(5 + 3 * (step % 10), 0))
+        QTest.mouseMove(canvas.surface, grip + QPoint(pixels(step), 0))
         settle(page)
         repainted.append(time.perf_counter() - start)
         realigned.append(answers[step] - start)
@@ -127,7 +150,7 @@ def drag(window):
         return f"{duration(statistics.median(seconds))}; 95% within {duration(np.percentile(seconds, 95))}"
 
     alone, _ = timed(lambda: align(page.document.study.part), 21)
-    yield "Drag step, realigned", "30 ms", spread(realigned), f"{duration(alone)} (engine alone)"
+    yield title, "30 ms", spread(realigned), f"{duration(alone)} (engine alone)"
     yield "the same, and repainted", "", spread(repainted), ""
 
 
@@ -215,6 +238,7 @@ def rows():
     assert QTest.qWaitForWindowExposed(window), "The display did not show the window, so no frame would be timed."
     with sharing_the_interpreter():
         yield from drag(window)
+        yield from drag_under_datums(window)
         hopeless = shown(window, panel(50, 40, 60))
         yield frame_gap(hopeless)
         yield cancel(hopeless)

@@ -56,12 +56,16 @@ def check_against_brute_force(draft, placed=None):
         assert max(fit(study, [frame], others) for frame in study.frames) > PASSES
 
 
+def check_seed(seed, count):
+    draft = random_study(seed, count=count)
+    untied = any("X" in callout["datums"] for callout in draft["callout"])
+    check_against_brute_force(draft, None if untied else laid(draft, 47 * seed, complex(30 * (seed % 90), -200)))
+
+
 # Each second datum and each third one, three times or so. The benchmark runs every pair of them.
 @pytest.mark.parametrize("seed", range(2, len(FRAMES), 3))
 def test_every_kind_of_frame_wherever_the_part_lay(seed):
-    draft = random_study(seed, count=4)
-    untied = any("X" in callout["datums"] for callout in draft["callout"])
-    check_against_brute_force(draft, None if untied else laid(draft, 47 * seed, complex(30 * seed, -200)))
+    check_seed(seed, 4)
 
 
 @pytest.mark.parametrize("seed", [2, 4, 5])

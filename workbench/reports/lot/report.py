@@ -171,11 +171,18 @@ def method(run: LotRun) -> list[Block]:
         sentences.append(f"It takes at least {FEWEST_FOR_CAPABILITY} parts.")
     elif len(run.parts) < _ENOUGH_PARTS:
         sentences.append(f"From fewer than {_ENOUGH_PARTS} parts, these are rough figures.")
-    pairs = [("Motions allowed", "; or ".join(dict.fromkeys(words.motions(part.study.options) for part in run.parts)))]
+    motions = (
+        "what each callout's datums leave, with no datum shift"
+        if any(callout.frame != "free" for callout in found.callouts)
+        else words.motions(part.study.options)
+        for part, found in zip(run.parts, run.alignments, strict=True)
+    )
+    pairs = [("Motions allowed", "; or ".join(dict.fromkeys(motions)))]
     if guards := sorted({part.study.options.guard for part in run.parts} - {0}):
         pairs.append(("Guard band", with_unit(listed([f"{guard:g}" for guard in guards], joint="or"), run.units)))
     shifts = [(hole.mean_as_measured, hole.mean) for hole in run.holes if not hole.point.origin]
-    if shifts and all(measured for measured, _ in shifts):
+    is_tied = any(callout.frame == "tied" for found in run.alignments for callout in found.callouts)
+    if shifts and not is_tied and all(measured for measured, _ in shifts):
         x, y = (sum(measured[at] - mean[at] for measured, mean in shifts if measured) / len(shifts) for at in (0, 1))
         x_text, y_text = (with_unit(_signed(value, _decimals(run)), run.units) for value in (x, y))
         pairs.append(("Whole pattern", f"lies {x_text} in x and {y_text} in y as measured, which the fit takes out"))
