@@ -45,6 +45,7 @@ def load_align(
     datums: str | None = None,
     datum: Mapping[str, Sequence[str]] | None = None,
     ignore_datums: bool = False,
+    callouts: File | None = None,
 ) -> tuple[align.Part, align.Options]:
     """A measured part, from a study or an inspection report. The keywords are the flags of `workbench align`."""
     from workbench.files.align.reading import Reader
@@ -54,7 +55,7 @@ def load_align(
     path, drawing = Path(path), None if nominals is None else Path(nominals)
     ties = datum and {letter: [names] if isinstance(names, str) else names for letter, names in datum.items()}
     reading = (part, axis, position, drawing, mapping, decimal, lower, sheet, encoding, datums, ties, ignore_datums)
-    entries = Reader(ImportOptions(*reading)).entries(path)
+    entries = Reader(ImportOptions(*reading, None if callouts is None else Path(callouts))).entries(path)
     if len(entries) > 1:
         raise InputError(f"{path.name}: the file holds {len(entries):,} parts. Pick one with `part`, from 1.")
     read = entries[0].read()
