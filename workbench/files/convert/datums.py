@@ -21,7 +21,7 @@ _SHORT = 1e-3  # With no probe points, an edge is two points this close, so that
 
 
 def frames_in(holes: Holes) -> list[str]:
-    own = (row.get("datums") for row in holes.rows)
+    own = [row["datums"] for row in holes.rows if "datums" in row]
     further = (
         (each.get("datums") for index in range(len(holes.rows)) for each in holes.callouts.get(holes.name(index), ()))
         if holes.callouts
@@ -38,6 +38,8 @@ def tie_datums(
     group: Group, ties: Ties, features: Mapping[str, Feature], entries: list[Entry], findings: Findings
 ) -> None:
     """Give the group a `[[datum]]` for each tied letter that its callouts name."""
+    if not ties:
+        return
     letters = dict.fromkeys(letter for frame in frames_in(group.holes) for letter in letters_in(frame))
     rows = {group.holes.name(index): row for index, row in enumerate(group.holes.rows)}
     for letter in (letter for letter in letters if letter in ties):

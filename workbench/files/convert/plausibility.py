@@ -90,7 +90,7 @@ def _check_pattern(every: list[Row], units: str | None, findings: Findings) -> N
     nominal = np.array([complex(_nominal(row, "x"), _nominal(row, "y")) for row in rows])
     if np.isnan(measured - nominal).any() or any("origin" in row for row in rows) or not (size := _spread(nominal)):
         return
-    scale = _spread(measured) / size
+    scale, is_far_off = _spread(measured) / size, np.abs(measured - nominal).max() > size / _CLEARLY
     if (measured == nominal).all() and len(rows) == len(every):
         sentence = "Every hole lies exactly on its nominal, as in a blank form or a simulated run."
         findings.add(caveat("exactly-nominal", sentence))
@@ -100,7 +100,7 @@ def _check_pattern(every: list[Row], units: str | None, findings: Findings) -> N
             "Its columns may hold deviations, or be in another unit."
         )
         findings.add(caveat("other-scale", sentence, scale=brief(scale, 3)))
-    elif _CLEARLY * _misfit(measured.conj(), nominal) < _misfit(measured, nominal) > size / _CLEARLY:
+    elif is_far_off and _CLEARLY * _misfit(measured.conj(), nominal) < _misfit(measured, nominal) > size / _CLEARLY:
         sentence = (
             "The holes fit the mirror image of their nominals. X and Y may be swapped, or the part may have been "
             "measured from the other side."

@@ -12,6 +12,7 @@ from workbench.files.tables.aligned import aligned_rows
 from workbench.files.tables.grid import HEAD_ROWS, MOST_COLUMNS, Row, Sheet
 from workbench.files.tables.numbers import looks_numeric
 
+_DIGIT = re.compile(r"\d")
 _DELIMITERS = "\t;|, "  # In order of preference. A space stands for any run of white space.
 _DECLARED = re.compile(r'"?sep=([\t;|,])"?[;,]*\n', re.IGNORECASE)  # Excel's hint
 _GUARDED = re.compile(r"'+[=+\-@]")  # as a spreadsheet's formula is disarmed
@@ -74,6 +75,8 @@ class TextSheet(Sheet):
         """The one that leaves the most digits in cells that are numbers. Titles hold few, so they do not mislead."""
         sample = [line[:2000] for line in islice(filter(str.strip, self._lines()), HEAD_ROWS)]
         present = [mark for mark in _DELIMITERS if any(mark in line.strip(" ") for line in sample)]
+        if len(present) == 1:
+            return present[0]
         scores = {mark: sum(_digits_in_numbers(line, mark) for line in sample) for mark in present}
         # Names such as "Hole 12" give spaces a few digits more, which must not outweigh a true separator.
         best = max(scores.values(), default=0)
@@ -84,4 +87,4 @@ def _digits_in_numbers(line: str, delimiter: str) -> int:
     cells = line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     if len(cells) < 2:
         return 0
-    return sum(sum(map(str.isdigit, cell)) for cell in cells if looks_numeric(cell.strip()))
+    return len(_DIGIT.findall("".join([cell for cell in cells if looks_numeric(cell.strip())])))
