@@ -37,6 +37,7 @@ def links(text):
         "Name|Nominal|Tol|Dir / bore|50|0.1|+ / shaft|49.5|0.05|- / What is left|0.5|0.15",
         "bore|50|0.1 / shaft|-49.5|0.05 / Total|0.5",
         "Name|Nominal|Tol|Tol^2 / bore|50|0.1|0.01 / shaft|-49.5|0.05|0.0025",
+        "Name|Nominal|Tol|Dir / |[mm]|mm| / bore|50|0.1|+ / shaft|49.5|0.05|-",
         "bore|50|0.1|+ / shaft|49.5|0.05|-",
         "bore|+|50|±0.1 / shaft|-|49.5|±0.05",
     ],

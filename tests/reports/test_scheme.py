@@ -6,7 +6,7 @@ import pytest
 
 from tests.scheme.random_schemes import chain
 from workbench.reports.blocks import Paragraph, Table
-from workbench.reports.scheme import words
+from workbench.reports.scheme import verdicts, words
 from workbench.reports.scheme.report import changes, details, report, summary
 from workbench.scheme import Options, Requirement, analyze, optimize
 
@@ -27,7 +27,7 @@ def test_every_table_of_requirements_says_what_each_measures():
         changes(result, None),
     ):
         assert tuple(table_with("Measures", blocks).rows[0][:2]) == ("R1", "dx from P0 to P4")
-    assert words.verdict(after, None).sentence.startswith("R1 (dx from P0 to P4) reads")
+    assert verdicts.verdict(after, None).sentence.startswith("R1 (dx from P0 to P4) reads")
 
 
 @pytest.mark.parametrize(
@@ -58,6 +58,6 @@ def test_many_gains_do_not_crowd_out_the_losses():
 
 
 def test_the_verdict_says_what_the_cost_is():
-    assert words.verdict(analyze(chain(3), QUICK), "mm").sentence.endswith("The zones' areas add up to 0.2 mm².")
+    assert verdicts.verdict(analyze(chain(3), QUICK), "mm").sentence.endswith("The zones' areas add up to 0.2 mm².")
     weighted = analyze(replace(chain(3), weights={"P1": 2}), QUICK)
-    assert words.verdict(weighted, "mm").sentence.endswith("The zones' weighted areas add up to 0.24 mm².")
+    assert verdicts.verdict(weighted, "mm").sentence.endswith("The zones' weighted areas add up to 0.24 mm².")

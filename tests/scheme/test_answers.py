@@ -12,7 +12,7 @@ from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 from workbench.files.scheme.study import parse
 from workbench.files.study import read_study
-from workbench.reports.scheme import words
+from workbench.reports.scheme import verdicts
 from workbench.scheme import Dependency, Dimension, Options, Requirement, Scheme, analyze
 
 
@@ -84,7 +84,7 @@ def test_sampling_catches_a_cascade_that_is_too_small(case):
     result = analyze(far, Options("cascade"))
     assert result.sampling.doubtful == ("H",)
     assert result.sampling.escapes["H"] == pytest.approx(0.27, abs=0.001)
-    assert "cascade is too small for H" in words.verdict(result, "mm").sentence
+    assert "cascade is too small for H" in verdicts.verdict(result, "mm").sentence
 
 
 def test_sampling_says_when_first_order_is_not_good_enough():
@@ -97,7 +97,7 @@ def test_circles_that_need_not_meet_make_a_scheme_unsound(case):
     triangle = case("triangle")
     result = analyze(replace(triangle, points={**triangle.points, "D": (80, 1)}))
     assert (result.sampling.impossible, result.good) == (("D",), False)
-    assert words.verdict(result, None).word == "Unsound"
+    assert verdicts.verdict(result, None).word == "Unsound"
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_a_requirement_that_only_the_exact_geometry_breaks_fails_and_reads_so():
     (stack_up,) = result.stack_ups
     assert stack_up.worst_case == pytest.approx((99.9, 100.1))
     assert stack_up.exact == pytest.approx((99.9, math.hypot(100.1, 0.1)), abs=1e-12)
-    assert words.verdict(result, "mm").sentence == (
+    assert verdicts.verdict(result, "mm").sentence == (
         "gap (distance from A to B) reads 99.900 to 100.10005 mm in the worst case, and must be 99.9 to 100.1."
     )
 
@@ -163,7 +163,7 @@ def test_the_same_seed_gives_the_same_parts(case):
 def test_a_cancelled_analysis_gives_no_verdict():
     progress = Progress(lambda _: progress.cancel())
     result = analyze(chain(5), Options(samples=1_000_000), progress)
-    assert (result.cancelled, result.good, words.verdict(result, None).word) == (True, False, "Stopped")
+    assert (result.cancelled, result.good, verdicts.verdict(result, None).word) == (True, False, "Stopped")
 
 
 def test_a_lone_root_is_a_scheme():

@@ -13,7 +13,7 @@ from scipy import stats
 from tests.scheme.random_schemes import INVERTIBLE, Maker, both, chain, made, with_named_and_round
 from workbench.core.progress import SILENT
 from workbench.files import load_scheme
-from workbench.reports.scheme import words
+from workbench.reports.scheme import verdicts
 from workbench.scheme import (
     Dependency,
     Dimension,
@@ -159,7 +159,7 @@ def test_a_worst_case_that_is_only_searched_says_so():
     assert found.exact[1] == pytest.approx(math.hypot(31, 41))
     assert (judged(found.exact[1] - 1e-6).good, codes(judged(found.bound[1]))) == (False, [])
     between = judged(found.exact[1] + 1e-6)
-    verdict = words.verdict(between, "mm")
+    verdict = verdicts.verdict(between, "mm")
     assert (between.good, codes(between), verdict.tone) == (True, ["worst-case-not-bounded"], "warn")
     assert "not proven: a part up to 0.02 mm beyond" in verdict.sentence
 
@@ -189,10 +189,10 @@ def closing_gap(x, turn=1, **requirement):
 @pytest.mark.parametrize(("turn", "kind"), [(1, "dx"), (1j, "dy")])
 def test_an_overlap_read_as_a_distance_is_no_plain_pass(turn, kind):
     result = closing_gap(-0.2, turn)
-    assert (codes(result), words.verdict(result, None).word) == (["unsigned-gap"], "In doubt")
-    assert f"Use the type {kind}, which reads -0.2" in words.verdict(result, None).sentence
+    assert (codes(result), verdicts.verdict(result, None).word) == (["unsigned-gap"], "In doubt")
+    assert f"Use the type {kind}, which reads -0.2" in verdicts.verdict(result, None).sentence
     assert not closing_gap(-0.2, turn, type=kind).good
-    assert words.verdict(closing_gap(0.2, turn, type=kind), None).tone == "good"
+    assert verdicts.verdict(closing_gap(0.2, turn, type=kind), None).tone == "good"
 
 
 def test_across_gets_its_sign_from_a_side():

@@ -9,7 +9,7 @@ from tests.cancelling import CancelledAt
 from tests.scheme.random_schemes import INVERTIBLE, RECIPES, both, chain, cost_of, made
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
-from workbench.reports.scheme import words
+from workbench.reports.scheme import verdicts
 from workbench.scheme import (
     Dependency,
     Dimension,
@@ -253,7 +253,7 @@ def test_a_requirement_comes_before_the_cost():
     span = Requirement("span", "P0", "P2", 59.9, 60.1, "dx")
     result = optimize(replace(chain(3), dependencies=(*chain(3).dependencies, spare), requirements=[span]), QUICK)
     assert (result.after.good, result.after.cost > result.before.cost) == (True, True)
-    assert "rises" in words.gain(result, None).sentence
+    assert "rises" in verdicts.gain(result, None).sentence
     assert not optimize(result.after.scheme, QUICK).changed
 
 
@@ -268,7 +268,7 @@ def test_a_cheaper_scheme_that_only_exact_parts_fail_is_not_taken():
 
 def test_a_requirement_that_no_scheme_meets_is_not_called_best():
     first = optimize(in_line(Requirement("Gap", "P0", "P3", 29.99, 30.01, "dx")), QUICK)
-    verdict = words.gain(optimize(first.after.scheme, QUICK), None)
+    verdict = verdicts.gain(optimize(first.after.scheme, QUICK), None)
     assert (verdict.tone, verdict.word) == ("warn", "Unchanged")
     assert "Gap fails" in verdict.sentence
 

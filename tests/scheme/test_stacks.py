@@ -13,7 +13,7 @@ from scipy import integrate, stats
 
 from tests.scheme.random_schemes import random_stacks, stack_of
 from workbench.core.errors import InputError
-from workbench.reports.scheme import words
+from workbench.reports.scheme import verdicts
 from workbench.scheme import Link, Options, Parameter, Process, Stack, analyze, optimize
 
 QUICK = Options(samples=0)
@@ -114,13 +114,13 @@ def test_measured_figures_stay_when_the_tolerance_changes():
 def test_a_worst_case_that_its_own_process_denies_is_no_plain_pass(process):
     result = analyze(stack_of([sized(0.1, **process)], -0.1, 0.1), QUICK)
     assert [(each.code, each.effect) for each in result.diagnostics] == [("process-out-of-tolerance", "caveat")]
-    assert words.verdict(result, None).tone == "warn"
+    assert verdicts.verdict(result, None).tone == "warn"
 
 
 def test_a_cp_that_is_not_used_is_noted():
     result = analyze(stack_of([sized(0.1, distribution="uniform", cp=2)], -0.1, 0.1), QUICK)
     assert [(each.code, each.effect) for each in result.diagnostics] == [("cp-unused", "note")]
-    assert (words.verdict(result, None).tone, result.stack_ups[0].ppm) == ("good", 0)
+    assert (verdicts.verdict(result, None).tone, result.stack_ups[0].ppm) == ("good", 0)
 
 
 @given(st.integers(0, 99), st.sampled_from([1, 25.4, 1e-3]), st.sampled_from([1, -1]))

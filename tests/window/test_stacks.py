@@ -51,7 +51,7 @@ def test_a_stack_is_pasted_understood_allocated_and_printed(user, blank, tmp_pat
     charts = blank.view.charts
     assert '"Total"' in said[0]
     assert (user.verdict.sentence, charts.isVisible()) == ("Next, fill in “Min” in row 1 of Stacks.", True)
-    assert "Stack 1  -0.100 to 0.700" in texts(charts.loop)
+    assert "Stack 1: -0.100 to 0.700" in texts(charts.loop)
     user.enter(0, "stack_min", "0.05")
     user.enter(0, "stack_max", "0.55")
     assert (user.verdict.word, user.verdict.detail[:28]) == ("Fails", "Largest share: housing (25%)")
@@ -71,7 +71,7 @@ def test_a_stack_is_pasted_understood_allocated_and_printed(user, blank, tmp_pat
     assert (user.verdict.word, user.document.undo_stack.count()) == ("Holds", steps + 1)
     with user.answering(tmp_path / "gap.pdf"):
         user.press("Ctrl+E")
-    assert "housing 80 ±0.042" in " ".join(PdfReader(tmp_path / "gap.pdf").pages[0].extract_text().split())
+    assert "housing: 80 ±0.042" in " ".join(PdfReader(tmp_path / "gap.pdf").pages[0].extract_text().split())
     user.document.undo_stack.undo()
     assert user.document.draft == failing
 
@@ -141,6 +141,13 @@ def test_a_dimension_takes_the_scatter_of_an_open_lot(user, samples):
 def test_the_tables_give_back_what_they_were_given(every_key):
     for table in (STACKS, PARAMETERS, DIMENSIONS):
         assert table.with_rows(every_key, list(table.rows(every_key))) == every_key
+
+
+def test_several_stacks_are_pasted_with_their_limits_which_outlast_a_first_row(user, blank):
+    rows = ("Stack|Link|Nominal|Tolerance|Stack min", "A|a|1|0.1|0.5", "|b|2|0.1|", "B|a|1|0.1|0.7", "|c|3|0.1|")
+    user.paste("\n".join(rows).replace("|", "\t"))
+    stacks = PLUGIN.parse(STACKS.without(user.document.draft, {2})).scheme.stacks
+    assert [(each.name, each.least, len(each.links)) for each in stacks] == [("A", 0.5, 2), ("B", 0.7, 1)]
 
 
 def test_a_parameter_carries_its_new_name_and_tolerance_to_its_uses(every_key):

@@ -194,7 +194,7 @@ def area_of(generators: Plane) -> float:
     sums = fan.cumsum()
     area = 4 * float(np.vdot(sums, fan).imag)
     # What rounding leaves of a zone that is only a line is no area.
-    return area if len(fan) and area > ROUNDING / 1e5 * abs(sums[-1]) ** 2 else 0.0
+    return area if len(fan) and area > ROUNDING / 1e5 * abs(complex(sums[-1])) ** 2 else 0.0
 
 
 def sides_of(generators: Plane) -> Plane:

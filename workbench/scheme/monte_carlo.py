@@ -134,5 +134,6 @@ def _extreme(
             _, columns, generators = linear[name]
             push = dot(direction, generators)
             effects = sources.effects(columns, np.where(abs(push) > ROUNDING * abs(generators), push, 0))
-            np.copyto(draw[:, part], sources.worst_draw(effects), where=sources.sizes(effects) > 0)
+            sizes = sources.sizes(effects)
+            np.divide(effects, sizes, out=draw[:, part], where=sizes > 0)
         yield sources.within_tolerance(draw)

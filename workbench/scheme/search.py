@@ -23,7 +23,7 @@ _ZONE_EFFORT, _HULL_EFFORT, _STEP_EFFORT, _REQUIREMENT_EFFORT = 45, 250, 4, 120
 _REMEMBERED_GENERATORS = 4_000_000  # about 100 MB
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)  # Not frozen, which would take twice as long to make.
 class _Placed:
     """A point's spread under one choice of all the steps that lead to it. `length` is 0 unless it has no area.
 
@@ -152,7 +152,7 @@ class Search:
 
     def polish(self, found: Candidate, usable: Sequence[int], effort: float) -> Candidate:
         """Swap one step at a time while that helps, which mends much of what the dynamic program misses."""
-        improved = True
+        improved, places = True, self._places
         while improved:
             improved = False
             for index in usable:
@@ -160,7 +160,8 @@ class Search:
                     return found
                 chosen = found.steps or ()
                 self.effort += len(chosen) // 8
-                swapped = [each for each in chosen if self._places[each] != self._places[index]]
+                taken = places[index]
+                swapped = [each for each in chosen if places[each] != taken]
                 if len(swapped) < len(chosen) and index not in chosen:
                     other = self.program(found.roots, [*swapped, index], found.score)
                     if other.steps is not None:
@@ -175,7 +176,7 @@ class Search:
         Each graph is met once: the first step that is ready is either taken, or barred for good. A zone never changes
         once it is placed, so a branch ends as soon as it is no better than the best.
         """
-        best = None
+        best, places = None, self._places
         start = self._start(roots)
         branches = [(start, self._bits(start), self._start_score(start), list(usable), tuple[int, ...]())]
         while branches:
@@ -190,7 +191,8 @@ class Search:
                 index = next((each for each in left if not self._needs[each] & ~done), None)
                 if index is None:
                     break
-                rest = [each for each in left if not self._places[each] & self._places[index]]
+                taken = places[index]
+                rest = [each for each in left if not places[each] & taken]
                 if len(rest) < len(left) - 1:
                     branches.append((dict(placed), done, score, [each for each in left if each != index], chosen))
                 score = self._take(index, self._through(index, placed), placed, score)
@@ -204,18 +206,19 @@ class Search:
         self._verdicts = {}
 
     def _can_finish(self, done: int, left: list[int]) -> bool:
-        while left and done != self._all:
+        needs, places, unplaced = self._needs, self._places, self._all & ~done
+        while left and unplaced:
             self.effort += len(left) // 4 + 1
             later = []
             for index in left:
-                if self._needs[index] & ~done:
+                if needs[index] & unplaced:
                     later.append(index)
-                else:
-                    done |= self._places[index]
+                elif places[index] & unplaced:
+                    unplaced ^= places[index] & unplaced
             if len(later) == len(left):
                 break
             left = later
-        return done == self._all
+        return not unplaced
 
     def _bits(self, names: Iterable[str]) -> int:
         return sum(self._bit[name] for name in names)

@@ -87,17 +87,23 @@ class Sources:
         discs = [self.firsts[at] + 2 + 2 * disc for at, step in enumerate(steps) for disc in range(len(step.discs))]
         self._x = np.array(discs, dtype=np.intp)
         self.round_rows = np.concatenate([self._x, self._x + 1])
+        self._only_dimensions = not (discs or self._names)  # The usual scheme, which is spared the work on the others.
 
     def rows_of(self, columns: Indexes) -> Indexes:
         """The first row of the source behind each of a spread's columns."""
         steps, own = np.divmod(columns, COLUMNS)
-        within = np.where(own < LINE_COLUMNS, own % ROWS, 2 + 2 * ((own - LINE_COLUMNS) // len(CIRCLE)))
-        rows: Indexes = np.where(columns < 0, self.firsts[-1] - 1 - columns, self.firsts[steps.clip(0)] + within)
+        rows: Indexes = self.firsts[np.maximum(steps, 0)] + own % ROWS
+        if not self._only_dimensions:
+            round_rows = rows - own % ROWS + 2 + 2 * ((own - LINE_COLUMNS) // len(CIRCLE))
+            rows = np.where(columns < 0, self.firsts[-1] - 1 - columns, np.where(own < LINE_COLUMNS, rows, round_rows))
         return rows
 
     def effects(self, columns: Indexes, values: Floats) -> Floats:
         """(rows,): what a unit of each row does to a reading, given what each of a spread's columns does to it."""
         rows, effects = self.rows_of(columns), np.zeros(self.rows)
+        if self._only_dimensions:
+            effects[rows] = values
+            return effects
         side = columns % COLUMNS - LINE_COLUMNS
         lines = (columns < 0) | (side < 0)
         effects[rows[lines]] = values[lines]
@@ -111,7 +117,8 @@ class Sources:
     def sizes(self, effects: Floats) -> Floats:
         """The most that each row's source can do. Both rows of a round source get the same."""
         sizes = abs(effects)
-        sizes[self._x] = sizes[self._x + 1] = np.hypot(effects[self._x], effects[self._x + 1])
+        if len(self._x):
+            sizes[self._x] = sizes[self._x + 1] = np.hypot(effects[self._x], effects[self._x + 1])
         return sizes
 
     def worst_draw(self, effects: Floats) -> Floats:

@@ -12,7 +12,8 @@ from workbench.scheme import Contributor, Parameter, Stack, StackUp
 
 MOST_BARS = 7
 _SHORTEST_LINK = 0.07  # of the loop's length. A shim or a gap drawn to scale would not be seen.
-_LABEL_ROOM = 0.5  # to the left of the loop, which is 1 long
+# Room for the names to the left of the loop, which is 1 long: for each letter, and at most.
+_LETTER_ROOM, _MOST_ROOM = 0.016, 0.8
 _VISIBLE_SIGMAS = 3.5  # Beyond them a curve cannot be told from its axis.
 _FEWEST_ROWS = 5  # Fewer are not stretched over the whole height.
 
@@ -36,7 +37,7 @@ def loop_scene(stack: Stack, parameters: Mapping[str, Parameter], result: str, i
     starts, ends = loop_places(stack, parameters)
     last, run = -float(len(starts)), ends[:, 0] - starts[:, 0]
     texts = [
-        f"{link.name}  {'' if abs(link.factor) == 1 else f'{brief(abs(link.factor), 6)} × '}"
+        f"{link.name}: {'' if abs(link.factor) == 1 else f'{brief(abs(link.factor), 6)} × '}"
         + parameter_text(parameters[link.name])
         for link in stack.links
     ]
@@ -52,7 +53,8 @@ def loop_scene(stack: Stack, parameters: Mapping[str, Parameter], result: str, i
         Labels(_xy([-0.02], last), [result], ink, "left", bold=True),
         Labels(_xy(-0.02, starts[:, 1]), texts, side="left"),
     ]
-    bounds = (-_LABEL_ROOM, min(last, -_FEWEST_ROWS) - 0.2, 1.0, 0.2)
+    room = min(_LETTER_ROOM * max(map(len, [*texts, result])), _MOST_ROOM)
+    bounds = (-room, min(last, -_FEWEST_ROWS) - 0.2, 1.0, 0.2)
     return Scene(shapes, "The loop is not to scale.", bounds, to_scale=False, axes=None)
 
 

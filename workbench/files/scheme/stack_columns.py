@@ -7,7 +7,7 @@ from workbench.core.diagnostics import Diagnostic, note
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
 from workbench.files.scheme.stack_headings import DIRECTIONS, column_meaning, names_a_tolerance, row_meaning
-from workbench.files.tables import Grid, heading_of, looks_numeric
+from workbench.files.tables import Grid, heading_of, looks_numeric, unit_named
 from workbench.files.tables.grid import check_width, filled_width
 from workbench.files.tables.numbers import rough_number
 
@@ -58,11 +58,18 @@ def headed_columns(grid: Grid) -> Columns | None:
         if sized and any(form <= keys.keys() for form in _TOLERANCE_FORMS):
             headings = [heading_of(cell) for cell in row]
             units = {unit for index in keys.values() if (unit := headings[index].unit)}
+            if below and (in_row := _row_of_units(below[0])):
+                units, number = units | in_row, number + 1
             unread = {row[index]: _could_count(row[index], _column(below, index)) for index in unknown}
             measured = any(not _OF_MEASURED_PARTS.isdisjoint(headings[index].words) for index in unknown)
             of_stacks = not measured and not keys.keys().isdisjoint(("direction", "factor", "stack", "added"))
             return Columns(keys, number + 1, filled_width(row), units, unread, of_stacks)
     return None
+
+
+def _row_of_units(row: Sequence[str]) -> set[str]:
+    """The units, if the row holds some and no figure."""
+    return set() if any(map(looks_numeric, row)) else {unit for cell in row if (unit := unit_named(cell.strip("[]()")))}
 
 
 def _keys(headings: Sequence[str], below: Sequence[Sequence[str]]) -> tuple[dict[str, int], list[int]]:

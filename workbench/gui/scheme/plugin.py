@@ -21,7 +21,7 @@ from workbench.gui.study.document import Document
 from workbench.gui.study.plugin import StudyPlugin
 from workbench.gui.widgets.fields import Field
 from workbench.reports.blocks import Block, Report, Verdict
-from workbench.reports.scheme import words
+from workbench.reports.scheme import verdicts, words
 from workbench.reports.scheme.report import details, report
 from workbench.scheme import Analysis, Stage, analyze
 
@@ -109,7 +109,7 @@ class SchemePlugin(StudyPlugin[SchemeStudy, Analysis]):
         return "Working out the zones."
 
     def verdict(self, study: SchemeStudy, result: Analysis, header: Header) -> Verdict:
-        return words.verdict(result, header.units)
+        return verdicts.verdict(result, header.units)
 
     def report(self, study: SchemeStudy, result: Analysis, header: Header) -> Report:
         return report(result, header.units)

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from workbench.core.errors import Place
-from workbench.files.draft import Draft, Opened, table_in, tables_in, value_at
+from workbench.files.draft import Draft, Opened, table_in, tables_in, value_at, with_value
 from workbench.files.scheme.revising import mentions
 from workbench.files.scheme.stack_table import pasted_stack
 from workbench.files.scheme.stacks import METHODS, PARAMETER_KEYS, stack_name
@@ -19,6 +19,7 @@ from workbench.reports.scheme import words
 
 # The keys of a row that are no columns.
 _STACK = "_stack"  # its stack's index
+_OWN = "_own"  # its stack's name and limits, by column
 _FIRST = "_first"  # The first row of a stack shows its name and limits.
 _SHARED = "_shared"  # what other mentions of its name say of it
 _STACK_COLUMNS = {"stack": "name", "stack_min": "min", "stack_max": "max", "method": "method"}
@@ -69,8 +70,8 @@ class StackTable(TolerancedTable):
             own = {column: stack[key] for column, key in _STACK_COLUMNS.items() if key in stack}
             for number, link in enumerate(tables_in(stack, "links") or [{}]):
                 row = {"factor": None} | {"link" if key == "name" else key: value for key, value in link.items()}
-                hidden = {_STACK: index, _FIRST: not number, _SHARED: shared.get(str(link.get("name")), {})}
-                rows.append(row | own | hidden)
+                hidden = {_STACK: index, _OWN: own, _FIRST: not number, _SHARED: shared.get(str(link.get("name")), {})}
+                rows.append(row | hidden | ({} if number else own))
         return rows
 
     def with_rows(self, draft: Draft, rows: list[Row]) -> Draft:
@@ -78,7 +79,7 @@ class StackTable(TolerancedTable):
         index = 0
         for row in rows:
             index = row.get(_STACK, index)  # A new row joins the stack above it.
-            own = {key: row[column] for column, key in _STACK_COLUMNS.items() if column in row}
+            own = {_STACK_COLUMNS[column]: value for column, value in row.get(_OWN, {}).items()}
             link = {key: value for key, value in row.items() if key[:1] != "_" and key not in _STACK_COLUMNS}
             link = {"name" if key == "link" else key: value for key, value in link.items() if value is not None}
             stacks.setdefault(index, own | {"links": []})["links"].append(link)
@@ -145,21 +146,20 @@ class StackTable(TolerancedTable):
         return row if has_limits(row) else {**row, **{key: shared[key] for key in LIMIT_KEYS if key in shared}}
 
     def _set_in_stack(self, rows: list[Row], stack: int, key: str, value: Any) -> None:
-        rows[:] = [self.with_cell(row, key, value) if row[_STACK] == stack else row for row in rows]
+        rows[:] = [with_value(row, (_OWN, key), value) if row[_STACK] == stack else row for row in rows]
 
     def _name_stack(self, rows: list[Row], index: int, name: Any) -> None:
         """In a first row it renames the stack. In another, the rows from there on go to the stack of that name."""
         row = rows[index]
-        other = next((each for each in rows if name is not None and each.get("stack") == name), None)
+        other = next((each for each in rows if name is not None and each[_OWN].get("stack") == name), None)
         if other is None and row[_FIRST]:
             self._set_in_stack(rows, row[_STACK], "stack", name)
         elif name is not None and (other is None or other[_STACK] != row[_STACK]):
-            home = other or {"stack": name, _STACK: max(each[_STACK] for each in rows) + 1}
+            home = other or {_OWN: {"stack": name}, _STACK: max(each[_STACK] for each in rows) + 1}
             for at in range(index, len(rows)):
                 if rows[at][_STACK] == row[_STACK]:
-                    link = {key: value for key, value in rows[at].items() if key not in _STACK_COLUMNS}
-                    own = {key: home[key] for key in (*_STACK_COLUMNS, _STACK) if key in home}
-                    rows[at] = link | own | {_FIRST: at == index and other is None}
+                    first = at == index and other is None
+                    rows[at] = {**rows[at], _OWN: home[_OWN], _STACK: home[_STACK], _FIRST: first}
 
 
 class ParameterTable(TolerancedTable):

@@ -7,7 +7,7 @@ from workbench.scheme import Scheme, Stack, StackUp
 
 
 def loop(scheme: Scheme, stack: Stack, stack_up: StackUp) -> Scene:
-    text = f"{stack.name}  {words.span(stack_up, stack_up.judged)}"
+    text = f"{stack.name}: {words.span(stack_up, stack_up.judged)}"
     ink = Ink.PLAIN if not words.limit_figures(stack_up) else Ink.GOOD if stack_up.holds else Ink.BAD
     return loop_scene(stack, scheme.parameters, text, ink)
 

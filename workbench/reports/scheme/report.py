@@ -24,7 +24,7 @@ from workbench.reports.blocks import (
     Tone,
 )
 from workbench.reports.scheme import allocation as allocated
-from workbench.reports.scheme import stack_ups, words
+from workbench.reports.scheme import stack_ups, verdicts, words
 from workbench.scheme import Allocation, Analysis, Optimization, Scheme, Zone
 from workbench.scheme.model import ROUNDING
 
@@ -57,9 +57,9 @@ def report(
 def _verdicts(
     analysis: Analysis, units: str | None, result: Optimization | None, allocation: Allocation | None
 ) -> list[Block]:
-    blocks: list[Block] = [words.gain(result, units)] if result else []
+    blocks: list[Block] = [verdicts.gain(result, units)] if result else []
     blocks += [allocated.verdict(allocation)] if allocation else []
-    verdict = words.verdict(analysis, units)
+    verdict = verdicts.verdict(analysis, units)
     # An amber verdict has its caveats in it already.
     others = [each for each in words.findings(analysis, units) if verdict.tone != "warn" or each.effect == "note"]
     return [*blocks, verdict, *_paragraphs([each for each in others if each.place or each.effect == "note"])]
@@ -78,13 +78,13 @@ def _drawings(pair: Sequence[Analysis], captions: Sequence[str]) -> list[Block]:
 def proposal(result: Optimization, units: str | None, size: tuple[float, float]) -> list[Block]:
     """Before and after, each drawn in `size` pixels, for the designer to accept or not."""
     after = result.after
-    blocks: list[Block] = [words.gain(result, units)]
+    blocks: list[Block] = [verdicts.gain(result, units)]
     if not after.cancelled and result.changed:
         pair = [result.before, after] if result.before else [after]
         factor = suited_factor(*pair)
         scenes = [PartDrawing(each.scheme, each, factor, (size[0], size[1] - 26)).scene() for each in pair]
         if not after.good or words.caveats(after, units):
-            verdict = words.verdict(after, units)
+            verdict = verdicts.verdict(after, units)
             blocks.append(Paragraph(f"In the new scheme: {verdict.sentence}", verdict.tone))
         blocks += [
             Figure(scenes, size[1] / SCREEN_PIXELS_PER_MM, ["Before", "After"][-len(pair) :]),
@@ -135,7 +135,7 @@ def _method(analysis: Analysis, units: str | None) -> Facts:
         ("Model", words.MODEL_NAMES[options.model]),
         ("Roots", listed(analysis.scheme.roots)),
         ("Cost", f"{words.area(analysis.cost, units)}, the sum of weight × zone area"),
-        ("Exact parts", words.sampling_text(analysis, units) + seed),
+        ("Exact parts", verdicts.sampling_text(analysis, units) + seed),
     ]
     bounds = [
         f"{each.requirement.name}: " + (words.span(each, each.bound) if each.bound else "none")
