@@ -6,7 +6,7 @@ moved. Memory is the most that the evaluation allocates at once.
 
 The baselines get the points in their nominal place, and run once. That for flatness is scipy's `linprog` on the heights
 over a tilted plane. Those for cylindricity and profile are SLSQP on the minimax problem, the latter with shapely's
-distances. A baseline is run on a tenth of the points only where it would take minutes on all.
+distances.
 """
 
 import statistics
@@ -101,11 +101,8 @@ def rows():
             ours(shape, points)
             megabytes = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
-            compared = ("", "")
-            if count < most or shape == "cylinder":
-                theirs, other = cpu_timed(lambda baseline=baseline, nominal=nominal: baseline(nominal), 1)
-                compared = duration(theirs), f"{width - other:.0e}"
-            yield name, f"{count:,}", duration(seconds), f"{megabytes:.0f} MB", *compared
+            theirs, other = cpu_timed(lambda baseline=baseline, nominal=nominal: baseline(nominal), 1)
+            yield name, f"{count:,}", duration(seconds), f"{megabytes:.0f} MB", duration(theirs), f"{width - other:.0e}"
 
 
 if __name__ == "__main__":

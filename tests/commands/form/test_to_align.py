@@ -91,6 +91,11 @@ def test_planes_and_lines_go_along_as_datums(sent, aligned, off, verdict, shape)
     assert (found["verdict"], found["callouts"][0]["excess"]) == (verdict, pytest.approx(2 * off - 0.1, abs=1e-4))
 
 
+def test_a_shallow_arc_that_is_just_called_datum_is_still_judged(command, samples):
+    found = command("form", samples / "form/parallelism_e.csv", "--shape", "circle", "--json").json
+    assert [each["feature"] for each in found["features"]] == ["datum", "measured"]
+
+
 def test_a_hole_that_is_out_of_round_does_not_pass_in_align(sent, aligned):
     hole = ("H", polar(TURN, 5 + 0.02 * np.cos(3 * TURN)), (0, 0, 0.1))
     sent("x,y,x_nom,y_nom,position", [hole], "--shape", "circle", "--tolerance", 0.01)

@@ -99,4 +99,4 @@ class ProbedDatums:
 
 def _letter(feature: Feature) -> str:
     """That of "datum B"."""
-    return "".join(feature.name.split()[1:2]).upper() or "B"
+    return feature.name.split()[1].upper()

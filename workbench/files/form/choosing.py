@@ -59,7 +59,8 @@ def probed_datums(points: Points, shape: str) -> list[str]:
         along = AXES[int(np.ptp(points.of(holes[0]), axis=0).argmin())]
         return is_flat(probed) and (shape == "cylinder" or looks_like(seen_along(probed, along)) != "circle")
 
-    return [name for name in points.groups if is_datum(name) and is_line_or_plane(points.of(name))]
+    lettered = (name for name in points.groups if is_datum(name) and len(name.split()) > 1)
+    return [name for name in lettered if is_line_or_plane(points.of(name))]
 
 
 def chosen_features(names: Sequence[str], given: Section, shape: str) -> list[str]:

@@ -97,6 +97,8 @@ def _what_was_left_out(findings: Findings) -> list[str]:
     evaluation, said = findings.evaluation, []
     if count := sum(len(feature.left_out) for feature in findings.study.features):
         said.append(f"{counted(count, 'point is', 'points are')} left out.")
+    if datums := [feature.name for feature in findings.study.datums]:
+        said.append(f"Not judged, and only kept as datums for Align: {listed(datums, 4)}.")
     if evaluation.options.outliers is not None:
         said.append(f"The outlier rule leaves out {counted(sum(map(len, evaluation.outliers)), 'point')}.")
     if evaluation.raw is not None and (evaluation.verdict, evaluation.raw.verdict) != ("conforms", "out-of-tolerance"):
