@@ -137,7 +137,7 @@ class MapDrawing(FormDrawing):
         if len(points) > _CELLS:
             notes.append("They show the mean of each small patch.")
         left_out = self.positions(index, spread(self.evaluation.features[index].left_out), 1.0)
-        headroom = (0, 0, 0, 0.07 * (top - bottom))  # for the labels
+        headroom = (0, 0, 0.04 * (right - left), 0.07 * (top - bottom))  # for the labels
         bounds = bounds_of(np.concatenate([np.add(frame, headroom).reshape(2, 2), left_out]))
         return Scene(shapes, " ".join(notes), bounds, isinstance(zone, PlaneZone), self._axes)
 
