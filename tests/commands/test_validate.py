@@ -11,6 +11,7 @@ def test_the_published_cases_pass_and_are_printed(command, tmp_path):
         "form",
         "scheme",
         "mechanism",
+        "reports",
     }
     assert "PASSED" in PdfReader(tmp_path / "record.pdf").pages[0].extract_text()
 
