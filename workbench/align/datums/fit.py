@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from workbench.align.datums.motion import Motion, State
+from workbench.align.datums.motion import Motion, State, turns_between
 from workbench.align.datums.zones import Scale, Zones
 from workbench.align.fit.minimax import ACTIVE, SHIFTS, Model, Solution, Window, descend, terms_at
 from workbench.align.fit.problem import Rework, levers
@@ -109,12 +109,12 @@ class Fitter:
     @cached_property
     def robust_state(self) -> State:
         """Least squares that heeds a zone less the further off it is. It may break the gauge."""
-        zones, weights = self.zones, None
+        zones, weights, misses = self.zones, None, np.zeros(len(self.zones))
         for _ in range(_ROBUST_ROUNDS):
             state = least_squares(zones, self.motion, self.noise, weights)
-            misses = zones.stated_errors(zones.offsets_at(self.motion.at(state))) + zones.inradius
+            before, misses = misses, zones.stated_errors(zones.offsets_at(self.motion.at(state))) + zones.inradius
             usual = max(float(np.median(misses)), self.scale.tolerance / 4)
-            if weights is None and misses.max() <= 3 * usual:
+            if np.abs(misses - before).max() <= (3 * usual if weights is None else usual / 4):
                 break
             weights = 1 / (1 + (misses / (2 * usual)) ** 4)
         return state
@@ -275,7 +275,7 @@ class Fitter:
             discs = based, centers, reach
             if not piece.axes:
                 discs = np.append(based, piece.pivot), np.append(centers, piece.pivot), np.append(reach, 0.0)
-            window = _angles(*discs, state.angle, piece.window)
+            window = turns_between(*discs, state.angle, piece.window)
         if window is None:
             return None
         forms, swing = piece.forms(measured), min(max(abs(end - state.angle) for end in window), 2.0)
@@ -352,19 +352,3 @@ def _within(model: Model, piece: Motion) -> Model:
         soft=np.append(model.soft, (False, False)),
         point=np.append(model.point, [model.point.max() + 1] * 2),
     )
-
-
-def _angles(points: Plane, centers: Plane, reach: Floats, angle: float, window: Window) -> Window | None:
-    """The turns in `window`, near `angle`, at which each two of `points` can lie in their discs. None if none can."""
-    one, other = np.triu_indices(len(points), 1)
-    actual, drawn = points[one] - points[other], centers[one] - centers[other]
-    room = (reach[one] + reach[other]) ** 2 - (np.abs(actual) - np.abs(drawn)) ** 2
-    if (room < 0).any():
-        return None
-    product = 4 * np.abs(actual) * np.abs(drawn)
-    half = 2 * np.arcsin(np.sqrt(np.minimum(room, product) / np.maximum(product, 1e-300)))
-    middle = np.angle(drawn * actual.conj() * complex(math.cos(angle), -math.sin(angle)))
-    narrow = (room < product) & (np.abs(middle) + half < math.pi)
-    low = max(angle + float((middle - half)[narrow].max(initial=-math.pi)), window[0])
-    high = min(angle + float((middle + half)[narrow].min(initial=math.pi)), window[1])
-    return (low, high) if low <= high else None

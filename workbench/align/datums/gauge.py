@@ -1,5 +1,6 @@
 """The gauge elements of datums at MMB or LMB: their sizes, the play on each, and the hard zones that follow."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -7,11 +8,18 @@ import numpy as np
 
 from workbench.align.callouts import Datum, DatumReference, parse_frame
 from workbench.align.datums.callouts import Features
-from workbench.align.datums.zones import Zones
+from workbench.align.datums.fit import NOTHING, Fitter
+from workbench.align.datums.motion import NO_TURN, Motion, turns_between
+from workbench.align.datums.zones import Scale, Zones
 from workbench.align.features import Size
+from workbench.align.fit.minimax import ANY_ANGLE, Window
+from workbench.align.fit.watch import Watch
 from workbench.align.part import Part, Point
 from workbench.align.regions import Circle
-from workbench.core.plane import dot
+from workbench.core.plane import cross, dot
+from workbench.core.progress import SILENT
+
+_UNSTOPPED_TURN = 1.0  # Radians. A gauge that lets the part turn so far does not stop the turn at all.
 
 
 @dataclass(frozen=True)
@@ -105,3 +113,41 @@ def gauge_zones(features: Features, elements: Sequence[Element]) -> Zones:
 def loosest(elements: Sequence[Element]) -> list[Element]:
     """The same, once each feature has the size within its limits that gives the most play."""
     return [replace(element, play=element.most_play) for element in elements]
+
+
+def turn_limits(zones: Zones, motion: Motion, scale: Scale) -> Window:
+    """The least and the greatest turn within `motion` at which the gauge `zones` goes on."""
+    if not motion.turns:
+        return NO_TURN
+    low, high = _turns_in_closed_form(zones, motion) or sorted(
+        _furthest_turn(zones, motion, scale, way) for way in (-1, 1)
+    )
+    return ANY_ANGLE if max(-low, high) > _UNSTOPPED_TURN else (low, high)
+
+
+def _turns_in_closed_form(zones: Zones, motion: Motion) -> Window | None:
+    """For the usual gauges: one or two round pins, beside at most one datum at RMB."""
+    if not zones.is_round.all() or motion.breaks:
+        return None
+    points, (centers, radii) = motion.base.turn * zones.measured + motion.base.shift, zones.discs(0.0)
+    if len(motion.axes) == 2 and len(zones) <= 2:
+        return turns_between(points, centers, radii, 0.0, motion.window)
+    if len(motion.axes) != 1 or len(zones) != 1:
+        return None
+    # The shift mends all but the offset across its axis, which is a sinusoid in the turn.
+    cos, sin, constant = cross(motion.axes[0], zones.forms(motion)[0, :3]).tolist()
+    height = math.copysign(math.hypot(cos, sin), sin)
+    if abs(constant) + radii[0] >= abs(height):
+        return None
+    low, high = sorted(
+        math.asin((edge - constant) / height) - math.asin(cos / height) for edge in (-radii[0], radii[0])
+    )
+    return low, high
+
+
+def _furthest_turn(zones: Zones, motion: Motion, scale: Scale, way: int) -> float:
+    # One more zone, whose error falls as the part turns that way: a bound on the end of a lever.
+    arm, none = np.array([scale.lever / motion.base.turn]), np.zeros(1)
+    pull = Zones.about(np.array([-1]), arm, none.astype(complex), none, np.array([-1j * way]))
+    pull = replace(pull, low=np.full((1, 3), -np.inf)).with_all(follows=True)
+    return Fitter(Zones.joined([pull, zones]), motion, scale).fit(NOTHING, Watch(SILENT)).state.angle

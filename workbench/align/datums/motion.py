@@ -116,3 +116,19 @@ class Motion:
     def at(self, state: State) -> Rigid:
         shift = self.forms(np.zeros(1, dtype=complex), state.angle)[0] @ terms_at(*state)
         return Rigid(self.base.turn * cmath.rect(1, state.angle), complex(shift))
+
+
+def turns_between(points: Plane, centers: Plane, reach: Floats, angle: float, window: Window) -> Window | None:
+    """The turns in `window`, near `angle`, at which each two of `points` can lie in their discs. None if none can."""
+    one, other = np.triu_indices(len(points), 1)
+    actual, drawn = points[one] - points[other], centers[one] - centers[other]
+    room = (reach[one] + reach[other]) ** 2 - (np.abs(actual) - np.abs(drawn)) ** 2
+    if (room < 0).any():
+        return None
+    product = 4 * np.abs(actual) * np.abs(drawn)
+    half = 2 * np.arcsin(np.sqrt(np.minimum(room, product) / np.maximum(product, 1e-300)))
+    middle = np.angle(drawn * actual.conj() * complex(math.cos(angle), -math.sin(angle)))
+    narrow = (room < product) & (np.abs(middle) + half < math.pi)
+    low = max(angle + float((middle - half)[narrow].max(initial=-math.pi)), window[0])
+    high = min(angle + float((middle + half)[narrow].min(initial=math.pi)), window[1])
+    return (low, high) if low <= high else None

@@ -163,9 +163,12 @@ def _pattern_offset(zones: Zones, pose: Pose, scale: Scale) -> Pose | None:
     if 2 * (zones.errors_at(base) > 0).sum() < len(zones):
         return None
     motion = Motion.free(base, center)
-    if Fitter(zones, motion, scale).fit(NOTHING, Watch(SILENT)).error > scale.noise:
-        return None
     evened = motion.at(least_squares(zones, motion, scale.noise))
+    if (errors := zones.errors_at(evened)).max() > 0:
+        fitter = Fitter(zones, motion, scale)
+        clashes = fitter.clashes(np.array([errors.argmax()]), np.arange(len(zones))).max() > 0
+        if clashes or fitter.fit(NOTHING, Watch(SILENT)).error > scale.noise:
+            return None
     return Rigid(base.turn / evened.turn, base.moved(center) - evened.moved(center)).pose
 
 

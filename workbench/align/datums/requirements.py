@@ -10,19 +10,15 @@ import numpy as np
 from workbench.align.datums.callouts import Applied, Features, frame_kind, sharing_a_motion
 from workbench.align.datums.fit import NOTHING, Fitter, least_squares
 from workbench.align.datums.frames import Seating, motion_under
-from workbench.align.datums.gauge import Element, elements_of, gauge_zones, loosest
+from workbench.align.datums.gauge import Element, elements_of, gauge_zones, loosest, turn_limits
 from workbench.align.datums.motion import NO_TURN, Motion, Rigid, State
 from workbench.align.datums.zones import Scale, Zones
-from workbench.align.fit.minimax import ANY_ANGLE, Window
 from workbench.align.fit.watch import Watch
 from workbench.align.layout import ordinary
 from workbench.align.part import Options, Part, Point, check_pivot
 from workbench.align.result import FrameKind, Pose
 from workbench.core.checks import check_resolution
 from workbench.core.progress import SILENT
-
-# A gauge that lets the part turn by this many radians does not stop the turn at all.
-_UNSTOPPED_TURN = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +128,7 @@ class Requirements:
             gauge = Gauge((), Zones.joined([]), unshifted)
         motion = gauge.motion if gauge.gives_play else unshifted
         if first.composite:
-            window = self._turns_on(gauge) if gauge.gives_play else unshifted.window
+            window = turn_limits(gauge.zones, gauge.motion, self.scale) if gauge.gives_play else unshifted.window
             floating = Motion.free(unshifted.base, center)
             motion, unshifted = replace(floating, window=window), replace(floating, window=unshifted.window)
         return Requirement(callouts, kind, zones, motion, unshifted, gauge, self.scale)
@@ -191,22 +187,6 @@ class Requirements:
         ]
         curable = Fitter(gauge_zones(self.features, mended), motion, self.scale).gauge_goes_on
         return Gauge(tuple(elements), zones, motion, tuple(sorted(faults)), curable)
-
-    def _turns_on(self, gauge: Gauge) -> Window:
-        """The least and the greatest turn at which the gauge goes on."""
-        if not gauge.motion.turns:
-            return NO_TURN
-        if len(gauge.motion.axes) == 2 and len(gauge.zones) == 1:  # The part can turn about one hole.
-            return ANY_ANGLE
-        motion, lever, ends = gauge.motion, self.scale.lever, []
-        for sign in (-1, 1):
-            # One more zone, whose error falls as the part turns that way: a bound on the end of a lever.
-            arm, none = np.array([lever / motion.base.turn]), np.zeros(1)
-            pull = Zones.about(np.array([-1]), arm, none.astype(complex), none, np.array([-1j * sign]))
-            pull = replace(pull, low=np.full((1, 3), -np.inf)).with_all(follows=True)
-            fitter = Fitter(Zones.joined([pull, gauge.zones]), motion, self.scale)
-            ends.append(fitter.fit(NOTHING, Watch(SILENT)).state.angle)
-        return ANY_ANGLE if max(map(abs, ends)) > _UNSTOPPED_TURN else (min(ends), max(ends))
 
 
 def _out_of_size(point: Point) -> bool:
