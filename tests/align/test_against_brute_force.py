@@ -9,7 +9,7 @@ from tests.align.oracle import FREE, Slsqp, brute_force, errors_at, redrilled
 from tests.align.parts import laid, mixed_panel, panel, random_options, random_part
 from workbench.align import Part, align
 from workbench.align.engine import align_by
-from workbench.align.search import cells, stages
+from workbench.align.search import branch_and_bound, stages
 
 TURNED = [(turn * math.tau / 5, 0j) for turn in range(5)]
 
@@ -106,7 +106,7 @@ def test_a_mixed_panel_with_bad_origins_is_proven(seed):
 )
 def test_cells_in_small_batches_give_the_same_answer(part, monkeypatch):
     whole = align(part)
-    monkeypatch.setattr(cells, "_LARGEST_BATCH", 600)
+    monkeypatch.setattr(branch_and_bound, "_LARGEST_BATCH", 600)
     assert every_set(align(part)) == pytest.approx(every_set(whole), abs=1e-9)
 
 

@@ -27,8 +27,8 @@ from tests.align.oracle import PASSES, Slsqp
 from tests.align.parts import mixed_panel, panel
 from tests.benchmarks.measure import duration, peak_megabytes, print_table, timed
 from workbench.align import Options, align
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Problem
-from workbench.align.fit.watch import Watch
 from workbench.align.proof.certify import fit
 from workbench.core.progress import SILENT
 
@@ -100,7 +100,7 @@ def one_fit(count):
         part = panel(count, 0, seed)
         problem, model = Problem(part, Options()), Slsqp(part)
         case, start = problem.case(frozenset()), problem.as_measured()
-        seconds, solution = timed(lambda: fit(problem, case, start, Watch(SILENT)), 15)  # noqa: B023
+        seconds, solution = timed(lambda: fit(problem, case, start, Budget(SILENT)), 15)  # noqa: B023
         baseline, (error, _) = timed(model.solve, 15 if count < 1000 else 3)
         assert abs(solution.value - error) < 1e-8
         ours.append(seconds)

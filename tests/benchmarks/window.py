@@ -107,8 +107,8 @@ def drag(window):
     settle(page)
     page.document.select([("row", 6)])
     spin(0.2)
-    canvas, lens = page.view.canvas, page.view.drawing.lens
-    grip = canvas.pixel_of(*lens.seen(np.array([(-2.863, 3.501)]), np.array([6]))[0])
+    canvas, magnification = page.view.canvas, page.view.drawing.magnification
+    grip = canvas.pixel_of(*magnification.seen(np.array([(-2.863, 3.501)]), np.array([6]))[0])
     yield from drag_steps(page, grip, "Drag step, realigned")
 
 
@@ -123,7 +123,9 @@ def drag_under_datums(window):
     drawing = page.view.drawing
     grips = drawing.zone_grips(2, drawing.posed_by(page.document.current.result))
     place = next(grip.place for grip in grips if grip.callout == 1)
-    grip = page.view.canvas.pixel_of(*drawing.lens.seen(np.array([(place.real, place.imag)]), np.array([2]))[0])
+    grip = page.view.canvas.pixel_of(
+        *drawing.magnification.seen(np.array([(place.real, place.imag)]), np.array([2]))[0]
+    )
     page.view.snap.setEditText("Off")
     page.view.snap.lineEdit().editingFinished.emit()
     yield from drag_steps(page, grip, "Drag step under datums, realigned", lambda step: 4 - step % 5)

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
 from tests.window.driver import LEFT, NO_KEY
 from workbench.align import Pose, Trial
-from workbench.gui.align.film import MOST_TRIALS, thinned
+from workbench.gui.align.playback import MOST_TRIALS, thinned
 from workbench.gui.theme import is_dark
 
 OK = QMessageBox.StandardButton.Ok
@@ -159,28 +159,28 @@ def test_closing_in_mid_search_leaves_no_thread(user, tmp_path):
 
 def test_the_search_is_stepped_scrubbed_played_and_picked_from_the_tree(user, woodward):
     user.solve()
-    view, film = woodward.view, woodward.view.film
-    assert [trial.removed for trial in film.trials] == [(), ("1",), ("7",), ("8",)]
-    assert film.position is None  # The answer did not wait.
+    view, playback = woodward.view, woodward.view.playback
+    assert [trial.removed for trial in playback.trials] == [(), ("1",), ("7",), ("8",)]
+    assert playback.position is None  # The answer did not wait.
 
     def marked(legend):
         return len(next(shape.xy for shape in view.canvas.scene.shapes if getattr(shape, "legend", "") == legend))
 
     user.click(view.tree.surface, view.tree.pixel_of(0, 0))
-    assert (film.position, marked("Active"), marked("Struck out")) == (0, 2, 0)  # Holes 7 and 8.
-    user.use(film.forward)
-    assert (film.position, marked("Struck out")) == (1, 1)
-    user.use(film.back)
-    assert film.position == 0
-    QTest.keyClick(film.slider, Qt.Key.Key_End)
-    assert film.position == 3
-    user.use(film.play)
-    assert film.playing
-    user.use(film.play)
-    assert not film.playing
-    QTest.keyClick(film.speed, Qt.Key.Key_End)
-    user.use(film.play)
-    user.wait(lambda: film.position is None)
+    assert (playback.position, marked("Active"), marked("Struck out")) == (0, 2, 0)  # Holes 7 and 8.
+    user.use(playback.forward)
+    assert (playback.position, marked("Struck out")) == (1, 1)
+    user.use(playback.back)
+    assert playback.position == 0
+    QTest.keyClick(playback.slider, Qt.Key.Key_End)
+    assert playback.position == 3
+    user.use(playback.play)
+    assert playback.playing
+    user.use(playback.play)
+    assert not playback.playing
+    QTest.keyClick(playback.speed, Qt.Key.Key_End)
+    user.use(playback.play)
+    user.wait(lambda: playback.position is None)
     assert marked("Hole to redrill") == 1
 
 
@@ -189,7 +189,7 @@ def test_points_glide_between_two_trials(user, woodward):
     view = woodward.view
 
     def active_places(position):
-        view.film.go_to(position)
+        view.playback.go_to(position)
         return next(shape.xy for shape in view.canvas.scene.shapes if getattr(shape, "legend", "") == "Struck out")
 
     early, middle, end = (active_places(position)[0] for position in (1.05, 1.3, 2))
@@ -229,6 +229,6 @@ def test_the_theme_is_switched_and_remembered(user, woodward):
 def test_the_caption_does_not_hide_the_hole_on_trial(user, woodward):
     user.solve()
     view = woodward.view
-    view.film.go_to(2)
+    view.playback.go_to(2)
     (caption,) = [each for each in view.canvas.plot.findChildren(QLabel) if "without 7" in each.text()]
-    assert not caption.geometry().contains(view.canvas.pixel_of(*view.drawing.lens.centers[6]))
+    assert not caption.geometry().contains(view.canvas.pixel_of(*view.drawing.magnification.centers[6]))

@@ -120,11 +120,11 @@ def test_a_side_of_the_outline_from_a_dxf_is_picked_as_an_edge(user, plate, tmp_
 
 
 def test_a_click_on_a_frame_shows_that_callout_alone_and_a_double_click_edits_it(user, plate):
-    canvas, factor = plate.view.canvas, plate.view.drawing.lens.factor
+    canvas, factor = plate.view.canvas, plate.view.drawing.magnification.factor
     lower = canvas.plot.frame().rect.topLeft().toPoint() + QPoint(70, 36)
     user.click(canvas.surface, lower)
     assert plate.document.selection == (("callout", 1),)
-    assert plate.view.drawing.lens.factor > factor
+    assert plate.view.drawing.magnification.factor > factor
     QTest.mouseDClick(canvas.surface, LEFT, pos=lower)
     user.wait(lambda: plate.view.datums.dialog)
     dialog = plate.view.datums.dialog
@@ -141,8 +141,8 @@ def test_dragging_a_zones_bound_changes_its_callout_and_is_one_undo_step(user, p
     user.click_cell(0, "x")
     drawing = plate.view.drawing
     grip = next(each for each in drawing.zone_grips(0, plate.view._posed) if each.callout == 1)
-    start = drawing.lens.seen(np.array([(grip.place.real, grip.place.imag)]), np.array([0]))[0]
-    user.drag(plate.view.canvas, start, start + np.array([0.05 * drawing.lens.factor, 0]))
+    start = drawing.magnification.seen(np.array([(grip.place.real, grip.place.imag)]), np.array([0]))[0]
+    user.drag(plate.view.canvas, start, start + np.array([0.05 * drawing.magnification.factor, 0]))
     assert plate.document.draft["callout"][1]["position"] == pytest.approx(0.25, abs=0.021)
     assert user.verdict.word == "Conforms"
     user.press("Ctrl+Z")
@@ -182,7 +182,7 @@ def test_the_gauge_is_shown_and_the_search_plays(user, samples):
     assert "of the play of 0.13 is used" in page.view.canvas.tip(("row", 0))
     page = user.open(samples / "align" / "datums" / "composite.toml")
     user.solve()
-    page.view.film.go_to(0.3)
+    page.view.playback.go_to(0.3)
     assert "Struck out" in {getattr(each, "legend", "") for each in page.view.canvas.scene.shapes}
 
 

@@ -12,12 +12,12 @@ from workbench.gui.align.growth import GrowthDialog
 
 
 def center(page, row):
-    return page.view.drawing.lens.centers[row]
+    return page.view.drawing.magnification.centers[row]
 
 
 def seen(page, row, x, y):
     """Where the position (x, y) from a row's origin is drawn."""
-    return page.view.drawing.lens.seen(np.array([(x, y)]), np.array([row]))[0]
+    return page.view.drawing.magnification.seen(np.array([(x, y)]), np.array([row]))[0]
 
 
 def changes(user, row, before):
@@ -53,7 +53,7 @@ def test_each_kind_of_region_moves_as_one_undo_step(user, woodward, row, expecte
     woodward.view.zoom_to_selection()
     user.document.select([])
     start = center(woodward, row)
-    user.drag(woodward.view.canvas, start, start + np.array([0.001 * woodward.view.drawing.lens.factor, 0]))
+    user.drag(woodward.view.canvas, start, start + np.array([0.001 * woodward.view.drawing.magnification.factor, 0]))
     assert changes(user, row, before) == expected
     assert user.document.undo_stack.count() == 1
     user.press("Ctrl+Z")

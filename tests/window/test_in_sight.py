@@ -27,7 +27,7 @@ def test_the_hole_to_redrill_lies_within_the_drawing_which_holds_still_in_the_fi
     (cross,) = next(shape.xy for shape in canvas.scene.shapes if getattr(shape, "legend", "") == "Hole to redrill")
     frame = canvas.plot.frame()
     assert frame.rect.contains(canvas.pixel_of(*cross))
-    for _ in user.page.view.film.trials:
+    for _ in user.page.view.playback.trials:
         user.press("Alt+Left")
         assert canvas.plot.frame().bounds == pytest.approx(frame.bounds, abs=1)
 

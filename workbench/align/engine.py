@@ -11,17 +11,17 @@ from numpy.typing import ArrayLike
 from workbench.align.datums.callouts import has_callouts, one_fit_options
 from workbench.align.datums.engine import align_to_datums, redrill_to_datums
 from workbench.align.datums.outcome import with_callouts
+from workbench.align.fit.budget import AFTER_TIME, Budget, Stopped
+from workbench.align.fit.lexicographic import lexicographic_fit
 from workbench.align.fit.problem import Rework
-from workbench.align.fit.settle import settle
 from workbench.align.fit.start import prepare
-from workbench.align.fit.watch import AFTER_TIME, Stopped, Watch
 from workbench.align.outcome import outcome, point_results, size_faults, verdict_with_sizes
 from workbench.align.part import Options, Part, check_pivot, check_study, layout_of
 from workbench.align.placement import place
 from workbench.align.proof.certify import lowest
 from workbench.align.result import Alignment, Alternative, Step
 from workbench.align.search.conflicts import explain, explain_scrap, least_cost
-from workbench.align.search.ledger import NOTHING, Ledger
+from workbench.align.search.search_state import NOTHING, SearchState
 from workbench.align.search.stages import ALTERNATIVES, Method, Search, ranked
 from workbench.align.search.ties import break_tie
 from workbench.align.whole_part import judged, options_in_view, options_of_groups, without_holes
@@ -49,44 +49,46 @@ def align(part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = S
 
 def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = SILENT) -> Alignment:
     """`align` with one of its two searches alone, so that each can be checked against the other."""
-    watch = Watch(progress, DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
+    budget = Budget(progress, DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
     if (held := one_fit_options(part, options)) is None:
-        return align_to_datums(method, part, options, watch)
+        return align_to_datums(method, part, options, budget)
     check_pivot(options.pivot, layout_of(part).names)
-    return _described(part, held, _align_in_one_fit(method, part, held, watch))
+    return _described(part, held, _align_in_one_fit(method, part, held, budget))
 
 
 def _described(part: Part, options: Options, found: Alignment) -> Alignment:
     return with_callouts(part, options, found) if has_callouts(part, options) else found
 
 
-def _align_in_one_fit(method: Method, part: Part, options: Options, watch: Watch) -> Alignment:
-    search = Search(prepare(part, options), watch, method)
-    ledger = search.ledger
+def _align_in_one_fit(method: Method, part: Part, options: Options, budget: Budget) -> Alignment:
+    search = Search(prepare(part, options), budget, method)
+    search_state = search.search_state
     with suppress(Stopped):
         search.run()
-    ledger.show(NOTHING, None)
-    stopped = watch.stopped
-    watch.allow(AFTER_TIME if stopped else math.inf)
-    if stopped == "time" and options.time_limit != 0 and not ledger.cheapest:
+    search_state.show(NOTHING, None)
+    stopped = budget.stopped
+    budget.allow(AFTER_TIME if stopped else math.inf)
+    if stopped == "time" and options.time_limit != 0 and not search_state.cheapest:
         with suppress(Stopped):
             search.guess()
 
-    rework = next(iter(ranked(ledger)), NOTHING)
-    best_fit, state = ledger.fitted[NOTHING].state, ledger.fitted[rework].state
+    rework = next(iter(ranked(search_state)), NOTHING)
+    best_fit, state = search_state.fitted[NOTHING].state, search_state.fitted[rework].state
     conflicts = [] if search.barred_conflict is None else [search.barred_conflict]
     with suppress(Stopped):
         if rework:
-            rework, state = break_tie(search, ranked(ledger))
-            ledger.show(rework, NOTHING)
-        best_fit = settle(search.problem, ledger.case(NOTHING), ledger.fitted[NOTHING].solution, watch)
+            rework, state = break_tie(search, ranked(search_state))
+            search_state.show(rework, NOTHING)
+        best_fit = lexicographic_fit(
+            search.problem, search_state.case(NOTHING), search_state.fitted[NOTHING].solution, budget
+        )
         if rework:
-            conflicts.extend(explain(ledger, rework, state))
-        elif not ledger.cheapest and not conflicts:
-            conflicts.extend(explain_scrap(ledger, search.robust_pose))
+            conflicts.extend(explain(search_state, rework, state))
+        elif not search_state.cheapest and not conflicts:
+            conflicts.extend(explain_scrap(search_state, search.robust_pose))
     if stopped:
-        ledger.raise_lower(least_cost(search.problem, conflicts))
-    watch.stopped = "cancelled" if watch.stopped == "cancelled" else stopped
+        search_state.raise_lower(least_cost(search.problem, conflicts))
+    budget.stopped = "cancelled" if budget.stopped == "cancelled" else stopped
     return outcome(search, rework, state if rework else best_fit, best_fit, conflicts)
 
 
@@ -116,13 +118,13 @@ def align_with(
     held = one_fit_options(part, options)
     try:
         if held is None:
-            ours = redrill_to_datums(part, options, wanted, Watch(progress))
+            ours = redrill_to_datums(part, options, wanted, Budget(progress))
             _check_found(part, found, [point.error_best_fit for point in ours.points])
             found = found or align(part, options, progress)
         else:
-            search = Search(prepare(part, held), Watch(progress))
+            search = Search(prepare(part, held), Budget(progress))
             _check_found(part, found, place(part, held, found.best_fit_pose).errors if found else ())
-            chosen = _allowed(search.ledger, wanted)
+            chosen = _allowed(search.search_state, wanted)
             found = found or align(part, options, progress)
             ours = (
                 found
@@ -142,8 +144,8 @@ def align_with(
 
 def _redrilled(search: Search, chosen: Rework, found: Alignment) -> Alignment:
     """`found` with the figures of the rework `chosen`."""
-    ledger, problem = search.ledger, search.problem
-    ledger.record(chosen, lowest(problem, ledger.case(chosen), search.robust_pose, search.watch))
+    search_state, problem = search.search_state, search.problem
+    search_state.record(chosen, lowest(problem, search_state.case(chosen), search.robust_pose, search.budget))
     _, state = break_tie(search, [chosen])
     points, error = point_results(problem, chosen, state, found.best_fit_pose, found.least_squares.pose)
     ours = replace(
@@ -189,8 +191,8 @@ def _check_found(part: Part, found: Alignment | None, best_fit_errors: ArrayLike
         raise InputError("found is the alignment of another part, or under other options. Leave it out.", ("found",))
 
 
-def _allowed(ledger: Ledger, names: tuple[str, ...]) -> Rework:
-    problem = ledger.problem
+def _allowed(search_state: SearchState, names: tuple[str, ...]) -> Rework:
+    problem = search_state.problem
     rows = layout_of(problem.part).rows
     for name in names:
         if name not in rows:
@@ -202,7 +204,7 @@ def _allowed(ledger: Ledger, names: tuple[str, ...]) -> Rework:
     chosen = frozenset(map(problem.index, names))
     if not problem.can_fit(chosen):
         raise InputError("that rework redrills more origins than one fit can place.")
-    if problem.price(chosen) > ledger.allowed:
+    if problem.price(chosen) > search_state.allowed:
         cost, most = problem.price(chosen), problem.options.max_rework
         raise InputError(f"that rework costs {cost:g}, and max-rework is {most:g}.")
     return chosen

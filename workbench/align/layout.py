@@ -3,18 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workbench.align.points import Point
 from workbench.align.regions import XR, Circle, Nominal, Rectangle, Region
 from workbench.core.arrays import Flags, Floats, Indexes
 
-if TYPE_CHECKING:
-    from workbench.align.part import Point
-
 X, Y, R = range(3)
-"""The bands: limits on x, on y, and on the distance from the region's hub."""
+"""The bands: limits on x, on y, and on the distance from the region's center."""
 
 # Lengths closer than this share of the largest coordinate are equal: about a thousand roundings of a float,
 # and a millionth of what a measuring machine resolves. So an error that is exactly 0 on paper conforms.
@@ -31,7 +28,7 @@ class Layout:
     order: Indexes  # (n,) the rows, each origin before its dependents
     offset: Floats  # (n, 2) as measured, from the origin
     measured: Floats  # (n, 2) as measured, from the main origin
-    hub: Floats  # (n, 2) a circle's center, else zero
+    zone_center: Floats  # (n, 2) a circle's center, else zero
     low: Floats  # (n, 3) by band
     high: Floats  # (n, 3)
     nominal: Floats  # (n, 2) from the origin; in the positive lobe where there are two
@@ -48,7 +45,7 @@ class Layout:
 
     def readings(self, offsets: Floats) -> Floats:
         """(n, 3): what each band limits, for positions at `offsets` (n, 2) from their origins."""
-        away = offsets - self.hub
+        away = offsets - self.zone_center
         return np.column_stack([offsets, np.hypot(away[:, 0], away[:, 1])])
 
     def errors(self, offsets: Floats, allowance: Floats | float) -> Floats:
@@ -60,7 +57,7 @@ class Layout:
 
 
 def _bands(region: Region | Nominal) -> tuple[float, ...]:
-    """The hub, the three lower limits, the three upper limits and the nominal position."""
+    """The center, the three lower limits, the three upper limits and the nominal position."""
     if isinstance(region, Circle):
         return region.x, region.y, -inf, -inf, -inf, inf, inf, region.radius, region.x, region.y
     if isinstance(region, Nominal):
@@ -72,7 +69,7 @@ def _bands(region: Region | Nominal) -> tuple[float, ...]:
     return 0, 0, -inf, region.y_min, region.r_min, inf, region.y_max, region.r_max, *region.nominal()
 
 
-def lay_out(points: Sequence["Point"]) -> Layout:
+def lay_out(points: Sequence[Point]) -> Layout:
     names = tuple(point.name for point in points)
     rows = {name: index for index, name in enumerate(names)}
     origin = np.array([-1 if point.origin is None else rows[point.origin] for point in points], dtype=np.intp)
@@ -93,7 +90,7 @@ def lay_out(points: Sequence["Point"]) -> Layout:
         order=np.argsort(depth, kind="stable"),
         offset=offset,
         measured=measured,
-        hub=bands[:, :2],
+        zone_center=bands[:, :2],
         low=low,
         high=high,
         nominal=nominal,

@@ -27,11 +27,11 @@ def verdict_with_sizes(part: Part, for_position: Verdict) -> Verdict:
 def outcome(
     search: Search, rework: Rework, state: State, best_fit: State, conflicts: list[frozenset[int]]
 ) -> Alignment:
-    ledger, problem, squares = search.ledger, search.problem, search.least_squares
-    sets = ranked(ledger)
+    search_state, problem, squares = search.search_state, search.problem, search.least_squares
+    sets = ranked(search_state)
     best_fit_pose, squares_pose = problem.pose(best_fit), problem.pose(squares)
     points, error = point_results(problem, rework, state, best_fit_pose, squares_pose)
-    hopeless = not sets and ledger.lower > ledger.allowed
+    hopeless = not sets and search_state.lower > search_state.allowed
     verdict: Verdict = "rework" if rework else "conforms" if sets else "scrap" if hopeless else "undecided"
 
     def first_row(members: frozenset[int]) -> tuple[int, list[int]]:
@@ -49,19 +49,19 @@ def outcome(
         ),
         rework=problem.names(rework),
         cost=problem.price(rework),
-        proven_minimal=ledger.proven if sets else hopeless,
+        proven_minimal=search_state.proven if sets else hopeless,
         margin_proven=search.margin_proven or verdict == "conforms",
-        lower_bound=None if hopeless else problem.price(rework) if sets and ledger.proven else ledger.lower,
+        lower_bound=None if hopeless else problem.price(rework) if sets and search_state.proven else search_state.lower,
         max_error=error,
         pose=problem.pose(state),
         alternatives=tuple(
-            Alternative(problem.names(other), ledger.error(other))
+            Alternative(problem.names(other), search_state.error(other))
             for other in [other for other in sets if other != rework][:ALTERNATIVES]
         ),
         conflicts=tuple(map(problem.names, sorted(set(conflicts), key=first_row))),
         size_faults=size_faults(problem.part),
         points=points,
-        stopped=ledger.watch.stopped,
+        stopped=search_state.budget.stopped,
     )
 
 

@@ -44,11 +44,11 @@ def place(part: Part, options: Options, pose: Pose, redrilled: Mapping[str, Posi
         measured = measured.copy()
         measured[moved] = list(redrilled.values())
         allowances[moved] = -options.guard
-    positions = hooks = pose.apply(measured)
+    positions = origins = pose.apply(measured)
     if options.anchor == "measured":
-        hooks = measured.copy()
-        hooks[moved] = positions[moved]
-    anchors = np.where(layout.origin[:, None] >= 0, hooks[layout.origin], 0.0)
+        origins = measured.copy()
+        origins[moved] = positions[moved]
+    anchors = np.where(layout.origin[:, None] >= 0, origins[layout.origin], 0.0)
     offsets = positions - anchors
     nominal = layout.nominal_near(offsets)
     drawn = summed_along_chains(layout.origin, nominal)

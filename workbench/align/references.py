@@ -1,18 +1,15 @@
 """Checks that a part's datums, callouts and rows name one another rightly, and have what each needs of the other."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from workbench.align.callouts import Callout, Datum, DatumReference, parse_frame
+from workbench.align.points import Point
 from workbench.align.regions import Nominal
 from workbench.core.errors import InputError, nearest_hint, quoted, unexpected
 
-if TYPE_CHECKING:
-    from workbench.align.part import Point
-
 
 def reference_faults(
-    points: Sequence["Point"], datums: Sequence[Datum], callouts: Sequence[Callout]
+    points: Sequence[Point], datums: Sequence[Datum], callouts: Sequence[Callout]
 ) -> Iterator[InputError]:
     """Every fault, with the place of its value in a study file."""
     by_name = {point.name: point for point in points} if datums or callouts else {}
@@ -37,7 +34,7 @@ def reference_faults(
 
 
 def _row_faults(
-    points: Sequence["Point"], datums: Mapping[str, Datum], callouts: Sequence[Callout], by_name: Mapping[str, "Point"]
+    points: Sequence[Point], datums: Mapping[str, Datum], callouts: Sequence[Callout], by_name: Mapping[str, Point]
 ) -> Iterator[InputError]:
     def in_row(fault: InputError, index: int) -> InputError:
         return fault.within(f"row {index + 1} (point {quoted(points[index].name)})", "row", index)
@@ -56,19 +53,19 @@ def _row_faults(
         yield from (in_row(fault, index) for fault in _frame_faults(frame, datums, by_name))
 
 
-def _unknown(features: Sequence[str], by_name: Mapping[str, "Point"]) -> Iterator[InputError]:
+def _unknown(features: Sequence[str], by_name: Mapping[str, Point]) -> Iterator[InputError]:
     for name in [name for name in features if name not in by_name][:1]:
         message = f"features has {quoted(name)}, and the name of a measured point was expected."
         yield InputError(f"{message}{nearest_hint(name, by_name)}", ("features",))
 
 
-def _datum_faults(datum: Datum, earlier: Sequence[Datum], by_name: Mapping[str, "Point"]) -> Iterator[InputError]:
+def _datum_faults(datum: Datum, earlier: Sequence[Datum], by_name: Mapping[str, Point]) -> Iterator[InputError]:
     if any(other.name == datum.name for other in earlier):
         yield InputError("another datum has the same letter. Each was expected to have its own.", ("name",))
     yield from _unknown(datum.features, by_name)
 
 
-def _callout_faults(callout: Callout, by_name: Mapping[str, "Point"]) -> Iterator[InputError]:
+def _callout_faults(callout: Callout, by_name: Mapping[str, Point]) -> Iterator[InputError]:
     yield from _unknown(callout.features, by_name)
     for point in (by_name[name] for name in callout.features if name in by_name):
         if callout.zone != "diameter" and point.slot is None:
@@ -95,14 +92,14 @@ def _group_faults(callout: Callout, first: Callout) -> Iterator[InputError]:
         )
 
 
-def _frame_faults(frame: str, datums: Mapping[str, Datum], by_name: Mapping[str, "Point"]) -> Iterator[InputError]:
+def _frame_faults(frame: str, datums: Mapping[str, Datum], by_name: Mapping[str, Point]) -> Iterator[InputError]:
     for reference in parse_frame(frame):
         datum = datums.get(reference.name)
         if datum and reference.boundary != "RMB" and (lack := _lack_for_gauge(reference, datum, by_name)):
             yield InputError(f"datums has {reference}, but {lack}", ("datums",))
 
 
-def _lack_for_gauge(reference: DatumReference, datum: Datum, by_name: Mapping[str, "Point"]) -> str:
+def _lack_for_gauge(reference: DatumReference, datum: Datum, by_name: Mapping[str, Point]) -> str:
     if datum.edge is not None:
         return f"datum {datum.name} is an edge. Only a hole, a pin or a slot has a size for {reference.boundary}."
     for point in (by_name[name] for name in datum.features if name in by_name):

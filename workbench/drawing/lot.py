@@ -11,7 +11,7 @@ from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.core.arrays import Floats
 from workbench.core.figures import titled
-from workbench.drawing.align.lens import Lens, half_widths, lens_among, outlines
+from workbench.drawing.align.magnification import Magnification, half_widths, magnification_for, outlines
 from workbench.drawing.shapes import (
     Areas,
     Arrows,
@@ -58,19 +58,21 @@ class LotDrawing:
         zoned = {hole.point.name: hole.point for hole in run.holes if usual in hole.parts}
         self._layout = lay_out([zoned.get(point.name, point) for point in study.part.points])
         placed = place(study.part, study.options, run.alignments[usual].pose)
-        lens = lens_among(placed.drawn, placed.nominals - placed.anchors, half_widths(self._layout), np.empty((0, 2)))
-        self.suggested_factor = lens.factor
-        self._lens = lens
+        magnification = magnification_for(
+            placed.drawn, placed.nominals - placed.anchors, half_widths(self._layout), np.empty((0, 2))
+        )
+        self.suggested_factor = magnification.factor
+        self._magnification = magnification
         self.holes = [index for index, hole in enumerate(run.holes) if usual in hole.parts]
         self._rows = np.array([self._layout.rows[run.holes[index].point.name] for index in self.holes], np.intp)
-        self.centers = lens.centers[self._rows]
+        self.centers = magnification.centers[self._rows]
 
     def scene(self, factor: float | None = None) -> Scene:
         factor = factor or self.suggested_factor
-        run, lens = self._run, replace(self._lens, factor=factor)
+        run, magnification = self._run, replace(self._magnification, factor=factor)
         holes = [run.holes[index] for index in self.holes]
         sizes = factor * (half_widths(self._layout) - self._layout.bonus / 2)[self._rows]
-        reaches = np.maximum(_FAR * sizes, lens.room)
+        reaches = np.maximum(_FAR * sizes, magnification.room)
         step = 1 + sum(len(hole.parts) for hole in holes) // _MOST_DOTS
         near, far, means = [], [], []
         for hole, center, reach in zip(holes, self.centers, reaches, strict=True):
@@ -78,7 +80,7 @@ class LotDrawing:
             near.append(center + within[::step])
             far.append(center + beyond)
             means.append(center + np.concatenate(_pulled_in(factor * np.array([hole.mean]), reach)))
-        zones = outlines(self._layout, lens, np.zeros(len(lens.centers)), self._rows)
+        zones = outlines(self._layout, magnification, np.zeros(len(magnification.centers)), self._rows)
         failing = np.array([hole.out > 0 for hole in holes])
         corners, names = self.centers + 0.72 * sizes[:, None], np.array([hole.point.name for hole in holes], object)
         shapes: list[Shape] = [
@@ -89,7 +91,7 @@ class LotDrawing:
             Labels(corners[failing], names[failing].tolist(), Ink.BAD, gap=4, bold=True),
             Labels(corners[~failing], names[~failing].tolist(), gap=4),
         ]
-        room = np.maximum(1.2 * sizes, 0.9 * lens.room)[:, None]
+        room = np.maximum(1.2 * sizes, 0.9 * magnification.room)[:, None]
         bounds = bounds_of(np.concatenate([self.centers - room, self.centers + room, *far]))
         note = scale_note("Regions and offsets", factor)
         return Scene(shapes, note, bounds, axes=(titled("x", run.units), titled("y", run.units)))
@@ -99,7 +101,7 @@ def hole_scene(hole: HoleScatter, units: str | None) -> Scene:
     """The hole's offsets from its nominal, to scale."""
     alone = Part([replace(hole.point, origin=None, size=None)])
     layout, placed = layout_of(alone), place(alone, Options(), Pose())
-    zone = outlines(layout, Lens(np.zeros((1, 2)), placed.nominals, 1.0, 0.0), np.zeros(1), np.arange(1))
+    zone = outlines(layout, Magnification(np.zeros((1, 2)), placed.nominals, 1.0, 0.0), np.zeros(1), np.arange(1))
     shapes: list[Shape] = [Areas(zone, Ink.ZONE, 0.13, legend="Region, without bonus")]
     if hole.ppk is not None:
         variances, axes = np.linalg.eigh(np.cov(hole.offsets.T))

@@ -160,13 +160,13 @@ class Features:
 
     def _own_zones(self, rows: Indexes) -> Zones:
         layout = self.layout
-        hub, origin = vectors(layout.hub[rows]), layout.origin[rows]
+        zone_center, origin = vectors(layout.zone_center[rows]), layout.origin[rows]
         return replace(
-            Zones.about(rows, self.measured[rows], hub, np.zeros(len(rows))),
+            Zones.about(rows, self.measured[rows], zone_center, np.zeros(len(rows))),
             low=layout.low[rows],
             high=layout.high[rows],
             mirror=layout.mirror[rows],
-            nominal=vectors(layout.nominal[rows]) - hub,
+            nominal=vectors(layout.nominal[rows]) - zone_center,
             bonus=layout.bonus[rows],
             origin=origin,
             origin_measured=np.where(origin >= 0, self.measured[origin], 0),

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.search import Search
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Rework
-from workbench.align.fit.watch import Watch
 from workbench.core.arrays import Indexes
 
 _WITNESSES = 100  # On a large part, conflicts are sought among this many zones, those nearest to their bounds.
@@ -18,10 +18,10 @@ _TRIMMING_WORK = 100_000
 
 def explain(search: Search, rework: Rework) -> Iterator[Rework]:
     """For each hole of `rework`, a conflict between it and holes that stay."""
-    watch, left = search.watch, set(rework)
-    began = watch.work
+    budget, left = search.budget, set(rework)
+    began = budget.work
     for fitter in search.fitters:
-        zones, errors = fitter.zones, fitter.errors_at(fitter.fit(rework, watch).state)
+        zones, errors = fitter.zones, fitter.errors_at(fitter.fit(rework, budget).state)
         out = errors > search.noise
         if not fitter.motion.freedoms:
             alone = left.intersection(zones.hole[out & (zones.origin < 0)].tolist())
@@ -32,11 +32,11 @@ def explain(search: Search, rework: Rework) -> Iterator[Rework]:
         near = staying[np.argsort(-errors[staying], kind="stable")[:_WITNESSES]]
         witnesses = frozenset(np.concatenate((zones.hole[near], zones.origin[near])).tolist()) - rework - {-1}
         for row in sorted(suspects, key=search.needs.rank.__getitem__):
-            watch.spend(50)
-            members = _quick_conflict(fitter, row, staying, watch, thorough=watch.work < began + _TRIMMING_WORK)
+            budget.spend(50)
+            members = _quick_conflict(fitter, row, staying, budget, thorough=budget.work < began + _TRIMMING_WORK)
             for others in (witnesses, fitter.holes - rework)[: 1 + (len(near) < len(staying))]:
-                if members is None and watch.work < began + _WORK:
-                    members = _conflict_among(fitter, others | {row}, watch, watch.work < began + _TRIMMING_WORK)
+                if members is None and budget.work < began + _WORK:
+                    members = _conflict_among(fitter, others | {row}, budget, budget.work < began + _TRIMMING_WORK)
             if members is not None:
                 left.discard(row)
                 yield members
@@ -50,31 +50,31 @@ def explain_scrap(search: Search) -> Iterator[Rework]:
     gone, cost, count = NOTHING, 0.0, 0
     for fitter in search.fitters:
         while cost <= search.allowed and count < _MOST_FOR_SCRAP:
-            if not (members := _conflict_among(fitter, fitter.holes - gone, search.watch, trim=True)):
+            if not (members := _conflict_among(fitter, fitter.holes - gone, search.budget, trim=True)):
                 break
             yield members
             gone, count = gone | (members & search.reworkable), count + 1
             cost += float(search.needs.cost[list(members)].min())
 
 
-def _quick_conflict(fitter: Fitter, row: int, staying: Indexes, watch: Watch, thorough: bool) -> Rework | None:
+def _quick_conflict(fitter: Fitter, row: int, staying: Indexes, budget: Budget, thorough: bool) -> Rework | None:
     """The hole alone against the datums, or with one of the zones `staying` whose distance no pose can mend."""
     zones, motion = fitter.zones, fitter.motion
     floats = len(motion.axes) == 2 and not zones.hard.any()
-    out = fitter.errors_at(fitter.fit(NOTHING, watch).state)[zones.hole == row].max(initial=0.0) > 0
-    if thorough and out and not floats and (alone := _conflict_among(fitter, frozenset([row]), watch, trim=False)):
+    out = fitter.errors_at(fitter.fit(NOTHING, budget).state)[zones.hole == row].max(initial=0.0) > 0
+    if thorough and out and not floats and (alone := _conflict_among(fitter, frozenset([row]), budget, trim=False)):
         return alone
     gaps = fitter.clashes(np.flatnonzero(zones.hole == row), staying).max(axis=0, initial=-np.inf)
     return frozenset((row, int(zones.hole[staying[gaps.argmax()]]))) if gaps.max(initial=0.0) > 0 else None
 
 
-def _conflict_among(fitter: Fitter, holes: Rework, watch: Watch, trim: bool) -> Rework | None:
+def _conflict_among(fitter: Fitter, holes: Rework, budget: Budget, trim: bool) -> Rework | None:
     """Some of `holes` that are proven not to fit together. With `trim`, none is kept that the proof can do without."""
-    failure = fitter.examine_only(holes, watch)
+    failure = fitter.examine_only(holes, budget)
     if failure is None or not failure.proven:
         return None
     members = frozenset(failure.blamed)
     for row in sorted(failure.blamed, key=failure.blamed.__getitem__) if trim and len(members) > 2 else ():
-        if row in members and (smaller := fitter.examine_only(members - {row}, watch)) and smaller.proven:
+        if row in members and (smaller := fitter.examine_only(members - {row}, budget)) and smaller.proven:
             members = frozenset(smaller.blamed)
     return members

@@ -9,19 +9,20 @@ import numpy as np
 
 from workbench.align.datums.conflicts import explain, explain_scrap
 from workbench.align.datums.fit import NOTHING, Fitter
+from workbench.align.datums.joint_fit import Redrilling
 from workbench.align.datums.motion import State
-from workbench.align.datums.new_holes import Arrangement, Redrilling, largest
+from workbench.align.datums.new_holes import Arrangement, largest
 from workbench.align.datums.outcome import Poses, callout_results, cleaned, point_results, row_errors
 from workbench.align.datums.requirements import Requirements
 from workbench.align.datums.search import Search
 from workbench.align.datums.trials import Trials
 from workbench.align.datums.zones import NewHoles, Zones
+from workbench.align.fit.budget import AFTER_TIME, Budget, Stopped
 from workbench.align.fit.problem import Rework
-from workbench.align.fit.watch import AFTER_TIME, Stopped, Watch
 from workbench.align.outcome import size_faults, verdict_with_sizes
 from workbench.align.part import Options, Part
 from workbench.align.result import Alignment, Alternative, Fit, Pose, Verdict
-from workbench.align.search.ledger import SAME_COST
+from workbench.align.search.search_state import SAME_COST
 from workbench.align.search.stages import ALTERNATIVES, Method
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.progress import SILENT
@@ -32,29 +33,29 @@ _Answer = dict[Search, tuple[Rework, Arrangement]]
 class Job:
     """One part's requirements, and a search for each group of them that is linked by shared holes."""
 
-    def __init__(self, part: Part, options: Options, watch: Watch) -> None:
-        self.needs, self.watch = Requirements(part, options), watch
+    def __init__(self, part: Part, options: Options, budget: Budget) -> None:
+        self.needs, self.budget = Requirements(part, options), budget
         self.noise = self.needs.scale.noise
         self.fitters = [requirement.fitter for requirement in self.needs.each]
         # Every result needs a best fit, so nothing stops these.
-        self.best = [fitter.fit(NOTHING, Watch(SILENT)).state for fitter in self.fitters]
-        watch.fits = len(self.fitters)
-        self.trials = Trials(self.needs, watch)
-        self.searches = [Search(self.needs, group, watch, self.trials.hear) for group in _linked(self.fitters)]
+        self.best = [fitter.fit(NOTHING, Budget(SILENT)).state for fitter in self.fitters]
+        budget.fits = len(self.fitters)
+        self.trials = Trials(self.needs, budget)
+        self.searches = [Search(self.needs, group, budget, self.trials.hear) for group in _linked(self.fitters)]
         self.trials.searches = self.searches
 
     def fit_best(self) -> None:
         for number, fitter in enumerate(self.fitters):
-            self.best[number] = fitter.lowest(NOTHING, self.watch)[0].state
+            self.best[number] = fitter.lowest(NOTHING, self.budget)[0].state
 
-    def settle_best(self) -> None:
-        self.best = [fitter.settled(NOTHING, self.watch) for fitter in self.fitters]
+    def refine_best(self) -> None:
+        self.best = [fitter.lexicographic_fit(NOTHING, self.budget) for fitter in self.fitters]
 
-    def settled(self, search: Search, rework: Rework) -> Arrangement:
+    def lexicographic_fit(self, search: Search, rework: Rework) -> Arrangement:
         if not rework:
             states = tuple(self.best[self.fitters.index(fitter)] for fitter in search.fitters)
             return replace(search.cheapest[rework], states=states)
-        return search.rearrange(rework, [fitter.settled(rework, self.watch) for fitter in search.fitters])
+        return search.rearrange(rework, [fitter.lexicographic_fit(rework, self.budget) for fitter in search.fitters])
 
     def figures(self, answer: _Answer) -> Alignment:
         """A result with every figure for the rework `answer`, and no claims yet. With no answer, the best fit's."""
@@ -109,7 +110,9 @@ class Job:
         requirement = self.needs.each[number]
         best = unshifted = requirement.motion.at(self.best[number]).pose
         if requirement.gauge.gives_play:
-            unshifted = requirement.unshifted.at(requirement.unshifted_fitter.settled(NOTHING, Watch(SILENT))).pose
+            unshifted = requirement.unshifted.at(
+                requirement.unshifted_fitter.lexicographic_fit(NOTHING, Budget(SILENT))
+            ).pose
         squares = requirement.least_squares_pose
         as_measured = squares if requirement.kind == "tied" else Pose()
         return Poses(as_measured, squares, unshifted, best, requirement.motion.at(after).pose)
@@ -135,16 +138,16 @@ def _linked(fitters: Sequence[Fitter]) -> list[list[Fitter]]:
     return [members for _, members in groups]
 
 
-def align_to_datums(method: Method, part: Part, options: Options, watch: Watch) -> Alignment:
-    job = Job(part, options, watch)
+def align_to_datums(method: Method, part: Part, options: Options, budget: Budget) -> Alignment:
+    job = Job(part, options, budget)
     with suppress(Stopped):
         job.fit_best()
         job.trials.show_best_fit()
         for search in job.searches:
             search.run(method)
-    stopped = watch.stopped
+    stopped = budget.stopped
     job.trials.show_best_fit()
-    watch.allow(AFTER_TIME if stopped else math.inf)
+    budget.allow(AFTER_TIME if stopped else math.inf)
     with suppress(Stopped):
         for search in job.searches if stopped == "time" and options.time_limit != 0 else ():
             if not search.cheapest:
@@ -159,9 +162,9 @@ def align_to_datums(method: Method, part: Part, options: Options, watch: Watch) 
     answer = {search: (rework, search.cheapest[rework]) for search, rework in chosen.items()}
     conflicts: list[Rework] = []
     with suppress(Stopped):
-        job.settle_best()
+        job.refine_best()
         for search, rework in chosen.items():
-            answer[search] = rework, job.settled(search, rework)
+            answer[search] = rework, job.lexicographic_fit(search, rework)
             job.trials.hear(search, rework, NOTHING)
         for search in job.searches:
             conflicts.extend(explain(search, chosen[search]) if saved else explain_scrap(search))
@@ -184,17 +187,17 @@ def align_to_datums(method: Method, part: Part, options: Options, watch: Watch) 
         alternatives=tuple(sorted(_alternatives(job, answer), key=lambda each: each.max_error)[:ALTERNATIVES]),
         conflicts=tuple(map(job.needs.names, sorted(set(conflicts), key=sorted))),
         no_room=job.needs.names(no_room),
-        stopped="cancelled" if watch.stopped == "cancelled" else stopped,
+        stopped="cancelled" if budget.stopped == "cancelled" else stopped,
     )
 
 
 def _accept_best_fits(job: Job) -> None:
     """A best fit that passes needs no search, so it counts even if the search was stopped before it began."""
     for search in job.searches:
-        if not search.cheapest and all(each.fit(NOTHING, job.watch).error <= job.noise for each in search.fitters):
-            search.watch = Watch(SILENT)
+        if not search.cheapest and all(each.fit(NOTHING, job.budget).error <= job.noise for each in search.fitters):
+            search.budget = Budget(SILENT)
             search.run("either")
-            search.watch = job.watch
+            search.budget = job.budget
 
 
 def _alternatives(job: Job, answer: _Answer) -> Iterator[Alternative]:
@@ -207,19 +210,19 @@ def _alternatives(job: Job, answer: _Answer) -> Iterator[Alternative]:
             yield Alternative(job.needs.names(rest | rework), float(cleaned(np.array(error), job.noise)))
 
 
-def redrill_to_datums(part: Part, options: Options, names: Iterable[str], watch: Watch) -> Alignment:
+def redrill_to_datums(part: Part, options: Options, names: Iterable[str], budget: Budget) -> Alignment:
     """The figures with just the holes `names` redrilled, and no claims of proof. `max_error` may be above 0."""
-    job = Job(part, options, watch)
+    job = Job(part, options, budget)
     wanted = _allowed(job.needs, names)
     job.fit_best()
-    job.settle_best()
+    job.refine_best()
     answer: _Answer = {}
     for search in job.searches:
         rework = wanted & search.holes
         for fitter in search.fitters:
-            fitter.lowest(rework, watch)
-        states = [fitter.settled(rework, watch) for fitter in search.fitters]
-        answer[search] = rework, Redrilling(job.needs, search.fitters, rework, watch).arrange(states)[0]
+            fitter.lowest(rework, budget)
+        states = [fitter.lexicographic_fit(rework, budget) for fitter in search.fitters]
+        answer[search] = rework, Redrilling(job.needs, search.fitters, rework, budget).arrange(states)[0]
     found = job.figures(answer)
     return replace(found, verdict=job.verdict(found, "rework" if wanted else "conforms"))
 
@@ -246,7 +249,7 @@ def _why_not(needs: Requirements, name: str) -> str:
     return "it is the pivot" if name == needs.options.pivot else "it is a datum feature"
 
 
-def growth_to_datums(part: Part, options: Options, name: str | None, watch: Watch) -> float | None:
+def growth_to_datums(part: Part, options: Options, name: str | None, budget: Budget) -> float | None:
     """The least distance by which the bounds of every zone, or of those of the hole `name`, must move outward."""
     needs, growth = Requirements(part, options), 0.0
     for requirement in needs.each:
@@ -259,6 +262,6 @@ def growth_to_datums(part: Part, options: Options, name: str | None, watch: Watc
             fitter = Fitter(replace(zones, hard=others), requirement.motion, needs.scale)
             if not fitter.gauge_goes_on:
                 return None
-        growth = max(growth, fitter.lowest(NOTHING, watch)[0].error)
+        growth = max(growth, fitter.lowest(NOTHING, budget)[0].error)
     # The part is then on the very edge, so a little more covers the rounding of the new limits.
     return 0.0 if growth <= needs.scale.noise else growth + 4 * needs.scale.noise

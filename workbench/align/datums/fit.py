@@ -9,11 +9,11 @@ import numpy as np
 
 from workbench.align.datums.motion import Motion, State, turns_between
 from workbench.align.datums.zones import Scale, Zones
+from workbench.align.fit.budget import Budget
+from workbench.align.fit.lexicographic import Freedom
 from workbench.align.fit.minimax import ACTIVE, SHIFTS, Model, Solution, Window, descend, terms_at
-from workbench.align.fit.problem import Rework, levers
-from workbench.align.fit.settle import Freedom
+from workbench.align.fit.problem import Rework, turn_rates
 from workbench.align.fit.start import lowest_angle
-from workbench.align.fit.watch import Watch
 from workbench.align.proof.certify import FINE_PIECES, FINE_RESOLUTION, MARGIN_RESOLUTION, MOST_PIECES, Proof
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane
@@ -91,7 +91,7 @@ class Fitter:
         if gauge.values(terms_at(*piece.rest)).max(initial=0.0) <= 0:
             return piece.rest
         zones = self.zones.only(self.zones.hard).with_all(hard=False)
-        best = Fitter(zones, piece, self.scale).lowest(NOTHING, Watch(SILENT), ceiling=2 * self.noise)[0]
+        best = Fitter(zones, piece, self.scale).lowest(NOTHING, Budget(SILENT), ceiling=2 * self.noise)[0]
         return best.state if best.error <= self.noise else None
 
     def present(self, rework: Rework) -> Flags:
@@ -133,12 +133,12 @@ class Fitter:
         centers, reach = self.zones.discs(0.0)
         return centers, np.where(self.zones.origin < 0, reach, np.inf)
 
-    def fit(self, rework: Rework, watch: Watch) -> Fitted:
+    def fit(self, rework: Rework, budget: Budget) -> Fitted:
         """A local fit of the zones that are present without `rework`."""
         rework &= self.holes
         if rework not in self._fitted:
             present = self.present(rework)
-            self._fitted[rework] = self._local(present, self.starts(rework), watch)
+            self._fitted[rework] = self._local(present, self.starts(rework), budget)
         return self._fitted[rework]
 
     def starts(self, rework: Rework) -> list[State]:
@@ -149,14 +149,14 @@ class Fitter:
             return self._starts
         return [self.robust_state if rework else least_squares(self.zones, self.motion, self.noise)]
 
-    def _local(self, present: Flags, starts: list[State], watch: Watch, level: float | None = None) -> Fitted:
+    def _local(self, present: Flags, starts: list[State], budget: Budget, level: float | None = None) -> Fitted:
         if not self.motion.freedoms:
             errors = np.where(present & ~self.zones.hard, self._fixed_errors, -np.inf)
             worst = int(errors.argmax())
             return Fitted(self.motion.rest, float(errors[worst]), {worst: 1.0} if errors[worst] > -np.inf else {})
         pairs = zip(self.pieces, self._models, starts, strict=True)
         solutions = [
-            descend(_zones(model, present), *start, watch, piece.window, level) for piece, model, start in pairs
+            descend(_zones(model, present), *start, budget, piece.window, level) for piece, model, start in pairs
         ]
         return self._best_of(solutions, present)
 
@@ -177,23 +177,23 @@ class Fitter:
                 active[zone] = active.get(zone, 0.0) + weight
         return active
 
-    def examine(self, rework: Rework, watch: Watch) -> Failure | None:
+    def examine(self, rework: Rework, budget: Budget) -> Failure | None:
         """None if some pose meets the zones that are present without `rework`. `fit` then gives that pose."""
         rework &= self.holes
-        if rework not in self._failures and self.fit(rework, watch).error > self.noise:
-            fitted, blamed = self._below(self.present(rework), self._fitted[rework], 0.0, watch, MOST_PIECES)
+        if rework not in self._failures and self.fit(rework, budget).error > self.noise:
+            fitted, blamed = self._below(self.present(rework), self._fitted[rework], 0.0, budget, MOST_PIECES)
             self._fitted[rework] = fitted
             if fitted.error > self.noise:
                 self._failures[rework] = self._failure(fitted, blamed)
         return self._failures.get(rework)
 
-    def examine_only(self, holes: Rework, watch: Watch) -> Failure | None:
+    def examine_only(self, holes: Rework, budget: Budget) -> Failure | None:
         """`examine` with every hole reworked but `holes`. It is not remembered."""
         zones, rows = self.zones, np.array([-1, *holes])
         present = zones.hard | (np.isin(zones.hole, rows) & np.isin(zones.origin, rows))
-        fitted, blamed = self._local(present, self._starts, watch, 0.0), None
+        fitted, blamed = self._local(present, self._starts, budget, 0.0), None
         if fitted.error > self.noise:
-            fitted, blamed = self._below(present, fitted, 0.0, watch, MOST_PIECES)
+            fitted, blamed = self._below(present, fitted, 0.0, budget, MOST_PIECES)
         return self._failure(fitted, blamed) if fitted.error > self.noise else None
 
     def _failure(self, fitted: Fitted, blamed: set[int] | None) -> Failure:
@@ -204,10 +204,10 @@ class Fitter:
         holes.pop(-1, None)
         return Failure(holes, blamed is not None)
 
-    def lowest(self, rework: Rework, watch: Watch, ceiling: float = math.inf) -> tuple[Fitted, bool]:
+    def lowest(self, rework: Rework, budget: Budget, ceiling: float = math.inf) -> tuple[Fitted, bool]:
         """The lowest fit over all poses if that is below `ceiling`, and whether this is proven."""
         rework &= self.holes
-        fitted, present = self.fit(rework, watch), self.present(rework)
+        fitted, present = self.fit(rework, budget), self.present(rework)
         proven = self._lowest.get(rework)
         resolution, pieces = FINE_RESOLUTION, FINE_PIECES
         while proven is None and fitted.error > -math.inf:
@@ -215,7 +215,7 @@ class Fitter:
             level = value - max(resolution * (self.scale.tolerance + max(value, 0.0)), 10 * self.noise)
             # However near to zero the fit is, it must pass if any does.
             level = max(level, 0.0) if value > self.noise else level
-            fitted, blamed = self._below(present, fitted, level, watch, pieces)
+            fitted, blamed = self._below(present, fitted, level, budget, pieces)
             self._fitted[rework] = fitted
             if fitted.error <= level + self.noise:
                 continue
@@ -227,7 +227,7 @@ class Fitter:
         return fitted, proven is not False
 
     def _below(
-        self, present: Flags, known: Fitted, level: float, watch: Watch, pieces: int
+        self, present: Flags, known: Fitted, level: float, budget: Budget, pieces: int
     ) -> tuple[Fitted, set[int] | None]:
         """A fit with no error above `level`. Or else the best one met, and the zones that prove that there is none."""
         if not self.motion.freedoms:
@@ -248,11 +248,11 @@ class Fitter:
             )
             if bounds is None:
                 continue
-            proof = Proof(_all_soft(model, level), self.zones, solution.shifts, bounds[1], piece.window, level, watch)
+            proof = Proof(_all_soft(model, level), self.zones, solution.shifts, bounds[1], piece.window, level, budget)
             finding = proof.run(_raised(solution, model, level), bounds[0], pieces)
             better = finding.best
             if better.value < solution.value and _meets_gauge(model, better):
-                solutions[index] = descend(model, better.angle, better.shifts, watch, piece.window)
+                solutions[index] = descend(model, better.angle, better.shifts, budget, piece.window)
             if finding.fits:
                 return self._best_of(solutions, present), None
             blamed.update(finding.blamed or ())
@@ -279,7 +279,7 @@ class Fitter:
         if window is None:
             return None
         forms, swing = piece.forms(measured), min(max(abs(end - state.angle) for end in window), 2.0)
-        furthest = np.abs(forms @ terms_at(*state) - centers) + reach + levers(forms) * swing
+        furthest = np.abs(forms @ terms_at(*state) - centers) + reach + turn_rates(forms) * swing
         return window, np.full(len(piece.axes), furthest.min(initial=self.extent))
 
     @cached_property
@@ -288,18 +288,18 @@ class Fitter:
         limits = np.concatenate((self.zones.low, self.zones.high), axis=1)
         sizes = np.abs(limits, out=np.zeros_like(limits), where=np.isfinite(limits)).sum(axis=1)
         spans = np.abs(self.zones.forms(self.motion)[:, :SHIFTS]).sum(axis=1)
-        return 2 * float((spans + sizes + np.abs(self.zones.allowance)).max()) + self.scale.lever
+        return 2 * float((spans + sizes + np.abs(self.zones.allowance)).max()) + self.scale.rms_radius
 
-    def settled(self, rework: Rework, watch: Watch) -> State:
+    def lexicographic_fit(self, rework: Rework, budget: Budget) -> State:
         """The fit of `rework`, with the freedom that its largest error leaves spent on the next errors in turn."""
-        fitted = self.fit(rework, watch)
+        fitted = self.fit(rework, budget)
         if not fitted.solutions or fitted.error == -math.inf:
             return fitted.state
         index = min(range(len(self.pieces)), key=lambda index: fitted.solutions[index].value)
         piece, solution = self.pieces[index], fitted.solutions[index]
         model = _within(_zones(self._models[index], self.present(rework & self.holes)), piece)
-        at_limit = min(abs(solution.angle - end) for end in piece.window) * self.scale.lever <= self.noise
-        freedom = Freedom(model, solution, piece.turns and not at_limit, watch)
+        at_limit = min(abs(solution.angle - end) for end in piece.window) * self.scale.rms_radius <= self.noise
+        freedom = Freedom(model, solution, piece.turns and not at_limit, budget)
         freedom.lower_errors(solution)
         state = State(freedom.angle, freedom.all_shifts())
         values = model.values(terms_at(*state))
@@ -345,7 +345,7 @@ def _within(model: Model, piece: Motion) -> Model:
     ]
     return replace(
         model,
-        offsets=np.vstack((model.offsets, model.lever * offsets)),
+        offsets=np.vstack((model.offsets, model.rms_radius * offsets)),
         normal=np.append(model.normal, (1, 1)),
         bend=np.append(model.bend, (0, 0)),
         bound=np.append(model.bound, (0, 0)),

@@ -17,7 +17,7 @@ from workbench.align.datums.edges import fit_edge, outer_chain, rough_direction
 from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.motion import PARALLEL, Motion, Rigid, State
 from workbench.align.datums.zones import Scale, Zones
-from workbench.align.fit.watch import Watch
+from workbench.align.fit.budget import Budget
 from workbench.core.arrays import Indexes
 from workbench.core.plane import Plane, cross, dot, vectors
 from workbench.core.progress import SILENT
@@ -175,12 +175,12 @@ class Seating:
         about = drawn[0] if motion.axes else motion.pivot
         takes_turn = motion.turns and float(np.abs(drawn - about).max()) > self.scale.noise
         fitted = motion if takes_turn else motion.without_turn()
-        fitter, watch = (
+        fitter, budget = (
             Fitter(Zones.about(rows, measured, drawn, np.zeros(len(rows))), fitted, self.scale),
-            Watch(SILENT),
+            Budget(SILENT),
         )
-        fitter.lowest(NOTHING, watch)
-        self.base = fitted.at(fitter.settled(NOTHING, watch))
+        fitter.lowest(NOTHING, budget)
+        self.base = fitted.at(fitter.lexicographic_fit(NOTHING, budget))
         # The point that the fit puts on the middle of the nominals stands for the pattern.
         middle = complex((drawn.mean() - self.base.shift) / self.base.turn)
         return Seat(reference, takes_turn, [(middle, axis) for axis in motion.axes])

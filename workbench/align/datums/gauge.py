@@ -12,8 +12,8 @@ from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.motion import NO_TURN, Motion, turns_between
 from workbench.align.datums.zones import Scale, Zones
 from workbench.align.features import Size
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.minimax import ANY_ANGLE, Window
-from workbench.align.fit.watch import Watch
 from workbench.align.part import Part, Point
 from workbench.align.regions import Circle
 from workbench.core.plane import cross, dot
@@ -146,8 +146,8 @@ def _turns_in_closed_form(zones: Zones, motion: Motion) -> Window | None:
 
 
 def _furthest_turn(zones: Zones, motion: Motion, scale: Scale, way: int) -> float:
-    # One more zone, whose error falls as the part turns that way: a bound on the end of a lever.
-    arm, none = np.array([scale.lever / motion.base.turn]), np.zeros(1)
+    # One more zone, whose error falls as the part turns that way: a bound on the end of an arm.
+    arm, none = np.array([scale.rms_radius / motion.base.turn]), np.zeros(1)
     pull = Zones.about(np.array([-1]), arm, none.astype(complex), none, np.array([-1j * way]))
     pull = replace(pull, low=np.full((1, 3), -np.inf)).with_all(follows=True)
-    return Fitter(Zones.joined([pull, zones]), motion, scale).fit(NOTHING, Watch(SILENT)).state.angle
+    return Fitter(Zones.joined([pull, zones]), motion, scale).fit(NOTHING, Budget(SILENT)).state.angle

@@ -13,7 +13,7 @@ from workbench.align.datums.fit import NOTHING, Fitter, least_squares
 from workbench.align.datums.motion import Motion, Rigid
 from workbench.align.datums.requirements import Requirement, Requirements, middle_of, scale_of
 from workbench.align.datums.zones import NewHoles, Scale, Zones
-from workbench.align.fit.watch import Watch
+from workbench.align.fit.budget import Budget
 from workbench.align.part import Options, Part
 from workbench.align.result import Alignment, CalloutResult, DatumPlay, FeatureResult, FrameKind, PointResult, Pose
 from workbench.core.arrays import Flags, Floats, Indexes
@@ -167,7 +167,7 @@ def _pattern_offset(zones: Zones, pose: Pose, scale: Scale) -> Pose | None:
     if (errors := zones.errors_at(evened)).max() > 0:
         fitter = Fitter(zones, motion, scale)
         clashes = fitter.clashes(np.array([errors.argmax()]), np.arange(len(zones))).max() > 0
-        if clashes or fitter.fit(NOTHING, Watch(SILENT)).error > scale.noise:
+        if clashes or fitter.fit(NOTHING, Budget(SILENT)).error > scale.noise:
             return None
     return Rigid(base.turn / evened.turn, base.moved(center) - evened.moved(center)).pose
 

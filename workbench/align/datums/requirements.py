@@ -13,7 +13,7 @@ from workbench.align.datums.frames import Seating, motion_under
 from workbench.align.datums.gauge import Element, elements_of, gauge_zones, loosest, turn_limits
 from workbench.align.datums.motion import NO_TURN, Motion, Rigid, State
 from workbench.align.datums.zones import Scale, Zones
-from workbench.align.fit.watch import Watch
+from workbench.align.fit.budget import Budget
 from workbench.align.layout import ordinary
 from workbench.align.part import Options, Part, Point, check_pivot
 from workbench.align.result import FrameKind, Pose
@@ -81,7 +81,7 @@ class Requirement:
         turned = motion.at(State(float(np.angle(pose.turn / motion.base.turn)), np.zeros(len(motion.axes))))
         held = Motion(turned, NO_TURN, motion.axes, np.zeros((1, 3), dtype=complex))
         fitter = Fitter(self.gauge.zones.with_all(hard=False), held, self.scale)
-        return held.at(fitter.fit(NOTHING, Watch(SILENT)).state)
+        return held.at(fitter.fit(NOTHING, Budget(SILENT)).state)
 
 
 class Requirements:
@@ -177,7 +177,7 @@ class Requirements:
             return Gauge(tuple(elements), zones, motion)
         faults = {element.row for element in elements if element.play < 0}
         if not faults:
-            active = Fitter(zones.with_all(hard=False), motion, self.scale).fit(NOTHING, Watch(SILENT)).active
+            active = Fitter(zones.with_all(hard=False), motion, self.scale).fit(NOTHING, Budget(SILENT)).active
             faults = set(zones.hole[list(active)].tolist())
         # Only a size that is out of limits is put right as a matter of course.
         points = self.part.points
@@ -208,7 +208,9 @@ def scale_of(features: Features, zones: list[Zones]) -> Scale:
     sizes = np.concatenate([each.inradius + each.bonus / 2 for each in zones])
     if (typical := float(np.median(sizes))) > 0:
         check_resolution(noise, typical)
-    lever = float(np.sqrt(np.mean(np.abs(measured - measured.mean()) ** 2)))
+    rms_radius = float(np.sqrt(np.mean(np.abs(measured - measured.mean()) ** 2)))
     sizes = sizes[sizes > 100 * noise]
-    tolerance = max(min(float(np.median(sizes)), lever or math.inf) if len(sizes) else 1e-4 * lever, 1e4 * noise)
-    return Scale(noise, tolerance, max(lever, tolerance))
+    tolerance = max(
+        min(float(np.median(sizes)), rms_radius or math.inf) if len(sizes) else 1e-4 * rms_radius, 1e4 * noise
+    )
+    return Scale(noise, tolerance, max(rms_radius, tolerance))

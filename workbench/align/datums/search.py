@@ -11,19 +11,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.align.datums.cells import Batch, Cells
 from workbench.align.datums.fit import NOTHING, Failure, Fitter
+from workbench.align.datums.joint_fit import Redrilling
+from workbench.align.datums.lower_bound import Batch, Cells
 from workbench.align.datums.motion import State
-from workbench.align.datums.new_holes import Arrangement, Redrilling
+from workbench.align.datums.new_holes import Arrangement
 from workbench.align.datums.requirements import Requirements
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Rework
-from workbench.align.fit.watch import Watch
 from workbench.align.proof.certify import MARGIN_RESOLUTION
-from workbench.align.search.ledger import SAME_COST
+from workbench.align.search.search_state import SAME_COST
 from workbench.align.search.stages import ALTERNATIVES, Method
 from workbench.core.arrays import Floats
 
-# Work is counted as a `Watch` does, in about microseconds.
+# Work is counted as a `Budget` does, in about microseconds.
 _SMALL_PART = 40
 _TREE_WORK = 60_000  # For the tree alone on a small part, before cells are called in.
 _TIE_WORK = 600_000  # For equally cheap sets, once one is known.
@@ -39,14 +40,14 @@ Listener = Callable[["Search", Rework | None, Rework | None], None]
 
 
 class Search:
-    """For the requirements of `fitters`, which share holes. Its attributes hold whenever the watch stops it.
+    """For the requirements of `fitters`, which share holes. Its attributes hold whenever the budget stops it.
 
     While `ties` holds, it looks for every cheapest set, and otherwise only for a cheaper one.
     `doubt` is the cost of the cheapest set that it could not decide.
     """
 
-    def __init__(self, needs: Requirements, fitters: Sequence[Fitter], watch: Watch, listener: Listener) -> None:
-        self.needs, self.watch, self.noise, self._listener = needs, watch, needs.scale.noise, listener
+    def __init__(self, needs: Requirements, fitters: Sequence[Fitter], budget: Budget, listener: Listener) -> None:
+        self.needs, self.budget, self.noise, self._listener = needs, budget, needs.scale.noise, listener
         self.fitters = sorted(fitters, key=lambda fitter: fitter.motion.freedoms)  # The quickest to fail come first.
         self.holes = NOTHING.union(*(fitter.holes for fitter in fitters))
         self.reworkable = frozenset(row for row in self.holes if needs.cost[row] < math.inf)
@@ -107,7 +108,7 @@ class Search:
 
     def _barred_holes_clash(self) -> bool:
         for fitter in self.fitters:
-            failure = fitter.examine(self.reworkable, self.watch) if fitter.holes - self.reworkable else None
+            failure = fitter.examine(self.reworkable, self.budget) if fitter.holes - self.reworkable else None
             if failure is not None and failure.proven:
                 self.barred_conflict = frozenset(failure.blamed)
                 return True
@@ -132,17 +133,17 @@ class Search:
         return self._tried[rework]
 
     def _examine(self, rework: Rework) -> Failure | None:
-        self.watch.spend(100 + len(rework))
+        self.budget.spend(100 + len(rework))
         # A requirement that the part meets as it is, it meets with any holes left out.
-        for fitter in (each for each in self.fitters if each.fit(NOTHING, self.watch).error > self.noise):
-            if (failure := fitter.examine(rework, self.watch)) is not None:
+        for fitter in (each for each in self.fitters if each.fit(NOTHING, self.budget).error > self.noise):
+            if (failure := fitter.examine(rework, self.budget)) is not None:
                 if failure.proven:
                     self._lessons.append((NOTHING, frozenset(failure.blamed)))
                 return failure
         for fitter in self.fitters:  # Which also mends a local fit that ended far from the best.
-            fitter.examine(rework, self.watch)
-        job = Redrilling(self.needs, self.fitters, rework, self.watch)
-        arrangement, failure = job.arrange([fitter.fit(rework, self.watch).state for fitter in self.fitters])
+            fitter.examine(rework, self.budget)
+        job = Redrilling(self.needs, self.fitters, rework, self.budget)
+        arrangement, failure = job.arrange([fitter.fit(rework, self.budget).state for fitter in self.fitters])
         if failure is None:
             self._record(rework, arrangement)
         elif failure.proven:
@@ -157,7 +158,7 @@ class Search:
         if cost < self.upper * (1 - SAME_COST):
             self.cheapest, self.upper = {}, cost
             small = len(self.holes) <= _SMALL_PART
-            self._last_tie = self.watch.work + (_SMALL_TIE_WORK if small else _TIE_WORK)
+            self._last_tie = self.budget.work + (_SMALL_TIE_WORK if small else _TIE_WORK)
         self.cheapest[rework] = arrangement
 
     def _raise_lower(self, lower: float) -> None:
@@ -171,17 +172,17 @@ class Search:
 
         A tree that is `shown` is the whole search, and every set that it fits is reported.
         """
-        watch, cost_of, last = self.watch, self.needs.cost, self.watch.work + work
+        budget, cost_of, last = self.budget, self.needs.cost, self.budget.work + work
         queue: list[tuple[float, int, Rework, Rework]] = [
             (self.needs.price(root), number, root, NOTHING) for number, root in enumerate(roots)
         ]
         heapq.heapify(queue)
         seen = set(roots)
         while queue and queue[0][0] <= self.limit:
-            if watch.work > last:
+            if budget.work > last:
                 return False
             cost, _, rework, parent = heapq.heappop(queue)
-            watch.spend(20 + len(self._lessons) / 8 + len(rework) / 10)
+            budget.spend(20 + len(self._lessons) / 8 + len(rework) / 10)
             self._end_ties_in_time()
             if shown:
                 self._raise_lower(cost)
@@ -204,13 +205,13 @@ class Search:
         return NOTHING if failure is None else frozenset(failure.blamed) - rework
 
     def _end_ties_in_time(self) -> None:
-        self.ties = self.ties and self.watch.work <= self._last_tie
+        self.ties = self.ties and self.budget.work <= self._last_tie
 
     # Quick sets, for an upper bound
 
     def guess(self) -> None:
         """Find some set that saves the part, quickly and with no proof."""
-        on_gauge = [fitter.fit(self.reworkable, self.watch).state for fitter in self.fitters]
+        on_gauge = [fitter.fit(self.reworkable, self.budget).state for fitter in self.fitters]
         for states in ([fitter.robust_state for fitter in self.fitters], on_gauge):
             out = (
                 fitter.zones.hole[fitter.errors_at(state) > self.noise]
@@ -238,7 +239,7 @@ class Search:
     def _still_out(self, rework: Rework) -> Rework:
         out: set[int] = set()
         for fitter in self.fitters:
-            failing = fitter.errors_at(fitter.fit(rework, self.watch).state) > 0
+            failing = fitter.errors_at(fitter.fit(rework, self.budget).state) > 0
             out.update(fitter.zones.hole[failing].tolist(), fitter.zones.origin[failing].tolist())
         return rework & out
 
@@ -256,7 +257,7 @@ class Search:
                 stack += sorted(self._advance(batch, cost), key=lambda batch: -batch.lower)
 
     def _advance(self, given: Batch, cost: Floats) -> list[Batch]:
-        began, limit = self.watch.work, self.limit
+        began, limit = self.budget.work, self.limit
         if (batch := given.pruned(cost, limit)) is None:
             return []
         coarseness = [cells.coarseness for cells in batch.cells]
@@ -270,8 +271,8 @@ class Search:
         index = int(np.argmax(coarseness))
         cells = batch.cells[index]
         too_large = len(cells) > 1 and 8 * len(cells) * (len(cells.holes) + 20) > _LARGEST_BATCH
-        parts = cells.halves() if too_large else (cells.divided(self.watch),)
-        spent = (batch.spent + self.watch.work - began) / len(parts)
+        parts = cells.halves() if too_large else (cells.divided(self.budget),)
+        spent = (batch.spent + self.budget.work - began) / len(parts)
         return [
             replace(batch, cells=(*batch.cells[:index], part, *batch.cells[index + 1 :]), spent=spent) for part in parts
         ]
@@ -294,8 +295,8 @@ class Search:
         proven, errors, floors = True, list[float](), list[float]()
         for rework in self.ranked():
             ceiling = min(errors) if len(errors) > ALTERNATIVES else math.inf
-            before = [fitter.fit(rework, self.watch) for fitter in self.fitters]
-            found = [fitter.lowest(rework, self.watch, ceiling) for fitter in self.fitters]
+            before = [fitter.fit(rework, self.budget) for fitter in self.fitters]
+            found = [fitter.lowest(rework, self.budget, ceiling) for fitter in self.fitters]
             if any(new.error < old.error for old, (new, _) in zip(before, found, strict=True)):
                 self.rearrange(rework, [fitted.state for fitted, _ in found])
             proven = proven and all(its for _, its in found)
@@ -307,7 +308,7 @@ class Search:
 
     def rearrange(self, rework: Rework, states: Sequence[State]) -> Arrangement:
         """The arrangement of one of the `cheapest` sets from these states, unless the one that it has is better."""
-        arrangement, failure = Redrilling(self.needs, self.fitters, rework, self.watch).arrange(states)
+        arrangement, failure = Redrilling(self.needs, self.fitters, rework, self.budget).arrange(states)
         if failure is None and arrangement.error <= self.cheapest[rework].error + 2 * self.noise:
             self.cheapest[rework] = arrangement
         return self.cheapest[rework]

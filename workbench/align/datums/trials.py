@@ -6,12 +6,12 @@ import numpy as np
 
 from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.motion import State
-from workbench.align.datums.new_holes import Redrilling
+from workbench.align.datums.new_holes import Placing
 from workbench.align.datums.outcome import cleaned
 from workbench.align.datums.requirements import Requirements
 from workbench.align.datums.search import Search
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Rework
-from workbench.align.fit.watch import Watch
 from workbench.align.result import Bounds, Trial
 from workbench.core.progress import SILENT
 
@@ -21,8 +21,8 @@ _WORK_BETWEEN_BOUNDS = 100_000
 class Trials:
     """Shows the `searches` as one tree: each goes on from the best set of those before it."""
 
-    def __init__(self, needs: Requirements, watch: Watch) -> None:
-        self.needs, self.watch = needs, watch
+    def __init__(self, needs: Requirements, budget: Budget) -> None:
+        self.needs, self.budget = needs, budget
         self.searches: list[Search] = []
         self._numbers: dict[Rework, int] = {}
         self._told: tuple[float, float, float] | None = None
@@ -31,7 +31,7 @@ class Trials:
         self.hear(self.searches[0], NOTHING, None)
 
     def hear(self, search: Search, rework: Rework | None, parent: Rework | None) -> None:
-        if self.watch.progress is SILENT:
+        if self.budget.progress is SILENT:
             return
         if rework is None:
             self._tell_bounds()
@@ -41,10 +41,10 @@ class Trials:
         if before | rework not in self._numbers:
             self._numbers[before | rework] = number = len(self._numbers)
             above = None if parent is None else self._numbers.get(before | parent, 0)
-            self.watch.progress.report(self._trial(number, above, earlier | {search: rework}))
+            self.budget.progress.report(self._trial(number, above, earlier | {search: rework}))
 
     def _trial(self, number: int, parent: int | None, sets: dict[Search, Rework]) -> Trial:
-        needs, unwatched = self.needs, Watch(SILENT)
+        needs, unlimited = self.needs, Budget(SILENT)
         states: dict[Fitter, State] = {}
         places: dict[int, tuple[float, float]] = {}
         errors = []
@@ -52,8 +52,8 @@ class Trials:
             rework = sets.get(search, NOTHING)
             arrangement = search.cheapest.get(rework)
             if arrangement is None:
-                fitted = [fitter.fit(rework, unwatched).state for fitter in search.fitters]
-                arrangement = Redrilling(needs, search.fitters, rework, unwatched).placed(fitted)
+                fitted = [fitter.fit(rework, unlimited).state for fitter in search.fitters]
+                arrangement = Placing(needs, search.fitters, rework, unlimited).placed(fitted)
             states.update(zip(search.fitters, arrangement.states, strict=True))
             places |= {
                 row: (arrangement.holes.centers[row].real.item(), arrangement.holes.centers[row].imag.item())
@@ -61,8 +61,8 @@ class Trials:
             }
             errors.append(arrangement.error)
         fitters, removed = [each.fitter for each in needs.each], frozenset(places)
-        worst = max(fitters, key=lambda fitter: fitter.fit(removed, unwatched).error)
-        zones = np.array(list(worst.fit(removed, unwatched).active), dtype=np.intp)
+        worst = max(fitters, key=lambda fitter: fitter.fit(removed, unlimited).error)
+        zones = np.array(list(worst.fit(removed, unlimited).active), dtype=np.intp)
         poses = tuple(fitter.motion.at(states[fitter]).pose for fitter in fitters)
         return Trial(
             number,
@@ -78,9 +78,9 @@ class Trials:
     def _tell_bounds(self) -> None:
         """When they have moved, and now and then while they have not."""
         lower, upper = sum(each.lower for each in self.searches), sum(each.upper for each in self.searches)
-        now = (lower, upper, self.watch.work // _WORK_BETWEEN_BOUNDS)
+        now = (lower, upper, self.budget.work // _WORK_BETWEEN_BOUNDS)
         if now != self._told and lower < math.inf:
             self._told = now
-            self.watch.progress.report(
-                Bounds(lower, upper if upper < math.inf else None, self.watch.fits, self.watch.cells)
+            self.budget.progress.report(
+                Bounds(lower, upper if upper < math.inf else None, self.budget.fits, self.budget.cells)
             )

@@ -22,11 +22,11 @@ _BENDS = np.array([0.0, 0, -1, 0, 0, 1])
 
 
 class Scale(NamedTuple):
-    """A part's lengths: those within `noise` are equal, `tolerance` is a typical one, and `lever` a typical radius."""
+    """A part's lengths. Those within `noise` are equal. `tolerance` is a typical one."""
 
     noise: float
     tolerance: float
-    lever: float
+    rms_radius: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class NewHoles:
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    """A zone's offset is its point's place less its hub, in axes whose x points along `facing`.
+    """A zone's offset is its point's place less its center, in axes whose x points along `facing`.
 
     The three bands of a `Layout` limit that offset, each moved outward by `allowance`.
     """
@@ -50,7 +50,7 @@ class Zones:
     hard: Flags
     measured: Plane
     end: Floats  # how far along its slot the point lies
-    hub: Plane
+    zone_center: Plane
     facing: Plane
     low: Floats  # (m, 3)
     high: Floats  # (m, 3)
@@ -63,7 +63,9 @@ class Zones:
     follows: Flags  # the region moves with its origin
 
     @classmethod
-    def about(cls, hole: Indexes, measured: Plane, hub: Plane, half: Floats, facing: Plane | None = None) -> "Zones":
+    def about(
+        cls, hole: Indexes, measured: Plane, zone_center: Plane, half: Floats, facing: Plane | None = None
+    ) -> "Zones":
         """Circles of the radii `half`, or with `facing` strips of those half widths, measured in those directions."""
         count = len(hole)
         low, high = np.full((count, 3), -np.inf), np.full((count, 3), np.inf)
@@ -78,7 +80,7 @@ class Zones:
             hard=no,
             measured=measured,
             end=zeros,
-            hub=hub,
+            zone_center=zone_center,
             facing=nowhere + 1 if facing is None else facing,
             low=low,
             high=high,
@@ -164,12 +166,14 @@ class Zones:
     def errors(self, offsets: Plane) -> Floats:
         return self.stated_errors(offsets) - self.allowance
 
-    def hubs_at(self, pose: Rigid) -> Plane:
-        """Where each hub lies on the drawing."""
-        return self.hub + np.where(self.follows, pose.turn * self.origin_measured + pose.shift, self.origin_measured)
+    def centers_at(self, pose: Rigid) -> Plane:
+        """Where each center lies on the drawing."""
+        return self.zone_center + np.where(
+            self.follows, pose.turn * self.origin_measured + pose.shift, self.origin_measured
+        )
 
     def offsets_at(self, pose: Rigid) -> Plane:
-        offsets: Plane = (pose.turn * self.measured + pose.shift - self.hubs_at(pose)) * self.facing.conj()
+        offsets: Plane = (pose.turn * self.measured + pose.shift - self.centers_at(pose)) * self.facing.conj()
         return offsets
 
     def errors_at(self, pose: Rigid) -> Floats:
@@ -183,7 +187,7 @@ class Zones:
     def forms(self, motion: Motion, angle: float = 0.0) -> Plane:
         """(m, terms): the offsets as sums of the motion's terms, on its piece that holds `angle`."""
         forms = motion.forms(self.measured, angle)
-        forms[:, 2] -= self.hub + self.origin_measured * ~self.follows
+        forms[:, 2] -= self.zone_center + self.origin_measured * ~self.follows
         if self.follows.any():
             forms[self.follows] -= motion.forms(self.origin_measured[self.follows], angle)
         return forms * self.facing.conj()[:, None]
@@ -193,7 +197,7 @@ class Zones:
         grow = self.allowance + level * ~self.hard
         halves = np.maximum((self.high - self.low)[:, :R] / 2 + grow[:, None], 0.0)
         boxed, ringed = np.hypot(halves[:, X], halves[:, Y]), np.maximum(self.high[:, R] + grow, 0.0)
-        centers = self.hub + self.origin_measured + np.where(boxed < ringed, self.nominal * self.facing, 0)
+        centers = self.zone_center + self.origin_measured + np.where(boxed < ringed, self.nominal * self.facing, 0)
         return centers, np.where(self.follows, np.inf, np.minimum(boxed, ringed))
 
     def model(self, forms: Plane, scale: Scale, floating: bool = False) -> Model:
@@ -201,7 +205,7 @@ class Zones:
         bounds = np.concatenate((-self.low, self.high), axis=1)
         zone, kind = np.nonzero(np.isfinite(bounds))
         bound, soft = bounds[zone, kind] + self.allowance[zone], ~self.hard[zone]
-        lengths = scale.lever, scale.tolerance, scale.noise
+        lengths = scale.rms_radius, scale.tolerance, scale.noise
         return Model(forms[zone], _NORMALS[kind], _BENDS[kind], bound, soft, zone, *lengths, floating)
 
 

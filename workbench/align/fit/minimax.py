@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.quadratic import solve_step
-from workbench.align.fit.watch import Watch
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane
 
@@ -50,7 +50,7 @@ class Model:
     bound: Floats  # (m,)
     soft: Flags  # (m,)
     point: Indexes  # (m,) whose bound it is
-    lever: float  # Turns the angle into a length like the shifts.
+    rms_radius: float  # Turns the angle into a length like the shifts.
     scale: float  # The size of a typical tolerance.
     noise: float
     floating: bool  # The first two shifts move the whole part.
@@ -95,7 +95,7 @@ def circling(offsets: Plane, noise: float) -> Flags:
 
 
 def descend(
-    model: Model, angle: float, shifts: Floats, watch: Watch, window: Window = ANY_ANGLE, level: float | None = None
+    model: Model, angle: float, shifts: Floats, budget: Budget, window: Window = ANY_ANGLE, level: float | None = None
 ) -> Solution:
     """The local minimum that is reached from `angle` and `shifts`. It is never worse than that start.
 
@@ -106,8 +106,8 @@ def descend(
         none = np.zeros(0)
         floor = np.zeros(SHIFTS + len(shifts))
         return Solution(angle, shifts, -math.inf, none.astype(np.intp), none.astype(complex), none, floor)
-    watch.fits += 1
-    return _Descent(model, watch, window).run(angle, shifts, level)
+    budget.fits += 1
+    return _Descent(model, budget, window).run(angle, shifts, level)
 
 
 class _Descent:
@@ -117,8 +117,8 @@ class _Descent:
     round bounds, which stay valid everywhere and model the tip of a circle's error, then the fresh ones.
     """
 
-    def __init__(self, model: Model, watch: Watch, window: Window) -> None:
-        self.model, self.watch, self.window = model, watch, window
+    def __init__(self, model: Model, budget: Budget, window: Window) -> None:
+        self.model, self.budget, self.window = model, budget, window
         self.size = size = model.offsets.shape[1] - 1  # The turn, the shifts and the largest error.
         self.tolerance = model.noise / 20
         self.hard = None if model.soft.all() else ~model.soft
@@ -148,7 +148,7 @@ class _Descent:
         damping, turn, setbacks, calm = _FIRST_DAMPING / _EASING, _LONGEST_TURN, 0, 0
         promised, slope = -math.inf, math.inf
         for _ in range(_MOST_STEPS):
-            self.watch.spend(130 + model.offsets.size / 60)
+            self.budget.spend(130 + model.offsets.size / 60)
             value, merit, broken = self._look(angle, shifts)
             allowed = max(broken, 2 * tolerance) if allowed == math.inf else allowed
             as_good = broken <= allowed and merit <= best_merit + tolerance
@@ -169,7 +169,7 @@ class _Descent:
             # A long step leaves a curved valley. A short one back to its floor shows what the long one gained.
             damped = max(damping, _CORRECTING) if setbacks else damping
             step, promised, slope = self._step(angle, model.scale + max(value, 0.0), damped, turn)
-            if level is not None and abs(promised - value) + slope * model.lever < _CLEARLY * (best[2] - level):
+            if level is not None and abs(promised - value) + slope * model.rms_radius < _CLEARLY * (best[2] - level):
                 break
             gain = abs(promised - value) if model.pulls is None else float(np.abs(step).max()) / 1e3
             calm = calm + 1 if as_good and gain <= tolerance else 0
@@ -181,7 +181,7 @@ class _Descent:
         return Solution(*best, np.array(rows, dtype=np.intp), normals, np.array(weights), self.floor[:-1])
 
     def _moved(self, angle: float, shifts: Floats, step: Floats) -> tuple[float, Floats]:
-        turn = step.item(0) / self.model.lever
+        turn = step.item(0) / self.model.rms_radius
         if self.model.floating and abs(turn) > 1e-9:
             # The step is a turn about some point. Going round that point, not along the tangent, follows a valley.
             shift = complex(step.item(1), step.item(2)) * cmath.rect(math.sin(turn / 2) / (turn / 2), turn / 2)
@@ -231,15 +231,15 @@ class _Descent:
         table[first:, 2] -= model.bound[rows]
         table[first:, -1] = -1.0 if self.hard is None else self.hard[rows] - 1.0
         if self.window[0] < self.window[1]:
-            rates[0, 0], rates[1, 0] = -math.sin(angle) / model.lever, math.cos(angle) / model.lever
+            rates[0, 0], rates[1, 0] = -math.sin(angle) / model.rms_radius, math.cos(angle) / model.rms_radius
         rates[:-1, -1] = self.terms / scale
         lines = table.dot(rates)
-        lines[0, 0], lines[0, -1] = 1.0, -min(turn, self.window[1] - angle) * model.lever / scale
-        lines[1, 0], lines[1, -1] = -1.0, -min(turn, angle - self.window[0]) * model.lever / scale
+        lines[0, 0], lines[0, -1] = 1.0, -min(turn, self.window[1] - angle) * model.rms_radius / scale
+        lines[1, 0], lines[1, -1] = -1.0, -min(turn, angle - self.window[0]) * model.rms_radius / scale
 
         hessian, slope = self._objective(turned.imag.take(places, axis=0), scale, damping)
         start = {first + place: weight for place, weight in zip(places, self.active.values(), strict=True)}
-        step, active = solve_step(hessian, slope, lines, start | self.limits, self.tolerance / scale / 2, self.watch)
+        step, active = solve_step(hessian, slope, lines, start | self.limits, self.tolerance / scale / 2, self.budget)
         self._remember(active, working)
         return step[:-1] * scale, step.item(-1) * scale, max(map(abs, hessian.dot(step).tolist()))
 
@@ -266,7 +266,7 @@ class _Descent:
             slope = slope + (mean @ moves).real
             swing -= float((mean @ (model.pulls[:, :2] @ terms[:2])).real)
         if self.window[0] < self.window[1]:
-            hessian[0, 0] += _usable(swing * scale / model.lever**2, hessian[:-1, :-1])
+            hessian[0, 0] += _usable(swing * scale / model.rms_radius**2, hessian[:-1, :-1])
         return hessian, slope
 
     def _remember(self, active: dict[int, float], working: Indexes | None) -> None:

@@ -53,7 +53,7 @@ class Case:
     least: float
 
 
-def levers(forms: Plane) -> Floats:
+def turn_rates(forms: Plane) -> Floats:
     """The fastest that each form (..., 4) moves with the angle."""
     p, q = forms[..., 0], forms[..., 1]
     speeds: Floats = np.sqrt((np.abs(p) ** 2 + np.abs(q) ** 2 + np.abs(p * p + q * q)) / 2)
@@ -80,7 +80,7 @@ class Problem:
         self.is_origin[self.origin[self.origin >= 0]] = True
         self.depth = summed_along_chains(self.origin, np.ones(self.count))
         self.measured, self.offset = vectors(layout.measured[row]), vectors(layout.offset[row])
-        self.hub, self.nominal = vectors(layout.hub[row]), vectors(layout.nominal[row])
+        self.zone_center, self.nominal = vectors(layout.zone_center[row]), vectors(layout.nominal[row])
         self.low, self.high, self.mirror = layout.low[row], layout.high[row], layout.mirror[row]
         self.lobed: Flags = self.mirror[:, 0] | self.mirror[:, 1]
         self.bonus = layout.bonus[row] / 2
@@ -90,7 +90,7 @@ class Problem:
 
         self._low, self._high = np.ascontiguousarray(self.low.T), np.ascontiguousarray(self.high.T)
         self._straight = bool(np.isfinite(self.low).any())
-        self.inradius = -self.errors(self.nominal - self.hub, slice(None))
+        self.inradius = -self.errors(self.nominal - self.zone_center, slice(None))
         # A new hole has no bonus, so where the guard band fills the region, redrilling cannot help.
         self.cost: Floats = np.where(self.inradius - options.guard >= -self.noise, layout.cost[row], np.inf)
         self.pivot = None if options.pivot is None else self.index(options.pivot)
@@ -117,23 +117,23 @@ class Problem:
         if self.pivot is not None:
             self.fixed_shift = complex(self.drawn(self.offset)[self.pivot])
         self.position = self.position_forms(self.measured)
-        self.hook = np.zeros_like(self.position)
+        self.anchor = np.zeros_like(self.position)
         if options.anchor == "aligned":
-            self.hook[referenced] = self.position[self.origin[referenced]]
+            self.anchor[referenced] = self.position[self.origin[referenced]]
         else:
-            self.hook[referenced, 2] = self.measured[self.origin[referenced]]
-        self.hook[:, 2] += self.hub
-        self.lever = float(np.sqrt(np.mean(levers(self.position[usual]) ** 2)))
+            self.anchor[referenced, 2] = self.measured[self.origin[referenced]]
+        self.anchor[:, 2] += self.zone_center
+        self.rms_radius = float(np.sqrt(np.mean(turn_rates(self.position[usual]) ** 2)))
 
     def _set_scale(self) -> None:
-        """`scale` is a typical tolerance, and `lever` a typical distance from the center."""
+        """`scale` is a typical tolerance, and `rms_radius` a typical distance from the center."""
         sizes = np.sort(self.inradius + self.bonus)
         if (typical := sizes[len(sizes) // 2]) > 0:
             check_resolution(self.noise, typical)
         sizes = sizes[sizes > 100 * self.noise]
-        scale = min(sizes[len(sizes) // 2], self.lever or math.inf) if len(sizes) else 1e-4 * self.lever
+        scale = min(sizes[len(sizes) // 2], self.rms_radius or math.inf) if len(sizes) else 1e-4 * self.rms_radius
         self.scale = max(float(scale), 1e4 * self.noise)
-        self.lever = max(self.lever, self.scale)
+        self.rms_radius = max(self.rms_radius, self.scale)
 
     def _centered(self, vector: complex) -> complex:
         """The part of `vector` along the axes on which the shift is counted at the center."""
@@ -161,7 +161,7 @@ class Problem:
         return math.fsum(self.cost[list(rework)].tolist())
 
     def errors(self, offsets: Plane, points: Indexes | slice | int) -> Floats:
-        """The errors of `points` (k,) at `offsets` (..., k) from their hubs, with no bonus and no guard band."""
+        """The errors of `points` (k,) at `offsets` (..., k) from their centers, with no bonus and no guard band."""
         low, high = self._low, self._high
         radii: Floats = np.abs(offsets)
         errors: Floats = radii - high[R][points]
@@ -177,7 +177,7 @@ class Problem:
 
     def errors_at(self, state: State) -> Floats:
         """With no point redrilled."""
-        errors: Floats = self.errors(evaluate(self.position - self.hook, state), slice(None)) - self.allowance
+        errors: Floats = self.errors(evaluate(self.position - self.anchor, state), slice(None)) - self.allowance
         return errors
 
     def nominal_near(self, offsets: Plane, points: Indexes | slice = slice(None)) -> Plane:
@@ -201,7 +201,7 @@ class Problem:
         if level not in self._discs:
             grow = self.allowance + level + 2 * self.noise
             reach = np.maximum(self.high[:, R] + grow, 0.0)
-            center = self.hub
+            center = self.zone_center
             if self._straight:
                 low, high = self._low[:R], self._high[:R]
                 middle = np.add(low, high, out=np.zeros_like(low), where=np.isfinite(low)) / 2
@@ -250,35 +250,37 @@ class Problem:
         soft = np.ones(len(rows), dtype=bool)
         normal, bend = self._row_normal[rows], self._row_bend[rows]
         model = Model(
-            offsets, normal, bend, bound, soft, point, self.lever, self.scale, self.noise, len(self.axes) == 2
+            offsets, normal, bend, bound, soft, point, self.rms_radius, self.scale, self.noise, len(self.axes) == 2
         )
         least = np.where(present, self.bonus * ~(stay | lenient) - self.allowance - self.inradius, -np.inf)
         return Case(stay, ordered, model, int(least.argmax()), float(least.max()))
 
     def offsets(self, points: Indexes, moved: tuple[int, ...], old_holes: bool = False) -> Plane:
-        """(k, terms): the offsets of `points` from their hubs. With `old_holes`, also a moved point's is as drilled."""
-        position, hook = self.position[points], self.hook[points]
+        """(k, terms): the offsets of `points` in their zones. With `old_holes`, a moved point's is as drilled."""
+        position, anchor = self.position[points], self.anchor[points]
         first = SHIFTS + len(self.axes)
         offsets = np.zeros((len(points), first + 2 * len(moved)), dtype=complex)
         if moved:
             column = np.zeros(self.count + 1, dtype=np.intp)
             column[list(moved)] = first + 2 * np.arange(len(moved))
-            for sign, forms, columns in ((1, position, column[points]), (-1, hook, column[self.origin[points]])):
+            for sign, forms, columns in ((1, position, column[points]), (-1, anchor, column[self.origin[points]])):
                 if sign > 0 and old_holes:
                     continue
                 rows = np.flatnonzero(columns)
                 forms[rows] = 0
                 offsets[rows, columns[rows]], offsets[rows, columns[rows] + 1] = sign, sign * 1j
-            hook[rows, 2] = self.hub[points[rows]]
-        forms = position - hook
+            anchor[rows, 2] = self.zone_center[points[rows]]
+        forms = position - anchor
         offsets[:, :SHIFTS] = forms[:, :SHIFTS]
         offsets[:, 2] += forms[:, 3] * self.fixed_shift
         offsets[:, SHIFTS:first] = forms[:, 3:] * self.axes
         return offsets
 
-    def _hook_at(self, point: int, state: State, holes: Mapping[int, complex]) -> complex:
+    def _anchor_at(self, point: int, state: State, holes: Mapping[int, complex]) -> complex:
         origin = int(self.origin[point])
-        return holes[origin] if origin in holes else complex(evaluate(self.hook[point], state) - self.hub[point])
+        return (
+            holes[origin] if origin in holes else complex(evaluate(self.anchor[point], state) - self.zone_center[point])
+        )
 
     def shifts(self, case: Case, state: State) -> Floats:
         """The case's unknowns at `state`. A moved origin with no hole yet starts at nominal, in the nearer lobe."""
@@ -287,9 +289,9 @@ class Problem:
             if point in state.holes:
                 holes[point] = state.holes[point]
             else:
-                hook = self._hook_at(point, state, holes)
+                anchor = self._anchor_at(point, state, holes)
                 own = slice(point, point + 1)
-                holes[point] = hook + complex(self.nominal_near(evaluate(self.position[own], state) - hook, own)[0])
+                holes[point] = anchor + complex(self.nominal_near(evaluate(self.position[own], state) - anchor, own)[0])
         along = [(state.shift * axis.conjugate()).real for axis in self.axes]
         return np.array(along + [part for hole in holes.values() for part in (hole.real, hole.imag)])
 
@@ -310,19 +312,19 @@ class Problem:
         """No motion at all, unless a pivot demands a shift."""
         return State(0.0, self._centered(self.center) if self.pivot is None else self.fixed_shift)
 
-    def hooks(self, points: Indexes, state: State) -> Plane:
+    def anchors(self, points: Indexes, state: State) -> Plane:
         """Where the regions of `points` hang from."""
-        hooks = evaluate(self.hook[points], state) - self.hub[points]
+        anchors = evaluate(self.anchor[points], state) - self.zone_center[points]
         if state.holes:
             for place, origin in enumerate(self.origin[points].tolist()):
-                hooks[place] = state.holes.get(origin, hooks[place])
-        return hooks
+                anchors[place] = state.holes.get(origin, anchors[place])
+        return anchors
 
     def redrilled(self, rework: Rework, state: State) -> dict[str, Position]:
         """The new positions in the measuring frame. A point with no dependents goes to its nominal."""
         points = self.number[np.sort(self.row[list(rework)])]
-        hooks = self.hooks(points, state)
-        holes = hooks + self.nominal_near(evaluate(self.position[points], state) - hooks, points)
+        anchors = self.anchors(points, state)
+        holes = anchors + self.nominal_near(evaluate(self.position[points], state) - anchors, points)
         for place, point in enumerate(points.tolist()):
             holes[place] = state.holes.get(point, holes[place])
         measured = self.pose(state).inverse(pairs(holes))

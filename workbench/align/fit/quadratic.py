@@ -5,7 +5,7 @@ SciPy has no solver for it that starts from the last step's active rows, and tha
 
 import numpy as np
 
-from workbench.align.fit.watch import Watch
+from workbench.align.fit.budget import Budget
 from workbench.core.arrays import Floats
 
 # Keeps the system regular when the active rows are dependent. The multipliers then grow along the dependence,
@@ -14,7 +14,7 @@ _GIVE = 1e-12
 
 
 def solve_step(
-    hessian: Floats, slope: Floats, lines: Floats, start: dict[int, float], tolerance: float, watch: Watch
+    hessian: Floats, slope: Floats, lines: Floats, start: dict[int, float], tolerance: float, budget: Budget
 ) -> tuple[Floats, dict[int, float]]:
     """Minimize `slope @ x + x @ hessian @ x / 2` subject to `lines @ (*x, 1) <= tolerance`.
 
@@ -32,7 +32,7 @@ def solve_step(
         if end > room:
             break
         if size > 20:
-            watch.spend(end**3 / 2e4)
+            budget.spend(end**3 / 2e4)
         places = np.array(active)
         taken = lines.take(places, axis=0)[:, :size]
         system[size:end, :size], system[:size, size:end] = taken, taken.T

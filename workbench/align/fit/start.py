@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Problem, Rework, State, evaluate
-from workbench.align.fit.watch import Watch
 from workbench.align.part import Options, Part
 from workbench.core.arrays import Floats
 from workbench.core.plane import Plane
@@ -30,7 +30,7 @@ def least_squares(problem: Problem) -> State:
     if not problem.lobed.any():
         return _nearest(problem, problem.drawn(problem.offset), evenly)
     centers, reach = problem.discs(0.0)
-    sure = reach < problem.lever / 4
+    sure = reach < problem.rms_radius / 4
     starts = [problem.as_measured()]
     if sure.sum() >= 3:
         starts = [_nearest(problem, centers, sure.astype(float))]
@@ -89,12 +89,12 @@ def robust_pose(problem: Problem, state: State) -> State:
         misses = np.abs(evaluate(problem.position, state) - drawn)
         usual = float(np.partition(misses, len(misses) // 2)[len(misses) // 2]) + problem.noise
         before, state = state, _nearest(problem, drawn, 1 / (1 + (misses / (2 * usual)) ** 4))
-        if abs(state.shift - before.shift) + abs(state.angle - before.angle) * problem.lever < usual / 50:
+        if abs(state.shift - before.shift) + abs(state.angle - before.angle) * problem.rms_radius < usual / 50:
             break
     return state
 
 
-def repair(problem: Problem, state: State, watch: Watch) -> tuple[Rework, State]:
+def repair(problem: Problem, state: State, budget: Budget) -> tuple[Rework, State]:
     """A set that saves the part at this pose, unless it holds a barred point, and the holes of its origins."""
     positions = evaluate(problem.position, state)
     out = problem.errors_at(state) > problem.noise
@@ -107,18 +107,18 @@ def repair(problem: Problem, state: State, watch: Watch) -> tuple[Rework, State]
         origin = int(origins[place])
         if not (out[origin] or origin in troubled):
             continue
-        watch.spend(150)
+        budget.spend(150)
         family, own = by_origin[ends[place, 0] : ends[place, 1]], origins[place : place + 1]
-        hook = holes.get(int(problem.origin[origin]), complex(problem.hooks(own, state)[0]))
-        nominal = hook + problem.nominal_near(positions[own] - hook, own)
+        anchor = holes.get(int(problem.origin[origin]), complex(problem.anchors(own, state)[0]))
+        nominal = anchor + problem.nominal_near(positions[own] - anchor, own)
         # Try the hole at its nominal, where the dependents want it, and half way between.
         wanted = positions[family] - problem.nominal_near(positions[family] - positions[origin], family)
         middle = complex(np.median(wanted.real), np.median(wanted.imag))
         tries = np.concatenate((nominal, [middle], (nominal + middle) / 2, wanted[:20]))
-        inside = problem.errors(tries - hook - problem.hub[origin], origin) + problem.options.guard <= 0
+        inside = problem.errors(tries - anchor - problem.zone_center[origin], origin) + problem.options.guard <= 0
         inside[0] = True
         tries = tries[inside]
-        offsets = positions[family] - problem.hub[family] - tries[:, None]
+        offsets = positions[family] - problem.zone_center[family] - tries[:, None]
         lost = problem.errors(offsets, family) - problem.allowance[family] > problem.noise
         costs = np.where(lost, problem.cost[family], 0).sum(axis=1)
         if out[origin] or problem.cost[origin] + costs.min() < problem.cost[family][out[family]].sum():

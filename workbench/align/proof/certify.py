@@ -14,9 +14,9 @@ from typing import Protocol
 
 import numpy as np
 
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.minimax import ANY_ANGLE, SHIFTS, Model, Solution, Window, circling, descend, terms_at
-from workbench.align.fit.problem import Case, Problem, State, levers
-from workbench.align.fit.watch import Watch
+from workbench.align.fit.problem import Case, Problem, State, turn_rates
 from workbench.align.layout import R
 from workbench.align.proof.domain import Domain, enclose
 from workbench.core.arrays import Flags, Floats
@@ -40,9 +40,9 @@ class Finding:
     blamed: frozenset[int] | None = None
 
 
-def fit(problem: Problem, case: Case, start: State, watch: Watch) -> Solution:
+def fit(problem: Problem, case: Case, start: State, budget: Budget) -> Solution:
     window = ANY_ANGLE if problem.turns else (0.0, 0.0)
-    return descend(case.model, start.angle, problem.shifts(case, start), watch, window)
+    return descend(case.model, start.angle, problem.shifts(case, start), budget, window)
 
 
 def examine(
@@ -51,7 +51,7 @@ def examine(
     known: Solution,
     domain: Domain,
     level: float,
-    watch: Watch,
+    budget: Budget,
     pieces: int = MOST_PIECES,
 ) -> Finding:
     """Find a fit with no error above `level`, or prove that `domain` holds none. `known` is any local fit."""
@@ -60,7 +60,7 @@ def examine(
     if case.least > level + problem.noise:
         return Finding(known, False, frozenset((case.tightest,)))
     turning = ANY_ANGLE if problem.turns else (0.0, 0.0)
-    proof = Proof(case.model, problem, *_box(problem, case, domain, level), turning, level, watch)
+    proof = Proof(case.model, problem, *_box(problem, case, domain, level), turning, level, budget)
     finding = proof.run(known, domain.window, pieces)
     if not finding.fits and finding.blamed is None:
         # A reading that is wild enough to defeat the fits is plain from distances alone.
@@ -76,7 +76,7 @@ def margin_step(problem: Problem, value: float, resolution: float = MARGIN_RESOL
     return max(resolution * (problem.scale + max(value, 0.0)), 10 * problem.noise)
 
 
-def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling: float = math.inf) -> Finding:
+def improve(problem: Problem, case: Case, known: Solution, budget: Budget, ceiling: float = math.inf) -> Finding:
     """The lowest fit over all poses, if it is below `ceiling`. `blamed` is None if that is not proven."""
     staying = np.flatnonzero(case.stay)
     resolution, pieces = FINE_RESOLUTION, FINE_PIECES
@@ -86,7 +86,7 @@ def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling
         domain = enclose(problem, staying, 0.0, level, known.angle) if level >= case.least else None
         if domain is None:
             break
-        finding = examine(problem, case, known, domain, level, watch, pieces)
+        finding = examine(problem, case, known, domain, level, budget, pieces)
         known = finding.best
         if finding.fits:
             continue
@@ -96,11 +96,11 @@ def improve(problem: Problem, case: Case, known: Solution, watch: Watch, ceiling
     return Finding(known, False, frozenset())
 
 
-def lowest(problem: Problem, case: Case, start: State, watch: Watch) -> Solution:
+def lowest(problem: Problem, case: Case, start: State, budget: Budget) -> Solution:
     """The lowest fit over all poses. However near to zero it is, it passes if any fit does."""
-    best = improve(problem, case, fit(problem, case, start, watch), watch).best
+    best = improve(problem, case, fit(problem, case, start, budget), budget).best
     if best.value > problem.noise and (domain := enclose(problem, np.flatnonzero(case.stay), 0.0, 0.0, best.angle)):
-        return examine(problem, case, best, domain, 0.0, watch).best
+        return examine(problem, case, best, domain, 0.0, budget).best
     return best
 
 
@@ -140,11 +140,11 @@ class Proof:
     """That `model` is above `level` at all shifts within `half` of `middle`. A fit may take any angle in `turning`."""
 
     def __init__(
-        self, model: Model, bands: Bands, middle: Floats, half: Floats, turning: Window, level: float, watch: Watch
+        self, model: Model, bands: Bands, middle: Floats, half: Floats, turning: Window, level: float, budget: Budget
     ) -> None:
         self.model, self.bands, self.noise = model, bands, model.noise
         self.middle, self.half, self.turning = middle, half, turning
-        self.level, self.watch = level, watch
+        self.level, self.budget = level, budget
         # Fits up to the whole noise above the level pass. The gap between the two lets the division end.
         self.clear = level + model.noise / 4
         self.blamed: set[int] = set()
@@ -161,10 +161,10 @@ class Proof:
                 return Finding(best, False, None if given_up else frozenset(self.blamed))
             piece = pieces.pop()
             angle, shifts = piece.start.angle, piece.start.shifts
-            relaxed = descend(self._relaxed(piece), angle, shifts, self.watch, piece.window, self.level)
+            relaxed = descend(self._relaxed(piece), angle, shifts, self.budget, piece.window, self.level)
             passes = relaxed.value <= self.level + self.noise
             if passes or (relaxed.value < best.value - self.noise and not piece.arcs):
-                exact = descend(self.model, relaxed.angle, relaxed.shifts, self.watch, self.turning)
+                exact = descend(self.model, relaxed.angle, relaxed.shifts, self.budget, self.turning)
                 best = exact if exact.value < best.value else best
                 if best.value <= self.level + self.noise:
                     return Finding(best, True)
@@ -264,7 +264,7 @@ class Proof:
         arcs = [(axis + near, axis + far), (axis - far, axis - near)]
         form = self.model.offsets[row]
         middle = complex(form @ terms_at(sum(window) / 2, self.middle))
-        spread = float(levers(form) * (window[1] - window[0]) / 2 + np.abs(form[SHIFTS:]) @ self.half) + self.noise
+        spread = float(turn_rates(form) * (window[1] - window[0]) / 2 + np.abs(form[SHIFTS:]) @ self.half) + self.noise
         if spread < abs(middle):
             half = math.asin(spread / abs(middle))
             headings = [_nearest_turn(cmath.phase(middle), sum(arc) / 2) for arc in arcs]

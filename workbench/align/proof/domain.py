@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.align.fit.minimax import Window
-from workbench.align.fit.problem import Problem, State, evaluate, levers
+from workbench.align.fit.problem import Problem, State, evaluate, turn_rates
 from workbench.core.arrays import Floats, Indexes
 
 
@@ -23,20 +23,20 @@ class Domain:
         return State(sum(self.window) / 2, self.shift)
 
 
-def enclose(problem: Problem, points: Indexes, budget: float, level: float, angle: float) -> Domain | None:
-    """The poses at which some of `points` stay, and those with errors above `level` cost no more than `budget`.
+def enclose(problem: Problem, points: Indexes, most_cost: float, level: float, angle: float) -> Domain | None:
+    """The poses at which some of `points` stay, and those with errors above `level` cost no more than `most_cost`.
 
-    None if there is no such pose. With a budget of zero they all stay. The window lies within a half turn of `angle`.
+    None if there is no such pose. At a cost of zero they all stay. The window lies within a half turn of `angle`.
     """
     if not len(points):
         return None
     centers, radii = problem.discs(level)
     center, reach = centers[points], radii[points]
-    cost = np.minimum(problem.cost[points], 2 * budget) if budget else np.ones(len(points))
+    cost = np.minimum(problem.cost[points], 2 * most_cost) if most_cost else np.ones(len(points))
     window: Window | None = (0.0, 0.0)
     if problem.turns:
         # Each of two points that lie across the part from each other allows the other a narrow arc.
-        narrow = np.flatnonzero(reach <= max(problem.lever / 4, reach.min() * 4))
+        narrow = np.flatnonzero(reach <= max(problem.rms_radius / 4, reach.min() * 4))
         measured = problem.measured[points[narrow]]
         around = np.argsort(np.angle(measured - measured.mean()))
         pairs = len(around) // 2
@@ -51,7 +51,7 @@ def enclose(problem: Problem, points: Indexes, budget: float, level: float, angl
         whole = (room >= product) | (np.abs(middle) + half >= math.pi)
         low, high = np.where(whole, -math.pi, middle - half), np.where(whole, math.pi, middle + half)
         weight, possible = np.minimum(cost[one], cost[other]), room >= 0
-        need = float(weight.sum()) - budget
+        need = float(weight.sum()) - most_cost
         window = (-math.pi, math.pi) if need <= _slack(weight) else _voted(low, high, weight * possible, need)
         if window is None:
             return None
@@ -59,11 +59,11 @@ def enclose(problem: Problem, points: Indexes, budget: float, level: float, angl
     assert window is not None
     forms = problem.position[points]
     shifts = center - evaluate(forms, State(sum(window) / 2, 0j))
-    reach = reach + levers(forms) * min((window[1] - window[0]) / 2, 2.0)
+    reach = reach + turn_rates(forms) * min((window[1] - window[0]) / 2, 2.0)
     shift, half_size = problem.fixed_shift, 0j
     for axis in problem.axes:
         along = shifts.real if axis == 1 else shifts.imag
-        span = _voted(along - reach, along + reach, cost, float(cost.sum()) - budget)
+        span = _voted(along - reach, along + reach, cost, float(cost.sum()) - most_cost)
         if span is None:
             return None
         shift, half_size = shift + axis * sum(span) / 2, half_size + axis * (span[1] - span[0]) / 2

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.align.fit.problem import Problem, Rework, evaluate, levers
-from workbench.align.fit.watch import Watch
+from workbench.align.fit.budget import Budget
+from workbench.align.fit.problem import Problem, Rework, evaluate, turn_rates
 from workbench.align.proof.domain import Domain
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane
@@ -138,8 +138,8 @@ class Families:
     `barred` stands for an infinite cost, so that costs can be subtracted.
     """
 
-    def __init__(self, problem: Problem, watch: Watch, level: float, barred: float) -> None:
-        self.problem, self.watch, self.barred = problem, watch, barred
+    def __init__(self, problem: Problem, budget: Budget, level: float, barred: float) -> None:
+        self.problem, self.budget, self.barred = problem, budget, barred
         self.origins = origins = np.flatnonzero(problem.is_origin)
         self.main = len(origins)
         self.headed = np.full(problem.count + 1, self.main)  # The family that a point is the origin of.
@@ -158,20 +158,25 @@ class Families:
         np.add.at(centers, self.family, problem.measured)
         centers /= np.bincount(self.family)
         arm = problem.measured - centers[self.family]
-        forms = np.vstack((np.column_stack((arm, 1j * arm, -problem.hub, 0 * arm)), problem.position - problem.hook))
-        self.forms, self.levers = np.ascontiguousarray(forms.T), levers(forms)  # Below a new hole, then an old one.
+        forms = np.vstack(
+            (np.column_stack((arm, 1j * arm, -problem.zone_center, 0 * arm)), problem.position - problem.anchor)
+        )
+        self.forms, self.turn_rates = (
+            np.ascontiguousarray(forms.T),
+            turn_rates(forms),
+        )  # Below a new hole, then an old one.
         self.center_forms = problem.position_forms(centers[:-1])
         disc_centers, reach = (np.append(values, 0) for values in problem.discs(level))
         self.disc_centers, self.reach = disc_centers[origins], reach[origins]
-        self.snug_forms, self.loose_forms = self.center_forms - problem.hook[origins], self.center_forms.copy()
-        self.loose_forms[:, 2] -= disc_centers[problem.origin[origins]] + problem.hub[origins]
+        self.snug_forms, self.loose_forms = self.center_forms - problem.anchor[origins], self.center_forms.copy()
+        self.loose_forms[:, 2] -= disc_centers[problem.origin[origins]] + problem.zone_center[origins]
         self.loose_reach = reach[problem.origin[origins]]
 
     def whole(self, domain: Domain) -> Boxes:
         """One slab with one box of each sort, and every pair open."""
         count, middle, turn = self.main, domain.middle, (domain.window[1] - domain.window[0]) / 2
         new_center = evaluate(self.center_forms, middle) - self.disc_centers
-        new_half = (levers(self.center_forms) * min(turn, 2.0) + self.reach) * (1 + 1j) + domain.half
+        new_half = (turn_rates(self.center_forms) * min(turn, 2.0) + self.reach) * (1 + 1j) + domain.half
         family = np.concatenate((np.arange(count + 1), np.arange(count)))
         points = np.argsort(self.family, kind="stable")
         points = np.concatenate((points, points[self.family[points] < count]))
@@ -215,8 +220,8 @@ class Families:
         """How far the open points move within a slab by its angle, and within a box by its shift."""
         if not len(boxes.open_box):
             return 0.0, 0.0
-        lever = float(self.levers[self._slots(boxes)].mean())
-        return lever * boxes.turn, float(boxes.half[self._divisible(boxes)].view(float).max(initial=0.0))
+        rms_radius = float(self.turn_rates[self._slots(boxes)].mean())
+        return rms_radius * boxes.turn, float(boxes.half[self._divisible(boxes)].view(float).max(initial=0.0))
 
     def _divisible(self, boxes: Boxes) -> Flags:
         divisible = np.zeros(len(boxes.slab), dtype=bool)
@@ -250,7 +255,7 @@ class Families:
         offsets = (turned + self.forms[2][slot])[:, None] + centers[:, box]
         errors = problem.errors(offsets.reshape(len(angle) * len(centers), len(box)), point)
         bound = self.bound[point]
-        play = self.levers[slot] * turn + np.abs(half)[box]
+        play = self.turn_rates[slot] * turn + np.abs(half)[box]
         out = errors > bound + play
         lost = boxes.lost + _sums(out * self.own_cost[point], box, count)
         alive = np.tile(real, (len(angle), 1)) & (lost <= limit)
@@ -300,7 +305,7 @@ class Families:
         for flags, forms, reach in ((snug, self.snug_forms, 0.0), (loose, self.loose_forms, self.loose_reach[family])):
             p, q, k, m = forms[family].T
             offsets = p * cos + q * sin + k + m * shift - boxes.center[new]
-            play = levers(forms)[family] * boxes.turn + np.abs(m * half + boxes.half[new]) + reach
+            play = turn_rates(forms)[family] * boxes.turn + np.abs(m * half + boxes.half[new]) + reach
             errors = problem.errors(offsets, self.origins[family])
             flags[new] = errors <= self.new_bound[self.origins[family]] + play
         return snug & loose, loose
@@ -335,7 +340,7 @@ class Families:
             strict=True,
         )
         for box, pair, families in levels:
-            self.watch.spend(0)
+            self.budget.spend(0)
             slab, family, stays = boxes.slab[box], boxes.family[box], boxes.stays[box]
             total[box] += below[stays.astype(np.intp), slab, family]
             holder = boxes.forced_box[pair]

@@ -8,7 +8,7 @@ from workbench.align.fit.minimax import ACTIVE
 from workbench.align.fit.problem import Case, Problem, Rework, State
 from workbench.align.proof.certify import Finding, examine, fit
 from workbench.align.proof.domain import enclose
-from workbench.align.search.ledger import Ledger
+from workbench.align.search.search_state import SearchState
 from workbench.core.arrays import Flags, Indexes
 
 _WITNESSES = 400  # On a large part, conflicts are sought among this many points, those nearest to their bounds.
@@ -18,9 +18,9 @@ _WORK = 1_500_000
 _TRIMMING_WORK = 100_000
 
 
-def explain(ledger: Ledger, rework: Rework, state: State) -> Iterator[frozenset[int]]:
+def explain(search_state: SearchState, rework: Rework, state: State) -> Iterator[frozenset[int]]:
     """For each point of `rework`, a conflict between it and points that stay, the quickest to find first."""
-    problem, watch = ledger.problem, ledger.watch
+    problem, budget = search_state.problem, search_state.budget
     if not (problem.turns or problem.axes or problem.is_origin.any()):  # Nothing can bring such a point in.
         yield from (frozenset((point,)) for point in rework)
         return
@@ -30,15 +30,15 @@ def explain(ledger: Ledger, rework: Rework, state: State) -> Iterator[frozenset[
     witnesses = np.argsort(-errors, kind="stable")[: min(_WITNESSES, problem.count - len(rework))]
     unexplained = []
     for point in sorted(rework):
-        watch.spend(30)
+        budget.spend(30)
         partner = _too_near_or_far(problem, point, witnesses)
         if partner is None:
             unexplained.append(point)
         else:
             yield frozenset((point, partner))
-    began = watch.work
+    began = budget.work
     for point in unexplained:
-        if watch.work > began + _WORK:
+        if budget.work > began + _WORK:
             return
         near = np.zeros(problem.count, dtype=bool)
         near[witnesses] = True
@@ -46,22 +46,22 @@ def explain(ledger: Ledger, rework: Rework, state: State) -> Iterator[frozenset[
         for others in (near, stay) if len(witnesses) == _WITNESSES else (stay,):
             staying = others.copy()
             staying[point] = True
-            known = ledger.fitted.get(rework - {point})
-            members = conflict_among(ledger, staying, state, frozenset(known.active) if known else None, point)
+            known = search_state.fitted.get(rework - {point})
+            members = conflict_among(search_state, staying, state, frozenset(known.active) if known else None, point)
             if members is not None:
-                yield trimmed(ledger, members, state, point) if watch.work < began + _TRIMMING_WORK else members
+                yield trimmed(search_state, members, state, point) if budget.work < began + _TRIMMING_WORK else members
                 break
 
 
-def explain_scrap(ledger: Ledger, state: State) -> Iterator[frozenset[int]]:
+def explain_scrap(search_state: SearchState, state: State) -> Iterator[frozenset[int]]:
     """Conflicts that share no point, until they cost more than is allowed."""
-    problem = ledger.problem
+    problem = search_state.problem
     staying, cost = np.ones(problem.count, dtype=bool), 0.0
     for _ in range(_MOST_FOR_SCRAP):
-        members = conflict_among(ledger, staying, state) if cost <= ledger.allowed else None
+        members = conflict_among(search_state, staying, state) if cost <= search_state.allowed else None
         if members is None:
             return
-        members = trimmed(ledger, members, state)
+        members = trimmed(search_state, members, state)
         yield members
         costs = problem.cost[list(members)]
         staying[list(members)] = np.isinf(costs)
@@ -105,35 +105,39 @@ def _case(problem: Problem, staying: Flags) -> Case | None:
     return problem.case_of(staying, moved, lenient=True, unbound=top)
 
 
-def _clash(ledger: Ledger, members: frozenset[int], state: State) -> bool:
+def _clash(search_state: SearchState, members: frozenset[int], state: State) -> bool:
     """True if it is proven that `members` cannot all stay."""
-    problem = ledger.problem
+    problem = search_state.problem
     points = np.array(sorted(members), dtype=np.intp)
     staying = np.zeros(problem.count, dtype=bool)
     staying[points] = True
     case = _case(problem, staying)
     if case is None or not members:
         return False
-    known = fit(problem, case, state, ledger.watch)
+    known = fit(problem, case, state, search_state.budget)
     if known.value <= problem.noise:
         return False
     domain = enclose(problem, points, 0.0, 0.0, known.angle)
-    return domain is None or examine(problem, case, known, domain, 0.0, ledger.watch).blamed is not None
+    return domain is None or examine(problem, case, known, domain, 0.0, search_state.budget).blamed is not None
 
 
 def conflict_among(
-    ledger: Ledger, staying: Flags, state: State, guess: frozenset[int] | None = None, first: int | None = None
+    search_state: SearchState,
+    staying: Flags,
+    state: State,
+    guess: frozenset[int] | None = None,
+    first: int | None = None,
 ) -> frozenset[int] | None:
     """A conflict among the points `staying` (n,), if there is one. `guess` and `first` are likely members."""
-    problem = ledger.problem
+    problem = search_state.problem
 
     def members(blamed: frozenset[int]) -> frozenset[int]:
-        points = {point for point in ledger.suspects(blamed) if staying[point]}
-        while problem.options.anchor == "measured" and (more := ledger.suspects(frozenset(points)) - points):
+        points = {point for point in search_state.suspects(blamed) if staying[point]}
+        while problem.options.anchor == "measured" and (more := search_state.suspects(frozenset(points)) - points):
             points |= more
         return frozenset(points)
 
-    if guess and _clash(ledger, members(guess), state):
+    if guess and _clash(search_state, members(guess), state):
         return members(guess)
     if not staying.any():
         return None
@@ -143,26 +147,30 @@ def conflict_among(
         if not problem.can_move(len(moved)):
             return None
         case = problem.case_of(staying, moved)
-    known = fit(problem, case, state, ledger.watch)
+    known = fit(problem, case, state, search_state.budget)
     active = members(frozenset(case.model.point[known.rows[known.weights > ACTIVE]].tolist()))
     if known.value <= problem.noise:
         return None
-    if _clash(ledger, active, problem.state(case, known)):
+    if _clash(search_state, active, problem.state(case, known)):
         return active
     # The active points alone fit at some far pose. The proof over all poses names the points that rule it out.
-    anchor = int(staying.argmax()) if first is None else first
-    domain = enclose(problem, np.array([anchor]), 0.0, 0.0, known.angle)
-    finding = Finding(known, False) if domain is None else examine(problem, case, known, domain, 0.0, ledger.watch)
+    fixed = int(staying.argmax()) if first is None else first
+    domain = enclose(problem, np.array([fixed]), 0.0, 0.0, known.angle)
+    finding = (
+        Finding(known, False) if domain is None else examine(problem, case, known, domain, 0.0, search_state.budget)
+    )
     if finding.blamed is None:
         return None
-    wider = members(finding.blamed | {anchor})
-    return wider if problem.options.anchor == "aligned" or _clash(ledger, wider, state) else None
+    wider = members(finding.blamed | {fixed})
+    return wider if problem.options.anchor == "aligned" or _clash(search_state, wider, state) else None
 
 
-def trimmed(ledger: Ledger, members: frozenset[int], state: State, first: int | None = None) -> frozenset[int]:
+def trimmed(
+    search_state: SearchState, members: frozenset[int], state: State, first: int | None = None
+) -> frozenset[int]:
     """`members` without those that the conflict can do without."""
-    last = ledger.watch.work + _TRIMMING_WORK
+    last = search_state.budget.work + _TRIMMING_WORK
     for point in sorted(members - {first}) if len(members) > 3 else []:
-        if ledger.watch.work < last and _clash(ledger, members - {point}, state):
+        if search_state.budget.work < last and _clash(search_state, members - {point}, state):
             members -= {point}
     return members

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from workbench.align.fit.lexicographic import lexicographic_fit
 from workbench.align.fit.minimax import Solution
 from workbench.align.fit.problem import Problem, Rework, State, evaluate
-from workbench.align.fit.settle import settle
 from workbench.align.placement import place
 from workbench.align.proof.certify import fit
 from workbench.align.search.stages import ALTERNATIVES, Search
@@ -17,12 +17,12 @@ _FAR = 20  # Typical tolerances, between two poses that are not one and the same
 
 def break_tie(search: Search, sets: list[Rework]) -> tuple[Rework, State]:
     """Of the first of `sets` and those that are as good, take the one with lower next errors, then shorter moves."""
-    ledger, problem = search.ledger, search.problem
-    lowest = ledger.fitted[sets[0]].error + 2 * problem.noise
+    search_state, problem = search.search_state, search.problem
+    lowest = search_state.fitted[sets[0]].error + 2 * problem.noise
     tied = (
-        (rework, settle(problem, ledger.case(rework), _nearest_fit(search, rework), search.watch))
+        (rework, lexicographic_fit(problem, search_state.case(rework), _nearest_fit(search, rework), search.budget))
         for rework in sets[: ALTERNATIVES + 1]
-        if ledger.fitted[rework].error <= lowest
+        if search_state.fitted[rework].error <= lowest
     )
     best = next(tied)
     for other in tied:
@@ -34,8 +34,8 @@ def break_tie(search: Search, sets: list[Rework]) -> tuple[Rework, State]:
 
 def _nearest_fit(search: Search, rework: Rework) -> Solution:
     """The set's best fit, unless that lies in far lobes for no gain. Then the fit in the near ones."""
-    problem, fitted = search.problem, search.ledger.fitted[rework]
-    state, case = fitted.state, search.ledger.case(rework)
+    problem, fitted = search.problem, search.search_state.fitted[rework]
+    state, case = fitted.state, search.search_state.case(rework)
     starts = []
     if problem.lobed.any():
         if _apart(problem, state, search.least_squares) and _apart(problem, state, search.robust_pose):
@@ -45,7 +45,7 @@ def _nearest_fit(search: Search, rework: Rework) -> Solution:
             moves = problem.shifts(case, state) - problem.shifts(case, bare)
             starts += [bare] if np.abs(moves).max() > _FAR * problem.scale else []
     for start in starts:
-        solution = fit(problem, case, start, search.watch)
+        solution = fit(problem, case, start, search.budget)
         if solution.value <= min(fitted.error + 2 * problem.noise, problem.noise):
             return solution
     return fitted.solution

@@ -10,7 +10,7 @@ from workbench.align.datums.motion import Rigid
 from workbench.align.part import layout_of
 from workbench.core.arrays import Floats
 from workbench.core.plane import cross, dot, pairs, vectors
-from workbench.drawing.align.lens import Lens
+from workbench.drawing.align.magnification import Magnification
 from workbench.drawing.shapes import DatumSymbols, joined
 
 _HALF_CIRCLE = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 13))
@@ -39,7 +39,7 @@ def edge_lines(part: Part) -> Floats:
     return joined([pairs(np.array(_drawn_ends(datum.edge, part))) for datum in part.datums if datum.edge])
 
 
-def edge_points(part: Part, frames: Mapping[str, Rigid], lens: Lens) -> Floats:
+def edge_points(part: Part, frames: Mapping[str, Rigid], magnification: Magnification) -> Floats:
     """The measured points of the edges that have a pose in `frames`, with their distances from the edge magnified."""
     places = [np.zeros(0, dtype=complex)]
     for datum in part.datums:
@@ -47,7 +47,9 @@ def edge_points(part: Part, frames: Mapping[str, Rigid], lens: Lens) -> Floats:
             start, _, along = _ends(datum.edge)
             points = vectors(np.array(datum.edge.points[:: len(datum.edge.points) // _MOST_EDGE_POINTS + 1]))
             offsets = pose.turn * points + pose.shift - start
-            across = np.clip(lens.factor * cross(along, offsets), -2 * lens.room, 2 * lens.room)
+            across = np.clip(
+                magnification.factor * cross(along, offsets), -2 * magnification.room, 2 * magnification.room
+            )
             places.append(start + along * (dot(along, offsets) + 1j * across))
     return pairs(np.concatenate(places))
 
@@ -60,7 +62,7 @@ def slot_outlines(part: Part, centers: Floats) -> Floats:
     return joined(rings)
 
 
-def datum_symbols(part: Part, lens: Lens, sizes: Floats) -> DatumSymbols:
+def datum_symbols(part: Part, magnification: Magnification, sizes: Floats) -> DatumSymbols:
     """One on each edge, and on the lowest feature of each other datum. `sizes` are the half widths of the zones."""
     rows, feet, outward, names = layout_of(part).rows, [], [], []
     for datum in part.datums:
@@ -69,11 +71,15 @@ def datum_symbols(part: Part, lens: Lens, sizes: Floats) -> DatumSymbols:
             feet.append(start + _ALONG_EDGE * (end - start))
             outward.append(-1j * along)
         elif datum.features:
-            row = min((rows[name] for name in datum.features), key=lambda row: lens.centers[row, 1])
-            slot, away, reach = part.points[row].slot, -1j, max(lens.factor * float(sizes[row]), 0.15 * lens.room)
+            row = min((rows[name] for name in datum.features), key=lambda row: magnification.centers[row, 1])
+            slot, away, reach = (
+                part.points[row].slot,
+                -1j,
+                max(magnification.factor * float(sizes[row]), 0.15 * magnification.room),
+            )
             if slot:
                 away, reach = -1j * direction(slot.angle_nom), max(reach, slot.width / 2)
-            feet.append(complex(*lens.centers[row]) + reach * away)
+            feet.append(complex(*magnification.centers[row]) + reach * away)
             outward.append(away)
         names += [datum.name] * (not datum.face)
     return DatumSymbols(pairs(np.array(feet, dtype=complex)), pairs(np.array(outward, dtype=complex)), names)

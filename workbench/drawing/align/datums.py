@@ -24,7 +24,7 @@ from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane, pairs, vectors
 from workbench.drawing.align.control_frames import control_frame, stacked
 from workbench.drawing.align.datum_features import edge_points, slot_outlines
-from workbench.drawing.align.lens import Lens, circles, half_widths, lens_among, outlines
+from workbench.drawing.align.magnification import Magnification, circles, half_widths, magnification_for, outlines
 from workbench.drawing.align.part import MOST_DETAILED, PartDrawing, Posed
 from workbench.drawing.shapes import (
     Areas,
@@ -46,12 +46,12 @@ _FRAME_ROOM = 0.1  # Of the part's height, for each line of feature control fram
 
 @dataclass(frozen=True, eq=False)
 class PosedZones(Posed):
-    """Also one entry a zone, as offsets from its row's origin: its hub, and its point less its place along its slot.
+    """Also one entry a zone, as offsets from its row's origin: its center, and its point less its place along its slot.
 
     `frames` has the pose of each requirement, and `failing` the numbers of the callouts that are not met.
     """
 
-    hubs: Plane
+    zone_centers: Plane
     tips: Plane
     zone_allowances: Floats
     frames: tuple[Rigid, ...]
@@ -61,8 +61,10 @@ class PosedZones(Posed):
         assert isinstance(other, PosedZones)
         between = super().toward(other, share)
         assert isinstance(between, PosedZones)
-        hubs, tips = (old + share * (new - old) for old, new in ((self.hubs, other.hubs), (self.tips, other.tips)))
-        return replace(between, hubs=hubs, tips=tips)
+        zone_centers, tips = (
+            old + share * (new - old) for old, new in ((self.zone_centers, other.zone_centers), (self.tips, other.tips))
+        )
+        return replace(between, zone_centers=zone_centers, tips=tips)
 
 
 class ZoneGrip(NamedTuple):
@@ -72,7 +74,7 @@ class ZoneGrip(NamedTuple):
     """
 
     callout: int | None
-    hub: complex
+    zone_center: complex
     outward: complex
     place: complex
 
@@ -85,7 +87,7 @@ class DatumDrawing(PartDrawing):
         study: AlignStudy,
         units: str | None,
         result: Alignment | None = None,
-        lens: Lens | None = None,
+        magnification: Magnification | None = None,
         focus: int | None = None,
     ) -> None:
         part, options = study.part, study.options
@@ -96,7 +98,7 @@ class DatumDrawing(PartDrawing):
         self._kinds = [frame_kind(part, group[0].datums) for group in self.groups]
         self._gather_zones(study)
         self._choose_homes(study)
-        super().__init__(study, units, result if result and self._has_poses(result) else None, lens)
+        super().__init__(study, units, result if result and self._has_poses(result) else None, magnification)
 
     def _gather_zones(self, study: AlignStudy) -> None:
         """`zones` has those of all requirements, with their gauges. Its `callout` counts in `applied`."""
@@ -146,7 +148,7 @@ class DatumDrawing(PartDrawing):
         """False for the result of an earlier study with other requirements."""
         return len({callout.requirement for callout in result.callouts}) == len(self.groups)
 
-    # The lens
+    # The magnification
 
     @cached_property
     def sizes(self) -> Floats:
@@ -155,11 +157,11 @@ class DatumDrawing(PartDrawing):
         np.maximum.at(sizes, zones.hole[self.shown], halves[self.shown])
         return sizes
 
-    def _suited_lens(self) -> Lens:
+    def _suited_magnification(self) -> Magnification:
         nominal = self.layout.nominal_near(self.layout.offset)
         # The zones of a lower segment lie within those of the upper, and must still be seen.
         share = 0.2 if self.focus is None and any(each.composite for each in self.applied) else 0.11
-        return lens_among(pairs(self.features.drawn), nominal, self.sizes, self._to_scale, share)
+        return magnification_for(pairs(self.features.drawn), nominal, self.sizes, self._to_scale, share)
 
     # Poses
 
@@ -190,12 +192,14 @@ class DatumDrawing(PartDrawing):
         zones, (turns, shifts) = self.zones.redrilled(new), np.array(frames).T
         # Each zone in its own requirement's frame, and then in the frame of its row.
         turn, shift, home = turns[self.owner], shifts[self.owner], self.home[zones.hole]
-        hubs = zones.hub + np.where(zones.follows, turn * zones.origin_measured + shift, zones.origin_measured)
-        errors = zones.errors((turn * zones.measured + shift - hubs) * zones.facing.conj())
+        zone_centers = zones.zone_center + np.where(
+            zones.follows, turn * zones.origin_measured + shift, zones.origin_measured
+        )
+        errors = zones.errors((turn * zones.measured + shift - zone_centers) * zones.facing.conj())
         errors[np.abs(errors) <= 2 * self.layout.noise] = 0.0
         anchors = features.drawn - vectors(self.layout.nominal_near(self.layout.offset))
-        anchors[zones.hole[self._special]] = (hubs - zones.hub)[self._special]
-        hubs = turns[home] * (hubs - shift) / turn + shifts[home] - anchors[zones.hole]
+        anchors[zones.hole[self._special]] = (zone_centers - zones.zone_center)[self._special]
+        zone_centers = turns[home] * (zone_centers - shift) / turn + shifts[home] - anchors[zones.hole]
         tips = turns[home] * zones.measured + shifts[home] - anchors[zones.hole] - self._along_slots
         worst, counted = np.full(len(anchors), -np.inf), self.shown | ~np.isin(zones.hole, zones.hole[self.shown])
         np.maximum.at(worst, zones.hole[counted], errors[counted])
@@ -203,7 +207,9 @@ class DatumDrawing(PartDrawing):
             turns[self.home] * places + shifts[self.home] - anchors for places in (features.measured, new.centers)
         )
         allowances = self.layout.bonus / 2 * ~new.moved - self.study.options.guard
-        return PosedZones(pairs(old), pairs(after), worst, new.moved, allowances, hubs, tips, zones.allowance, frames)
+        return PosedZones(
+            pairs(old), pairs(after), worst, new.moved, allowances, zone_centers, tips, zones.allowance, frames
+        )
 
     def _new_holes(self, redrilled: Mapping[str, Position], frames: Sequence[Rigid]) -> NewHoles:
         rows = self.rows_of(list(redrilled))
@@ -231,14 +237,14 @@ class DatumDrawing(PartDrawing):
         return along
 
     def inside(self, offsets: Floats, posed: Posed) -> Flags:
-        near = np.hypot(*(offsets - self.lens.nominal).T) <= self.sizes
+        near = np.hypot(*(offsets - self.magnification.nominal).T) <= self.sizes
         special = np.isin(self.rows, self.zones.hole[self._special])
         return np.where(special, super().inside(offsets, posed), near)
 
     # Shapes
 
     def _places(self, offsets: Plane, rows: Indexes) -> Plane:
-        return vectors(self.lens.seen(pairs(offsets), rows))
+        return vectors(self.magnification.seen(pairs(offsets), rows))
 
     def _rings(self, chosen: Flags, posed: Posed, bonus: bool = True) -> Floats:
         """The outlines of the zones `chosen`, each once."""
@@ -247,15 +253,15 @@ class DatumDrawing(PartDrawing):
         allowances = allowances if bonus else np.minimum(allowances, -self.study.options.guard)
         chosen = chosen & self._distinct
         centers, halves = (
-            self._places(posed.hubs, zones.hole),
-            self.lens.factor * np.maximum(zones.inradius + allowances, 0),
+            self._places(posed.zone_centers, zones.hole),
+            self.magnification.factor * np.maximum(zones.inradius + allowances, 0),
         )
         round_, strips = chosen & self._round & ~self._special, chosen & self._strip
-        lengths = np.where(zones.end[strips] == 0, 1.15 * self.lens.room, np.abs(zones.end[strips]))
+        lengths = np.where(zones.end[strips] == 0, 1.15 * self.magnification.room, np.abs(zones.end[strips]))
         corners = halves[strips, None] * (1, 1, -1, -1) + 1j * lengths[:, None] * (-1, 1, 1, -1)
         boxes = centers[strips, None] + zones.facing[strips, None] * corners
         rows = zones.hole[chosen & self._special]
-        own = outlines(self.layout, self.lens, posed.allowances - self.layout.bonus / 2 * (not bonus), rows)
+        own = outlines(self.layout, self.magnification, posed.allowances - self.layout.bonus / 2 * (not bonus), rows)
         return np.concatenate(
             [circles(pairs(centers[round_]), halves[round_]), joined(boxes.view(float).reshape(-1, 4, 2)), own]
         )
@@ -274,7 +280,7 @@ class DatumDrawing(PartDrawing):
         zones, soft = self.zones, self.shown & ~self.zones.hard
         lower = np.array([each.composite for each in self.applied])[zones.callout]
         shapes: list[Shape] = [
-            Lines(slot_outlines(self.study.part, self.lens.centers), Ink.FAINT),
+            Lines(slot_outlines(self.study.part, self.magnification.centers), Ink.FAINT),
             Areas(self._rings(soft & ~lower, posed), Ink.ZONE, 0.13, legend="Tolerance zone"),
             Areas(self._rings(soft & lower, posed), Ink.SECOND, 0.2, legend="Lower segment"),
             Areas(self._rings(self.shown & zones.hard, posed), Ink.THIRD, 0.13, legend="Play on the gauge"),
@@ -286,7 +292,7 @@ class DatumDrawing(PartDrawing):
         return [
             *shapes,
             Areas(with_bonus, Ink.ZONE, 0.22, outline=False, legend="Without its bonus"),
-            Markers(edge_points(self.study.part, frames, self.lens), "plus", Ink.THIRD, 8, "Point on an edge"),
+            Markers(edge_points(self.study.part, frames, self.magnification), "plus", Ink.THIRD, 8, "Point on an edge"),
             *self._ends(posed),
         ]
 
@@ -297,8 +303,8 @@ class DatumDrawing(PartDrawing):
         chosen &= (zones.end != 0) | ~posed.redrilled[zones.hole]
         rows = zones.hole[chosen]
         centers = vectors(self.seen(posed, posed.after)[0])[rows]
-        leans = self.lens.factor * (posed.tips[chosen] - offsets[rows])
-        leans *= np.minimum(1, 2 * self.lens.room / np.maximum(np.abs(leans), 1e-300))
+        leans = self.magnification.factor * (posed.tips[chosen] - offsets[rows])
+        leans *= np.minimum(1, 2 * self.magnification.room / np.maximum(np.abs(leans), 1e-300))
         tips = pairs(centers + leans + self._along_slots[chosen])
         return [
             Lines(joined(np.stack([pairs(centers), tips], axis=1)), Ink.PLAIN),
@@ -321,7 +327,7 @@ class DatumDrawing(PartDrawing):
         return super().measured_scene(note or "Seated on its datums, not yet aligned." * ("tied" in self._kinds))
 
     def _shoulders(self) -> Floats:
-        reach = np.maximum(0.72 * self.sizes, 0.08 * self.lens.room / self.lens.factor)
+        reach = np.maximum(0.72 * self.sizes, 0.08 * self.magnification.room / self.magnification.factor)
         special = np.isin(self.rows, self.zones.hole[self._special])
         return np.where(special[:, None], super()._shoulders(), reach[:, None])
 
@@ -353,15 +359,15 @@ class DatumDrawing(PartDrawing):
         for numbers in self.frames(posed):
             frames.append(control_frame(self._callouts(numbers), [self._ink_of(number, posed) for number in numbers]))
             rows = self.applied[numbers[0]].rows
-            top = rows[(self.lens.centers[rows] @ (-0.2, 1.0)).argmax()]
-            leaders.append(self.lens.centers[top] + (0, self.lens.factor * self.sizes[top]))
+            top = rows[(self.magnification.centers[rows] @ (-0.2, 1.0)).argmax()]
+            leaders.append(self.magnification.centers[top] + (0, self.magnification.factor * self.sizes[top]))
         return ControlFrames(np.reshape(leaders, (-1, 2)), frames)
 
     def _annotations(self, posed: Posed) -> list[Shape]:
         return [*super()._annotations(posed), self.control_frames(posed)]
 
     def _extent(self) -> Bounds:
-        slots = slot_outlines(self.study.part, self.lens.centers)
+        slots = slot_outlines(self.study.part, self.magnification.centers)
         left, bottom, right, top = bounds_of(np.concatenate([np.reshape(super()._extent(), (2, 2)), slots]))
         segments = [len(frame) for frame in self.frames(self.as_measured)]
         lines = sum(max(segments[first : first + 2]) for first in range(0, len(segments), 2))
@@ -380,12 +386,17 @@ class DatumDrawing(PartDrawing):
         for zone in np.flatnonzero(
             (zones.hole == row) & self.shown & self._distinct & ~zones.hard & ~self._special
         ).tolist():
-            applied, hub = self.applied[zones.callout[zone]], complex(posed.hubs[zone])
+            applied, zone_center = self.applied[zones.callout[zone]], complex(posed.zone_centers[zone])
             reach = max(float(zones.high[zone, R if self._round[zone] else X] + posed.zone_allowances[zone]), 0.0)
             for side in (1, 1j, -1, -1j) if self._round[zone] else (1, -1):
                 outward = complex(side * zones.facing[zone])
                 grips.append(
-                    ZoneGrip(None if applied.own else order.index(applied.name), hub, outward, hub + reach * outward)
+                    ZoneGrip(
+                        None if applied.own else order.index(applied.name),
+                        zone_center,
+                        outward,
+                        zone_center + reach * outward,
+                    )
                 )
         return grips
 
@@ -397,10 +408,10 @@ def drawing_of(
     study: AlignStudy,
     units: str | None,
     result: Alignment | None = None,
-    lens: Lens | None = None,
+    magnification: Magnification | None = None,
     focus: int | None = None,
 ) -> PartDrawing:
     """The drawing that suits the part. `result` is its alignment, if that is known."""
     if has_callouts(study.part, study.options):
-        return DatumDrawing(study, units, result, lens, focus)
-    return PartDrawing(study, units, result, lens)
+        return DatumDrawing(study, units, result, magnification, focus)
+    return PartDrawing(study, units, result, magnification)

@@ -15,7 +15,7 @@ from workbench.align.result import Position
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.figures import titled
 from workbench.drawing.align.datum_features import datum_symbols, edge_lines
-from workbench.drawing.align.lens import Lens, half_widths, lens_among, outlines
+from workbench.drawing.align.magnification import Magnification, half_widths, magnification_for, outlines
 from workbench.drawing.shapes import (
     Areas,
     Arrows,
@@ -57,20 +57,24 @@ class Posed:
 
 
 class PartDrawing:
-    """`lens` may be an earlier study's, so that a region that is being dragged moves, and not its point."""
+    """`magnification` may be an earlier study's, so that a region that is being dragged moves, and not its point."""
 
     def __init__(
-        self, study: AlignStudy, units: str | None, result: Alignment | None = None, lens: Lens | None = None
+        self,
+        study: AlignStudy,
+        units: str | None,
+        result: Alignment | None = None,
+        magnification: Magnification | None = None,
     ) -> None:
         """`result` is the alignment, if known. It tells which lobe of an X-R or Y-R region to show."""
         self.study, self.units, self.layout = study, units, layout_of(study.part)
         self._result = result
         self.rows: Indexes = np.arange(len(self.layout.names))
-        self.lens = lens or self._suited_lens()
+        self.magnification = magnification or self._suited_magnification()
 
-    def _suited_lens(self) -> Lens:
+    def _suited_magnification(self) -> Magnification:
         placed = place(self.study.part, self.study.options, self._result.pose if self._result else Pose())
-        return lens_among(placed.drawn, placed.nominals - placed.anchors, self.sizes, self._to_scale)
+        return magnification_for(placed.drawn, placed.nominals - placed.anchors, self.sizes, self._to_scale)
 
     @cached_property
     def sizes(self) -> Floats:
@@ -88,7 +92,7 @@ class PartDrawing:
 
     @cached_property
     def symbols(self) -> DatumSymbols:
-        return datum_symbols(self.study.part, self.lens, self.sizes)
+        return datum_symbols(self.study.part, self.magnification, self.sizes)
 
     def posed_by(self, found: Alignment | Trial) -> Posed:
         return self._placed(found.pose, found.redrilled)
@@ -107,7 +111,7 @@ class PartDrawing:
     @cached_property
     def _reach(self) -> Floats:
         """How far from its center a point may be drawn: well outside its zone, but not across the sheet."""
-        return np.maximum(2.5 * self.lens.factor * self.sizes, 2.2 * self.lens.room)
+        return np.maximum(2.5 * self.magnification.factor * self.sizes, 2.2 * self.magnification.room)
 
     def inside(self, offsets: Floats, posed: Posed) -> Flags:
         """Whether each of `offsets` (n, 2) lies in its row's zone."""
@@ -115,11 +119,11 @@ class PartDrawing:
 
     def seen(self, posed: Posed, offsets: Floats) -> tuple[Floats, Flags]:
         """Where `offsets` are drawn, and which were pulled in. A point within tolerance never is."""
-        away = self.lens.seen(offsets) - self.lens.centers
+        away = self.magnification.seen(offsets) - self.magnification.centers
         length = np.hypot(away[:, 0], away[:, 1])
         far = (length > self._reach) & ~self.inside(offsets, posed)
         away[far] *= (self._reach[far] / length[far])[:, None]
-        return self.lens.centers + away, far
+        return self.magnification.centers + away, far
 
     @cached_property
     def _lies_askew(self) -> bool:
@@ -131,19 +135,21 @@ class PartDrawing:
         return self._extent()
 
     def _extent(self) -> Bounds:
-        reach = np.maximum(1.2 * self.lens.factor * self.sizes, 0.9 * self.lens.room)[:, None]
+        reach = np.maximum(1.2 * self.magnification.factor * self.sizes, 0.9 * self.magnification.room)[:, None]
         lobes = self.outlines(np.flatnonzero(self.layout.mirror.any(axis=1)))  # They can be far longer than wide.
         # The same for every scene, so that the view holds still while the search is played.
         states = [self.posed_by(self._result)] if self._result else []
         states += [] if states and self._lies_askew else [self.as_measured]
         holes = [self.seen(posed, posed.holes)[0] for posed in states]
-        held = np.concatenate([self.lens.centers - reach, self.lens.centers + reach, lobes, self._to_scale, *holes])
+        held = np.concatenate(
+            [self.magnification.centers - reach, self.magnification.centers + reach, lobes, self._to_scale, *holes]
+        )
         left, bottom, right, top = bounds_of(held)
         letters = self.symbols.xy + _SYMBOL_ROOM * max(right - left, top - bottom) * self.symbols.outward
         return bounds_of(np.concatenate([[(left, bottom), (right, top)], letters]))
 
     def outlines(self, rows: Indexes, posed: Posed | None = None) -> Floats:
-        return outlines(self.layout, self.lens, (posed or self.as_measured).allowances, rows)
+        return outlines(self.layout, self.magnification, (posed or self.as_measured).allowances, rows)
 
     def measured_scene(self, note: str = "") -> Scene:
         note = note or "As measured, not aligned." + (" It lay far from the drawing's frame." * self._lies_askew)
@@ -160,7 +166,7 @@ class PartDrawing:
                 Markers(was[moved], "ring", Ink.FAINT, 7, self.before_legend),
             ]
         faulty = self.rows_of([name for name in result.size_faults if name in self.layout.rows])
-        faults = Markers(self.lens.centers[faulty], "ring", Ink.WARN, 22, "Size out of limits")
+        faults = Markers(self.magnification.centers[faulty], "ring", Ink.WARN, 22, "Size out of limits")
         return self._scene(posed, under, [*self._points(posed), faults], "")
 
     @property
@@ -203,7 +209,7 @@ class PartDrawing:
         shapes: list[Shape] = [Areas(self.outlines(self.rows, posed), Ink.ZONE, 0.13, legend="Tolerance region")]
         if len(self.rows) <= MOST_DETAILED:
             with_bonus = np.flatnonzero((self.layout.bonus > 0) & ~posed.redrilled)
-            stated = outlines(self.layout, self.lens, posed.allowances - self.layout.bonus / 2, with_bonus)
+            stated = outlines(self.layout, self.magnification, posed.allowances - self.layout.bonus / 2, with_bonus)
             shapes.append(Areas(stated, Ink.ZONE, 0.22, outline=False, legend="Without its bonus"))
         return shapes
 
@@ -214,21 +220,21 @@ class PartDrawing:
         return _shoulders(self.layout)
 
     def _scene(self, posed: Posed, under: Sequence[Shape], over: Sequence[Shape], note: str) -> Scene:
-        layout, lens = self.layout, self.lens
+        layout, magnification = self.layout, self.magnification
         shapes: list[Shape] = [Lines(self.outline, Ink.FAINT), Lines(edge_lines(self.study.part), Ink.PLAIN, 1.6)]
         if len(self.rows) <= MOST_DETAILED:
             hung = np.flatnonzero(layout.origin >= 0)
-            ties = joined(np.stack([lens.centers[layout.origin[hung]], lens.centers[hung]], axis=1))
+            ties = joined(np.stack([magnification.centers[layout.origin[hung]], magnification.centers[hung]], axis=1))
             shapes.append(Lines(ties, Ink.FAINT, 0.6, dashed=True, legend="To its origin"))
         shapes += self._zone_shapes(posed)
-        corners = lens.centers + lens.factor * self._shoulders()
+        corners = magnification.centers + magnification.factor * self._shoulders()
         marked = posed.redrilled | (posed.errors > 0)
         flagged, others = ([layout.names[row] for row in self.rows[rows].tolist()] for rows in (marked, ~marked))
         labels = [
             Labels(corners[marked], flagged, Ink.BAD, gap=4, bold=True, backed=len(self.rows) > _FEW, most=_FEW),
             Labels(corners[~marked], others, gap=4, most=_FEW),
         ]
-        scale = scale_note("Regions and deviations", lens.factor)
+        scale = scale_note("Regions and deviations", magnification.factor)
         axes = (titled("x", self.units), titled("y", self.units))
         return Scene(
             [*shapes, *under, *over, *self._annotations(posed), *labels],

@@ -59,9 +59,9 @@ class RegionDragger(QObject):
             self._canvas.set_handles(())
             return
         row, handles = rows[0], []
-        x, y = drawing.lens.nominal[row].tolist()
+        x, y = drawing.magnification.nominal[row].tolist()
         for held, at in _grips(drawing, posed, row):
-            place = drawing.lens.seen(np.array([at]), np.array([row]))[0].tolist()
+            place = drawing.magnification.seen(np.array([at]), np.array([row]))[0].tolist()
             outward = held.zone.outward if held.zone else complex(at[0] - x, at[1] - y)
             handles.append(Handle(held, place[0], place[1], cursor=_cursor(outward.real, outward.imag)))
         self._canvas.set_handles(handles)
@@ -73,7 +73,9 @@ class RegionDragger(QObject):
 
     def _offsets(self, drawing: PartDrawing, place: Point) -> np.ndarray:
         """(n, 2): a place on the canvas as each region sees it, from its origin and unmagnified."""
-        offsets: np.ndarray = drawing.lens.nominal + (place - drawing.lens.centers) / drawing.lens.factor
+        offsets: np.ndarray = (
+            drawing.magnification.nominal + (place - drawing.magnification.centers) / drawing.magnification.factor
+        )
         return offsets
 
     def _region_at(self, x: float, y: float) -> _Held | None:
@@ -81,9 +83,9 @@ class RegionDragger(QObject):
         if drawing is None or posed is None:
             return None
         offsets = self._offsets(drawing, (x, y))
-        same_lobe = (drawing.layout.nominal_near(offsets) == drawing.layout.nominal_near(drawing.lens.nominal)).all(
-            axis=1
-        )
+        same_lobe = (
+            drawing.layout.nominal_near(offsets) == drawing.layout.nominal_near(drawing.magnification.nominal)
+        ).all(axis=1)
         inside = np.flatnonzero(drawing.inside(offsets, posed) & same_lobe)
         if len(drawing.rows) > _MOST_LOOSE:
             inside = np.intersect1d(inside, selected_points(self._document)).astype(np.intp)
@@ -137,7 +139,7 @@ def _grips(drawing: PartDrawing, posed: Posed, row: int) -> list[tuple[_Held, Po
         ]
         if not drawing.has_own_grips(row):
             return found
-    x, y = drawing.lens.nominal[row].tolist()
+    x, y = drawing.magnification.nominal[row].tolist()
     own = grips(drawing.study.part.points[row].region, (x, y), float(posed.allowances[row]))
     return found + [(_Held(row, grip), at) for grip, at in own]
 

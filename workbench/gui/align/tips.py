@@ -1,12 +1,12 @@
-"""What the canvas tells of a hole under the mouse."""
+"""What the canvas tells of a hole or a trial under the mouse."""
 
 import math
 from collections.abc import Iterator
 
-from workbench.align import Alignment
+from workbench.align import Alignment, Trial
 from workbench.core.figures import brief, with_unit
 from workbench.drawing.align.part import PartDrawing
-from workbench.drawing.align.tree import signed_error
+from workbench.drawing.align.tree import signed_error, trial_name
 from workbench.reports.align import words
 from workbench.reports.align.report import share_used
 
@@ -39,3 +39,10 @@ def _callout_lines(result: Alignment, name: str) -> Iterator[str]:
             yield f"Callout {callout.name}: {position}{unshifted}"
         for play in (play for play in callout.gauge if play.point == name):
             yield f"Callout {callout.name}: {brief(play.used)} of the play of {brief(play.play)} is used"
+
+
+def trial_tip(trial: Trial, count: int, units: str | None) -> str:
+    held = f"Held by {words.holes(trial.active, 6)}." if trial.active else ""
+    error = f"Worst error {with_unit(signed_error(trial.max_error), units)}."
+    outcome = "The rest fit." if trial.max_error <= 0 else held
+    return f"Trial {trial.number + 1:,} of {count:,}: {trial_name(trial, 6)}\n{error} {outcome}"

@@ -11,23 +11,22 @@ from PySide6.QtWidgets import QComboBox, QSplitter
 from workbench.align import Alignment, Callout, Datum, Step, align_with
 from workbench.align.part import layout_of
 from workbench.core.arrays import Indexes
-from workbench.core.figures import with_unit
 from workbench.core.words import counted
 from workbench.drawing.align.datums import DatumDrawing, drawing_of
-from workbench.drawing.align.lens import Lens
+from workbench.drawing.align.magnification import Magnification
 from workbench.drawing.align.part import PartDrawing, Posed
-from workbench.drawing.align.tree import signed_error, tree_places, tree_scene, trial_name
+from workbench.drawing.align.tree import tree_places, tree_scene
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.align.study import AlignStudy
 from workbench.gui.align.datum_commands import DatumCommands
 from workbench.gui.align.datum_dialog import DatumDialog
 from workbench.gui.align.dragging import RegionDragger
-from workbench.gui.align.film import Film
 from workbench.gui.align.growth import ask_for_growth
 from workbench.gui.align.patterns import PatternDialog
 from workbench.gui.align.picking import selected_points
+from workbench.gui.align.playback import Playback
 from workbench.gui.align.sketch import SIDE, Sketch, side_targets
-from workbench.gui.align.tips import point_tip
+from workbench.gui.align.tips import point_tip, trial_tip
 from workbench.gui.jobs import Job
 from workbench.gui.study.document import Document, RowKey, Solved
 from workbench.gui.study.view import StudyView
@@ -45,16 +44,16 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         super().__init__(document)
         self.drawing: PartDrawing | None = None
         self._posed: Posed | None = None
-        self._lens: Lens | None = None  # With the automatic factor.
-        self._searched: AlignStudy | None = None  # The study whose trials the film holds.
-        self._following = False  # True while the film keeps up with a running search by itself.
+        self._magnification: Magnification | None = None  # With the automatic factor.
+        self._searched: AlignStudy | None = None  # The study whose trials the playback holds.
+        self._following = False  # True while the playback keeps up with a running search by itself.
         self._followed_to: float | None = None
         self._tree_state: object = None
         self._focus: int | None = None  # The requirement that is shown alone.
         # In a drag, a quick answer is waited for, since drawing twice would only delay it.
         self._lag = QTimer(self, singleShot=True, interval=25)
         self._lag.timeout.connect(self._redraw)
-        self.canvas, self.tree, self.film = Canvas("The part"), Canvas("The search tree"), Film()
+        self.canvas, self.tree, self.playback = Canvas("The part"), Canvas("The search tree"), Playback()
         self.magnifier, self.snap = Magnifier(), SnapStep()
         self._dragger = RegionDragger(document, self.canvas, self.snap)
         self.datums = DatumCommands(self, document, self.canvas)
@@ -64,7 +63,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         self._splitter.addWidget(self.tree)
         self._splitter.setSizes([7000, 3000])
         self.body.addWidget(self._splitter, 1)
-        self.body.addWidget(self.film)
+        self.body.addWidget(self.playback)
 
         self.canvas.tip = self._point_tip
         self.canvas.picked.connect(self._pick)
@@ -73,7 +72,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         self.tree.tip = self._trial_tip
         self.tree.picked.connect(self._pick_trial)
         self.magnifier.changed.connect(self._redraw)
-        self.film.moved.connect(self._show)
+        self.playback.moved.connect(self._show)
         document.parsed.connect(self._take_study)
         document.solving.connect(self._begin_search)
         document.heard.connect(self._hear)
@@ -108,7 +107,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
 
     def shut_down(self) -> None:
         self.datums.close()
-        self.film.pause()
+        self.playback.pause()
         self._lag.stop()
 
     # The part
@@ -133,31 +132,31 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         study, answer, units = self.document.study, self._answer(), self.document.header.units
         self.grow.setEnabled(study is not None and not self.document.problems)
         if study is None or not self.document.draft.get("row"):
-            self.drawing = self._lens = None
+            self.drawing = self._magnification = None
         else:
             result = answer.result if answer else None
             if self.drawing is not None and len(self.drawing.study.part.callouts) != len(study.part.callouts):
-                self._lens = None  # Other zones want another scale.
-            if self._lens is None or not self.document.in_gesture:
-                self._lens = self._steadied(drawing_of(study, units, result, focus=self._focus).lens)
-                self.snap.suggest_for(self._lens.room / self._lens.factor / 2)
-            lens = replace(self._lens, factor=self.magnifier.suggest(self._lens.factor))
-            last, self.drawing = self.drawing, drawing_of(study, units, result, lens, self._focus)
+                self._magnification = None  # Other zones want another scale.
+            if self._magnification is None or not self.document.in_gesture:
+                self._magnification = self._steadied(drawing_of(study, units, result, focus=self._focus).magnification)
+                self.snap.suggest_for(self._magnification.room / self._magnification.factor / 2)
+            magnification = replace(self._magnification, factor=self.magnifier.suggest(self._magnification.factor))
+            last, self.drawing = self.drawing, drawing_of(study, units, result, magnification, self._focus)
             if last is not None and self.document.in_gesture:  # The view holds still, so this is not worked out anew.
                 self.drawing.bounds = last.bounds
         self._list_sets()
         self._show()
 
-    def _steadied(self, fresh: Lens) -> Lens:
-        """The old lens while it still serves, so that a region stays where it was dropped."""
-        old = self._lens
+    def _steadied(self, fresh: Magnification) -> Magnification:
+        """The old magnification while it still serves, so that a region stays where it was dropped."""
+        old = self._magnification
         if old is None or old.centers.shape != fresh.centers.shape or not 0.2 < fresh.factor / old.factor < 5:
             return fresh
         shift = max(np.abs(fresh.nominal - old.nominal).max(), np.abs(fresh.centers - old.centers).max())
         return old if shift * old.factor <= 3 * old.room else fresh
 
     def _show(self) -> None:
-        drawing, answer, film = self.drawing, self._answer(), self.film
+        drawing, answer, playback = self.drawing, self._answer(), self.playback
         self._show_search_panel()
         self.before.setEnabled(answer is not None)
         if drawing is not None and drawing.before_legend != self.before.text():
@@ -165,9 +164,9 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         if drawing is None:
             self._posed = None
             self.canvas.show_scene(Sketch(self.document.draft).scene())
-        elif film.position is not None and self._has_search():
-            index, share = film.frame()
-            trial, previous = film.trials[index], film.trials[max(index - 1, 0)]
+        elif playback.position is not None and self._has_search():
+            index, share = playback.frame()
+            trial, previous = playback.trials[index], playback.trials[max(index - 1, 0)]
             self._posed = drawing.posed_by(trial)
             if share < 1:
                 self._posed = drawing.posed_by(previous).toward(self._posed, share)
@@ -184,11 +183,11 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         self._show_selection()
 
     def _show_caption(self) -> None:
-        if self.drawing is None or not self._in_film():
+        if self.drawing is None or not self._in_playback():
             self.canvas.set_readout("")
             return
-        index, centers = self.film.frame()[0], self.drawing.lens.centers
-        struck = [self.drawing.layout.rows[name] for name in self.film.trials[index].redrilled]
+        index, centers = self.playback.frame()[0], self.drawing.magnification.centers
+        struck = [self.drawing.layout.rows[name] for name in self.playback.trials[index].redrilled]
         # The holes on trial count twice, since it is they that the caption speaks of.
         self.canvas.set_readout(self._trial_tip(index), np.concatenate([centers, centers[struck]]))
 
@@ -199,12 +198,14 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             return
         keys = [("row", row) for row in range(len(drawing.rows))]
         holes = Targets(keys, drawing.seen(posed, posed.holes)[0])
-        self.canvas.set_targets(holes, Targets(keys, drawing.lens.centers), side_targets(drawing.study.outline))
+        self.canvas.set_targets(
+            holes, Targets(keys, drawing.magnification.centers), side_targets(drawing.study.outline)
+        )
 
     def _show_selection(self) -> None:
         # The rows of a drawing that lags behind may no longer be the table's.
         drawing, posed = None if self.lags_behind() else self.drawing, self._posed
-        self._dragger.follow(None if self._in_film() else drawing, posed)
+        self._dragger.follow(None if self._in_playback() else drawing, posed)
         if drawing is None or posed is None:
             picked = Sketch(self.document.draft).places_of(
                 selected_points(self.document) if self.drawing is None else ()
@@ -238,7 +239,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         if focus == self._focus or self.document.in_gesture:
             self._show_selection()
         else:
-            self._focus, self._lens = focus, None
+            self._focus, self._magnification = focus, None
             self._redraw()
 
     def _pick(self, key: RowKey | None, adding: bool) -> None:
@@ -274,8 +275,8 @@ class AlignView(StudyView[AlignStudy, Alignment]):
     def _take_answer(self) -> None:
         if self._following:
             self._following = False
-            self.film.position = None
-            self.film.add(())
+            self.playback.position = None
+            self.playback.add(())
         self._redraw()
 
     def _add_pattern(self) -> None:
@@ -303,7 +304,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         if index and (solved := self.document.current) is not None:
             study, rework = solved.study, solved.result.alternatives[index - 1].rework
             work = partial(align_with, study.part, rework, study.options, found=solved.result)
-            self.film.go_to(None)
+            self.playback.go_to(None)
             self.document.run_errand(
                 "Fitting the other set.", Job(work, self.document.revise_result, partial(show_error, self))
             )
@@ -311,17 +312,17 @@ class AlignView(StudyView[AlignStudy, Alignment]):
     # The search
 
     def _begin_search(self) -> None:
-        self.film.reset()
+        self.playback.reset()
         self._searched, self._following = self.document.study, True
 
     def _hear(self, steps: list[Step]) -> None:
-        before = self.film.count
-        self.film.add(steps)
-        if self.film.count == before or self.document.in_gesture or not self._has_search():
+        before = self.playback.count
+        self.playback.add(steps)
+        if self.playback.count == before or self.document.in_gesture or not self._has_search():
             return
-        keeping_up = self.film.position is None or self.film.position == self._followed_to
+        keeping_up = self.playback.position is None or self.playback.position == self._followed_to
         if keeping_up and self.search.isChecked() and self._keeps_up():
-            self.film.position = self._followed_to = len(self.film.trials) - 1
+            self.playback.position = self._followed_to = len(self.playback.trials) - 1
             self._show()
 
     def _keeps_up(self) -> bool:
@@ -332,18 +333,18 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         fresh = self._searched is not None and document.study is not None and (document.busy or not document.outdated)
         return (
             fresh
-            and len(self.film.trials) > 1
+            and len(self.playback.trials) > 1
             and (self._searched is document.study or self._searched == document.study)
         )
 
-    def _in_film(self) -> bool:
-        return self.film.position is not None and self._has_search()
+    def _in_playback(self) -> bool:
+        return self.playback.position is not None and self._has_search()
 
     def _toggle_search(self) -> None:
-        self.film.go_to(None)
+        self.playback.go_to(None)
 
     def _show_search_panel(self) -> None:
-        film = self.film
+        playback = self.playback
         if self.document.in_gesture:  # The canvas must not change its size under the mouse.
             if self._tree_state is not None:
                 self._tree_state = None
@@ -352,30 +353,23 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             return
         ready = self._has_search() and (self._keeps_up() or not self._following)
         self.search.setEnabled(ready)
-        for widget in (self.tree, film):
+        for widget in (self.tree, playback):
             widget.setVisible(ready and self.search.isChecked())
-        current = film.frame()[0] if self._in_film() else None
-        state = (id(self._searched), film.count, current)
-        if self.tree.isVisibleTo(self) and film.trials and state != self._tree_state:
+        current = playback.frame()[0] if self._in_playback() else None
+        state = (id(self._searched), playback.count, current)
+        if self.tree.isVisibleTo(self) and playback.trials and state != self._tree_state:
             self._tree_state = state
-            # The tree grows as the film plays. When it is paused, every trial can be clicked.
-            shown = current + 1 if current is not None and film.playing else len(film.trials)
-            scene = tree_scene(film.trials, shown, current)
-            if film.count > len(film.trials):
-                scene = replace(scene, note=f"{len(film.trials)} of {counted(film.count, 'trial')} are shown.")
+            # The tree grows as the playback plays. When it is paused, every trial can be clicked.
+            shown = current + 1 if current is not None and playback.playing else len(playback.trials)
+            scene = tree_scene(playback.trials, shown, current)
+            if playback.count > len(playback.trials):
+                scene = replace(scene, note=f"{len(playback.trials)} of {counted(playback.count, 'trial')} are shown.")
             self.tree.show_scene(scene)
-            places = tree_places(film.trials)[:shown]
+            places = tree_places(playback.trials)[:shown]
             self.tree.set_targets(Targets(range(shown), places, np.add(places, (1000, 0))))
 
     def _pick_trial(self, index: int | None, _: bool) -> None:
-        self.film.go_to(index)
+        self.playback.go_to(index)
 
     def _trial_tip(self, index: int) -> str:
-        trial = self.film.trials[index]
-        error = with_unit(signed_error(trial.max_error), self.document.header.units)
-        outcome = (
-            "The rest fit." if trial.max_error <= 0 else f"Held by {words.holes(trial.active, 6)}." * bool(trial.active)
-        )
-        return (
-            f"Trial {trial.number + 1:,} of {self.film.count:,}: {trial_name(trial, 6)}\nWorst error {error}. {outcome}"
-        )
+        return trial_tip(self.playback.trials[index], self.playback.count, self.document.header.units)

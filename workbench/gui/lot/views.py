@@ -128,11 +128,11 @@ class LotViews(QTabWidget):
             self.aligned.show_scene(Scene(note=_NO_HOLES, axes=None))
             self.aligned.set_targets()
             return
-        lens = drawing_of(part.study, units, result).lens
-        lens = replace(lens, factor=self.part_magnifier.suggest(lens.factor))
-        drawing = drawing_of(part.study, units, result, lens)
+        magnification = drawing_of(part.study, units, result).magnification
+        magnification = replace(magnification, factor=self.part_magnifier.suggest(magnification.factor))
+        drawing = drawing_of(part.study, units, result, magnification)
         self.aligned.show_scene(drawing.aligned_scene(result))
-        self.aligned.set_targets(Targets(range(len(lens.centers)), lens.centers))
+        self.aligned.set_targets(Targets(range(len(magnification.centers)), magnification.centers))
 
     def _mark(self) -> None:
         """Ring the chosen part and hole wherever they show."""

@@ -11,7 +11,7 @@ from workbench.core.diagnostics import Outlet
 from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.drawing.align.datums import drawing_of
-from workbench.drawing.align.lens import half_widths
+from workbench.drawing.align.magnification import half_widths
 from workbench.files.align.study import AlignStudy
 from workbench.files.projection import SEEN_IN
 from workbench.reports.align import characteristics, words

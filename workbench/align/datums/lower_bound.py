@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.zones import Zones
-from workbench.align.fit.problem import Rework, levers
-from workbench.align.fit.watch import Watch
+from workbench.align.fit.budget import Budget
+from workbench.align.fit.problem import Rework, turn_rates
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane
 
@@ -58,7 +58,9 @@ class Cells:
         centers = np.array([[(low + high) / 2, *[0.0] * len(motion.axes)]])
         half = np.array([(high - low) / 2, *[fitter.extent] * len(motion.axes)])
         holes, none = np.unique(zones.hole), np.zeros((0, 0), dtype=bool)
-        whole = cls(fitter, zones, forms, levers(forms).max(axis=0), centers, half, holes, none, none, none, NOTHING)
+        whole = cls(
+            fitter, zones, forms, turn_rates(forms).max(axis=0), centers, half, holes, none, none, none, NOTHING
+        )
         return replace(whole, **whole._look(centers, half))
 
     def __len__(self) -> int:
@@ -97,7 +99,7 @@ class Cells:
                     )
         return {"lost": lost, "out": out, "open": unsafe & ~lost}
 
-    def divided(self, watch: Watch) -> "Cells":
+    def divided(self, budget: Budget) -> "Cells":
         """With the coarsest sides of every cell that has an open hole halved."""
         sides, divisible = self._sides(), self.divisible
         cut = sides >= _CUT_SHARE * sides.max()
@@ -106,8 +108,8 @@ class Cells:
             list(product(*([-size, size] if halved else [0.0] for size, halved in zip(half, cut, strict=True))))
         )
         centers = (self.centers[divisible, None] + steps).reshape(-1, len(half))
-        watch.spend(250 + len(centers) * (len(self.zones) + 20) / 50)
-        watch.cells += len(centers)
+        budget.spend(250 + len(centers) * (len(self.zones) + 20) / 50)
+        budget.cells += len(centers)
         flags, kept = self._look(centers, half), ~divisible
         flags = {name: np.vstack((getattr(self, name)[kept], values)) for name, values in flags.items()}
         return replace(self, centers=np.vstack((self.centers[kept], centers)), half=half, **flags)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.minimax import ACTIVE, Solution
 from workbench.align.fit.problem import Case, Problem, Rework, State
-from workbench.align.fit.watch import Watch
 from workbench.align.proof.certify import Finding, examine, fit
 from workbench.align.proof.domain import Domain
 from workbench.align.result import Bounds, Trial
@@ -31,14 +31,14 @@ class Fitted:
         return self.solution.value
 
 
-class Ledger:
+class SearchState:
     """While `ties` holds, the searches look for every cheapest set, and otherwise only for a cheaper one.
 
     `level` is the largest error that they accept. `doubt` is the cost of the cheapest set that they could not decide.
     """
 
-    def __init__(self, problem: Problem, watch: Watch) -> None:
-        self.problem, self.watch = problem, watch
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
         self.fitted: dict[Rework, Fitted] = {}
         self.cheapest: dict[Rework, None] = {}
         self.upper, self.lower, self.doubt = math.inf, 0.0, math.inf
@@ -71,13 +71,13 @@ class Ledger:
 
     def fit(self, rework: Rework, start: State) -> Fitted:
         if rework not in self.fitted:
-            self.record(rework, fit(self.problem, self.case(rework), start, self.watch))
+            self.record(rework, fit(self.problem, self.case(rework), start, self.budget))
         return self.fitted[rework]
 
     def examine(self, rework: Rework, start: State, domain: Domain) -> Finding:
         known = self.fit(rework, start).solution
-        self.watch.spend(100 + self.problem.count / 10)
-        finding = examine(self.problem, self.case(rework), known, domain, self.level, self.watch)
+        self.budget.spend(100 + self.problem.count / 10)
+        finding = examine(self.problem, self.case(rework), known, domain, self.level, self.budget)
         self.record(rework, finding.best)
         if not finding.fits and finding.blamed is None:
             self.doubt = min(self.doubt, self.problem.price(rework))
@@ -139,7 +139,7 @@ class Ledger:
 
     def show(self, rework: Rework, parent: Rework | None) -> None:
         """Report the fit of `rework` as a node of the tree, once."""
-        if rework in self._trials or self.watch.progress is SILENT:
+        if rework in self._trials or self.budget.progress is SILENT:
             return
         problem, fitted = self.problem, self.fitted[rework]
         self._trials[rework] = number = len(self._trials)
@@ -147,12 +147,12 @@ class Ledger:
         pose, redrilled = problem.pose(fitted.state), problem.redrilled(rework, fitted.state)
         error = self.error(rework)
         trial = Trial(number, above, problem.names(rework), pose, error, problem.names(fitted.active), redrilled)
-        self.watch.progress.report(trial)
+        self.budget.progress.report(trial)
 
     def tell(self) -> None:
         """Report the bounds when they have moved, and now and then while they have not."""
-        now = (self.lower, self.upper, self.watch.work // 100_000)
+        now = (self.lower, self.upper, self.budget.work // 100_000)
         if now != self._told and self.lower < math.inf:
             self._told = now
             upper = self.upper if self.cheapest else None
-            self.watch.progress.report(Bounds(self.lower, upper, self.watch.fits, self.watch.cells))
+            self.budget.progress.report(Bounds(self.lower, upper, self.budget.fits, self.budget.cells))

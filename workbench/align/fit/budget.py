@@ -13,7 +13,7 @@ class Stopped(Exception):
     """Unwinds a search that was cancelled or ran out of time. It never leaves the engine."""
 
 
-class Watch:
+class Budget:
     """`work` counts roughly in microseconds, but from sizes alone, so that budgets give the same answer anywhere."""
 
     def __init__(self, progress: Progress[Step], seconds: float = math.inf) -> None:

@@ -14,7 +14,7 @@ _ALONG_LOBE = (1 - np.cos(np.linspace(0, np.pi, 13))) / 2  # Closer at the ends,
 
 
 @dataclass(frozen=True, eq=False)
-class Lens:
+class Magnification:
     """Draws the position `nominal` (n, 2) from each point's origin at `centers` (n, 2), and enlarges about it.
 
     `room` is how large a zone may be drawn without running into its neighbors.
@@ -39,7 +39,9 @@ def half_widths(layout: Layout) -> Floats:
     return np.where(np.isinf(layout.low).all(axis=1), layout.high[:, R], bands) + layout.bonus / 2
 
 
-def lens_among(centers: Floats, nominal: Floats, sizes: Floats, others: Floats, share: float = 0.11) -> Lens:
+def magnification_for(
+    centers: Floats, nominal: Floats, sizes: Floats, others: Floats, share: float = 0.11
+) -> Magnification:
     """For zones of the half widths `sizes`, on a drawing that also holds the points `others`.
 
     A typical zone's radius is drawn as no more than that `share` of the drawing.
@@ -54,7 +56,7 @@ def lens_among(centers: Floats, nominal: Floats, sizes: Floats, others: Floats, 
     nearest = [apart.min() for gap in gaps if len(apart := gap[gap > 0])]
     room = min(0.45 * float(np.median(nearest)), share * span) if nearest else share * span or largest or 1.0
     factor = min(magnification(typical, room), magnification(largest, max(0.3 * span, room)))
-    return Lens(centers, nominal, factor, room)
+    return Magnification(centers, nominal, factor, room)
 
 
 def circles(centers: Floats, radii: Floats) -> Floats:
@@ -63,7 +65,7 @@ def circles(centers: Floats, radii: Floats) -> Floats:
     return joined(centers[:, None] + radii[:, None, None] * unit)
 
 
-def outlines(layout: Layout, lens: Lens, allowances: Floats, rows: Indexes) -> Floats:
+def outlines(layout: Layout, magnification: Magnification, allowances: Floats, rows: Indexes) -> Floats:
     """The regions of `rows` as rings, counterclockwise, with each bound moved outward by its allowance."""
     if not len(rows):
         return np.empty((0, 2))
@@ -73,29 +75,31 @@ def outlines(layout: Layout, lens: Lens, allowances: Floats, rows: Indexes) -> F
     rings = [np.empty((0, 2))]
 
     is_round = ~bounded.any(axis=1)
-    hubs = lens.seen(layout.hub[rows[is_round]], rows[is_round])
-    rings.append(circles(hubs, lens.factor * np.maximum(high[is_round, R], 0)))
+    zone_centers = magnification.seen(layout.zone_center[rows[is_round]], rows[is_round])
+    rings.append(circles(zone_centers, magnification.factor * np.maximum(high[is_round, R], 0)))
 
     boxes = bounded[:, :R].all(axis=1)
     upper = np.array([(False, False), (True, False), (True, True), (False, True)])
     if boxes.any():
-        rings.append(joined(lens.seen(np.where(upper, high[boxes, None, :R], low[boxes, None, :R]), rows[boxes])))
+        rings.append(
+            joined(magnification.seen(np.where(upper, high[boxes, None, :R], low[boxes, None, :R]), rows[boxes]))
+        )
 
     for axis in (0, 1):
         chosen = bounded[:, axis] & bounded[:, R]
         if chosen.any():
-            rings += _lobes(lens, rows[chosen], axis, low[chosen], high[chosen])
+            rings += _lobes(magnification, rows[chosen], axis, low[chosen], high[chosen])
     return np.concatenate(rings)
 
 
-def _lobes(lens: Lens, rows: Indexes, axis: int, low: Floats, high: Floats) -> list[Floats]:
-    """A strip across a ring: the lobe that the lens is on, and its mirror image where the two are joined."""
+def _lobes(magnification: Magnification, rows: Indexes, axis: int, low: Floats, high: Floats) -> list[Floats]:
+    """A strip across a ring: the lobe that the magnification is on, and its mirror image where the two are joined."""
     inner, outer = np.maximum(low[:, R, None], 0), np.maximum(high[:, R, None], 0)
     first, last = np.clip(low[:, axis, None], -outer, outer), np.clip(high[:, axis, None], -outer, outer)
     along = first + (last - first) * _ALONG_LOBE
     near, far = (np.sqrt(np.maximum(radius**2 - along**2, 0)) for radius in (inner, outer))
     ring = np.stack([np.hstack([along, along[:, ::-1]]), np.hstack([near, far[:, ::-1]])], axis=2)
-    side = np.where(lens.nominal[rows, 1 - axis] < 0, -1.0, 1.0)
+    side = np.where(magnification.nominal[rows, 1 - axis] < 0, -1.0, 1.0)
     lobes = []
     for signs, chosen in ((side, np.ones(len(rows), dtype=bool)), (-side, (near == 0).any(axis=1))):
         if not chosen.any():
@@ -103,5 +107,5 @@ def _lobes(lens: Lens, rows: Indexes, axis: int, low: Floats, high: Floats) -> l
         lobe = ring * np.column_stack([np.ones(len(rows)), signs])[:, None]
         # A mirror image, or x and y swapped, winds the other way.
         lobe = np.where(((signs < 0) != (axis == 1))[:, None, None], lobe[:, ::-1], lobe)
-        lobes.append(joined(lens.seen(lobe[chosen][:, :, :: 1 - 2 * axis], rows[chosen])))
+        lobes.append(joined(magnification.seen(lobe[chosen][:, :, :: 1 - 2 * axis], rows[chosen])))
     return lobes

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.align.fit.problem import Rework, State
 from workbench.align.proof.domain import Domain
 from workbench.align.search.boxes import Boxes, Costs, Families, Marks, rested, scrambled
-from workbench.align.search.ledger import Ledger
+from workbench.align.search.search_state import SearchState
 from workbench.align.search.tree import search_tree
 from workbench.core.arrays import Flags, Indexes
 
@@ -28,48 +28,50 @@ class _Batch:
     spent: float  # The work that it took to get here, of which as much again may go into finishing.
 
 
-def search_cells(ledger: Ledger, domain: Domain, tie_work: float) -> None:
-    """Find the cheapest sets in `domain`. After `tie_work`, clear `ledger.ties` and look only for cheaper ones."""
-    _Search(ledger, tie_work).run(domain)
+def search_cells(search_state: SearchState, domain: Domain, tie_work: float) -> None:
+    """Find the cheapest sets in `domain`. After `tie_work`, give up on ties and look only for cheaper ones."""
+    _Search(search_state, tie_work).run(domain)
 
 
 class _Search:
-    def __init__(self, ledger: Ledger, tie_work: float) -> None:
-        self.ledger, self.problem, self.watch = ledger, ledger.problem, ledger.watch
-        self.families = Families(self.problem, self.watch, ledger.level, 2 * ledger.limit + ledger.usual_cost)
-        self.last_tie = self.watch.work + tie_work
+    def __init__(self, search_state: SearchState, tie_work: float) -> None:
+        self.search_state, self.problem, self.budget = search_state, search_state.problem, search_state.budget
+        self.families = Families(
+            self.problem, self.budget, search_state.level, 2 * search_state.limit + search_state.usual_cost
+        )
+        self.last_tie = self.budget.work + tie_work
         self.below: list[list[int]] = [[] for _ in range(self.families.main + 1)]
         for family, above in enumerate(self.families.above.tolist()):
             self.below[above].append(family)
         self.lowest: Rework | None = None
 
     def run(self, domain: Domain) -> None:
-        ledger = self.ledger
+        search_state = self.search_state
         stack = [_Batch(self.families.whole(domain), 0.0, 0.0)]
         # A search for a wider margin has nothing to do once it may not look at equally cheap sets.
-        while stack and (ledger.ties or ledger.level == 0):
-            ledger.raise_lower(min(batch.lower for batch in stack))
+        while stack and (search_state.ties or search_state.level == 0):
+            search_state.raise_lower(min(batch.lower for batch in stack))
             batch = stack.pop()
-            if batch.lower <= ledger.limit:
+            if batch.lower <= search_state.limit:
                 stack += sorted(self._advance(batch), key=lambda batch: -batch.lower)
 
     def _advance(self, batch: _Batch) -> list[_Batch]:
-        ledger, families, began = self.ledger, self.families, self.watch.work
-        self.watch.spend(self._division_work(batch.boxes))
-        boxes, costs = families.pruned(families.divided(batch.boxes, ledger.limit), ledger.limit)
-        self.watch.cells += len(boxes.slab)
-        spent = batch.spent + self.watch.work - began
+        search_state, families, began = self.search_state, self.families, self.budget.work
+        self.budget.spend(self._division_work(batch.boxes))
+        boxes, costs = families.pruned(families.divided(batch.boxes, search_state.limit), search_state.limit)
+        self.budget.cells += len(boxes.slab)
+        spent = batch.spent + self.budget.work - began
         if not len(boxes.slab):
             return []
-        limit, coarseness = ledger.limit, max(families.coarseness(boxes))
-        if ledger.level == 0:
+        limit, coarseness = search_state.limit, max(families.coarseness(boxes))
+        if search_state.level == 0:
             self._probe(boxes, costs)
-        if ledger.ties and ledger.cheapest and self.watch.work > self.last_tie:
+        if search_state.ties and search_state.cheapest and self.budget.work > self.last_tie:
             self._give_up_ties(boxes, costs)
-            if ledger.level:
+            if search_state.level:
                 return []
-        if ledger.limit < limit:
-            boxes, costs = families.pruned(boxes, ledger.limit)
+        if search_state.limit < limit:
+            boxes, costs = families.pruned(boxes, search_state.limit)
             if not len(boxes.slab):
                 return []
         finest = coarseness <= 10 * self.problem.noise
@@ -111,7 +113,7 @@ class _Search:
             parts = [(share < 0) | (share == number) for number in np.unique(share[family])]
         batches = []
         for part in parts:
-            smaller, its_costs = self.families.pruned(boxes.only(part), self.ledger.limit)
+            smaller, its_costs = self.families.pruned(boxes.only(part), self.search_state.limit)
             if (part & main).any() and len(smaller.slab):
                 batches += self._split(smaller, its_costs, spent / len(parts))
         return batches
@@ -121,14 +123,14 @@ class _Search:
 
     def _probe(self, boxes: Boxes, costs: Costs) -> None:
         """Try the set that is out at the most promising center, and the least set once division stops changing it."""
-        ledger = self.ledger
-        if costs.staying[:, -1].min() >= ledger.upper:
+        search_state = self.search_state
+        if costs.staying[:, -1].min() >= search_state.upper:
             return
         rework, start = self._pick(boxes, costs, likely=True)
-        ledger.dive(rework, start)
+        search_state.dive(rework, start)
         rework, start = self._pick(boxes, costs, likely=False)
         if rework == self.lowest:
-            ledger.dive(rework, start)
+            search_state.dive(rework, start)
         self.lowest = rework
 
     def _pick(self, boxes: Boxes, costs: Costs, likely: bool) -> tuple[Rework, State]:
@@ -155,35 +157,37 @@ class _Search:
 
     def _give_up_ties(self, boxes: Boxes, costs: Costs) -> None:
         """Fit a few more of the sets at hand, so that there are alternatives to show."""
-        ledger = self.ledger
-        if ledger.level == 0:
-            last = self.watch.work + 3 * _SAMPLED_TIES * ledger.fit_work
+        search_state = self.search_state
+        if search_state.level == 0:
+            last = self.budget.work + 3 * _SAMPLED_TIES * search_state.fit_work
             for rework, start in self._least_sets(boxes, costs):
-                if self.watch.work > last or len(ledger.cheapest) >= _SAMPLED_TIES:
+                if self.budget.work > last or len(search_state.cheapest) >= _SAMPLED_TIES:
                     break
                 if self.problem.can_fit(rework):
-                    ledger.fit(rework, start)
-        ledger.ties = False
+                    search_state.fit(rework, start)
+        search_state.ties = False
 
     def _finish(self, boxes: Boxes, costs: Costs, work: float, finest: bool) -> bool:
         """Let the tree decide the batch, if that takes no more than `work`."""
-        ledger, last = self.ledger, self.watch.work + work
+        search_state, last = self.search_state, self.budget.work + work
         main = np.flatnonzero(boxes.family == self.families.main)
         if not finest:
-            spare = np.floor((ledger.limit - costs.total[main]) / ledger.usual_cost)
+            spare = np.floor((search_state.limit - costs.total[main]) / search_state.usual_cost)
             distinct = np.unique(boxes.mark[main], return_index=True)[1]
-            if (3.0 ** np.minimum(spare[distinct], 30)).sum() * ledger.fit_work / 2 > work + ledger.fit_work:
+            if (
+                3.0 ** np.minimum(spare[distinct], 30)
+            ).sum() * search_state.fit_work / 2 > work + search_state.fit_work:
                 return False
         roots: dict[Rework, State] = {}
         for rework, start in self._least_sets(boxes, costs):
             roots.setdefault(rework, start)
-            if self.watch.work > last or len(roots) * ledger.fit_work / 4 > work + ledger.fit_work:
+            if self.budget.work > last or len(roots) * search_state.fit_work / 4 > work + search_state.fit_work:
                 return False
         center, half = boxes.center[main], boxes.half[main]
         low = complex((center - half).real.min(), (center - half).imag.min())
         high = complex((center + half).real.max(), (center + half).imag.max())
         window = float(boxes.angle.min()) - boxes.turn, float(boxes.angle.max()) + boxes.turn
-        return search_tree(ledger, roots, Domain(window, (low + high) / 2, (high - low) / 2), work=work)
+        return search_tree(search_state, roots, Domain(window, (low + high) / 2, (high - low) / 2), work=work)
 
     def _least_sets(self, boxes: Boxes, costs: Costs) -> Iterator[tuple[Rework, State]]:
         """Sets within the limit, such that every rework in the boxes contains one of them. They may repeat."""
@@ -210,7 +214,7 @@ class _Search:
             options.setdefault(family, []).append(box)
 
         def choose(box: int, pending: _Pending, chosen: _Chosen) -> tuple[_Pending, _Chosen]:
-            self.watch.spend(10)
+            self.budget.spend(10)
             mark, family, stays = int(boxes.mark[box]), int(boxes.family[box]), bool(boxes.stays[box])
             if mark not in lost:
                 lost[mark] = boxes.lost_in(box)
@@ -230,7 +234,7 @@ class _Search:
                 cost -= anew if forced else min(anew, costs.staying[slab, family])
                 for box in reversed(options.get(family, [])):
                     usable = not forced if boxes.stays[box] else costs.snug_box[box] or not snug
-                    if usable and cost + costs.total[box] <= self.ledger.limit:
+                    if usable and cost + costs.total[box] <= self.search_state.limit:
                         stack.append((cost + costs.total[box], *choose(box, rest, chosen)))
 
 

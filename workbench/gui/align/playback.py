@@ -1,4 +1,4 @@
-"""The search as a film: its real trials, thinned if they are many, with the controls of a player."""
+"""The search played back: its real trials, thinned if they are many, with the controls of a player."""
 
 from collections.abc import Iterable, Sequence
 
@@ -30,7 +30,7 @@ def thinned(trials: Sequence[Trial], most: int = MOST_TRIALS) -> list[Trial]:
     return [trials[index] for index in sorted(kept)]
 
 
-class Film(Player):
+class Playback(Player):
     """`position` counts trials: 2 is the third, and 1.5 is halfway there. None shows the answer."""
 
     def __init__(self) -> None:

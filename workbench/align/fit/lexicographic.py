@@ -9,29 +9,29 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.align.fit.budget import Budget
 from workbench.align.fit.minimax import ACTIVE, ANY_ANGLE, SHIFTS, Model, Solution, circling, descend, terms_at
 from workbench.align.fit.problem import Case, Problem, State, evaluate
-from workbench.align.fit.watch import Watch
 from workbench.core.arrays import Flags, Floats
 from workbench.core.plane import Plane
 
-_DEPENDENT = 1e-9  # An equation's remainder that is only rounding, as a share of a unit vector or of the lever.
+_DEPENDENT = 1e-9  # An equation's remainder that is only rounding, as a share of a unit vector or of the RMS radius.
 _SPARE_ROUNDS = 30  # Beyond one for each unknown. Some rounds only name a point whose error nothing can change.
 
 
-def settle(problem: Problem, case: Case, solution: Solution, watch: Watch) -> State:
+def lexicographic_fit(problem: Problem, case: Case, solution: Solution, budget: Budget) -> State:
     """The one state, among those as good as `solution`, that the rules for ties choose."""
-    freedom = Freedom(case.model, solution, problem.turns, watch)
+    freedom = Freedom(case.model, solution, problem.turns, budget)
     freedom.lower_errors(solution)
     if freedom.left:
         for points in (np.flatnonzero(~case.stay), np.flatnonzero(case.stay)):
             state = problem.state_at(case, freedom.angle, freedom.all_shifts())
-            offsets = evaluate(problem.position[points], state) - problem.hooks(points, state)
+            offsets = evaluate(problem.position[points], state) - problem.anchors(points, state)
             pulls = problem.offsets(points, case.moved, old_holes=True)
             # A redrilled origin moves to its new hole. Any other point is drawn toward its nominal.
             moved = np.isin(points, case.moved)
             pulls[moved] -= problem.offsets(points[moved], case.moved)
-            pulls[~moved, 2] -= (problem.nominal_near(offsets, points) - problem.hub[points])[~moved]
+            pulls[~moved, 2] -= (problem.nominal_near(offsets, points) - problem.zone_center[points])[~moved]
             freedom.shorten(pulls)
         freedom.straighten()
     shifts = freedom.all_shifts()
@@ -45,8 +45,8 @@ def settle(problem: Problem, case: Case, solution: Solution, watch: Watch) -> St
 class Freedom:
     """The case's terms are `basis @ terms`, for the terms of the unknowns that are left."""
 
-    def __init__(self, model: Model, solution: Solution, turns: bool, watch: Watch) -> None:
-        self.model, self.watch = model, watch
+    def __init__(self, model: Model, solution: Solution, turns: bool, budget: Budget) -> None:
+        self.model, self.budget = model, budget
         self.angle, self.shifts, self.turns = solution.angle, solution.shifts, turns
         self.basis = np.eye(SHIFTS + len(self.shifts))
 
@@ -105,18 +105,18 @@ class Freedom:
 
     def _descend(self, model: Model) -> Solution:
         window = ANY_ANGLE if self.turns else (self.angle, self.angle)
-        solution = descend(model, self.angle, self.shifts, self.watch, window)
+        solution = descend(model, self.angle, self.shifts, self.budget, window)
         self.angle, self.shifts = solution.angle, solution.shifts
         return solution
 
     def _moving(self, offsets: Plane) -> Flags:
         """Whether the unknowns that are left change each of `offsets` (k, terms)."""
         rates = np.abs(offsets)
-        moving: Flags = rates[:, SHIFTS:].sum(axis=1) + rates[:, :2].sum(axis=1) / self.model.lever > _DEPENDENT
+        moving: Flags = rates[:, SHIFTS:].sum(axis=1) + rates[:, :2].sum(axis=1) / self.model.rms_radius > _DEPENDENT
         return moving
 
     def _still(self) -> Flags:
-        """The rows whose value is settled: straight ones that only slide, and round ones that only circle their hub."""
+        """The rows whose value is fixed: straight ones that only slide, and round ones that only go round."""
         model = self.model
         changes = model.offsets.copy()
         straight = model.bend == 0
@@ -180,7 +180,7 @@ class Freedom:
             change -= change[:, column, None] * pivot
             equations -= equations[:, column, None] * pivot
             free[column] = False
-        turns = self.turns and bool(np.abs(equations[:, :2]).max(initial=0) <= _DEPENDENT * self.model.lever)
+        turns = self.turns and bool(np.abs(equations[:, :2]).max(initial=0) <= _DEPENDENT * self.model.rms_radius)
         if not turns:
             change[:, 2] += change[:, :2] @ terms[:2]
             change[:, :2] = 0.0
