@@ -2,6 +2,7 @@
 
 python installer/bootstrap.py run [ARGS]    the `workbench` command; with no ARGS, the window on a sample part
 python installer/bootstrap.py test [ARGS]   the tests; ARGS go to pytest
+python installer/bootstrap.py lowest [ARGS] the tests, with the lowest versions that pyproject.toml allows
 python installer/bootstrap.py lint          ruff, mypy and import-linter
 python installer/bootstrap.py build         the self-contained program and this system's installer, in dist/
 """
@@ -68,16 +69,16 @@ def install_system_packages(wanted: list[str], purpose: str) -> None:
     say(f"  sudo apt-get update && sudo {' '.join(install)}")
 
 
-def make_venv() -> None:
+def make_venv(folder: Path) -> None:
     try:
         import ensurepip  # noqa: F401
     except ImportError:  # Debian ships it in a package of its own.
         install_system_packages([f"python3.{sys.version_info.minor}-venv"], "Python's virtual environments")
-    say(f"Making {VENV}")
+    say(f"Making {folder}")
     try:
-        venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
+        venv.create(folder, with_pip=True, clear=True, symlinks=os.name != "nt")
     except (OSError, subprocess.CalledProcessError) as error:
-        raise SystemExit(f"Could not make {VENV}: {error}") from None
+        raise SystemExit(f"Could not make {folder}: {error}") from None
 
 
 def prepare(extra: str) -> None:
@@ -89,7 +90,7 @@ def prepare(extra: str) -> None:
     home, stamp = VENV / "made-in.stamp", VENV / f"{extra or 'run'}.stamp"
     # A virtual environment holds absolute paths, so one that was moved is made again.
     if not (Path(tool("python")).exists() and home.exists() and home.read_text(encoding="utf-8") == str(ROOT)):
-        make_venv()
+        make_venv(VENV)
         home.write_text(str(ROOT), encoding="utf-8")
     if stamp.exists() and stamp.read_text(encoding="utf-8") == digest:
         return
@@ -133,6 +134,28 @@ def test(arguments: list[str]) -> int:
     return subprocess.call([tool("python"), "-m", "pytest", *(arguments or ["-q", "-n", "auto"])], cwd=ROOT)
 
 
+def lowest_versions() -> list[str]:
+    """Each dependency, held at its lower bound."""
+    import tomllib  # Here, so that an older Python gets as far as the message about its version.
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return [requirement.replace(">=", "==") for requirement in project["dependencies"]]
+
+
+def lowest(arguments: list[str]) -> int:
+    """In an environment of its own. The oldest libraries have wheels only for the oldest Python that we support."""
+    install_system_packages(debian_packages(), "the window and reports")
+    folder = ROOT / "build" / "lowest"
+    make_venv(folder)
+    python = str(folder / Path(tool("python")).relative_to(VENV))
+    pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*pip, *lowest_versions(), "--editable", ".[test]"], cwd=ROOT, stdout=sys.stderr):
+        raise SystemExit("pip could not install the lowest versions: its message is above. Use Python 3.11.")
+    # Old libraries call what newer ones have deprecated, which is no fault of ours.
+    quiet = ["-W", "ignore::DeprecationWarning"]
+    return subprocess.call([python, "-m", "pytest", *quiet, *(arguments or ["-q", "-n", "auto"])], cwd=ROOT)
+
+
 def lint(_: list[str]) -> int:
     prepare("lint")
     checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
@@ -149,7 +172,7 @@ def build(_: list[str]) -> int:
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         raise SystemExit(f"Tolerance Workbench needs Python 3.11 or later. This is {sys.version.split()[0]}.")
-    commands = {"run": run, "test": test, "lint": lint, "build": build}
+    commands = {"run": run, "test": test, "lowest": lowest, "lint": lint, "build": build}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         say(__doc__)
         return 2

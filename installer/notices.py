@@ -16,7 +16,7 @@ Qt and PySide6 are used under the GNU LGPL, version 3, and GEOS under the GNU LG
 shared libraries in the folder _internal, and may be replaced there. Their makers publish their source code.
 """
 _LICENSE_NAMES = ("LICENSE", "LICENCE", "COPYING", "NOTICE")
-_DEBIAN_LICENSES = Path("/usr/share/common-licenses")
+_HERE = Path(__file__).resolve().parent
 
 
 def _needed(name: str, found: dict[str, Distribution]) -> dict[str, Distribution]:
@@ -52,7 +52,7 @@ def _python() -> Iterator[tuple[str, str]]:
 
 
 def _system_libraries(binaries: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """Debian's own notices, for its libraries that PyInstaller copied, and the licenses that they refer to."""
+    """Debian's own notices, for its libraries that PyInstaller copied."""
     if not shutil.which("dpkg-query"):
         return
     patterns = [f"*/{Path(path).name}" for path in binaries if path.startswith(("/lib", "/usr/lib"))]
@@ -60,12 +60,16 @@ def _system_libraries(binaries: Sequence[str]) -> Iterator[tuple[str, str]]:
     for name in sorted({line.split(":")[0] for line in search.stdout.splitlines()}):
         if (path := Path("/usr/share/doc", name, "copyright")).exists():
             yield name, _read(path)
-    for name in ("LGPL-3", "GPL-3", "LGPL-2.1", "Apache-2.0"):
-        if (path := _DEBIAN_LICENSES / name).exists():
-            yield f"The text of {name}", _read(path)
+
+
+def bundled_texts() -> Iterator[tuple[str, str]]:
+    """The font's notice, and the licenses that the others only refer to. Windows has no copy of them."""
+    yield "Workbench Sans, made from DejaVu Sans", _read(_HERE.parent / "resources" / "fonts" / "LICENSE.txt")
+    for path in sorted((_HERE / "licenses").glob("*.txt")):
+        yield f"The text of {path.stem}", _read(path)
 
 
 def notices(binaries: Sequence[str]) -> str:
     """`binaries` are the places that the program's shared libraries were copied from."""
-    sections = [*_python(), *_python_packages(), *_system_libraries(binaries)]
+    sections = [*_python(), *_python_packages(), *_system_libraries(binaries), *bundled_texts()]
     return "\n".join([_PREFACE, *(f"{'=' * 79}\n{title}\n{'=' * 79}\n{text}\n" for title, text in sections)])

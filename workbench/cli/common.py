@@ -11,6 +11,7 @@ from typing import Any
 
 from workbench.core.errors import InputError
 from workbench.core.figures import UNITS
+from workbench.core.words import printable
 from workbench.files.draft import Opened, with_value
 from workbench.files.header import TITLE_KEYS
 from workbench.files.study import write_study
@@ -60,7 +61,7 @@ def with_flags(opened: Opened, args: argparse.Namespace, options: Sequence[str] 
 
 
 def warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    print(f"warning: {printable(message)}", file=sys.stderr)
 
 
 def check_output_names(args: argparse.Namespace) -> None:

@@ -1,13 +1,13 @@
 """`workbench lot`: a verdict for each of many parts, and each hole's scatter, correction and capability."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from workbench.cli.align import add_fit_flags
 from workbench.cli.common import add_output_flags, deliver, with_flags
 from workbench.cli.importing import add_import_flags, request_of
 from workbench.cli.main import BAD_INPUT
+from workbench.cli.streams import print_error
 from workbench.cli.terminal import watched
 from workbench.core.errors import InputError
 from workbench.core.parallel import every_core
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     with watched(reports.progress) as progress:
         lot = run_lot(args.files, request_of(args), options, progress, args.workers or every_core(), args.units)
     for bad in lot.unreadable:
-        print(f"workbench: {bad.message}", file=sys.stderr)
+        print_error(bad.message)
     if lot.unreadable and not lot.parts and not lot.cancelled:
         return BAD_INPUT
     opened = with_flags(lot.opened, args)

@@ -1,7 +1,6 @@
 """The entry point: picks the command, and turns errors into one message and an exit status."""
 
 import argparse
-import io
 import multiprocessing
 import os
 import sys
@@ -10,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from workbench import __version__
+from workbench.cli.streams import is_closed_pipe, print_error, spell_out_missing_characters
 from workbench.core.errors import WorkbenchError, nearest_hint
 from workbench.core.words import capitalized
 
@@ -28,19 +28,20 @@ BAD_INPUT = 2
 def main(arguments: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # A legacy code page lacks ± and users' names.
-            stream.reconfigure(errors="replace")
+    spell_out_missing_characters()
     try:
         if arguments and arguments[0] in COMMANDS:
             return _run_command(arguments[0], arguments[1:])
         return _open_window(arguments)
     except WorkbenchError as error:
-        print(f"workbench: {error}", file=sys.stderr)
+        print_error(str(error))
         return BAD_INPUT
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+    except OSError as error:
+        if not is_closed_pipe(error, sys.platform):
+            raise
+        # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
 
@@ -52,6 +53,7 @@ def _run_command(name: str, arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(f"workbench {name}", description=summary, allow_abbrev=False)
     command.add_arguments(parser)
     status: int = command.run(parser.parse_args(arguments))
+    print(end="", flush=True)  # A closed pipe shows here, and not while Python shuts down.
     return status
 
 

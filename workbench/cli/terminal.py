@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from workbench.cli.streams import printable_lines
 from workbench.core.progress import Progress
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Verdict
 
@@ -22,7 +23,7 @@ _STYLES = {"good": "green", "warn": "yellow", "bad": "red", "neutral": ""}
 
 def _plain(text: str, style: str = "") -> Text:
     """A user's text is neither markup nor a terminal's control codes."""
-    return Text("".join(char if char.isprintable() or char == "\n" else " " for char in text), style)
+    return Text(printable_lines(text), style)
 
 
 def print_blocks(blocks: Sequence[Block]) -> None:

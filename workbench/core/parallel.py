@@ -175,7 +175,7 @@ def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl+C means.
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     function: Any = None
-    with suppress(EOFError, BrokenPipeError, ConnectionResetError):
+    with suppress(EOFError, OSError):  # The parent has gone. Each system has its own error for a closed pipe.
         pipe.send(None)
         while True:
             sent, batch = pipe.recv()

@@ -10,6 +10,8 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QImageWriter, QPaintDev
 from PySide6.QtSvg import QSvgGenerator
 
 from workbench.core.figures import decimals_for, figure, round_step
+from workbench.core.words import printable
+from workbench.drawing.fonts import FAMILY, SVG_FAMILIES
 from workbench.drawing.paint import Frame, paint_shapes, text_font
 from workbench.drawing.palette import Palette
 from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, Markers, Scene, Shape, has_any
@@ -157,9 +159,16 @@ def write_picture(path: Path, scene: Scene, size: QSize, palette: Palette, view:
         generator.setViewBox(QRectF(0, 0, size.width(), size.height()))
         generator.setResolution(96)
         _paint_picture(generator, scene, size, palette, view)
+        write_bytes(path, _portable_svg(bytes(buffer.data().data())))
     else:
         QImageWriter(buffer, b"png").write(figure_image(scene, size, palette, view))
-    write_bytes(path, bytes(buffer.data().data()))
+        write_bytes(path, bytes(buffer.data().data()))
+
+
+def _portable_svg(content: bytes) -> bytes:
+    """Qt copies a name's control characters into the XML, and names a font that only this program has."""
+    text = content.decode(errors="replace").replace(f'font-family="{FAMILY}"', f'font-family="{SVG_FAMILIES}"')
+    return "\n".join(map(printable, text.split("\n"))).encode()
 
 
 def _paint_picture(device: QPaintDevice, scene: Scene, size: QSize, palette: Palette, view: Bounds | None) -> None:

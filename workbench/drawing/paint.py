@@ -10,6 +10,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from workbench.core.arrays import Floats, Indexes
+from workbench.core.words import printable
+from workbench.drawing.fonts import FAMILY, load_fonts
 from workbench.drawing.gdt_symbols import SYMBOL_TEXT, frame_boxes, paint_datums, paint_frame, paint_leader
 from workbench.drawing.palette import Palette
 from workbench.drawing.shapes import (
@@ -86,7 +88,8 @@ class Frame:
 
 def text_font(size: int, bold: bool = False) -> QFont:
     """Unhinted and sized in pixels, so that text measures the same on every screen and printer."""
-    font = QFont()
+    load_fonts()
+    font = QFont(FAMILY)
     font.setPixelSize(size)
     font.setBold(bold)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
@@ -255,7 +258,7 @@ def _paint_labels(painter: QPainter, shape: Labels, frame: Frame, palette: Palet
     boxes = np.full((len(taken) + len(shown), 4), np.nan)
     boxes[: len(taken)] = np.reshape([box.getCoords() for box in taken], (-1, 4))
     for index, (x, y) in zip(shown.tolist(), pixels[shown].tolist(), strict=True):
-        text = metrics.elidedText(shape.texts[index], Qt.TextElideMode.ElideMiddle, 260)
+        text = metrics.elidedText(printable(shape.texts[index]), Qt.TextElideMode.ElideMiddle, 260)
         width = metrics.horizontalAdvance(text)
         left = x + across * (shape.gap + width / 2) - width / 2
         top = y + down * (shape.gap + height / 2) - height / 2 + (3 if across and down else 0)

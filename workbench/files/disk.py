@@ -40,6 +40,14 @@ def read_bytes(path: Path) -> tuple[bytes, Source]:
     return content, Source(path, hashlib.sha256(content).hexdigest())
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    """The disk is asked, since it may ignore case or know one file by two names."""
+    try:
+        return one.samefile(other)
+    except OSError:
+        return one.resolve() == other.resolve()
+
+
 @contextmanager
 def errors_prefixed_with(path: Path) -> Iterator[None]:
     """Put the file's name in front of any input error raised inside, once."""

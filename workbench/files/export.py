@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from workbench.core.errors import InputError
 from workbench.core.figures import decimals_for, figure
-from workbench.files.disk import write_bytes
+from workbench.files.disk import is_same_file, write_bytes
 
 Cells = Sequence[object]
 """Text, numbers, `Rounded` numbers and booleans. None and NaN are blank."""
@@ -59,7 +59,7 @@ def check_ending(path: Path) -> None:
 
 
 def spare_the_measurements(path: Path, sources: Iterable[Path]) -> None:
-    if path.resolve() in map(Path.resolve, sources):
+    if any(is_same_file(path, source) for source in sources):
         raise InputError(f"{path}: the measurements were read from this file. Export under another name.")
 
 

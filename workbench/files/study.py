@@ -15,6 +15,7 @@ import tomli_w
 from workbench.core import limits
 from workbench.core.diagnostics import Diagnostic, Setting
 from workbench.core.errors import InputError, refusal
+from workbench.core.words import printable
 from workbench.files.disk import errors_prefixed_with, read_bytes, write_bytes
 from workbench.files.draft import FORMAT, KINDS, Draft, Opened, table_in, unlisted
 from workbench.files.header import parse_header
@@ -116,7 +117,7 @@ def study_text(draft: Draft, typed: str | None = None) -> str:
 def write_study(path: Path, draft: Draft, typed: str | None = None, diagnostics: Sequence[Diagnostic] = ()) -> None:
     """The reader's `diagnostics` are kept, since a report that lacked them could mislead."""
     notes = unlisted(draft, diagnostics, "paper")
-    lines = ("".join(char if char.isprintable() else " " for char in note) for note in notes)
+    lines = map(printable, notes)
     head = "".join(f"{_NOTE}{line}\n" for line in lines)
     content = (head + study_text(draft, typed and _split_notes(typed)[1])).encode("utf-8")
     if len(content) > limits.FILE_BYTES:  # Millions of probe points take more room here than in their table.

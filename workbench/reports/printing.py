@@ -4,9 +4,10 @@ import sys
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QLocale, QMarginsF
-from PySide6.QtGui import QGuiApplication, QPagedPaintDevice, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QFontMetricsF, QGuiApplication, QPagedPaintDevice, QPageSize, QPainter, QPdfWriter
 
 from workbench.core.errors import WorkbenchError
+from workbench.drawing.paint import text_font
 from workbench.files.disk import write_bytes
 from workbench.reports.blocks import PIXELS_PER_MM, Report
 from workbench.reports.pages import lay_out
@@ -27,6 +28,8 @@ def page_size(paper: str | None) -> QPageSize:
 
 def paint_report(device: QPagedPaintDevice, report: Report, stamp: Stamp) -> None:
     """`device` must reach to the edges of its paper. Only the pages in its page ranges, if any, are painted."""
+    if not QFontMetricsF(text_font(11)).inFont("A"):
+        raise WorkbenchError("No font could be loaded, so the report would be blank. Install the program again.")
     scale = device.logicalDpiX() / 96
     width, height = (side / scale - 2 * _MARGIN for side in (device.width(), device.height()))
     ranges = device.pageRanges()
@@ -52,7 +55,8 @@ def paint_report(device: QPagedPaintDevice, report: Report, stamp: Stamp) -> Non
 def write_pdf(path: Path, report: Report, stamp: Stamp, paper: str | None = None) -> None:
     """`paper` is "a4" or "letter"; by default, what the system's region uses."""
     if QGuiApplication.instance() is None:
-        # Fonts need an application. Only on Linux does Qt's screenless platform find them, and only there is it needed.
+        # Fonts need an application. Only Linux may lack a screen, and only there does Qt's screenless platform find
+        # the system's fonts, which names in other scripts need.
         QGuiApplication(["workbench", *(("-platform", "offscreen") if sys.platform == "linux" else ())])
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)

@@ -7,6 +7,7 @@ from functools import cached_property
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QTextLayout, QTextOption
 
+from workbench.core.words import printable
 from workbench.drawing.paint import text_font
 from workbench.drawing.palette import PAPER
 from workbench.drawing.shapes import Ink
@@ -39,7 +40,7 @@ class Face:
         return self.metrics.horizontalAdvance(text)
 
     def wrap(self, text: str, width: float) -> list[str]:
-        text = " ".join(text.split())
+        text = " ".join(printable(text).split())
         if self.width(text) <= width:
             return [text]
         layout = QTextLayout(text, self.font)

@@ -16,6 +16,12 @@ from workbench.gui.shell.window import MainWindow
 
 # A worker that loops over small numpy calls starves repainting at Python's default of 5 ms.
 _SWITCH_SECONDS = 0.0002
+# Windows waits in whole milliseconds, rounded down, so a shorter wait for the interpreter would be a busy one.
+_WINDOWS_SWITCH_SECONDS = 0.0011
+
+
+def switch_seconds(platform: str) -> float:
+    return _WINDOWS_SWITCH_SECONDS if platform == "win32" else _SWITCH_SECONDS
 
 
 @contextmanager
@@ -29,7 +35,7 @@ def sharing_the_interpreter() -> Iterator[None]:
             gc.collect(due[-1])
 
     interval = sys.getswitchinterval()
-    sys.setswitchinterval(_SWITCH_SECONDS)
+    sys.setswitchinterval(switch_seconds(sys.platform))
     gc.disable()
     gc.freeze()  # What is loaded by now stays, and going over it again would cost a frame.
     timer = QTimer(interval=250)

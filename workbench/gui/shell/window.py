@@ -6,10 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence, QUndoGroup
-from PySide6.QtWidgets import QAbstractButton, QMainWindow, QMessageBox, QTabBar, QTabWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QMainWindow, QMessageBox, QTabBar, QTabWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.words import counted
+from workbench.drawing.fonts import with_symbols
+from workbench.files.disk import is_same_file
 from workbench.files.draft import Opened
 from workbench.files.study import is_study
 from workbench.gui.jobs import engines_paused
@@ -42,6 +44,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         apply_theme(setting("theme", "system"))
+        QApplication.setFont(with_symbols(QApplication.font()))
         self.setWindowIcon(icon("app", size=256))
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # It would offer to hide the toolbar.
@@ -164,7 +167,7 @@ class MainWindow(QMainWindow):
         """Each study gets a tab. Measured parts are opened together, since they may be a lot."""
         for path in filter(is_study, paths):
             for page in self.pages():
-                if isinstance(page, StudyPage) and (own := page.document.path) and own.resolve() == path.resolve():
+                if isinstance(page, StudyPage) and (own := page.document.path) and is_same_file(own, path):
                     self.tabs.setCurrentWidget(page)
                     break
             else:

@@ -282,8 +282,10 @@ class TableEditor(QWidget):
 
     def export(self, path: Path) -> None:
         """The whole table, under the names that its columns have in files."""
-        from workbench.files.export import write_table
+        from workbench.files.export import spare_the_measurements, write_table
 
+        source = self.document.opened.source
+        spare_the_measurements(path, [source.path] if source else [])
         used = self.model.keys_in_use
         keys = [column.key for column in self.spec.columns if column.result is None and column.key in used]
         write_table(path, keys, [[row.get(key) for key in keys] for row in self.spec.rows(self.document.draft)])
