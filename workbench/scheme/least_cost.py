@@ -16,6 +16,7 @@ from workbench.scheme.model import Stage
 _ACCURACY = 1e-7  # of the cost
 _SHARPENING = 30  # The barriers weigh this many times less in each round.
 _ROUNDS, _NEWTON_STEPS, _HALVINGS = 12, 60, 50  # Each is several times what is needed.
+_REFINEMENTS = 3
 _CENTERED = 1e-6  # the gain that Newton's step promises, below which a round is over
 # Of a tolerance. The barriers need room to stand in, also where only the very bounds will do.
 _BOUND_PLAY = 1e-8
@@ -169,6 +170,23 @@ def _minimum(
     return x
 
 
+def _solved(added: Floats, taken: Floats, right: Floats) -> Floats:
+    """The solution for the matrix `1 + added.T @ added - taken.T @ taken`.
+
+    There are far fewer limits than tolerances, so Woodbury's identity leaves only a small system. It loses digits as
+    the barriers sharpen, which solving again for what is left wins back.
+    """
+    rows = np.vstack([added, taken[taken.any(axis=1)]])
+    signs = np.where(np.arange(len(rows)) < len(added), 1.0, -1.0)
+    # Not `rows @ rows.T`, whose threads wait for one another far longer than the work takes on a busy computer.
+    small = np.diag(signs) + np.einsum("ik,jk->ij", rows, rows)
+    solution = np.zeros(len(right))
+    for _ in range(_REFINEMENTS):
+        left = right - solution - (signs * (rows @ solution)) @ rows
+        solution += left - np.linalg.solve(small, rows @ left) @ rows
+    return solution
+
+
 def _newton_step(problem: Problem, objective: Objective, weight: float, x: Floats) -> Floats | None:
     """A better point for `weight` times the objective plus the barriers. None where `x` is as good as any."""
     limits, below, above = problem.limits, x - problem.lower, problem.upper - x
@@ -180,10 +198,8 @@ def _newton_step(problem: Problem, objective: Objective, weight: float, x: Float
     gradient = weight * slopes - 1 / below + 1 / above + pushes.sum(axis=0)
     diagonal = weight * bends + 1 / below**2 + 1 / above**2 + (1 / (spare * roots)) @ limits.squares
     scale = diagonal**-0.5
-    pushes, flattening = pushes * scale, flattening * scale
-    hessian = np.eye(len(x)) + pushes.T @ pushes - flattening.T @ flattening
     try:
-        step = -scale * np.linalg.solve(hessian, scale * gradient)
+        step = -scale * _solved(pushes * scale, flattening * scale, scale * gradient)
     except np.linalg.LinAlgError:  # The barriers have become sharper than the numbers can show.
         return None
     promised = -float(gradient @ step)
