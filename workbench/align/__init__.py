@@ -11,6 +11,7 @@ from workbench.align.result import (
     Alternative,
     Bounds,
     CalloutResult,
+    Cause,
     DatumPlay,
     FeatureResult,
     Fit,
@@ -19,6 +20,7 @@ from workbench.align.result import (
     Step,
     Trial,
 )
+from workbench.align.temperature import at_20_degrees
 
 __all__ = [
     "XR",
@@ -29,6 +31,7 @@ __all__ = [
     "Bounds",
     "Callout",
     "CalloutResult",
+    "Cause",
     "Circle",
     "Datum",
     "DatumPlay",
@@ -50,5 +53,6 @@ __all__ = [
     "Unzoned",
     "align",
     "align_with",
+    "at_20_degrees",
     "least_growth",
 ]

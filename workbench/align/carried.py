@@ -18,7 +18,7 @@ def carried(part: Part, options: Options) -> list[Characteristic]:
         return []
     evaluated = set(_evaluated(part, options))
     sizes = {name: size for group in groups_of(part) for name, size in sizes_of(group).items()}
-    found = []
+    found, were_out = [], out_of_size_before_correction(part)
     for each, evaluated_as in part.record.characteristics:
         if each.status == "basic" and not each.is_toleranced:
             continue
@@ -26,8 +26,14 @@ def carried(part: Part, options: Options) -> list[Characteristic]:
             found.append(each)
         elif evaluated_as == "diameter" and each.status == "fail":
             size = sizes[each.feature]
-            found += [each] if size.in_limits and size.diameter == each.value else []
+            is_unedited = each.value is not None and size.diameter == each.value * part.record.factor
+            found += [each] if size.in_limits and is_unedited and each.feature not in were_out else []
     return found
+
+
+def out_of_size_before_correction(part: Part) -> frozenset[str]:
+    corrections = (group.record.correction for group in groups_of(part))
+    return frozenset[str]().union(*(each.out_of_size for each in corrections if each))
 
 
 def _evaluated(part: Part, options: Options) -> Iterator[tuple[str, str]]:

@@ -9,6 +9,7 @@ from workbench.align.datums.caveats import datum_caveats
 from workbench.align.part import MOTIONS, Options, Part, Point
 from workbench.align.regions import Circle, Nominal
 from workbench.align.result import Alignment
+from workbench.align.temperature import uncorrected
 from workbench.core.diagnostics import Diagnostic, Setting, blocker, caveat
 from workbench.core.words import listed
 from workbench.inspection import Characteristic
@@ -63,7 +64,11 @@ def caveats_of_group(part: Part, options: Options, found: Alignment) -> Iterator
         sentence = "A single hole always fits if the part may shift. Lock x, y and rotation to check its position."
         yield caveat("single-hole", sentence)
     names = disputed(part, found)
-    yield from _disputes(names, set(saved), set(unsure))
+    cured = _cured_by_correction(part, found, names, set(saved))
+    yield from _disputes([name for name in names if name not in cured], set(saved), set(unsure))
+    if cured:
+        sentence = "As measured, {holes} would be out. The pass rests on the correction to 20 °C."
+        yield caveat("correction-overrules-file", sentence, holes=_holes(list(cured)))
     if (twice := [name for name in saved if unframed[name] > 1]) and not options.ignore_datums:
         sentence = (
             "There are several position callouts on {holes}, and they name no datums. They hold only after a best "
@@ -80,6 +85,18 @@ def caveats_of_group(part: Part, options: Options, found: Alignment) -> Iterator
     if part.record.unsized:
         sentence = "Not checked for size, which takes a diameter and its limits: {names}."
         yield caveat("size-not-checked", sentence, names=listed(part.record.unsized, 4))
+
+
+def _cured_by_correction(part: Part, found: Alignment, marked: list[str], saved: set[str]) -> dict[str, None]:
+    """The holes that the file fails, or may fail, for a reason that the correction to 20 °C takes away."""
+    correction = part.record.correction
+    if correction is None:
+        return {}
+    resized = correction.out_of_size.difference(found.size_faults)
+    # A plain table's one mark may be for the size.
+    by_size = set() if part.record.characteristics else resized - part.record.reported.keys()
+    names = [name for name in marked if name not in saved and (name in correction.out_of_position or name in by_size)]
+    return dict.fromkeys([*names, *sorted(resized - set(marked))])
 
 
 def _disputes(names: list[str], saved: set[str], unsure: set[str]) -> Iterator[Diagnostic]:
@@ -109,6 +126,8 @@ def _cannot_fail(part: Part, options: Options, found: Alignment) -> bool:
 def caveats_of_part(part: Part, options: Options, carried: Sequence[Characteristic]) -> Iterator[Diagnostic]:
     """Of the part as a whole."""
     yield from part.record.diagnostics
+    if part.record.correction:
+        yield from uncorrected(part, [(each, label_of(each)) for each in carried])
     if unknown := [label_of(each) for each in carried if each.holds is None]:
         sentence = "Not measured, or not judged by the measuring program: {names}."
         yield blocker("no-result", sentence, names=listed(list(dict.fromkeys(unknown)), 4))

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from workbench.align.causes.find import find_causes, may_have_causes, worth_telling
 from workbench.align.datums.callouts import has_callouts, one_fit_options
 from workbench.align.datums.engine import align_to_datums, redrill_to_datums
 from workbench.align.datums.outcome import with_callouts
@@ -32,6 +34,7 @@ from workbench.core.progress import SILENT, Progress, Unheard
 from workbench.core.words import listed
 
 DEFAULT_TIME_LIMIT = 60.0  # Seconds. A large part that does not match its drawing at all could take for ever.
+_TOLD_AT_ONCE = 60  # With more holes than this, the proof can take so long that the causes are told before it.
 _DEFAULTS = Options()
 
 
@@ -50,6 +53,16 @@ def align(part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = S
 def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = SILENT) -> Alignment:
     """`align` with one of its two searches alone, so that each can be checked against the other."""
     budget = Budget(progress, DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
+    if len(part.points) > _TOLD_AT_ONCE:
+        budget.find_causes = partial(find_causes, part, options, progress)
+    found = _searched(method, part, options, budget)
+    if budget.causes is None and not may_have_causes(part, found):
+        return found
+    causes = find_causes(part, options, progress) if budget.causes is None else budget.causes
+    return replace(found, causes=worth_telling(causes, found)) if causes else found
+
+
+def _searched(method: Method, part: Part, options: Options, budget: Budget) -> Alignment:
     if (held := one_fit_options(part, options)) is None:
         return align_to_datums(method, part, options, budget)
     check_pivot(options.pivot, layout_of(part).names)
@@ -175,6 +188,7 @@ def _with_claims(ours: Alignment, found: Alignment, noise: float) -> Alignment:
         lower_bound=found.lower_bound,
         alternatives=tuple(ranked_others[:ALTERNATIVES]),
         conflicts=found.conflicts,
+        causes=found.causes,
         stopped=found.stopped,
     )
 

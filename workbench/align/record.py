@@ -8,6 +8,23 @@ from workbench.inspection import Characteristic, Status
 
 
 @dataclass(frozen=True)
+class Correction:
+    """The part was measured at `temperature` °C, and is corrected to 20 °C by `expansion` ppm for each degree.
+
+    out_of_position, out_of_size: the holes that were so before, which explains the measuring program's marks on them.
+    """
+
+    temperature: float
+    expansion: float
+    out_of_position: frozenset[str]
+    out_of_size: frozenset[str]
+
+    @property
+    def factor(self) -> float:
+        return 1 / (1 + self.expansion * 1e-6 * (self.temperature - 20))
+
+
+@dataclass(frozen=True)
 class Record:
     """A reader or a saved study fills it in. It is the program's own, and may change.
 
@@ -32,6 +49,12 @@ class Record:
     reported: Mapping[str, float] = field(default_factory=dict, hash=False)
     failed: frozenset[str] = frozenset()
     unsized: tuple[str, ...] = ()
+    correction: Correction | None = None
+
+    @property
+    def factor(self) -> float:
+        """What every measured length has been multiplied by."""
+        return self.correction.factor if self.correction else 1.0
 
     @property
     def has_results(self) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from workbench.core.diagnostics import Diagnostic
 Verdict = Literal["conforms", "rework", "scrap", "undecided"]
 Stop = Literal["time", "cancelled"]
 FrameKind = Literal["free", "untied", "tied"]
+CauseKind = Literal["scale", "skew", "group", "datum", "entry"]
+Mistake = Literal["exchanged", "sign", "axes", "digits"]
 Position = tuple[float, float]
 
 
@@ -148,6 +150,36 @@ class CalloutResult:
 
 
 @dataclass(frozen=True, slots=True)
+class Cause:
+    """What bad holes have in common. It never changes the verdict. Directions are the drawing's, angles in degrees.
+
+    ppm_by_axis: of a "scale", how much too large the pattern is in x and in y. `ppm` is the greater error of the two.
+    angle: of a "skew", how much less than 90° lies between the axes. Of a "group" or "datum", its turn.
+    points, shift: the holes of a "group", "datum" or "entry", and how far their center lies from its place.
+    datums: the frame that a "datum" pattern is off. It is empty where a lock or a pivot holds the part.
+    mistake: of an "entry". Unless two holes are "exchanged", `typed` and `meant` are the hole's x and y.
+    rework_without, rework_without_all: how many holes would be left to rework without it, and without any of the
+        part's causes. None if no allowed rework was found. Unless they are `proven`, fewer may do.
+    displacements: how far it has moved each of the part's points.
+    """
+
+    kind: CauseKind
+    ppm: float | None = None
+    ppm_by_axis: Position | None = None
+    angle: float | None = None
+    points: tuple[str, ...] = ()
+    shift: Position | None = None
+    datums: str = ""
+    mistake: Mistake | None = None
+    typed: Position | None = None
+    meant: Position | None = None
+    rework_without: int | None = None
+    rework_without_all: int | None = None
+    proven: bool = False
+    displacements: tuple[Position, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Alignment:
     """The verdict on a part. Points are listed in the order of its rows.
 
@@ -166,6 +198,7 @@ class Alignment:
     callouts: every position callout, if the part has datums, callouts or tilted axes. The poses above are then
         those of the worst requirement, and in a tied frame "as measured" means seated on the datums, by least squares.
     datum_faults: the datum features on which their gauge does not go.
+    causes: what the bad holes have in common, best first.
     no_room: holes that cannot be redrilled, because no place lies in all their zones.
 
     `verdict`, `failed` and `caveats` are about the whole part. All else is about its own points.
@@ -198,6 +231,7 @@ class Alignment:
     groups: tuple["Alignment", ...] = ()
     failed: tuple[str, ...] = ()
     caveats: tuple[Diagnostic, ...] = ()
+    causes: tuple[Cause, ...] = ()
 
     @property
     def redrilled(self) -> dict[str, Position]:
@@ -229,12 +263,14 @@ class Bounds:
     """The cheapest rework costs at least `lower`, and at most `upper`, which is None until a set is found.
 
     fits, cells: the exact fits made and the cells of poses examined so far.
+    causes: those of a large part, which are found before its search begins.
     """
 
     lower: float
     upper: float | None
     fits: int
     cells: int
+    causes: tuple[Cause, ...] = ()
 
 
 Step = Trial | Bounds

@@ -11,6 +11,7 @@ from workbench.align.result import Alignment, Fit, Pose, Verdict
 from workbench.core.diagnostics import affecting_verdict, blocker, blocks_pass
 
 _BY_GRAVITY: tuple[Verdict, ...] = ("scrap", "undecided", "rework", "conforms")
+_EXPLAINING_A_FAILURE = ("fit-overrules-file", "datums-needed", "correction-overrules-file")
 
 
 def options_in_view(part: Part, options: Options) -> Options:
@@ -57,7 +58,7 @@ def judged(part: Part, options: Options, in_view: Alignment, others: Sequence[Al
     if options.max_rework is not None and sum(each.cost for each in alignments) > options.max_rework * (1 + 1e-9):
         verdicts.add("scrap")
     verdict = next(each for each in _BY_GRAVITY if each in verdicts)
-    is_explained = any(each.code in ("fit-overrules-file", "datums-needed") for each in caveats)
+    is_explained = any(each.code in _EXPLAINING_A_FAILURE for each in caveats)
     if verdict == "conforms" and part.record.status == "fail" and not is_explained:
         sentence = "The measuring program fails this part, and nothing that was read from its file explains it."
         caveats.append(blocker("file-fails-part", sentence))

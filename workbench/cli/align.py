@@ -33,6 +33,8 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
         help="whether callouts with the same datums move together (asme)",
     )
     add("--ignore-datums", action="store_true", default=None, help="a what-if: one free fit, whatever the datums")
+    add("--temperature", type=finite, metavar="T", help="the part's when it was measured, in °C: correct to 20 °C")
+    add("--expansion", type=finite, metavar="PPM", help="with --temperature: ppm for each °C (steel 11.5, aluminum 23)")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

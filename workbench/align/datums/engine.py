@@ -143,6 +143,8 @@ def align_to_datums(method: Method, part: Part, options: Options, budget: Budget
     with suppress(Stopped):
         job.fit_best()
         job.trials.show_best_fit()
+        if budget.find_causes and any(each.fit(NOTHING, budget).error > job.noise for each in job.fitters):
+            budget.does_not_fit()
         for search in job.searches:
             search.run(method)
     stopped = budget.stopped

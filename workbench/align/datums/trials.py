@@ -12,7 +12,7 @@ from workbench.align.datums.requirements import Requirements
 from workbench.align.datums.search import Search
 from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Rework
-from workbench.align.result import Bounds, Trial
+from workbench.align.result import Trial
 from workbench.core.progress import SILENT
 
 _WORK_BETWEEN_BOUNDS = 100_000
@@ -81,6 +81,4 @@ class Trials:
         now = (lower, upper, self.budget.work // _WORK_BETWEEN_BOUNDS)
         if now != self._told and lower < math.inf:
             self._told = now
-            self.budget.progress.report(
-                Bounds(lower, upper if upper < math.inf else None, self.budget.fits, self.budget.cells)
-            )
+            self.budget.progress.report(self.budget.bounds(lower, upper if upper < math.inf else None))

@@ -2,8 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 
-from workbench.align.result import Step, Stop
+from workbench.align.result import Bounds, Cause, Step, Stop
 from workbench.core.progress import Progress
 
 AFTER_TIME = 0.3  # Seconds for ties and conflicts when the search has used up its time.
@@ -23,6 +24,20 @@ class Budget:
         self.work = 0.0
         self.fits = 0
         self.cells = 0
+        self.find_causes: Callable[[], tuple[Cause, ...]] | None = None
+        self.causes: tuple[Cause, ...] | None = None
+
+    def bounds(self, lower: float, upper: float | None) -> Bounds:
+        return Bounds(lower, upper, self.fits, self.cells, self.causes or ())
+
+    def does_not_fit(self) -> None:
+        """A search is about to begin. Causes are told first, and their time is not taken from the search's."""
+        if self.find_causes is not None and self.causes is None:
+            began = time.monotonic()
+            self.causes = self.find_causes()
+            self._deadline += time.monotonic() - began
+            if self.causes:
+                self.progress.report(self.bounds(0.0, None))
 
     def allow(self, seconds: float) -> None:
         self._deadline = time.monotonic() + seconds

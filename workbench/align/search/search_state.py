@@ -10,7 +10,7 @@ from workbench.align.fit.minimax import ACTIVE, Solution
 from workbench.align.fit.problem import Case, Problem, Rework, State
 from workbench.align.proof.certify import Finding, examine, fit
 from workbench.align.proof.domain import Domain
-from workbench.align.result import Bounds, Trial
+from workbench.align.result import Trial
 from workbench.core.progress import SILENT
 
 NOTHING: Rework = frozenset()
@@ -155,4 +155,4 @@ class SearchState:
         if now != self._told and self.lower < math.inf:
             self._told = now
             upper = self.upper if self.cheapest else None
-            self.budget.progress.report(Bounds(self.lower, upper, self.budget.fits, self.budget.cells))
+            self.budget.progress.report(self.budget.bounds(self.lower, upper))

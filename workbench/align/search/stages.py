@@ -46,6 +46,14 @@ class Search:
         return robust_pose(self.problem, self.least_squares)
 
     def run(self) -> None:
+        search_state = self.search_state
+        self.find_cheapest()
+        if search_state.cheapest and not self.margin_proven:
+            complete = search_state.ties and search_state.doubt > search_state.limit
+            self.margin_proven = self._rank() and search_state.proven and (complete or self._widen_margin())
+
+    def find_cheapest(self) -> None:
+        """The best fit, and then the least cost. Which of the cheapest sets is best is left open."""
         search_state, problem = self.search_state, self.problem
         best_fit = improve(problem, search_state.case(NOTHING), search_state.fitted[NOTHING].solution, self.budget)
         search_state.record(NOTHING, best_fit.best)
@@ -56,13 +64,11 @@ class Search:
             return
         if best_fit.blamed is not None and error - margin_step(problem, error) > problem.noise:
             search_state.raise_lower(search_state.least_cost)
-        self._find_cheapest()
+        self.budget.does_not_fit()
+        self._search_sets()
         search_state.raise_lower(math.inf)
-        if search_state.cheapest:
-            complete = search_state.ties and search_state.doubt > search_state.limit
-            self.margin_proven = self._rank() and search_state.proven and (complete or self._widen_margin())
 
-    def _find_cheapest(self) -> None:
+    def _search_sets(self) -> None:
         search_state, problem = self.search_state, self.problem
         start, barred = search_state.fitted[NOTHING].state, np.isinf(problem.cost)
         conflict = conflict_among(search_state, barred, start) if barred.any() else None

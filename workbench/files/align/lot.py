@@ -20,7 +20,7 @@ from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress
 from workbench.core.words import counted, listed
 from workbench.files.align.reading import SUFFIXES, Entry, Reader
-from workbench.files.align.study import AlignStudy, parse
+from workbench.files.align.study import AlignStudy, parse, parse_options
 from workbench.files.convert.options import ImportOptions
 from workbench.files.disk import Source, errors_prefixed_with
 from workbench.files.draft import Opened, new_draft, with_value
@@ -205,7 +205,7 @@ def run_lot(
 ) -> LotRun:
     """`options` are named like their flags, and hold over a study's own. `units` is for files that name none."""
     files = files_of(paths)
-    shared = Options(**{key.replace("-", "_"): value for key, value in options.items()})
+    shared = parse_options(options)
     read = partial(_read_file, Reader(request), options, shared, units)
     parts: list[LotPart] = []
     unreadable: list[Unreadable] = []
@@ -246,7 +246,7 @@ def _read_file(
             draft = with_value(draft, ("options", key), value)
         study = (
             parse(draft)
-            if part.study is None or "options" in part.opened.draft
+            if part.study is None or "options" in part.opened.draft or "temperature" in options
             else replace(part.study, options=options_in_view(part.study.part, shared))
         )
         check_pivot(study.options.pivot, [point.name for point in study.part.points])

@@ -9,6 +9,7 @@ from workbench.align.part import FEATURES, MODIFIERS, check_cost, check_pivot, c
 from workbench.align.record import Record
 from workbench.align.references import reference_faults
 from workbench.align.regions import check_limits
+from workbench.align.temperature import at_20_degrees, check_temperature
 from workbench.align.whole_part import options_in_view
 from workbench.core.checks import check_number
 from workbench.core.diagnostics import blocker
@@ -36,7 +37,11 @@ COLUMNS = (
 )
 TEXT_COLUMNS = ("point", "code", "origin", "modifier", "feature", "rework", "failed", "datums")
 UNZONED_COLUMNS = ("point", "feature", "diameter", "diameter_min", "diameter_max")
-OPTION_KEYS = ("anchor", "lock", "pivot", "guard", "max-rework", "time-limit", "standard", "ignore-datums")
+TEMPERATURE_KEYS = ("temperature", "expansion")  # They change the part, and are none of the engine's options.
+OPTION_KEYS = (
+    *("anchor", "lock", "pivot", "guard", "max-rework", "time-limit", "standard", "ignore-datums"),
+    *TEMPERATURE_KEYS,
+)
 
 CODES: dict[Kind, int] = {"circle": 0, "rectangle": 12, "X-R": 13, "Y-R": 23}
 REGION_COLUMNS: dict[Kind, tuple[str, ...]] = {
@@ -83,7 +88,10 @@ def parse(draft: Draft) -> AlignStudy:
     try:
         rows = _rows(draft)
         part = _part(draft, rows, parse_record(draft), _unzoned(draft), _groups(draft))
-        options = _options(Section(draft, None).section("options", OPTION_KEYS).table)
+        given = Section(draft, None).section("options", OPTION_KEYS).table
+        options = parse_options(given)
+        if "temperature" in given:
+            part = at_20_degrees(part, given["temperature"], given["expansion"])
         check_pivot(options.pivot, [point.name for point in part.points] if options.pivot else ())
     except InputError as error:
         raise next(_problems(draft), error) from None
@@ -328,8 +336,17 @@ def _unzoned(draft: Draft) -> list[Unzoned]:
     return holes
 
 
+def parse_options(table: Row) -> Options:
+    """The keys are named like their flags. Those of the temperature are only checked."""
+    try:
+        check_temperature(*map(table.get, TEMPERATURE_KEYS))
+    except InputError as error:
+        raise error.within("", "options") from None
+    return _options(table)
+
+
 def _options(table: Row) -> Options:
-    given = {key.replace("-", "_"): value for key, value in table.items()}
+    given = {key.replace("-", "_"): value for key, value in table.items() if key not in TEMPERATURE_KEYS}
     for key in ("anchor", "lock", "standard"):
         if isinstance(given.get(key), str):
             given[key] = given[key].strip().lower()
@@ -392,7 +409,7 @@ def _option_faults(draft: Draft, names: list[str]) -> list[InputError]:
     except InputError as error:
         return [error]
     faults = [fault for key, value in table.items() for fault in _failure(_options, {key: value})]
-    return faults or _failure(lambda: check_pivot(_options(table).pivot, names))
+    return faults or _failure(lambda: check_pivot(parse_options(table).pivot, names))
 
 
 def _problems(draft: Draft) -> Iterator[InputError]:

@@ -35,6 +35,14 @@ def fit_fields(holes: Choices) -> tuple[Field, ...]:
         ),
         Field(("options", "guard"), "Guard band", "number", "Measurement uncertainty, added to every error.", "0"),
         Field(
+            ("options", "temperature"),
+            "Temperature",
+            "number",
+            "The part's, in °C. It is corrected to 20 °C. Leave this empty if the measuring machine has done that.",
+            "not corrected",
+        ),
+        Field(("options", "expansion"), "Expansion", "number", "In ppm for each °C: steel 11.5, aluminum 23.", "none"),
+        Field(
             ("options", "max-rework"),
             "Most rework",
             "number",

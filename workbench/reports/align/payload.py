@@ -9,6 +9,7 @@ from workbench.align.caveats import disputed
 from workbench.align.listing import Line, lines_of
 from workbench.core.diagnostics import caveats_payload
 from workbench.files.align.study import AlignStudy
+from workbench.reports.align.causes import causes_payload, correction_payload
 
 
 def _finite(value: float) -> float | None:
@@ -63,7 +64,7 @@ def _characteristic(line: Line) -> dict[str, Any]:
     }
 
 
-def _group(part: Part, result: Alignment) -> dict[str, Any]:
+def _group(part: Part, result: Alignment, units: str | None) -> dict[str, Any]:
     return {
         "axis": part.record.axis,
         "verdict": result.verdict,
@@ -71,6 +72,7 @@ def _group(part: Part, result: Alignment) -> dict[str, Any]:
         "size_faults": result.size_faults,
         "pose": asdict(result.pose),
         "points": [_point(point) for point in result.points],
+        "causes": causes_payload(result.causes, units),
     }
 
 
@@ -102,7 +104,9 @@ def payload(study: AlignStudy, result: Alignment, units: str | None) -> dict[str
         "units": units,
         "file_format": study.part.record.file_format or "Study",
         "axis": study.part.record.axis,
-        "other_groups": [_group(*each) for each in zip(study.part.groups, result.groups, strict=True)],
+        "other_groups": [_group(*each, units) for each in zip(study.part.groups, result.groups, strict=True)],
         "characteristics": [_characteristic(line) for line in lines_of(study.part, study.options, result)],
         "caveats": caveats_payload(result.caveats),
+        "causes": causes_payload(result.causes, units),
+        "temperature_correction": correction_payload(study.part),
     }

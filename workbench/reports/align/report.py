@@ -14,7 +14,7 @@ from workbench.drawing.align.datums import drawing_of
 from workbench.drawing.align.magnification import half_widths
 from workbench.files.align.study import AlignStudy
 from workbench.files.projection import SEEN_IN
-from workbench.reports.align import characteristics, words
+from workbench.reports.align import causes, characteristics, words
 from workbench.reports.align.datums import CalloutWriter, shape_text, slot_notes
 from workbench.reports.align.verdict import group_name, studies_of_groups, verdict
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
@@ -294,6 +294,7 @@ def _other_groups(study: AlignStudy, result: Alignment, units: str | None) -> li
             Heading(f"The {group_name(group.part)}"),
             Paragraph(f"{said.sentence} {view_text(group.part)}", "neutral"),
         ]
+        blocks += causes.cause_blocks(group, found, units)
         blocks += [*writer.redrilling(), *writer.sizes(), *writer.datums.callouts(), *writer.datums.gauge()]
     return blocks
 
@@ -319,10 +320,12 @@ def summary(study: AlignStudy, result: Alignment, units: str | None, outlet: Out
     )
     return [
         verdict(study, result, units, outlet),
+        *causes.cause_blocks(study, result, units),
         *to_do,
         *_other_groups(study, result, units),
         *characteristics.caveat_blocks(result, outlet),
         *(block for part in of_the_fit if study.part.points for block in part()),
+        *causes.correction_blocks(study.part),
         *characteristics.reading_blocks(study, units),
     ]
 

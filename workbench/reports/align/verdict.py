@@ -9,7 +9,7 @@ from workbench.align.whole_part import options_of_groups
 from workbench.core.diagnostics import Outlet
 from workbench.core.words import counted, listed
 from workbench.files.align.study import AlignStudy
-from workbench.reports.align import words
+from workbench.reports.align import causes, words
 from workbench.reports.blocks import Tone, Verdict
 
 TONES: dict[str, Tone] = {"conforms": "good", "rework": "warn", "scrap": "bad", "undecided": "neutral"}
@@ -34,7 +34,8 @@ def verdict(study: AlignStudy, result: Alignment, units: str | None, outlet: Out
         sentence, detail = f"The part cannot be passed. {caveats.pop(0)}", _holes_fit(study)
     is_amber = bool(result.caveats) and result.verdict in ("conforms", "undecided")
     tone = "warn" if is_amber else TONES[result.verdict]
-    return Verdict(tone, result.verdict.capitalize(), sentence, " ".join(filter(None, [*caveats, detail])))
+    details = [*caveats, causes.correction_sentence(study.part), causes.in_short(result.causes, units), detail]
+    return Verdict(tone, result.verdict.capitalize(), sentence, " ".join(filter(None, details)))
 
 
 def in_view(result: Alignment) -> Alignment:

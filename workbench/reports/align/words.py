@@ -10,7 +10,7 @@ from workbench.align.part import layout_of
 from workbench.core.figures import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.files.align.study import AlignStudy
-from workbench.reports.align import datums
+from workbench.reports.align import causes, datums
 from workbench.reports.blocks import Verdict
 
 
@@ -61,6 +61,8 @@ def verdict_in_view(study: AlignStudy, result: Alignment, units: str | None) -> 
     rest = {0: "The part then fits", 1: "The other one then fits"}.get(staying, f"The other {staying:,} then fit")
     sentence = _joined(f"Redrill {which}. {rest}, {_spare(result, units)}.", size_sentence(faults) if faults else "")
     reasons = [datums.gauge_sentence(result), *datums.pattern_sentences(result, units)]
+    if any(cause.kind == "datum" for cause in result.causes):  # The cause says the same, and more.
+        reasons = reasons[:1]
     return Verdict("warn", "Rework", sentence, _joined(*reasons, proof(study, result)))
 
 
@@ -162,6 +164,7 @@ def progress(step: Step) -> str | None:
     if not isinstance(step, Bounds):
         return None
     found = "none found yet" if step.upper is None else f"best so far {brief(step.upper, 6)}"
-    return (
-        f"Least rework: at least {brief(step.lower, 6)}, {found} ({step.fits:,} fits, {step.cells:,} cells of poses)."
-    )
+    bounds = f"Least rework: at least {brief(step.lower, 6)}, {found}"
+    if step.causes:
+        return f"{causes.in_short(step.causes, None)} {bounds}."
+    return f"{bounds} ({step.fits:,} fits, {step.cells:,} cells of poses)."
