@@ -305,3 +305,13 @@ def test_a_lots_corrections_come_from_the_frame_with_no_shift():
     assert [each.verdict for each in lot.alignments] == ["conforms"] * 3
     assert [each.point.name for each in lot.holes] == ["1", "2"]
     assert lot.holes[0].correction == pytest.approx((-0.08, 0))
+
+
+def test_a_new_hole_can_be_put_exactly_into_two_zones_of_no_size():
+    size = Size(8.1, 8, 8.2)
+    points = [hole("D", 0, 0, size=size), hole("1", 30, 0, size=size), hole("2", 0, 40, 0.01, size=size)]
+    points += [hole("3", 60, 50, 0.3, 0.2, size=size), hole("4", 70, 5, 0.02, size=size)]
+    names = ["1", "2", "3", "4"]
+    callouts = [Callout("located", names, 0, "A|B(M)", "MMC"), Callout("pattern", names, 0, "A", "MMC")]
+    result = align(Part(points, datums=[BORE], callouts=callouts))
+    assert (result.verdict, result.rework, result.proven_minimal, result.max_error) == ("rework", ("3",), True, 0)

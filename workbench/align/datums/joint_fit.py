@@ -25,6 +25,7 @@ from workbench.core.plane import Plane
 # and in return never has to start on the gauge.
 _HARD_WEIGHT = 100.0
 _LONGEST_TURN = 0.2  # Radians in one linear step.
+_CLOSING = 100.0  # How far the last steps to an exact fit may go, in errors that are left.
 _MOST_STEPS = 12
 _MOST_ROUNDS = 25
 _ADDED_A_ROUND = 3
@@ -74,12 +75,12 @@ class Redrilling(Placing):
 
     def _descend(self, now: Arrangement) -> tuple[Arrangement, float, Rework]:
         """A local minimum, its largest weighted error, and the holes that stay and hold it."""
-        best, least, active = now, math.inf, Rework()
+        best, least, active, turn = now, math.inf, Rework(), _LONGEST_TURN
         for _ in range(_MOST_STEPS):
             windows = [
                 (
-                    max(state.angle - _LONGEST_TURN, fitter.motion.window[0]),
-                    min(state.angle + _LONGEST_TURN, fitter.motion.window[1]),
+                    max(state.angle - turn, fitter.motion.window[0]),
+                    min(state.angle + turn, fitter.motion.window[1]),
                 )
                 for fitter, state in zip(self.fitters, now.states, strict=True)
             ]
@@ -93,6 +94,9 @@ class Redrilling(Placing):
             if merit - solution.value <= (self.noise if merit > 0 else 1e-9 * self.scale.tolerance):
                 break
             now = self._judged(*linear.moved(solution.shifts), joint=True)
+            # A zone of no size must be met exactly. So the turns may no longer wander where nothing holds them.
+            exact = abs(solution.value) <= self.noise and now.error < math.inf
+            turn = min(_CLOSING * max(now.error, self.noise) / self.scale.rms_radius, turn) if exact else _LONGEST_TURN
         return best, least, active
 
     def _prove(self, near: Arrangement, active: Rework) -> tuple[Arrangement, Failure | None]:

@@ -41,6 +41,7 @@ from workbench.drawing.shapes import (
 from workbench.files.align.study import AlignStudy
 
 _MOST_FRAMES = 6  # More would hide the part. Those that fail come first.
+_LEAST_SIZE = 0.7  # Of the widest zone. The scale is chosen as if none were smaller, so that the widest do not overlap.
 _FRAME_ROOM = 0.1  # Of the part's height, for each line of feature control frames above it.
 
 
@@ -161,7 +162,8 @@ class DatumDrawing(PartDrawing):
         nominal = self.layout.nominal_near(self.layout.offset)
         # The zones of a lower segment lie within those of the upper, and must still be seen.
         share = 0.2 if self.focus is None and any(each.composite for each in self.applied) else 0.11
-        return magnification_for(pairs(self.features.drawn), nominal, self.sizes, self._to_scale, share)
+        sizes = np.maximum(self.sizes, _LEAST_SIZE * self.sizes.max())
+        return magnification_for(pairs(self.features.drawn), nominal, sizes, self._to_scale, share)
 
     # Poses
 

@@ -108,7 +108,7 @@ def shape_text(point: Point) -> str:
 
 def motions_text(found: CalloutResult, held: str) -> str:
     """`held` says what the options leave of a free fit."""
-    lower = " The zones may shift freely, but not turn." * bool(found.callout and found.callout.composite)
+    lower = " Its zones may also shift freely." * bool(found.callout and found.callout.composite)
     if found.frame == "untied":
         return f"No motion: the datums are not tied, so the coordinates are taken to be in this frame.{lower}"
     if found.frame == "free":
