@@ -40,19 +40,20 @@ def lines_of(part: Part, options: Options, found: Alignment | None, *, with_basi
     ours: dict[tuple[str, str], Line] = {}
     for group, own, alignment in zip(groups_of(part), options_of_groups(part, options), alignments, strict=True):
         for key, characteristic, holds in _computed(group, own, alignment):
-            ours[characteristic.feature, key] = Line(
-                characteristic, holds, "computed", _reported(group, characteristic, key)
-            )
+            line = Line(characteristic, holds, "computed", _reported(group, characteristic, key))
+            # A callout may be named like a size, as "width". Both are listed.
+            is_taken = (characteristic.feature, key) in ours
+            ours[characteristic.feature, f"{key}: {characteristic.kind}" if is_taken else key] = line
     by_file, lines = {id(each) for each in carried(part, options)}, []
     for each, evaluated_as in part.record.characteristics:
         if each.status == "basic" and not each.is_toleranced and not with_basic:
             continue
-        line = ours.pop((each.feature, evaluated_as), None)
-        if line is None or id(each) in by_file:
+        computed = ours.pop((each.feature, evaluated_as), None)
+        if computed is None or id(each) in by_file:
             lines.append(Line(each, each.holds, "file", each))
         else:
-            named = replace(line.judged, name=each.name, number=each.number, kind=each.kind)
-            lines.append(replace(line, judged=named, in_file=each))
+            named = replace(computed.judged, name=each.name, number=each.number, kind=each.kind)
+            lines.append(replace(computed, judged=named, in_file=each))
     return lines + list(ours.values())
 
 
@@ -79,6 +80,8 @@ def _computed(part: Part, options: Options, found: Alignment | None) -> Iterator
     for callout in part.callouts:
         for name in callout.features:
             frame = Callout(callout.position, callout.modifier, tuple(filter(None, callout.datums.split("|"))))
+            if callout.zone != "diameter" or callout.across is not None:
+                frame = replace(frame, zone="width")
             line = Characteristic(f"{name} {callout.name}", "position", name, callout=frame)
             if (name, callout.name) in results:
                 further.setdefault(name, []).append(

@@ -47,3 +47,9 @@ def test_the_command_gives_the_same_as_json(command, name):
             "dy",
             "position_unshifted",
         }
+
+
+def test_a_slots_positions_are_listed_beside_its_sizes_of_the_same_names(command):
+    listed = command("align", CASES / "twisted_slot.toml", "--json").json["characteristics"]
+    expected = [("position", False), ("position", True), ("width", True), ("length", True)]
+    assert [(each["kind"], each["holds"]) for each in listed] == expected
