@@ -19,11 +19,13 @@ SHOTS = {
     "align": ("align/woodward_6.toml", "light"),
     "datums": ("align/plate_composite.toml", "light"),
     "characteristics": ("reports/polyworks.csv", "light"),
+    "rework": ("align/ream_bore_plug.toml", "light"),
     "form": ("form/milled_face.toml", "light"),
     "scheme": ("scheme/gearbox_plate.toml", "light"),
     "stacks": ("scheme/end_play.toml", "light"),
     "mechanism": ("mechanism/geneva.toml", "dark"),
 }
+TABS = {"characteristics": "Characteristics", "rework": "Details"}
 
 
 def pause(milliseconds):
@@ -46,8 +48,9 @@ def take(name, sample, theme):
         page.solve()
         while not page.document.settled:
             pause(50)
-        for panel in page.panels if name == "characteristics" else ():
-            page.outputs.setCurrentWidget(panel)
+        for index in range(page.outputs.count()):
+            if page.outputs.tabText(index) == TABS.get(name):
+                page.outputs.setCurrentIndex(index)
     pause(1500)
     folder = bundled("docs") / "images"
     folder.mkdir(exist_ok=True)

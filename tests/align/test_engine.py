@@ -342,3 +342,9 @@ def test_more_new_origins_than_a_fit_can_hold_leave_the_part_undecided(monkeypat
     only_the_bore = Part([replace(point, rework=point.name == "bore") for point in part.points])
     assert (align(only_the_bore).verdict, align(only_the_bore).proven_minimal) == ("undecided", False)
     assert (align(part).cost, align(part).lower_bound, align(part).proven_minimal) == (3, 1, False)
+
+
+@pytest.mark.parametrize("region", [Circle(0, 0, 0.05), Rectangle(-0.05, 0.05, -0.05, 0.05)])
+def test_a_lone_hole_next_to_the_origin_is_judged(region):
+    found = align(Part([Point("H", 1e-17, -3e-17, region)]), Options(lock=("x", "y", "rotation")))
+    assert (found.verdict, found.max_error) == ("conforms", pytest.approx(-0.05))

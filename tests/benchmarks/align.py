@@ -71,7 +71,7 @@ def quiet():
 
 
 def big_m(part, sides=16):
-    """The fewest circles to rework, or None if time runs out."""
+    """The least cost of the circles to rework, or None if time runs out."""
     at = np.array([complex(point.x, point.y) for point in part.points])
     miss = at - np.array([complex(point.region.x, point.region.y) for point in part.points])
     radius, count = np.array([point.region.radius for point in part.points]), len(at)
@@ -85,13 +85,13 @@ def big_m(part, sides=16):
     binary = np.r_[0, 0, 0, np.ones(count)]
     with quiet():
         result = milp(
-            binary,
+            np.r_[0, 0, 0, [point.cost for point in part.points]],
             constraints=LinearConstraint(sparse.hstack((sparse.csr_array(motion), dropped)), ub=room),
             integrality=binary,
             bounds=Bounds(np.where(binary, 0, -reach), np.where(binary, 1, reach)),
             options={"time_limit": PATIENCE},
         )
-    return round(result.fun) if result.status == 0 else None
+    return round(result.fun, 6) if result.status == 0 else None
 
 
 def one_fit(count):

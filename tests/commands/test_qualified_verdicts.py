@@ -16,7 +16,6 @@ from workbench.align import Options, Part, Size, Unzoned, align
 from workbench.files import load_align
 from workbench.files.align.study import AlignStudy
 from workbench.files.export import Rounded
-from workbench.reports.align.report import redrill_room
 from workbench.reports.align.verdict import verdict
 
 
@@ -96,7 +95,7 @@ def test_the_nist_plates_with_bad_sizes_need_rework(command, public):
 def test_new_holes_may_all_miss_their_places_by_the_room_stated(seed):
     part = random_part(seed, bad=3, origins=0.6)
     result = align(part)
-    room = redrill_room(AlignStudy(part, Options()), result)
+    room = {each.point: each.within for each in result.remedies}
     assert set(room) == set(result.rework)
     assert all(each > 0 for each in room.values())
     for turn in range(24):

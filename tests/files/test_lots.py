@@ -158,7 +158,13 @@ def test_the_lot_report_and_export(command, samples, tmp_path):
     pdf, book = tmp_path / "lot.pdf", tmp_path / "lot.xlsx"
     assert command("lot", samples / "lot", "--report", pdf, "--export", book, "--inspector", "=A1").status == 1
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
-    for words in ("Of 30 parts, 28 conform and 2 need rework", "worst-direction", "B-030", "Redrill H7", "=A1"):
+    for words in (
+        "Of 30 parts, 28 conform and 2 need rework",
+        "worst-direction",
+        "B-030",
+        "Plug and redrill hole H7",
+        "=A1",
+    ):
         assert words in text
     sheets = load_workbook(book)
     assert sheets.sheetnames == ["Parts", "Statistics", "Holes", "AS9102 Form 3"]

@@ -113,7 +113,8 @@ def test_a_hole_that_the_file_fails_blocks_a_pass(read, heading, good, bad):
 
 def test_a_failure_that_the_size_explains_is_not_disputed(read):
     found = said(read(good_part("Pos Tol,Dia,Dia Min,Dia Max,Status", "0.1,8.16,8,8.1,FAIL")))
-    assert (found.word, found.detail) == ("Rework", "")
+    assert (found.word, found.tone) == ("Rework", "warn")
+    assert found.detail.startswith("Plug and redrill holes H1, H2, H3 and H4.")  # A caveat would come first.
 
 
 def test_failed_axes_and_other_rows_are_kept_through_saving_and_export(saved, command, tmp_path):

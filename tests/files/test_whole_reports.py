@@ -1,10 +1,16 @@
 """All of a report stays with the part: in a saved study, on Form 3, and through a migration."""
 
+from pathlib import Path
+
 import pytest
 from openpyxl import load_workbook
 
 from workbench import InputError
 from workbench.files.align.reading import read_pasted
+from workbench.files.align.remembered_datums import remembered_ties
+from workbench.files.home import home
+
+FORMAT_2 = Path(__file__).with_name("fixtures") / "format_2"
 
 
 @pytest.mark.parametrize(
@@ -43,3 +49,29 @@ def test_the_notes_of_a_study_of_format_1_become_caveats(saved, command, noted, 
     found = command("align", path, "--json").json
     assert (found["verdict"], [each["effect"] for each in found["caveats"]]) == (verdict, effects)
     assert found["warnings"] == [noted]
+
+
+def test_every_key_of_a_report_in_format_2_counts(command):
+    found = command("align", FORMAT_2 / "align_report.toml", "--json").json
+    assert (found["file_format"], found["rework"], len(found["other_groups"][0]["points"])) == (
+        "Zeiss Calypso",
+        ["H3"],
+        2,
+    )
+    assert [each["number"] for each in found["characteristics"] if each["source"] == "file" and not each["holds"]] == [
+        "21"
+    ]
+    assert (found["verdict"], [each["effect"] for each in found["caveats"]]) == ("rework", ["blocks-pass"])
+
+
+def test_a_mapping_of_format_2_is_read(read):
+    text = "Loch,Ist1,Ist2,Soll1,Soll2,Kreis,Rahmen,Weite,Mass,Klasse,Gesamt\nA,0.01,0,0,0,0.1,A B C,10.01,10,H7,NOK\n"
+    draft = read(f"Units: mm\n{text}", mapping=FORMAT_2 / "mapping.toml").draft
+    assert (draft["row"][0]["datums"], draft["row"][0]["diameter_max"]) == ("A|B|C", 10.015)
+    assert draft["inspection"]["status"] == "fail"
+
+
+def test_remembered_datums_of_format_2_are_read():
+    (home() / "datums").mkdir(parents=True)
+    (home() / "datums" / "key.toml").write_bytes((FORMAT_2 / "datums.toml").read_bytes())
+    assert remembered_ties("key") == {"B": ["FRONT"], "C": ["H1", "H2"]}

@@ -79,7 +79,7 @@ def test_a_lot_is_sorted_picked_from_printed_and_opened_part_by_part(user, sampl
     for _ in range(2):
         user.click(header.viewport(), QPoint(header.sectionPosition(3) + 20, 8))
     user.click(page.parts.viewport(), row_center(page.parts, 0))
-    assert "B-012\nREWORK: Redrill hole H7" in views.part_verdict.text()
+    assert "B-012\nREWORK: Plug and redrill hole H7" in views.part_verdict.text()
     QTest.mouseDClick(page.parts.viewport(), Qt.MouseButton.LeftButton, pos=row_center(page.parts, 0))
     user.settle()
     assert user.document.draft["title"]["serial"] == "B-012"

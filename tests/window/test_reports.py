@@ -30,11 +30,11 @@ def test_a_calypso_report_is_dropped_aligned_and_printed_with_nothing_typed(user
     assert panel.facts.text().startswith("14 characteristics. Format: Zeiss Calypso. Unit: mm.")
     assert [row[0] for row in cells(panel.listing) if "fails" in " ".join(row)] == ["Position H3"]
     user.solve()
-    assert (user.verdict.sentence[:16], user.page.view.isVisible()) == ("Redrill hole H3.", True)
+    assert (user.verdict.sentence[:25], user.page.view.isVisible()) == ("Plug and redrill hole H3.", True)
     with user.answering(tmp_path / "rework.pdf"):
         user.use(user.window.menus.pdf)
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(tmp_path / "rework.pdf").pages).split())
-    assert all(words in text for words in ("Redrill hole H3", "Zeiss Calypso", "Flatness BASE"))
+    assert all(words in text for words in ("Plug and redrill hole H3", "Zeiss Calypso", "Flatness BASE"))
 
 
 def test_the_holes_along_another_axis_are_a_click_away(user, tmp_path):

@@ -17,6 +17,7 @@ from workbench.align.result import (
     Fit,
     PointResult,
     Pose,
+    Remedy,
     Step,
     Trial,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "Pose",
     "Rectangle",
     "Region",
+    "Remedy",
     "Size",
     "Slot",
     "Step",

@@ -1,7 +1,7 @@
 """The engine's entry: run the searches, and put what they established into an `Alignment`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -21,6 +21,7 @@ from workbench.align.outcome import outcome, point_results, size_faults, verdict
 from workbench.align.part import Options, Part, check_pivot, check_study, layout_of
 from workbench.align.placement import place
 from workbench.align.proof.certify import lowest
+from workbench.align.remedies.mix import cheapest_mix, gentlest, is_mixed, with_remedies
 from workbench.align.result import Alignment, Alternative, Step
 from workbench.align.search.conflicts import explain, explain_scrap, least_cost
 from workbench.align.search.search_state import NOTHING, SearchState
@@ -45,14 +46,28 @@ def align(part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = S
     """
     check_study(part, options, progress)
     own, *others = options_of_groups(part, options)
-    in_view = align_by("either", part, own, progress) if part.points else without_holes(part)
-    groups = [align_by("either", *each, Unheard(progress)) for each in zip(part.groups, others, strict=True)]
+    in_view = _with_methods(part, own, progress) if part.points else with_remedies(part, own, without_holes(part))
+    groups = [_with_methods(*each, Unheard(progress)) for each in zip(part.groups, others, strict=True)]
     return judged(part, options, in_view, groups)
+
+
+def _with_methods(part: Part, options: Options, progress: Progress[Step]) -> Alignment:
+    plain = align_by("either", part, options, progress)
+    return plain if plain.verdict == "conforms" else gentlest(part, options, plain, _silent_search(progress))
+
+
+def _silent_search(progress: Progress[Step]) -> Callable[[Part, Options], Alignment]:
+    """The window cannot show the steps of a search among stand-ins."""
+    return lambda part, options: _searched("either", part, options, _budget(options, Unheard(progress)))
+
+
+def _budget(options: Options, progress: Progress[Step]) -> Budget:
+    return Budget(progress, DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
 
 
 def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress: Progress[Step] = SILENT) -> Alignment:
     """`align` with one of its two searches alone, so that each can be checked against the other."""
-    budget = Budget(progress, DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit)
+    budget = _budget(options, progress)
     if len(part.points) > _TOLD_AT_ONCE:
         budget.find_causes = partial(find_causes, part, options, progress)
     found = _searched(method, part, options, budget)
@@ -128,6 +143,8 @@ def align_with(
             raise InputError("the part has no hole that was aligned, so none can be reworked.")
         return align(part, options, progress)
     options = options_in_view(part, options)
+    if is_mixed(options):
+        return _mix_of(part, options, wanted, progress, found or align(part, options, progress))
     held = one_fit_options(part, options)
     try:
         if held is None:
@@ -152,6 +169,28 @@ def align_with(
         attempt = f"reworking {listed([quoted(name) for name in ours.rework])}" if ours.rework else "no rework"
         miss = brief(ours.max_error, 3, [0])
         raise InputError(f"{attempt} does not save the part: at best a point is still out by {miss}.")
+    ours = with_remedies(part, options, replace(ours, remedies=(), without_plug=()))
+    if any(each.method == "plug" for each in ours.remedies):
+        ours = replace(ours, without_plug=found.without_plug)
+    return judged(part, options, _with_claims(ours, found, layout_of(part).noise), found.groups)
+
+
+def _mix_of(
+    part: Part, options: Options, wanted: Sequence[str], progress: Progress[Step], found: Alignment
+) -> Alignment:
+    """The cheapest mix among the holes `wanted`."""
+    rows = layout_of(part).rows
+    for name in (name for name in wanted if name not in rows):
+        raise InputError(f"the part has no point {quoted(name)} to rework.{nearest_hint(name, rows)}")
+    if set(wanted) == set(found.rework) and found.max_error <= 0:
+        return found
+    search = _silent_search(progress)
+    ours = cheapest_mix(part, options, replace(search(part, options), causes=found.causes), search, only=set(wanted))
+    if ours.stopped == "cancelled":
+        return replace(found, stopped="cancelled")
+    if ours.max_error > 0:
+        attempt = f"reworking {listed([quoted(name) for name in wanted])}" if wanted else "no rework"
+        raise InputError(f"{attempt} does not save the part.")
     return judged(part, options, _with_claims(ours, found, layout_of(part).noise), found.groups)
 
 

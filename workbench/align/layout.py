@@ -82,7 +82,8 @@ def lay_out(points: Sequence[Point]) -> Layout:
     # Neither a limit that is set far off to mean "none" nor one wild reading says how large the part's numbers are.
     usual = ordinary(measured)
     drawn = max(np.abs(bands[:, :2]).max(), np.maximum(low, -high).max())
-    largest = max(np.abs(measured[usual]).max(), drawn)
+    tightest = np.abs(np.where(high == 0, low, high)).min()  # It counts for a lone hole at the origin.
+    largest = max(np.abs(measured[usual]).max(), drawn, tightest if tightest < inf else 0.0)
     return Layout(
         names=names,
         rows=rows,

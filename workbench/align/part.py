@@ -104,6 +104,8 @@ class Options:
     guard: a length added to every error. max_rework: any costlier rework is scrap. time_limit: seconds.
     standard: under "asme" callouts with the same datums share one motion, and under "iso" each stands alone.
     ignore_datums: a what-if. The rows' own regions get one free fit, whatever the datums and callouts say.
+    open_cost: the cost of reaming or boring a hole, as a share of its cost. Below 1, the cheapest mix is found.
+    stock: the least that a cut must add to a diameter, beyond cleaning up. no_plug: no hole may be plugged.
     """
 
     anchor: Anchor = "aligned"
@@ -114,6 +116,9 @@ class Options:
     time_limit: float | None = None
     standard: Standard = "asme"
     ignore_datums: bool = False
+    open_cost: float = 1.0
+    stock: float = 0.0
+    no_plug: bool = False
 
     def __post_init__(self) -> None:
         try:
@@ -139,6 +144,12 @@ class Options:
             )
         keep_plain(self, "guard", "max_rework", "time_limit")
         check_number("guard", self.guard, 0)
+        keep_plain(self, "open_cost", "stock")
+        check_number("stock", self.stock, 0)
+        check_number("open-cost", self.open_cost)
+        if not 0 < self.open_cost <= 1:
+            raise unexpected("open-cost", self.open_cost, "a number above 0 and at most 1")
+        check_flag("no-plug", self.no_plug)
         for flag, limit in (("max-rework", self.max_rework), ("time-limit", self.time_limit)):
             if limit is not None:
                 check_number(flag, limit, 0)

@@ -33,6 +33,7 @@ class Record:
         its feature, or the name of a callout. With none, or if that is gone, the file's own value is judged.
     diagnostics: what was not read or is in doubt, and so affects the verdict.
     axis, along: the holes' direction, as `--axis` takes it and in words. is_fixed: they share no fit.
+    across, heights: for a tilted axis, the view's x and y in the file's coordinates, and each hole's place along it.
     reported: by point, the position that the measuring program gave, as a diameter.
     failed: the points that the measuring program failed.
     unsized: the points that have a measured size or limits for one, but not both.
@@ -46,6 +47,8 @@ class Record:
     axis: str = "z"
     along: str = "Z"
     is_fixed: bool = False
+    across: tuple[tuple[float, ...], ...] = ()
+    heights: Mapping[str, float] = field(default_factory=dict, hash=False)
     reported: Mapping[str, float] = field(default_factory=dict, hash=False)
     failed: frozenset[str] = frozenset()
     unsized: tuple[str, ...] = ()

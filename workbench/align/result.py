@@ -17,6 +17,7 @@ Stop = Literal["time", "cancelled"]
 FrameKind = Literal["free", "untied", "tied"]
 CauseKind = Literal["scale", "skew", "group", "datum", "entry"]
 Mistake = Literal["exchanged", "sign", "axes", "digits"]
+Method = Literal["ream", "bore", "plug"]
 Position = tuple[float, float]
 
 
@@ -63,6 +64,7 @@ class PointResult:
     """One point's errors, guard band included, and where it goes.
 
     measured, redrill_at: from the main origin, in the measuring frame. `redrill_at` is None if the point stays.
+        It is the place of a new hole after a plug. The alignment's `remedies` may have a gentler method.
     error: at the final pose, and after the move if it is redrilled.
     bonus: what its size adds to its zone's diameter as measured. A redrilled hole's `error` has none.
     used: the share of its tolerance that `error` stands for: 0 at nominal, 1 at the bound.
@@ -82,6 +84,34 @@ class PointResult:
     bonus: float
     used: float
     redrill_angle: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Remedy:
+    """What the shop does to one hole. For a pin, each size goes the other way.
+
+    method: "ream" opens it on its own center, and "bore" opens it and moves it. Both are rework: the part then meets
+        its drawing. "plug" fills it and drills a new one, which is a repair.
+    x, y, diameter: what to aim at, in the measuring frame. A hole with no position tolerance has no place here, and
+        one with no size limits no diameter.
+    within, diameter_min, diameter_max: any center within that distance works with any size in that band.
+    least_diameter: the first size that works at all, on the very edge. least_bored: the same if the hole is bored.
+    bushing_bore: the least bore that takes in both the old hole and the new one, before the bushing's wall.
+    oversize: the hole that would clean up the old one on true position.
+    """
+
+    point: str
+    method: Method
+    x: float | None
+    y: float | None
+    within: float | None
+    diameter: float | None = None
+    diameter_min: float | None = None
+    diameter_max: float | None = None
+    least_diameter: float | None = None
+    least_bored: float | None = None
+    bushing_bore: float | None = None
+    oversize: float | None = None
 
 
 class FeatureResult(NamedTuple):
@@ -199,6 +229,8 @@ class Alignment:
         those of the worst requirement, and in a tied frame "as measured" means seated on the datums, by least squares.
     datum_faults: the datum features on which their gauge does not go.
     causes: what the bad holes have in common, best first.
+    remedies: the gentlest method for each hole that is in `rework` or out of size.
+    without_plug: if `remedies` plug a hole, another way to save the part that plugs none, if there is one.
     no_room: holes that cannot be redrilled, because no place lies in all their zones.
 
     `verdict`, `failed` and `caveats` are about the whole part. All else is about its own points.
@@ -232,6 +264,8 @@ class Alignment:
     failed: tuple[str, ...] = ()
     caveats: tuple[Diagnostic, ...] = ()
     causes: tuple[Cause, ...] = ()
+    remedies: tuple[Remedy, ...] = ()
+    without_plug: tuple[Remedy, ...] = ()
 
     @property
     def redrilled(self) -> dict[str, Position]:

@@ -24,6 +24,9 @@ def add_fit_flags(parser: argparse.ArgumentParser) -> None:
     add("--pivot", metavar="POINT", help="pin this point to its nominal, and only turn about it")
     add("--guard", type=finite, metavar="U", help="measurement uncertainty, added to every error")
     add("--max-rework", type=finite, metavar="K", help="a costlier rework is scrap (each hole costs 1 by default)")
+    add("--open-cost", type=finite, metavar="C", help="the cost of reaming or boring, as a share of a plug's (1)")
+    add("--stock", type=finite, metavar="S", help="the least that a cut must add to a diameter, beyond cleaning up")
+    add("--no-plug", action="store_true", default=None, help="save the part by reaming and boring alone")
     add("--time-limit", type=finite, metavar="S", help="seconds until the search gives its best so far (60)")
     add("--anchor", type=str.lower, choices=ANCHORS, help="where a referenced region hangs from (aligned)")
     add(
@@ -44,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--redrill", action="append", metavar="POINT", help="rework these points, as an alternative lists; repeatable")
     add("--outline", type=Path, metavar="FILE.dxf", help="draw the part's outline in the report")
     add("--export", type=Path, metavar="OUT.xlsx", help="write the result as .xlsx (with AS9102 Form 3) or .csv")
+    add("--machinist", type=Path, metavar="OUT.csv", help="write the machinist's sheet as .csv, .xlsx or .dxf")
     add_import_flags(parser)
     add_output_flags(parser)
 
@@ -66,6 +70,10 @@ def run(args: argparse.Namespace) -> int:
         from workbench.files.align.export import export_result
 
         export_result(args.export, opened, study, result)
+    if args.machinist:
+        from workbench.files.align.sheet_export import export_sheet
+
+        export_sheet(args.machinist, opened, study, result)
     units = opened.draft.get("units")
     return deliver(
         args,

@@ -53,6 +53,9 @@ def _align(draft: Draft) -> Answers:
         "best fit error": result.best_fit_error,
         "rework": " ".join(result.rework),
         "error after rework": result.max_error,
+        "cost": result.cost,
+        **{f"method for {each.point}": each.method for each in result.remedies},
+        **{f"least size of {each.point}": each.least_diameter for each in result.remedies},
         **{f"excess of {callout.name}": callout.excess for callout in result.callouts},
     }
 

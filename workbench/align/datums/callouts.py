@@ -9,11 +9,12 @@ import numpy as np
 
 from workbench.align.callouts import Callout, DatumReference, parse_frame
 from workbench.align.datums.zones import Zones
-from workbench.align.features import Modifier
+from workbench.align.features import Modifier, Size
 from workbench.align.layout import Layout, summed_along_chains
 from workbench.align.part import MOTIONS, Options, Part, Point, layout_of
 from workbench.align.regions import Circle, Nominal
 from workbench.align.result import FrameKind
+from workbench.align.stand_in import widening_of
 from workbench.core.arrays import Indexes
 from workbench.core.plane import Plane, vectors
 
@@ -179,11 +180,10 @@ class Features:
             facing = np.full(len(rows), direction(callout.across))
         elif callout.zone != "diameter":
             facing = self.slot_directions(rows, basic=True) * (1j if callout.zone == "width" else 1)
-        zones = Zones.about(
-            rows, self.measured[rows], self.drawn[rows], np.full(len(rows), callout.position / 2), facing
-        )
-        if callout.modifier != "RFS":
-            zones = replace(zones, bonus=np.array([_bonus(point, callout) for point in self.points(rows)]))
+        sizes = [_size_under(callout, point) for point in self.points(rows)]
+        halves = (callout.position + np.array(list(map(widening_of, sizes)))) / 2
+        zones = Zones.about(rows, self.measured[rows], self.drawn[rows], halves, facing)
+        zones = replace(zones, bonus=np.array([size.bonus if size else 0.0 for size in sizes]))
         return self.at_slot_ends(zones) if callout.zone == "width" else zones
 
     def slot_directions(self, rows: Indexes, basic: bool = False) -> Plane:
@@ -219,6 +219,6 @@ def _lean(point: Point, projected: float | None) -> complex:
     return lean if projected is None else -lean * projected / point.axis.depth
 
 
-def _bonus(point: Point, callout: Callout) -> float:
+def _size_under(callout: Callout, point: Point) -> Size | None:
     size = point.slot.size("length" if callout.zone == "length" else "width") if point.slot else point.size
-    return replace(size, modifier=callout.modifier).bonus if size else 0.0
+    return size if size is None or size.modifier == callout.modifier else replace(size, modifier=callout.modifier)

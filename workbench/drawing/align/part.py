@@ -167,7 +167,8 @@ class PartDrawing:
             ]
         faulty = self.rows_of([name for name in result.size_faults if name in self.layout.rows])
         faults = Markers(self.magnification.centers[faulty], "ring", Ink.WARN, 22, "Size out of limits")
-        return self._scene(posed, under, [*self._points(posed), faults], "")
+        opened = [each.point for each in result.remedies if each.method != "plug" and each.point in self.layout.rows]
+        return self._scene(posed, under, [*self._points(posed, self.rows_of(opened)), faults], "")
 
     @property
     def before_legend(self) -> str:
@@ -193,13 +194,24 @@ class PartDrawing:
             Markers(holes[out & far], "triangle", Ink.BAD, size + 1, "Out, beyond this scale"),
         ]
 
-    def _points(self, posed: Posed) -> list[Shape]:
-        moved = posed.redrilled
+    def _points(self, posed: Posed, to_open: Indexes | None = None) -> list[Shape]:
+        opened = posed.redrilled & np.isin(self.rows, () if to_open is None else to_open)
+        moved = posed.redrilled & ~opened
         old, new = self.seen(posed, posed.holes)[0][moved], self.seen(posed, posed.after)[0][moved]
         few = len(self.rows) <= _FEW
         return [
             *self._staying(posed),
             Areas(self.outlines(self.rows[moved], posed), Ink.BAD, 0.12),
+            Areas(self.outlines(self.rows[opened], posed), Ink.WARN, 0.12),
+            Lines(
+                joined(np.stack([self.seen(posed, at)[0][opened] for at in (posed.holes, posed.after)], axis=1)),
+                Ink.WARN,
+                0.8,
+                dashed=True,
+            ),
+            Markers(
+                self.seen(posed, posed.holes)[0][opened], "target", Ink.WARN, 15 if few else 9, "Hole to ream or bore"
+            ),
             Arrows(old, new, Ink.BAD),
             Markers(old, "cross", Ink.BAD, 11 if few else 7, "Hole to redrill"),
             Markers(new[: len(new) if few else 0], "target", Ink.PLAIN, 15, "Its new place"),

@@ -1,9 +1,14 @@
 """The tables of an Align study that hold the rest of the inspected part: its characteristics, caveats and groups."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from workbench.align.record import Record
+from workbench.core.errors import unexpected
 from workbench.core.words import counted
 from workbench.files.caveats import parse_caveats
 from workbench.files.draft import Draft, list_in, table_in, tables_in, with_value
@@ -15,7 +20,7 @@ RECORD_KEYS = ("inspection", "view", "group", "characteristic", "caveat")
 GROUP_KEYS = ("view", "row", "datum", "callout")
 
 _INSPECTION_KEYS = ("format", "status", "agreed")
-_VIEW_KEYS = ("axis", "along", "fixed")
+_VIEW_KEYS = ("axis", "along", "fixed", "across", "heights")
 _CHARACTERISTIC_KEYS = (
     *("name", "number", "kind", "feature", "value", "min", "max", "nominal", "status", "length"),
     *("tolerance", "modifier", "datums", "evaluated-as"),
@@ -45,22 +50,37 @@ def characteristic_table(found: Characteristic, evaluated_as: str) -> dict[str, 
 
 def parse_view(table: Mapping[str, Any]) -> Record:
     view = Section(table, None).section("view", _VIEW_KEYS)
-    return Record(axis=view.text("axis", "z"), along=view.text("along", "Z"), is_fixed=view.flag("fixed", False))
+    heights = view.section("heights", None)
+    return Record(
+        axis=view.text("axis", "z"),
+        along=view.text("along", "Z"),
+        is_fixed=view.flag("fixed", False),
+        across=_directions(view.items("across", list[Any]())),
+        heights={name: heights.number(name) for name in heights.table},
+    )
+
+
+def _directions(given: list[Any]) -> tuple[tuple[float, ...], ...]:
+    if not given:
+        return ()
+    with suppress(TypeError, ValueError):
+        pair = np.array(given, dtype=float)
+        if pair.shape == (2, 3) and np.allclose(pair @ pair.T, np.eye(2), atol=1e-6):
+            return tuple(map(tuple, pair.tolist()))
+    raise unexpected("across", given, "two directions of length 1, square to each other,").within("view", "view")
 
 
 def parse_record(draft: Draft) -> Record:
     top, view = Section(draft, None), parse_view(draft)
     summary = top.section("inspection", _INSPECTION_KEYS)
     listed = top.sections("characteristic", _CHARACTERISTIC_KEYS)
-    return Record(
+    return replace(
+        view,
         file_format=summary.text("format", ""),
         status=summary.choice("status", STATUSES, None),
         agreed=summary.integer("agreed", 0),
         characteristics=tuple((_characteristic(each), each.text("evaluated-as", "")) for each in listed),
         diagnostics=parse_caveats(top),
-        axis=view.axis,
-        along=view.along,
-        is_fixed=view.is_fixed,
     )
 
 

@@ -40,6 +40,7 @@ UNZONED_COLUMNS = ("point", "feature", "diameter", "diameter_min", "diameter_max
 TEMPERATURE_KEYS = ("temperature", "expansion")  # They change the part, and are none of the engine's options.
 OPTION_KEYS = (
     *("anchor", "lock", "pivot", "guard", "max-rework", "time-limit", "standard", "ignore-datums"),
+    *("open-cost", "stock", "no-plug"),
     *TEMPERATURE_KEYS,
 )
 

@@ -26,7 +26,7 @@ _MOST_GROUPS = 1000  # Each is aligned by itself, and is found by a pass over al
 class Group:
     """Parallel holes. `key` chooses it, as "x" or "2". `axis` points up its nearest coordinate axis.
 
-    across: (2, 3), the directions of the view's x and y.
+    across: (2, 3), the directions of the view's x and y. heights: if it is tilted, each hole's place along it.
     """
 
     holes: Holes
@@ -36,6 +36,7 @@ class Group:
     is_tilted: bool = False
     datums: list[Row] = field(default_factory=list)
     is_fixed: bool = False
+    heights: dict[str, float] = field(default_factory=dict)
 
     @property
     def direction(self) -> str:
@@ -186,6 +187,7 @@ def _projected(holes: Holes, index: int, own: Floats, group: Group) -> Row:
     measured = np.array([row[each] for each in AXES])
     flat = {key: value for key, value in row.items() if key.split("_")[0] not in AXES}
     seen = across @ measured
+    group.heights[holes.name(index)] = float(axis @ [row.get(f"{each}_nom", row[each]) for each in AXES])
     if all(f"{each}_nom" in row for each in AXES):
         nominal = np.array([row[f"{each}_nom"] for each in AXES])
         flat["x_nom"], flat["y_nom"] = (across @ nominal).tolist()

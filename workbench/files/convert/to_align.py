@@ -378,6 +378,7 @@ def _group_table(group: Group, *, is_alone: bool) -> dict[str, Any]:
     view: dict[str, Any] = (
         {} if is_alone and group.key == "z" and not group.is_tilted else {"axis": group.key, "along": group.direction}
     )
+    view |= {"across": group.across.tolist(), "heights": group.heights} if group.is_tilted else {}
     table = {
         "view": view | ({"fixed": True} if group.is_fixed else {}),
         "row": holes.rows,

@@ -50,6 +50,15 @@ def fit_fields(holes: Choices) -> tuple[Field, ...]:
             "no limit",
         ),
         Field(
+            ("options", "open-cost"),
+            "Cost of reaming",
+            "number",
+            "Reaming or boring a hole, as a share of the cost of plugging it. Below 1, the cheapest mix is found.",
+            "1",
+        ),
+        Field(("options", "stock"), "Stock", "number", "The least that a cut must add to a diameter.", "0"),
+        Field(("options", "no-plug"), "No plugs", "flag", "Save the part by reaming and boring alone."),
+        Field(
             ("options", "time-limit"), "Time limit", "number", "Seconds until the search gives its best so far.", "60"
         ),
         Field(

@@ -25,10 +25,12 @@ def _result(solved: Solved[AlignStudy, Alignment], row: int) -> tuple[str, Tone]
     point = solved.result.points[row]
     if point.point in solved.result.datum_faults:
         return "No go", "bad"
-    state, tone = point_state(point, solved.result.size_faults)
+    remedies = solved.result.remedies if point.redrill_at else ()
+    remedy = next((each for each in remedies if each.point == point.point), None)
+    state, tone = point_state(point, solved.result.size_faults, remedy)
     return (
         (state, tone)
-        if state in ("Redrill", "Out of size", "Datum")
+        if state in ("Redrill", "Ream", "Bore", "Out of size", "Datum")
         else (f"{state} {share_used(point)}", "good" if state == "OK" else tone)
     )
 

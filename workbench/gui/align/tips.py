@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from workbench.align import Alignment, Trial
+from workbench.align import Alignment, Remedy, Trial
 from workbench.core.figures import brief, with_unit
 from workbench.drawing.align.part import PartDrawing
 from workbench.drawing.align.tree import signed_error, trial_name
+from workbench.files.align.sheet import work_of
 from workbench.reports.align import words
 from workbench.reports.align.report import share_used
 
@@ -23,12 +24,17 @@ def point_tip(drawing: PartDrawing, row: int, result: Alignment | None) -> str:
     if result is not None:
         found = result.points[row]
         lines += _callout_lines(result, point.name)
-        if found.redrill_at is not None:
-            lines.append(f"Redrill at ({brief(found.redrill_at[0], 7)}, {brief(found.redrill_at[1], 7)})")
+        remedies = [each for each in result.remedies if each.point == point.name]
+        lines += (_remedy_line(each, work_of(drawing.study.part, remedies)[each.point]) for each in remedies)
         if math.isfinite(found.error):
             error_text = with_unit(signed_error(found.error), units)
             lines.append(f"Error after: {error_text}, {share_used(found)} of its tolerance")
     return "\n".join(lines)
+
+
+def _remedy_line(remedy: Remedy, work: str) -> str:
+    size = "" if remedy.diameter is None else f" to Ø{brief(remedy.diameter, 5)}"
+    return f"{work}{size} at ({brief(remedy.x or 0.0, 7)}, {brief(remedy.y or 0.0, 7)})"
 
 
 def _callout_lines(result: Alignment, name: str) -> Iterator[str]:

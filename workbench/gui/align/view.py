@@ -32,11 +32,13 @@ from workbench.gui.study.document import Document, RowKey, Solved
 from workbench.gui.study.view import StudyView
 from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.gui.widgets.controls import Magnifier, SnapStep, action, tipped
-from workbench.gui.widgets.dialogs import run_dialog, show_error
+from workbench.gui.widgets.dialogs import ask_to_save, attempt, run_dialog, show_error
 from workbench.reports.align import words
 from workbench.reports.align.report import set_text
 
 _MOST_FOLLOWED_HOLES = 500  # A larger part's search is shown when it has ended, so that the window stays quick.
+
+_SHEET_FILTERS = ("CSV (*.csv)", "Excel workbook (*.xlsx)", "DXF drawing (*.dxf)")
 
 
 class AlignView(StudyView[AlignStudy, Alignment]):
@@ -103,7 +105,10 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             self, "More &tolerance…", partial(ask_for_growth, self, self.document), "grow", "Ctrl+T", growth_tip
         )
         self.pattern = action(self, "Hole &pattern…", self._add_pattern, "pattern", tip="Add a bolt circle or a grid")
-        self.commands += [self.grow, self.pattern, *self.datums.actions]
+        self.machinist = action(self, "Export the &machinist's sheet…", self._export_sheet, tip="As CSV, Excel or DXF")
+        self.document.state_changed.connect(self._enable_sheet)
+        self._enable_sheet()
+        self.commands += [self.grow, self.pattern, self.machinist, *self.datums.actions]
 
     def shut_down(self) -> None:
         self.datums.close()
@@ -285,6 +290,20 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             draft, table = self.document.draft, self.document.plugin.tables[0]
             self.document.edit("Add hole pattern", table.with_inserted(draft, len(table.rows(draft)), dialog.rows()))
 
+    def _enable_sheet(self) -> None:
+        solved = self.document.current
+        self.machinist.setEnabled(
+            bool(solved and any(each.remedies for each in (solved.result, *solved.result.groups)))
+        )
+
+    def _export_sheet(self) -> None:
+        from workbench.files.align.sheet_export import export_sheet
+
+        solved, opened = self.document.current, self.document.opened
+        stem = f"{opened.source.path.stem if opened.source else 'Part'} rework"
+        if solved and (path := ask_to_save(self, "Export the machinist's sheet", _SHEET_FILTERS, stem)):
+            attempt(self, partial(export_sheet, path, opened, solved.study, solved.result))
+
     # Alternatives
 
     def _list_sets(self) -> None:
@@ -293,7 +312,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             return
         self.sets.clear()
         if solved is not None and (result := solved.result).alternatives:
-            self.sets.addItem(f"Redrill {words.holes(result.rework) if len(result.rework) <= 4 else 'the holes shown'}")
+            self.sets.addItem(f"Rework {words.holes(result.rework) if len(result.rework) <= 4 else 'the holes shown'}")
             for each in result.alternatives:
                 spare = words.length(-each.max_error, self.document.header.units)
                 self.sets.addItem(f"or {set_text(each.rework, result.rework)} ({spare} to spare)")

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from workbench.align import Alignment, CalloutResult, Part, PointResult
+from workbench.align import Alignment, CalloutResult, Part, PointResult, Remedy
 from workbench.align.caveats import disputed
 from workbench.align.listing import Line, lines_of
 from workbench.core.diagnostics import caveats_payload
@@ -33,7 +33,20 @@ def _callout(callout: CalloutResult) -> dict[str, Any]:
     }
 
 
-def _point(point: PointResult) -> dict[str, Any]:
+def _remedy(remedy: Remedy) -> dict[str, Any]:
+    return {key: getattr(remedy, key) for key in Remedy.__slots__} | {"repair": remedy.method == "plug"}
+
+
+def _holes(result: Alignment) -> dict[str, Any]:
+    remedies = {each.point: _remedy(each) for each in result.remedies}
+    return {
+        "points": [_point(point, remedies.get(point.point)) for point in result.points],
+        "remedies": list(remedies.values()),
+        "without_plug": list(map(_remedy, result.without_plug)),
+    }
+
+
+def _point(point: PointResult, remedy: dict[str, Any] | None) -> dict[str, Any]:
     return {
         "point": point.point,
         "error_as_measured": _finite(point.error_as_measured),
@@ -41,6 +54,7 @@ def _point(point: PointResult) -> dict[str, Any]:
         "error_best_fit": _finite(point.error_best_fit),
         "error": _finite(point.error),
         "redrill_at": point.redrill_at and dict(zip("xy", point.redrill_at, strict=True)),
+        "remedy": remedy,
         "bonus": point.bonus,
         "used": _finite(point.used),
         **({} if point.redrill_angle is None else {"redrill_angle": point.redrill_angle}),
@@ -71,7 +85,7 @@ def _group(part: Part, result: Alignment, units: str | None) -> dict[str, Any]:
         "rework": result.rework,
         "size_faults": result.size_faults,
         "pose": asdict(result.pose),
-        "points": [_point(point) for point in result.points],
+        **_holes(result),
         "causes": causes_payload(result.causes, units),
     }
 
@@ -97,7 +111,7 @@ def payload(study: AlignStudy, result: Alignment, units: str | None) -> dict[str
         "unzoned": [hole.name for hole in study.part.unzoned],
         "reported_out": disputed(study.part, result),
         "least_squares": {"pose": asdict(squares.pose), "max_error": squares.max_error, "out": squares.out},
-        "points": [_point(point) for point in result.points],
+        **_holes(result),
         "callouts": [_callout(callout) for callout in result.callouts],
         "datum_faults": result.datum_faults,
         "no_room": result.no_room,

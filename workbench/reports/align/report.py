@@ -5,25 +5,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.align import Alignment, Circle, Part, PointResult, Size
+from workbench.align import Alignment, Circle, Part, PointResult, Remedy, Size
 from workbench.align.part import layout_of, sizes_of
 from workbench.core.diagnostics import Outlet
 from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.drawing.align.datums import drawing_of
 from workbench.drawing.align.magnification import half_widths
+from workbench.files.align.sheet import sheet_of
 from workbench.files.align.study import AlignStudy
 from workbench.files.projection import SEEN_IN
 from workbench.reports.align import causes, characteristics, words
 from workbench.reports.align.datums import CalloutWriter, shape_text, slot_notes
+from workbench.reports.align.remedies import offer_blocks, sheet_blocks
 from workbench.reports.align.verdict import group_name, studies_of_groups, verdict
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone
 
-REDRILL_HEADINGS = ("Hole", "Is at x", "Is at y", "Redrill at x", "Redrill at y", "Within", "Move in x", "Move in y")
-HOW_TO_REDRILL = (
-    "Coordinates are absolute, in the frame in which the part was measured. The part fits if each new center "
-    "is within that distance of its place. Plug a hole first, unless its size allows opening it up there."
-)
 _MOST_CONFLICTS = 12
 
 
@@ -34,9 +31,9 @@ def error_decimals(study: AlignStudy) -> int:
     return decimals_for(float(sizes[sizes > 0].min(initial=math.inf)))
 
 
-def point_state(point: PointResult, size_faults: Sequence[str]) -> tuple[str, Tone]:
+def point_state(point: PointResult, size_faults: Sequence[str], remedy: Remedy | None) -> tuple[str, Tone]:
     if point.redrill_at is not None:
-        return "Redrill", "bad"
+        return ("Redrill", "bad") if remedy is None or remedy.method == "plug" else (remedy.method.title(), "warn")
     if point.error > 0:
         return "Out", "bad"
     if point.point in size_faults:
@@ -48,34 +45,6 @@ def share_used(point: PointResult) -> str:
     if not math.isfinite(point.error):
         return ""
     return f"{figure(100 * point.used, 0, [100])}%" if math.isfinite(point.used) else "∞"
-
-
-def redrill_room(study: AlignStudy, result: Alignment) -> dict[str, float]:
-    """How far each new hole may miss its place, in any direction, with all the others missing theirs too.
-
-    An error grows no faster than its hole or its origin moves. Where both are redrilled, they share the margin.
-    """
-    room = dict.fromkeys(result.rework, math.inf)
-    for point, found in zip(study.part.points, result.points, strict=True):
-        moving = [name for name in (point.name, point.origin) if name in room]
-        for name in moving:
-            room[name] = min(room[name], max(-found.error, 0) / len(moving))
-    return room
-
-
-def redrill_rows(study: AlignStudy, result: Alignment) -> list[list[str]]:
-    if not result.rework:
-        return []
-    # Rounding a printed coordinate must not use up the margin.
-    usual = error_decimals(study)
-    decimals = min(max(usual, decimals_for(-1.001 * result.max_error, 2)), usual + 3)
-    rooms, unit, rows = redrill_room(study, result), 10.0**-decimals, []
-    for point in result.points:
-        if (new := point.redrill_at) is not None:
-            within = max(math.floor(rooms[point.point] / unit - math.sqrt(0.5)), 0) * unit  # Less that rounding.
-            values = (*point.measured, *new, within, *np.subtract(new, point.measured))
-            rows.append([point.point, *(figure(value, decimals) for value in values)])
-    return rows
 
 
 def _size_remedy(size: Size) -> tuple[str, str]:
@@ -103,20 +72,19 @@ class _Writer:
 
     def redrilling(self) -> list[Block]:
         result, part = self.result, self.study.part
-        if not result.rework:
-            return []
-        notes = [HOW_TO_REDRILL, *slot_notes(result)]
-        reworked = set(result.rework)
+        notes = list(slot_notes(result))
+        reworked, worked_on = set(result.rework), {each.point for each in result.remedies}
         if origins := list(dict.fromkeys(point.origin for point in part.points if point.origin in reworked)):
             notes.append(
                 f"Other holes are measured from {words.holes([str(name) for name in origins])}."
                 " They stay where they are, and count from its new place."
             )
-        if spared := [name for name in result.out_as_measured if name not in reworked]:
+        if result.rework and (spared := [name for name in result.out_as_measured if name not in worked_on]):
             verbs = "is out as measured, but needs" if len(spared) == 1 else "are out as measured, but need"
             notes.append(f"{capitalized(words.holes(spared, 8))} {verbs} no work.")
-        table = Table(REDRILL_HEADINGS, redrill_rows(self.study, result), "lrrrrrrr")
-        return [Heading(self.titled("Holes to redrill")), table, Paragraph(" ".join(notes))]
+        sheet = sheet_of(part, self.study.options, result, self.decimals)
+        offer = sheet_of(part, self.study.options, result, self.decimals, result.without_plug)
+        return [*sheet_blocks(sheet, self.units, notes), *offer_blocks(offer, self.units)]
 
     def _size_cells(self, size: Size) -> list[str]:
         limits = (size.diameter_min, size.diameter_max)
@@ -144,10 +112,15 @@ class _Writer:
         conflicts = self.result.conflicts
         if not conflicts:
             return []
-        sentences = [words.conflict(names) for names in conflicts[:_MOST_CONFLICTS]]
+        alone, conflicts = (
+            [each[0] for each in conflicts if len(each) == 1],
+            tuple(each for each in conflicts if len(each) > 1),
+        )
+        sentences = [words.out_in_every_pose(alone)] if alone else []
+        sentences += map(words.conflict, conflicts[:_MOST_CONFLICTS])
         if len(conflicts) > _MOST_CONFLICTS:
             sentences.append(f"There are {len(conflicts) - _MOST_CONFLICTS:,} more such groups.")
-        if len(conflicts) > 1 or len(conflicts[0]) > 1:
+        if conflicts:
             group = "each group" if len(conflicts) > 1 else "that group"
             sentences.append(f"No allowed shift or turn of the part brings all of {group} within tolerance at once.")
         return [Heading("Why"), Paragraph(" ".join(sentences))]
@@ -158,7 +131,7 @@ class _Writer:
             return []
         rows = [[set_text(each.rework, result.rework), self.error(each.max_error)] for each in result.alternatives]
         heading = Heading(f"Other sets of the same {'cost' if words.has_costs(self.study) else 'size'}")
-        return [heading, Table(["Redrill instead", self.titled("Worst error after")], rows, "lr")]
+        return [heading, Table(["Rework instead", self.titled("Worst error after")], rows, "lr")]
 
     def comparison(self) -> list[Block]:
         result, points = self.result, self.result.points
@@ -240,11 +213,11 @@ class _Writer:
             *["As measured", "Least squares", "Best fit"][self.datums.all_tied :],
         ]
         headings += ["After rework", "Used after", "State"] if result.rework else ["Tolerance used", "State"]
-        rows, tones = [], []
+        rows, tones, remedies = [], [], {each.point: each for each in result.remedies}
         for point in result.points:
             errors = [point.error_as_measured, point.error_least_squares, point.error_best_fit][self.datums.all_tied :]
             errors += [point.error] * bool(result.rework)
-            state, tone = point_state(point, [point.point] * (point.point in faults))
+            state, tone = point_state(point, [point.point] * (point.point in faults), remedies.get(point.point))
             place = (figure(value, self.decimals) for value in point.measured)
             rows.append([point.point, *place, *map(self.error, errors), share_used(point), state])
             tones.append(tone)
@@ -301,9 +274,9 @@ def _other_groups(study: AlignStudy, result: Alignment, units: str | None) -> li
 
 def view_text(part: Part) -> str:
     """What x and y are, for holes that are not seen in the file's own XY."""
-    if (plane := SEEN_IN.get(part.record.axis)) is None:
-        return "Their x and y are those of a view down that axis, and not the machine's coordinates."
-    return "" if plane == "xy" else f"Here x is the file's {plane[0].upper()}, and y its {plane[1].upper()}."
+    if part.record.across or (plane := SEEN_IN.get(part.record.axis)) is None:
+        return "The places to work at are in the file's own X, Y and Z. Any other x and y are in a view down that axis."
+    return "" if plane == "xy" else f"In the view, x is the file's {plane[0].upper()}, and y its {plane[1].upper()}."
 
 
 def summary(study: AlignStudy, result: Alignment, units: str | None, outlet: Outlet = "terminal") -> list[Block]:
@@ -335,7 +308,8 @@ def report(study: AlignStudy, result: Alignment, units: str | None, outlet: Outl
     said, *rest = summary(study, result, units, outlet)
     if study.part.points:
         drawing = Figure([drawing_of(study, units, result).aligned_scene(result)], 112)
-        rest = [drawing, *rest, *writer.datums.features(), *writer.points(), *writer.callouts()]
+        sheet = len(writer.redrilling())  # The machinist's sheet comes first, so that it is on the first page.
+        rest = [*rest[:sheet], drawing, *rest[sheet:], *writer.datums.features(), *writer.points(), *writer.callouts()]
     listing = characteristics.listing_blocks(study, result, units) or writer.unzoned()
     heading = (
         "Rework report"

@@ -10,6 +10,7 @@ from workbench.core.diagnostics import Outlet
 from workbench.core.words import counted, listed
 from workbench.files.align.study import AlignStudy
 from workbench.reports.align import causes, words
+from workbench.reports.align.remedies import orders
 from workbench.reports.blocks import Tone, Verdict
 
 TONES: dict[str, Tone] = {"conforms": "good", "rework": "warn", "scrap": "bad", "undecided": "neutral"}
@@ -69,7 +70,7 @@ def _of_groups(study: AlignStudy, result: Alignment, units: str | None) -> list[
     sentences = []
     for group, found in zip(studies_of_groups(study), result.groups, strict=True):
         if found.verdict != "conforms":
-            steps = [f"redrill {words.holes(found.rework, 6)}"] if found.rework else []
+            steps = [each[0].lower() + each[1:] for each in orders(group.part, found.remedies, 6)]
             steps += [f"{words.holes(found.size_faults, 4)} out of size"] if found.size_faults else []
             said = (
                 f"{'; '.join(steps)}."

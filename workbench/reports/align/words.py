@@ -11,6 +11,7 @@ from workbench.core.figures import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.files.align.study import AlignStudy
 from workbench.reports.align import causes, datums
+from workbench.reports.align.remedies import class_sentence, orders
 from workbench.reports.blocks import Verdict
 
 
@@ -24,7 +25,7 @@ def length(value: float, units: str | None) -> str:
 
 def has_costs(study: AlignStudy) -> bool:
     cost = layout_of(study.part).cost  # Infinite where barred.
-    return bool(((cost != 1) & np.isfinite(cost)).any())
+    return study.options.open_cost < 1 or bool(((cost != 1) & np.isfinite(cost)).any())
 
 
 def _spare(result: Alignment, units: str | None) -> str:
@@ -55,15 +56,18 @@ def verdict_in_view(study: AlignStudy, result: Alignment, units: str | None) -> 
     if not result.rework:
         sizes = size_sentence(faults) if faults else ""
         sentence = _joined(sizes, datums.gauge_sentence(result), f"The positions fit, {_spare(result, units)}.")
-        return Verdict("warn", "Rework", sentence)
+        steps = " ".join(f"{each}." for each in orders(study.part, result.remedies))
+        return Verdict("warn", "Rework", sentence, _joined(steps, class_sentence(study.part, result)))
     staying = count - len(result.rework)
-    which = holes(result.rework) if len(result.rework) <= 8 else counted(len(result.rework), "hole")
+    steps = " ".join(f"{each}." for each in orders(study.part, result.remedies))
     rest = {0: "The part then fits", 1: "The other one then fits"}.get(staying, f"The other {staying:,} then fit")
-    sentence = _joined(f"Redrill {which}. {rest}, {_spare(result, units)}.", size_sentence(faults) if faults else "")
+    sentence = _joined(steps, f"{rest}, {_spare(result, units)}.", size_sentence(faults) if faults else "")
     reasons = [datums.gauge_sentence(result), *datums.pattern_sentences(result, units)]
     if any(cause.kind == "datum" for cause in result.causes):  # The cause says the same, and more.
         reasons = reasons[:1]
-    return Verdict("warn", "Rework", sentence, _joined(*reasons, proof(study, result)))
+    return Verdict(
+        "warn", "Rework", sentence, _joined(*reasons, class_sentence(study.part, result), proof(study, result))
+    )
 
 
 def _joined(*sentences: str) -> str:
@@ -85,7 +89,7 @@ def _bound(study: AlignStudy, result: Alignment) -> str:
         return ""
     if has_costs(study):
         return f"Any rework costs at least {brief(result.lower_bound, 6)}."
-    return f"At least {counted(round(result.lower_bound), 'hole')} must be redrilled."
+    return f"At least {counted(round(result.lower_bound), 'hole')} must be reworked."
 
 
 def proof(study: AlignStudy, result: Alignment) -> str:
@@ -107,6 +111,8 @@ def _why_scrap(study: AlignStudy, result: Alignment) -> str:
     if stuck := sorted(set(result.size_faults) & set(barred), key=result.size_faults.index):
         return f"{size_sentence(stuck)[:-1]}, and may not be reworked."
     sentence = "No allowed rework makes the part fit."
+    if study.options.no_plug:
+        return "The part cannot be saved with no plug."
     if reason := _joined(datums.gauge_sentence(result), datums.no_room_sentence(result)):
         return f"{sentence} {reason}"
     if (most := study.options.max_rework) == 0:
@@ -129,9 +135,13 @@ def _what_others_say(result: Alignment) -> str:
     return ""
 
 
+def out_in_every_pose(names: Sequence[str]) -> str:
+    return (
+        f"{capitalized(holes(names))} cannot stay: {'it' if len(names) == 1 else 'each'} is out in every allowed pose."
+    )
+
+
 def conflict(names: Sequence[str]) -> str:
-    if len(names) == 1:
-        return f"Hole {names[0]} cannot stay: it is out in every allowed pose."
     return f"{capitalized(holes(names))} cannot {'both' if len(names) == 2 else 'all'} stay."
 
 

@@ -12,9 +12,11 @@ from workbench.core.figures import figure, titled, with_unit
 from workbench.core.words import counted, listed
 from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
 from workbench.files.align.lot import LotRun, LotStep
+from workbench.files.align.sheet import sheet_of
 from workbench.files.align.study import AlignStudy
 from workbench.reports.align import words
-from workbench.reports.align.report import HOW_TO_REDRILL, REDRILL_HEADINGS, error_decimals, redrill_rows
+from workbench.reports.align.remedies import lot_blocks, orders
+from workbench.reports.align.report import error_decimals
 from workbench.reports.align.verdict import TONES, studies_of_groups
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone, Verdict
 
@@ -103,7 +105,7 @@ def _index(value: float | None) -> str:
 
 
 def _action(study: AlignStudy, result: Alignment) -> str:
-    steps = [f"Redrill {listed(result.rework, 4)}"] * bool(result.rework)
+    steps = orders(study.part, result.remedies, 4)
     steps += ["not proven the fewest"] * bool(result.rework and not result.proven_minimal)
     steps += [f"{listed(result.size_faults, 4)} out of size"] * bool(result.size_faults)
     for group, found in zip(study.part.groups, result.groups, strict=True):
@@ -239,12 +241,10 @@ def report(run: LotRun) -> Report:
 
 
 def _redrilling(run: LotRun) -> list[Block]:
-    rows = []
-    for part, each in zip(run.parts, run.alignments, strict=True):
-        rows += [[part.name, *row] for row in redrill_rows(part.study, each)]
-        for group, found in zip(studies_of_groups(part.study), each.groups, strict=True):
-            rows += [[f"{part.name}, along {group.part.record.along}", *row] for row in redrill_rows(group, found)]
-    if not rows:
-        return []
-    table = Table(["Part", *REDRILL_HEADINGS], rows, "llrrrrrrr")
-    return [Heading(titled("Holes to redrill", run.units)), table, Paragraph(HOW_TO_REDRILL)]
+    sheets = []
+    for part, result in zip(run.parts, run.alignments, strict=True):
+        for study, found in zip((part.study, *studies_of_groups(part.study)), (result, *result.groups), strict=True):
+            if found.remedies:
+                name = f"{part.name}, along {study.part.record.along}" if part.study.part.groups else part.name
+                sheets.append((name, sheet_of(study.part, study.options, found, error_decimals(study))))
+    return lot_blocks(sheets, run.units)
