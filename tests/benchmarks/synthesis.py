@@ -68,6 +68,8 @@ def _rows(names, methods, iterations, count):
                 len(synthesis.changes),
                 method,
                 synthesis.outcome,
+                "yes" if synthesis.proof.proven else "no",
+                sum(bool(change.move) for change in synthesis.changes),
                 len(synthesis.iterations),
                 f"{synthesis.tested:,}",
                 f"{synthesis.largest_move:.0%}",
@@ -88,8 +90,8 @@ def main():
     if unknown := set(args.names) - {*SAMPLES, *METHODS}:
         parser.error(f"unknown: {', '.join(sorted(unknown))}")
     names, methods = ([each for each in known if each in args.names] or known for known in (SAMPLES, METHODS))
-    headings = ["Sample", "Parameters", "Method", "Outcome", "Iterations", "Instances", "Largest move", "Shrunk"]
-    headings += ["Time", "CPU", "Rig: failures before", "Rig: failures after"]
+    headings = ["Sample", "Parameters", "Method", "Outcome", "Proven", "Moved", "Iterations", "Instances"]
+    headings += ["Largest move", "Shrunk", "Time", "CPU", "Rig: failures before", "Rig: failures after"]
     print_table(headings, _rows(names, methods, args.iterations, args.corners))
 
 

@@ -24,6 +24,22 @@ def sample(name):
     return read_study(ROOT / "samples" / "mechanism" / f"{name}.toml").draft
 
 
+def case(name, tolerance=None, scale=1.0):
+    """A study in cases/. Each tolerance of a length is set to `tolerance`, or else is scaled."""
+    draft = read_study(ROOT / "tests" / "mechanism" / "cases" / f"{name}.toml").draft
+    return with_tolerances(draft, tolerance, scale)
+
+
+def with_tolerances(draft, tolerance=None, scale=1.0):
+    def changed(given):
+        if not isinstance(given, dict):
+            return given
+        small = [key for key in ("tolerance", "minus", "plus") if 0 < given.get(key, 0) < 1]
+        return given | {key: tolerance or given[key] * scale for key in small}
+
+    return {**draft, "parameters": {name: changed(given) for name, given in draft["parameters"].items()}}
+
+
 def circle(x, y, radius, **keys):
     return {"circle": {"center": [x, y], "radius": radius}, **keys}
 

@@ -46,11 +46,33 @@ def test_the_geneva_box_jams(command):
         assert {*curve["zone"]["low_values"], *curve["zone"]["free"]} == set(data["values"])
 
 
-def test_a_box_that_works_is_not_called_a_guarantee(command):
+def test_a_box_that_works_is_proven_with_what_was_held(command):
     finished = command("mechanism", CAM, "--zones", "--set", "r=1", "--set", "m=1")
     assert finished.status == 0
-    assert "No failure was found in" in finished.out
-    assert "not a guarantee" in finished.out
+    assert "Proven: no instance within the tolerances jams or breaks a limit, with r and m held." in finished.out
+    assert "Tightest margins" in finished.out
+
+
+def test_samples_add_a_scrap_rate_that_the_seed_repeats(command):
+    flags = (
+        "mechanism",
+        CAM,
+        "--set",
+        "w=1",
+        "--set",
+        "pivot_x=-1",
+        "--samples",
+        20,
+        "--distribution",
+        "uniform",
+        "--seed",
+        4,
+    )
+    box = command(*flags, "--json").json["box"]
+    assert box["reject_interval"][0] <= box["reject_rate"] == box["rejects"] / 20 < box["reject_interval"][1]
+    assert (box["proven"], box["distribution"], box["seed"]) == (False, "uniform", 4)
+    assert "Add --samples" in command("mechanism", CAM, "--distribution", "uniform").err
+    assert "samples is -1" in command("mechanism", CAM, "--samples", -1).err
 
 
 def test_out_saves_the_options_and_the_saved_study_gives_the_same_answer(command, tmp_path):

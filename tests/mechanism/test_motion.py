@@ -204,7 +204,7 @@ def test_a_channel_that_closes_beyond_the_drive_changes_the_structure():
     draft = with_value(with_value(sample("geneva"), ("limit",), []), ("drive", "through"), [180, 170])
     (failure,) = analyzed(draft, slot_width=9.9, pin_y=0.001).failures
     assert (failure.kind, failure.blame) == ("structure", (("slot_width", 1.0),))
-    assert "has 1 boundary, and the nominal has 2" in failure.message
+    assert all(words in failure.message for words in ("is closed", '"pin"', "The drive never gets there."))
 
 
 def test_the_strict_match_also_flags_a_harmless_change():

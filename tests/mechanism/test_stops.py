@@ -86,10 +86,14 @@ OPENED = "is open, which in the nominal design is closed by the upper stop of "
         (tooth(3.7), 3.3, None),
         (tooth(3.3), 3.7, None),
         (track(block(-4.1, "h", -3.9, 6), nominal=3.7), 3.3, None),
-        (tooth(0.7), 0.3, "round the start has 1 boundary, and the nominal has 2."),
+        (tooth(0.7), 0.3, "A passage that is open in the nominal design is closed, with"),
         (track(circle(-5, 1.7, "h"), stops=(-1, 2.6), nominal=0.25), 0.55, CLOSED + '"roller" at 2.6.'),
         (track(block(-12, -1, "-h", 6), nominal=9.7), 9.3, None),
-        (track(block(-12, "h", -4, 6), nominal=0.7), 0.3, "round the start has 1 boundary, and the nominal has 2."),
+        (
+            track(block(-12, "h", -4, 6), nominal=0.7),
+            0.3,
+            "round the start has 1 boundary, and the nominal has 2.",
+        ),
     ],
 )
 def test_the_structure_changes_where_a_passage_does(draft, value, said):

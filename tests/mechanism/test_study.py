@@ -99,7 +99,7 @@ def test_parts_that_overlap_everywhere_are_refused(inner, how):
 
 
 def test_the_limits_on_size_are_held_before_anything_is_built():
-    assert "2,000 edges" in str(complaint(with_value(sample("geneva"), (*STAR, "repeat"), 10**9)))
+    assert "5,000 edges" in str(complaint(with_value(sample("geneva"), (*STAR, "repeat"), 10**9)))
     many = {f"p{index}": 1 for index in range(501)}
     assert "500 parameters" in str(complaint(with_value(sample("geneva"), ("parameters",), many)))
 

@@ -46,7 +46,7 @@ def test_a_tolerance_that_was_held_is_not_said_to_have_been_tested(value):
     draft = ram({"at": 1000, "max": 999.0005})
     assert analyzed(draft, zones=True).verdict == "fails"
     analysis = analyzed(draft, zones=True, length=value)
-    assert verdict(analysis).sentence.endswith("within the tolerances, with length held.")
+    assert verdict(analysis).sentence.endswith("jams or breaks a limit, with length held.")
     assert ("Held", f"length = {value:g}") in [e for e in summary(analysis) if isinstance(e, Facts)][-1].pairs
     assert analysis_payload(analysis)["box"]["held"] == ("length",)
 

@@ -172,17 +172,32 @@ def test_a_synthesis_is_plotted_proposed_applied_reported_and_undone(user, show,
     assert (r.plus, w.minus) == (0.02, 0.02)
     assert r.high < w.low
     assert (user.verdict.word, user.document.undo_stack.count()) == ("Cured", 1)
-    assert user.verdict.sentence == "It now works, with 2 nominals moved and every tolerance as it was."
+    assert user.verdict.sentence == "It now works, with 1 nominal moved and every tolerance as it was."
     with user.answering(tmp_path / "cured.pdf"):
         user.press("Ctrl+E")
     text = pdf_text(tmp_path / "cured.pdf")
-    for words in ("contact zones, before and after", "Final check", "not a guarantee", "Instances in all"):
+    for words in ("contact zones, before and after", "Final check", "Proven: no instance", "Instances in all"):
         assert words in text
     user.document.undo_stack.undo()
     assert user.document.draft == before
     user.solve()
     assert user.verdict.word == "Fails"
     assert Heading("Synthesis") not in user.page.report()[0].blocks
+
+
+def test_another_cure_can_be_applied_instead(user, show, quick):
+    view = show(quick)
+
+    def apply(dialog):
+        assert "Other cures" in dialog.view.toPlainText()
+        user.click(next(each for each in dialog.findChildren(QPushButton) if each.text() == "Apply cure 3"))
+
+    with user.answering(apply):
+        user.use(view.synthesize)
+    user.settle()
+    r, w = user.document.study.mechanism.parameters
+    assert r.high < w.low
+    assert user.verdict.sentence == "It now works, with 2 tolerances tightened."
 
 
 def test_a_synthesis_that_cures_nothing_cannot_be_applied(user, show):

@@ -19,7 +19,7 @@ from workbench.gui.mechanism import PLUGIN
 from workbench.gui.mechanism.edits import starter, with_value_renamed
 from workbench.gui.widgets.typing_in import value_of
 from workbench.mechanism import analyze
-from workbench.reports.mechanism.summary import caveats
+from workbench.mechanism.slips import modeling_slips
 
 TABLES = {table.key: table for table in PLUGIN.tables}
 OUTLINES = TABLES["outline"]
@@ -122,7 +122,7 @@ def test_a_new_limit_suits_any_sample(samples, name):
     mechanism = PLUGIN.parse(with_value(draft, ("limit",), [TABLES["limit"].new_row(draft)])).mechanism
     analysis = analyze(mechanism)
     assert (analysis.verdict, len(analysis.readings)) == ("works", 1)
-    assert not caveats(mechanism)
+    assert not modeling_slips(mechanism)
 
 
 def test_the_drawing_stays_while_a_cell_is_bad(user, new):

@@ -11,7 +11,7 @@ from workbench.mechanism import SynthesisOptions, synthesize
 
 def cured(draft, **options):
     """The synthesis, and the revised draft."""
-    synthesis = synthesize(model(draft), SynthesisOptions(**options))
+    synthesis = synthesize(model(draft), SynthesisOptions(**{"cures": 1, **options}))
     return synthesis, with_revision(draft, synthesis)
 
 

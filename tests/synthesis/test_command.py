@@ -45,7 +45,7 @@ def test_the_text_and_the_report_show_what_changed_and_what_was_tested(command, 
     done = command("mechanism", path, "--synthesize", "--check", short_check, "--report", report, "--out", out)
     printed = " ".join(" ".join(page.extract_text() for page in PdfReader(report).pages).split())
     assert done.status == 0
-    for words in ("Tightening 1 tolerance", "not a guarantee", "at its bound", "8 corners, 12 interior points"):
+    for words in ("Tightening 1 tolerance", "Proven: no instance", "at its bound", "8 corners, 12 interior points"):
         assert words in done.out
         assert words in printed
     heel = tomllib.loads(out.read_text(encoding="utf-8"))["parameters"]["heel"]

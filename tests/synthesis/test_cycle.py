@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import pytest
 
-from tests.mechanism.drafts import model, sample
+from tests.mechanism.drafts import case, circle, model, part, sample, study, toleranced
 from tests.synthesis.models import cured, latch, lever, lever_angles, ram, ram_ends
 from tests.synthesis.rig import intervals
 from workbench.core.progress import Progress
-from workbench.mechanism import SynthesisOptions, synthesize
+from workbench.files.mechanism.synthesis import with_revision
+from workbench.mechanism import Proof, SynthesisOptions, synthesize
 from workbench.mechanism.box.search import Candidates
 from workbench.mechanism.synthesis import cycle
 from workbench.reports.mechanism.payload import synthesis_payload
@@ -111,11 +112,16 @@ def test_the_iteration_limit_gives_no_box_that_was_not_tested(short_check):
     assert synthesis.failures
 
 
-def test_the_check_finds_one_corner_in_65_536_that_no_margin_foretells(short_check, monkeypatch):
+def no_proof(*_, **__):
+    return Proof()
+
+
+def test_without_a_proof_the_check_finds_one_corner_in_65_536_that_no_margin_foretells(short_check, monkeypatch):
     def none(bench, progress):
         return Candidates((), bench.rig.nominal[None], complete=True)
 
     monkeypatch.setattr(cycle, "candidates", none)
+    monkeypatch.setattr(cycle, "prove", no_proof)
     synthesis, revised = cured(latch(16, spare=0.15), check=10 * short_check)
     first = synthesis.iterations[0]
     assert (first.failures, first.check.failures, synthesis.outcome) == (0, 1, "moved")
@@ -129,8 +135,11 @@ def test_workers_change_nothing(short_check):
     assert not multiprocessing.active_children()
 
 
-@pytest.mark.parametrize("stage", ["candidates", "test", "revise", "check", "climb"])
-def test_a_cancel_at_any_stage_is_a_result_and_never_a_cure(stage, short_check):
+@pytest.mark.parametrize("stage", ["candidates", "test", "revise", "proof", "check", "climb"])
+def test_a_cancel_at_any_stage_is_a_result_and_never_a_cure(stage, short_check, monkeypatch):
+    if stage == "climb":
+        monkeypatch.setattr(cycle, "prove", no_proof)
+
     def listen(step):
         steps.append(step)
         if step.stage == stage:
@@ -144,7 +153,46 @@ def test_a_cancel_at_any_stage_is_a_result_and_never_a_cure(stage, short_check):
 
 def test_progress_carries_the_failures_of_each_iteration(short_check):
     steps = []
-    synthesis = synthesize(model(ram(high=5.25)), SynthesisOptions(check=short_check), Progress(steps.append))
+    synthesis = synthesize(model(ram(high=5.25)), SynthesisOptions(check=short_check, cures=1), Progress(steps.append))
     first, second = synthesis.iterations
     assert first.failures > second.failures == 0
     assert steps[-1].iterations == (first, replace(second, check=None))
+
+
+def test_a_slot_that_is_too_shallow_is_only_made_deeper(short_check):
+    synthesis, revised = cured(case("geneva_shallow_slot"), check=short_check)
+    assert [change.after.name for change in synthesis.changes if change.move] == ["bot"]
+    assert (revised["parameters"]["bot"]["nominal"], synthesis.proof.proven) == (44.79, True)
+
+
+def test_a_failure_inside_an_interval_is_cured_and_the_cure_proven(short_check):
+    synthesis, revised = cured(case("arm_and_post_stacked"), check=short_check)
+    ends = intervals(revised)
+    assert (synthesis.outcome, synthesis.proof.proven) == ("moved", True)
+    nearest = math.hypot(max(ends["x"][0], -ends["x"][1], 0), ends["y"][0] - ends["pivot"][1])
+    assert nearest > ends["L"][1] + ends["r1"][1] + ends["r2"][1]
+
+
+def test_the_other_cures_differ_and_each_holds(short_check):
+    draft = ram(high=5.25)
+    synthesis, _ = cured(draft, check=short_check, cures=3)
+    cures = [synthesis, *synthesis.alternatives]
+    assert [(each.outcome, each.proof.proven) for each in cures] == [("moved", True)] * 2 + [("shrunk", True)]
+    assert [[change.after.name for change in each.changes if change.move] for each in cures] == [["heel"], ["nose"], []]
+    assert all(ram_ends(with_revision(draft, each))[1] < 5.25 for each in cures)
+
+
+@pytest.mark.parametrize("method", ["linear", "greedy"])
+def test_a_locked_parameter_is_left_alone(method, short_check):
+    draft = ram(4.65, 5.35, heel={"locked": True})
+    synthesis, revised = cured(draft, method=method, check=short_check)
+    assert (synthesis.outcome, revised["parameters"]["heel"]) == ("shrunk", draft["parameters"]["heel"])
+
+
+def test_no_radius_is_taken_through_zero(short_check):
+    """Only a radius below 0 would clear the post by a move."""
+    parameters = toleranced(r=(0.15, 0.1)) | {"y": {"nominal": 1.2, "tolerance": 0.19, "fixed": True}}
+    bolt, post = part("bolt", "slide-x", circle(0, 0, "r")), part("post", "fixed", circle(3, "y", 1))
+    synthesis, revised = cured(study(bolt, post, through=(0, 6), parameters=parameters), check=short_check)
+    assert synthesis.verdict == "works"
+    assert intervals(revised)["r"][0] > 0

@@ -30,11 +30,29 @@ def random_problem(seed, fixed=False):
     return box, [Cut(normal, normal @ box.nominal + each) for normal, each in zip(normals, reach, strict=True)]
 
 
-def test_a_move_is_shared_by_those_that_matter_and_the_rest_keep_their_figures():
+def test_one_nominal_moves_where_one_will_do_and_it_is_the_one_that_upsets_least():
     box = Box.of([Parameter("a", 10, 0.1, 0.1), Parameter("b", 5, 0.1, 0.1), Parameter("idle", 1 / 3, 0.1, 0.1)])
-    revised = least_revision(box, [Cut(np.array([1.0, 1.0, 0.0]), 15.13)])
-    assert revised.nominal.tolist() == [9.96, 4.96, 1 / 3]
+    revised = least_revision(replace(box, upset=np.array([0.5, 0.2, 0])), [Cut(np.array([1.0, 1.0, 0.0]), 15.13)])
+    assert revised.nominal.tolist() == [10, 4.92, 1 / 3]
     assert revised.width.tolist() == box.width.tolist()
+
+
+def test_a_long_move_is_shared():
+    box = Box.of([Parameter(name, 1, 0.1, 0.1) for name in "ab"])
+    assert least_revision(box, [Cut(np.ones(2), 0.61)]).nominal == pytest.approx([0.2, 0.2], abs=0.21)
+
+
+def test_a_locked_parameter_keeps_its_nominal_and_its_tolerance():
+    box = Box.of([Parameter("bought", 1, 0.1, 0.1, locked=True), Parameter("made", 1, 0.1, 0.1)])
+    revised = least_revision(box, band([1, 1], box, 0.15))
+    assert (revised.nominal[0], revised.minus[0], revised.plus[0]) == (1, 0.1, 0.1)
+    assert 0.047 < revised.plus[1] < 0.05
+    assert least_revision(box, band([1, 1], box, 0.09)) is None
+
+
+def test_tolerances_are_kept_in_proportion_to_their_costs():
+    box = Box.of([Parameter("dear", 1, 0.1, 0.1, cost=3), Parameter("cheap", 1, 0.1, 0.1)])
+    assert least_revision(box, band([1, 1], box, 0.1)).plus == pytest.approx([0.075, 0.025], rel=0.06)
 
 
 def test_a_band_too_narrow_is_shared_equally_which_gives_the_largest_volume():

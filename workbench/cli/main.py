@@ -20,6 +20,7 @@ COMMANDS = {
     "form": "evaluate flatness, roundness, cylindricity, orientation or profile",
     "scheme": "carry tolerances through a dimensioning scheme, and improve it",
     "mechanism": "test a mechanism's tolerances, and cure them",
+    "outline": "list the parts of a DXF drawing, or put one into a mechanism",
     "validate": "run the published cases on this computer, and print the record",
 }
 BAD_INPUT = 2

@@ -8,19 +8,21 @@ from workbench.cli.terminal import watched
 from workbench.core.diagnostics import note
 from workbench.core.errors import InputError
 from workbench.core.parallel import every_core
+from workbench.core.words import counted
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened
 from workbench.files.mechanism.study import parse
 from workbench.files.mechanism.synthesis import synthesis_options, with_revision
 from workbench.files.section import Section
 from workbench.mechanism import Synthesis, SynthesisOptions, SynthesisStep, synthesize
+from workbench.mechanism.results import check_count
 from workbench.mechanism.synthesis.results import METHODS
 from workbench.reports.blocks import Report
 from workbench.reports.mechanism.payload import synthesis_payload
 from workbench.reports.mechanism.synthesis import step_text, summary
 
 # --synthesize itself is not saved: a revised study is there to be tested, and not to be cured again.
-SAVED_FLAGS = ("method", "seed", "max-iterations", "check")
+SAVED_FLAGS = ("method", "max-iterations", "check", "cures")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,15 +30,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--synthesize",
         action=argparse.BooleanOptionalAction,
-        help="move nominals, and shrink tolerances if that is not enough, until no failure is found",
+        help="move nominals, and shrink tolerances if that is not enough, until nothing fails",
     )
     group.add_argument("--method", choices=METHODS, help=f"greedy is the paper's (default: {default.method})")
     for flag, value, text in (
-        ("--seed", default.seed, "of the instances that are checked"),
         ("--max-iterations", default.max_iterations, "give up after testing this many boxes"),
+        ("--cures", default.cures, "offer up to this many different cures"),
         ("--check", default.check, "fresh instances in the final check"),
     ):
         group.add_argument(flag, type=int, metavar="N", help=f"{text} (default: {value})")
+    group.add_argument("--cure", type=int, metavar="N", help="show and save this one of the cures (default: 1)")
 
 
 def wanted(args: argparse.Namespace, opened: Opened) -> bool:
@@ -46,9 +49,11 @@ def wanted(args: argparse.Namespace, opened: Opened) -> bool:
     if args.synthesize and args.set:
         raise InputError("--set tests one instance, and --synthesize revises them all. Give one or the other.")
     asked = bool(saved and not args.set if args.synthesize is None else args.synthesize)
-    for flag in SAVED_FLAGS:
+    for flag in (*SAVED_FLAGS, "cure"):
         if not asked and getattr(args, flag.replace("-", "_")) is not None:
             raise InputError(f"--{flag} is for a synthesis. Add --synthesize, or leave it out.")
+    if args.cure is not None:
+        check_count("cure", args.cure, 1, synthesis_options(opened.draft).cures)
     return asked
 
 
@@ -62,6 +67,14 @@ def _report(synthesis: Synthesis, units: str | None) -> Report:
     return cure_report(cure_of(synthesis), units)
 
 
+def _chosen(synthesis: Synthesis, number: int) -> Synthesis:
+    if number == 1 or synthesis.verdict != "works":
+        return synthesis
+    if number > 1 + len(synthesis.alternatives):
+        raise InputError(f"--cure is {number}, and only {counted(1 + len(synthesis.alternatives), 'cure')} turned up.")
+    return replace(synthesis.alternatives[number - 2], tested=synthesis.tested)
+
+
 def run(args: argparse.Namespace, opened: Opened) -> int:
     check_output_names(args)
     for path in (args.out, args.report):
@@ -71,6 +84,7 @@ def run(args: argparse.Namespace, opened: Opened) -> int:
         study = parse(opened.draft)
         with watched(_describe) as progress:
             synthesis = synthesize(study.mechanism, synthesis_options(opened.draft), progress, workers=every_core())
+    synthesis = _chosen(synthesis, args.cure or 1)
     notes = list(opened.diagnostics)
     if study.options.values:
         notes.append(

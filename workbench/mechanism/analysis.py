@@ -11,9 +11,11 @@ from workbench.core.checks import check_kind
 from workbench.core.errors import InputError
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.box.chart import Chart
+from workbench.mechanism.box.meshes import meshes
 from workbench.mechanism.box.search import BoxSearch, Candidates, candidates_of
 from workbench.mechanism.model import Mechanism, named_values, values_of
 from workbench.mechanism.results import Analysis, Options, Space, Step, no_motion
+from workbench.mechanism.round_zones import with_chords
 from workbench.mechanism.trial.bench import Bench, Trial, Values
 from workbench.mechanism.trial.blame import explained
 from workbench.mechanism.trial.modes import mode_of
@@ -59,29 +61,43 @@ class _Stages:
         failures = tuple(bench.failures(trial))
         self.result = replace(self.result, failures=failures, motion=trial.run.motion, readings=trial.readings)
         charts = charts_of(bench, trial)
-        self.result = replace(self.result, spaces=tuple(chart.space() for chart in charts))
-        if options.zones:
-            is_held = np.array([name in options.values for name in self.result.values], dtype=bool)
-            low, high = (np.where(is_held, values, end) for end in bench.rig.box)
-            held = tuple(
-                each.name for each in mechanism.parameters if each.name in options.values and each.low < each.high
-            )
-            for done, chart in enumerate(charts):
+        is_held = np.array([name in options.values for name in self.result.values], dtype=bool)
+        whole_box = bool(options.zones or options.samples)
+        if not whole_box and mechanism.limits and (bench.rig.play & ~is_held).any():
+            is_held, whole_box = is_held | ~bench.rig.play, True  # Even one instance has its play.
+        low, high = with_chords(mechanism, *(np.where(is_held, values, end) for end in bench.rig.box))
+        try:
+            for done, chart in enumerate(charts if whole_box else ()):
                 progress.report(Step("zones", done, len(charts)))
                 chart.add_zones(low, high)
+        finally:
             self.result = replace(self.result, spaces=tuple(chart.space() for chart in charts))
+        if whole_box:
+            held = [
+                each.name
+                for each, is_set in zip(mechanism.parameters, is_held, strict=True)
+                if is_set and each.low < each.high
+            ]
             found = candidates_of(charts, trial.run.motion, low, high)
-            self._search(BoxSearch(bench, low, high, progress), values, found, held, workers)
+            self._search(BoxSearch(bench, low, high, progress), values, found, tuple(held), options, workers)
+        found_meshes = tuple(meshes(bench, instance, (low, high) if whole_box else None, progress))
+        self.result = replace(self.result, meshes=found_meshes)
         progress.report(Step("blame"))
         groups = groupby(self.result.failures, key=lambda failure: failure.values)
         failures = tuple(each for _, group in groups for each in explained(bench, list(group), progress))
         self.result = replace(self.result, failures=failures)
 
     def _search(
-        self, search: BoxSearch, values: Floats, found: Candidates, held: tuple[str, ...], workers: int
+        self,
+        search: BoxSearch,
+        values: Floats,
+        found: Candidates,
+        held: tuple[str, ...],
+        options: Options,
+        workers: int,
     ) -> None:
         try:
-            search.search(values, found, workers)
+            search.search(values, found, options, workers)
         finally:
             own = self.result.failures
             modes = {mode_of(failure): failure for failure in search.failures}

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -54,13 +55,20 @@ class Expression:
         limits.check_count(len(source), limits.EXPRESSION_CHARACTERS, "characters in the expression")
         return cls(source, _Parser(source).steps())
 
-    @property
+    def plus(self, name: str) -> "Expression":
+        """With a parameter added. Its text stays as it was typed."""
+        return Expression(self.text, (*self.steps, ("name", name), ("+", 2)))
+
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """The parameters and derived values that it uses, in order of appearance."""
         return tuple(dict.fromkeys(str(item) for kind, item in self.steps if kind == "name"))
 
     def value(self, known: Mapping[str, Value]) -> Value:
         """Its value, for numbers or arrays in `known`. Where it has none, as for sqrt(-1), that is NaN or infinite."""
+        if len(self.steps) == 1:
+            item = self.steps[0][1]
+            return item if not isinstance(item, str) else known[item] if item in known else CONSTANTS[item]
         stack: list[Value] = []
         with np.errstate(all="ignore"):
             for kind, item in self.steps:

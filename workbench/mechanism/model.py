@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.errors import InputError, nearest_hint, quoted
+from workbench.core.errors import InputError, Place, nearest_hint, quoted
 from workbench.mechanism.expression import Expression, Value
 
 MotionKind = Literal["rotate", "slide-x", "slide-y", "fixed"]
+GearKind = Literal["external", "internal", "rack"]
 Match = Literal["components", "strict"]
 Point = tuple[Expression, Expression]
 
@@ -19,7 +20,11 @@ Point = tuple[Expression, Expression]
 class Parameter:
     """A dimension between `nominal - minus` and `nominal + plus`. A constant has neither, and is `fixed`.
 
-    Synthesis leaves a `fixed` nominal alone, and keeps any other within its `bounds`.
+    Synthesis leaves a `fixed` nominal alone, and keeps any other within its `bounds`. It leaves a `locked` parameter
+    alone altogether. The higher the `cost` of a tolerance, the less of it is given up.
+
+    A profile tolerance, a round zone and a bearing's play are parameters too, of that `kind`, about a nominal of 0. Two
+    that are each other's `partner` stay within a circle together. `place` is where the study gives such a width.
     """
 
     name: str
@@ -28,6 +33,11 @@ class Parameter:
     plus: float = 0.0
     fixed: bool = False
     bounds: tuple[float, float] | None = None
+    locked: bool = False
+    cost: float = 1.0
+    kind: Literal["dimension", "profile", "zone", "play"] = "dimension"
+    partner: str = ""
+    place: Place = ()
 
     @property
     def low(self) -> float:
@@ -39,6 +49,28 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class Profile:
+    """The parameter `name` moves edges out of the material, within a band that is `width` wide."""
+
+    name: str
+    width: float
+
+
+@dataclass(frozen=True)
+class Gear:
+    """An involute gear's data. The shift, the addendum and the dedendum are in modules."""
+
+    kind: GearKind
+    teeth: int
+    module: Expression
+    pressure_angle: Expression
+    thinning: Expression
+    shift: Expression
+    addendum: Expression
+    dedendum: Expression
+
+
+@dataclass(frozen=True)
 class Vertex:
     """A corner of a path, and the edge that leaves it: a line, or an arc that turns left if `radius` is positive."""
 
@@ -46,6 +78,7 @@ class Vertex:
     radius: Expression | None = None
     large: bool = False
     name: str = ""
+    profile: Profile | None = None
 
 
 @dataclass(frozen=True)
@@ -56,13 +89,21 @@ class Circle:
 
 @dataclass(frozen=True)
 class Loop:
-    """A circle or a counterclockwise path. `repeat` continues a path round the part's origin, or copies a circle."""
+    """A circle or a counterclockwise path. `repeat` continues a path round the part's origin, or copies a circle.
+
+    A path that is `generated` from a spline or a `gear` stands for so many items of the study. Its arcs lie within
+    `deviation` of the true curve. An edge's own profile tolerance outranks the loop's `profile`.
+    """
 
     shape: Circle | tuple[Vertex, ...]
     name: str = ""
     repeat: int = 1
     hole: bool = False
     layer: int = 0
+    profile: Profile | None = None
+    deviation: float = 0.0
+    generated: int = 0
+    gear: Gear | None = None
 
 
 @dataclass(frozen=True)
@@ -142,6 +183,11 @@ def part_named(mechanism: Mechanism, name: str) -> Part:
     return next(part for part in mechanism.parts if part.name == name)
 
 
+def curve_deviation(mechanism: Mechanism) -> float:
+    """The farthest that any arc lies from the spline or the involute that it stands for."""
+    return max(loop.deviation for part in mechanism.parts for loop in part.loops)
+
+
 def unpaired(mechanism: Mechanism) -> list[str]:
     """The moving parts that touch nothing. A fixed one may be drawn only to be seen."""
     paired = {name for pair in mechanism.pairs for name in pair}
@@ -150,6 +196,15 @@ def unpaired(mechanism: Mechanism) -> list[str]:
 
 def parameter_names(mechanism: Mechanism) -> tuple[str, ...]:
     return tuple(parameter.name for parameter in mechanism.parameters)
+
+
+def given_names(mechanism: Mechanism) -> list[set[str]]:
+    """For each entry of the study's own parameters, the names that it gives: one, or the two of a round zone."""
+    entries: dict[Place, set[str]] = {}
+    for each in mechanism.parameters:
+        if each.kind in ("dimension", "zone"):
+            entries.setdefault(each.place or (each.name,), set()).add(each.name)
+    return list(entries.values())
 
 
 def values_of(mechanism: Mechanism, changed: Mapping[str, float]) -> Floats:
@@ -182,20 +237,29 @@ def dependents(mechanism: Mechanism, names: Iterable[str]) -> set[str]:
     return found
 
 
+def _profiled(profile: Profile | None) -> set[str]:
+    return {profile.name} if profile else set()
+
+
+def _edge_names(loop: Loop) -> list[set[str]]:
+    if isinstance(shape := loop.shape, Circle):
+        return [{name for each in (*shape.center, shape.radius) for name in each.names}]
+    return [
+        {name for each in (*one.at, *other.at, one.radius) if each for name in each.names} | _profiled(one.profile)
+        for one, other in zip(shape, shape[1:] + shape[:1], strict=True)
+    ]
+
+
 def sources_of(mechanism: Mechanism) -> list[Source]:
-    """Each circle and each vertex, in the order that the study lists them."""
+    """Each circle, vertex, gear and point of a spline, in the order that the study lists them."""
     found = []
     for part in mechanism.parts:
         for number, loop in enumerate(part.loops):
-            edges: list[tuple[Expression, ...]]
-            if isinstance(shape := loop.shape, Circle):
-                edges = [(*shape.center, shape.radius)]
-            else:
-                ends = zip(shape, shape[1:] + shape[:1], strict=True)
-                edges = [(*one.at, *other.at, *([one.radius] if one.radius else [])) for one, other in ends]
-            for index, expressions in enumerate(edges):
-                names = frozenset(name for each in (*part.origin, *expressions) for name in each.names)
-                found.append(Source(part.name, number, index, names))
+            shared = {name for each in part.origin for name in each.names} | _profiled(loop.profile)
+            edges = _edge_names(loop)
+            if loop.generated:
+                edges = [set().union(*edges)] * loop.generated
+            found += [Source(part.name, number, index, frozenset(own | shared)) for index, own in enumerate(edges)]
     return found
 
 

@@ -5,27 +5,45 @@ A configuration maps each part's name to its value. Arrays over parameters follo
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.checks import check_flag, check_kind, check_number
+from workbench.core.checks import check_flag, check_kind, check_number, check_word
+from workbench.core.diagnostics import Diagnostic
+from workbench.core.errors import unexpected
 from workbench.mechanism.model import Feature, Mechanism
+from workbench.mechanism.slips import modeling_slips
 
 Configuration = Mapping[str, float]
 FailureKind = Literal["jam", "limit", "structure"]
+Distribution = Literal["normal", "uniform"]
+DISTRIBUTIONS: tuple[Distribution, ...] = get_args(Distribution)
+MOST_SAMPLES = 1_000_000
+
+
+def check_count(key: str, value: object, least: int, most: int | None = None) -> None:
+    whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    if not (whole and least <= value <= (value if most is None else most)):  # type: ignore[operator]
+        raise unexpected(
+            key, value, f"a whole number of at least {least}" if most is None else f"{least:,} to {most:,}"
+        )
 
 
 @dataclass(frozen=True)
 class Options:
     """`values` names the instance to test, where it is not the nominal.
 
-    `zones` adds the contact zones and tests the tolerance box, with the parameters in `values` held.
+    `zones` adds the contact zones and tests the tolerance box, with the parameters in `values` held. So does a
+    number of `samples`, which adds a reject rate by Monte Carlo. A "normal" tolerance is three standard deviations.
     """
 
     values: Mapping[str, float] = field(default_factory=dict)
     zones: bool = False
+    samples: int = 0
+    distribution: Distribution = "normal"
+    seed: int = 0
 
     def __post_init__(self) -> None:
         check_kind("values", self.values, Mapping, "a mapping of parameters' names to numbers")
@@ -33,6 +51,9 @@ class Options:
             check_kind("values", name, str, "a parameter's name")
             check_number(name, value)
         check_flag("zones", self.zones)
+        check_word("distribution", self.distribution, DISTRIBUTIONS)
+        check_count("samples", self.samples, 0, MOST_SAMPLES)
+        check_count("seed", self.seed, 0)
         object.__setattr__(self, "values", {name: float(value) for name, value in self.values.items()})
 
 
@@ -40,7 +61,7 @@ class Options:
 class Step:
     """Progress: `done` of `total` in this stage."""
 
-    stage: Literal["spaces", "motion", "zones", "box", "blame"]
+    stage: Literal["spaces", "motion", "zones", "box", "proof", "samples", "blame"]
     done: int = 0
     total: int = 0
 
@@ -165,8 +186,60 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class BoxMargin:
+    """A margin that is at least `bound` in every instance of the box. It is tightest with the drive `at` that value.
+
+    A "clearance" is the gap of one contact that would stop the drive, and a "channel" the play that two contacts, or a
+    contact and a stop, leave to `part`. Both are lengths. A "limit" is the slack of the key `side` of limit number
+    `limit`, in the part's unit. `values` is the instance in which the margin is least, as far as the bound can tell.
+    """
+
+    kind: Literal["clearance", "channel", "limit"]
+    part: str
+    bound: float
+    at: float
+    values: Mapping[str, float]
+    contacts: tuple[tuple[Feature, Feature], ...] = ()
+    stop: Literal["", "lower", "upper"] = ""
+    limit: int | None = None
+    side: str = ""
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`proven` is true only if no instance in the box jams or breaks a limit, and none was found to fail otherwise.
+
+    If it is false and no failure was found, `unbounded` says what could not be bounded. `margins` has the tightest
+    first. The box was cut into `boxes`, and the cycle into at most so many `stretches`.
+    """
+
+    proven: bool = False
+    margins: tuple[BoxMargin, ...] = ()
+    unbounded: tuple[Diagnostic, ...] = ()
+    boxes: int = 0
+    stretches: int = 0
+
+
+@dataclass(frozen=True)
+class RejectRate:
+    """Of so many random `samples`, `failed` did. The true rate lies from `low` to `high`, with that `confidence`."""
+
+    samples: int
+    failed: int
+    low: float
+    high: float
+    confidence: float
+    distribution: Distribution
+    seed: int
+
+    @property
+    def rate(self) -> float:
+        return self.failed / self.samples
+
+
+@dataclass(frozen=True)
 class BoxTest:
-    """What was tested in the tolerance box. It is a search for failures, and no proof that there are none.
+    """What was tested in the tolerance box, and what the bounds over all of it gave, which is its `proof`.
 
     `candidates` came from `maximal_points`, and are a sample of their unions unless `every_union`. `tested` also counts
     the corners that the margins pointed to, and seeded ones. `readings` span every tested instance. The
@@ -180,6 +253,29 @@ class BoxTest:
     failed: int
     readings: tuple[Reading, ...] = ()
     held: tuple[str, ...] = ()
+    proof: Proof = Proof()
+    reject_rate: RejectRate | None = None
+
+    @property
+    def proven(self) -> bool:
+        return self.proof.proven
+
+    @property
+    def margins(self) -> tuple[BoxMargin, ...]:
+        return self.proof.margins
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Two gears over one tooth, as lengths on the second one's pitch circle: the least and greatest `backlash`, and
+    the `transmission_error` from peak to peak. Those of the box span the corners that close and open the mesh most.
+    """
+
+    parts: tuple[str, str]
+    backlash: tuple[float, float]
+    transmission_error: float
+    box_backlash: tuple[float, float] | None = None
+    box_transmission_error: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,10 +290,18 @@ class Analysis:
     readings: tuple[Reading, ...] = ()
     box: BoxTest | None = None
     cancelled: bool = False
+    meshes: tuple[Mesh, ...] = ()
 
     @property
     def verdict(self) -> Literal["works", "fails", "cancelled"]:
         return "fails" if self.failures else "cancelled" if self.cancelled else "works"
+
+    @property
+    def caveats(self) -> tuple[Diagnostic, ...]:
+        """Why a verdict of "works" is less sure than it seems."""
+        if self.verdict != "works":
+            return ()
+        return (*modeling_slips(self.mechanism), *(self.box.proof.unbounded if self.box else ()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -88,7 +88,9 @@ def _mechanism(draft: Draft) -> Answers:
         for part, values in result.motion.values.items()
         for drive, value in zip(result.motion.drive.tolist(), values.tolist(), strict=True)
     }
-    return {**motion, "verdict": result.verdict, "first failure": result.failures[0].kind if result.failures else None}
+    failure, proven = result.failures[0].kind if result.failures else None, bool(result.box and result.box.proven)
+    motion |= {f"backlash of {mesh.parts[1]}": mesh.backlash[0] for mesh in result.meshes}
+    return {**motion, "verdict": result.verdict, "first failure": failure, "proof": "proven" if proven else "none"}
 
 
 _ANSWERS: dict[str, Callable[[Draft], Answers]] = {

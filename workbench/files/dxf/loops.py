@@ -1,8 +1,8 @@
-"""Loose lines and arcs, chained into closed loops."""
+"""Loose lines, arcs and curves, chained into closed loops and sorted into parts."""
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,15 @@ import numpy as np
 from workbench.core import limits
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
+from workbench.core.plane import cross, vectors
 from workbench.core.words import counted
 from workbench.files.dxf.drawing import arc_circle, read_drawing
+from workbench.files.dxf.tracing import traced
+from workbench.mechanism.shapes.biarcs import Arcs
 
 _GAP = 1e-5  # of the drawing's size: ends this near are one corner, since files round their coordinates
 _CHORD_TURN = math.radians(3)  # for the polygons that decide which loop lies in which
+_MOST_EDGES = 300_000  # on a sheet, where each spline counts as many short arcs
 _Step = tuple[int, int, float]  # from a corner, to a corner, turning so far
 
 
@@ -30,11 +34,18 @@ class Vertex:
 
 @dataclass(frozen=True)
 class Loop:
-    """A `circle` (x, y, radius), or else a counterclockwise `path`. A `hole` lies inside an odd number of others."""
+    """A `circle` (x, y, radius), or else a counterclockwise `path`. A `hole` lies inside an odd number of others.
+
+    The path lies within `deviation` of what was drawn. It has so many `teeth` round `center`.
+    """
 
     circle: tuple[float, float, float] | None
     path: tuple[Vertex, ...]
     hole: bool
+    area: float = 0.0
+    deviation: float = 0.0
+    teeth: int = 1
+    center: tuple[float, float] = (0.0, 0.0)
 
     def as_table(self) -> dict[str, Any]:
         """The loop as a mechanism study holds it, under `[[part.loop]]`."""
@@ -47,49 +58,91 @@ class Loop:
 
 @dataclass(frozen=True)
 class Outlines:
-    """Loops from the largest down, in `units`, with a warning for all that was left out."""
+    """Loops from the largest down, in `units`, with a warning for all that was left out.
+
+    Each of the `parts` is a solid loop and then its holes.
+    """
 
     loops: tuple[Loop, ...]
     units: str | None
     warnings: tuple[str, ...]
+    parts: tuple[tuple[Loop, ...], ...] = ()
 
 
 def read_outlines(content: bytes) -> Outlines:
     import shapely
 
-    drawing = read_drawing(content)
-    # Loose edges and doubles do not count toward a mechanism's limit, so leave room for them.
-    limits.check_count((len(drawing.edges) + len(drawing.circles)) // 10, limits.MECHANISM_EDGES, "edges")
+    drawing = read_drawing(content, with_curves=True)
+    limits.check_count(len(drawing.edges) + len(drawing.circles), _MOST_EDGES, "edges")
     corners, steps = _joined(drawing.edges)
     cycles, loose = _cycles(corners, steps)
-    circles = [(x, y, radius) for x, y, radius in np.unique(drawing.circles, axis=0).tolist()]
-    limits.check_count(sum(map(len, cycles)) + len(circles), limits.MECHANISM_EDGES, "edges")
     warnings = [*drawing.warnings, *drawing.skipped]
     if loose:
         x, y = loose[0]
         warnings.append(
             f"Left out, as part of no closed outline: {counted(len(loose), 'edge')}, one at ({x:g}, {y:g})."
         )
-
-    shapes: list[tuple[Any, tuple[float, float, float] | None, tuple[Vertex, ...]]] = [
-        (shapely.Point(x, y).buffer(radius, 32), (x, y, radius), ()) for x, y, radius in circles
+    shapes = [
+        (shapely.Point(x, y).buffer(radius, 32), Loop((x, y, radius), (), False, math.pi * radius**2, center=(x, y)))
+        for x, y, radius in np.unique(drawing.circles, axis=0).tolist()
     ]
-    for cycle in cycles:
-        polygon = shapely.Polygon([xy for step in cycle for xy in _chords(corners, step)])
-        if not polygon.is_valid:
-            x, y = corners[cycle[0][0]]
-            raise InputError(f"the outline through ({x:g}, {y:g}) crosses itself.")
-        if not polygon.exterior.is_ccw:
-            cycle = [(end, start, -turn) for start, end, turn in reversed(cycle)]
-        shapes.append((polygon, None, tuple(_vertex(corners, step) for step in cycle)))
+    shapes += [_path_loop(corners, cycle, drawing.accuracy) for cycle in cycles]
     if not shapes:
-        raise InputError(" ".join(["the drawing has no closed outline of lines and arcs.", *warnings]))
-    shapes.sort(key=lambda shape: -shape[0].area)
-    polygons = np.array([polygon for polygon, _, _ in shapes])
+        raise InputError(" ".join(["the drawing has no closed outline.", *warnings]))
+    shapes.sort(key=lambda shape: -shape[1].area)
+    parents = _parents([polygon for polygon, _ in shapes])
+    if _is_frame(shapes[0][1], parents):
+        warnings.append("Left out, as the frame of the sheet: the rectangle round all the parts.")
+        shapes, parents = shapes[1:], [parent - 1 for parent in parents[1:]]
+    loops: list[Loop] = []
+    for (_, loop), parent in zip(shapes, parents, strict=True):
+        loops.append(replace(loop, hole=parent >= 0 and not loops[parent].hole))
+    parts = {index: [loop] for index, loop in enumerate(loops) if not loop.hole}
+    for loop, parent in zip(loops, parents, strict=True):
+        if loop.hole:
+            parts[parent].append(loop)
+    return Outlines(tuple(loops), drawing.units, tuple(warnings), tuple(map(tuple, parts.values())))
+
+
+def _parents(polygons: list[Any]) -> list[int]:
+    """For polygons from the largest down, the smallest that holds each, or -1."""
+    import shapely
+
     inner, outer = shapely.STRtree(polygons).query(polygons, "within")
-    depths = np.bincount(inner[inner != outer], minlength=len(shapes))
-    loops = (Loop(circle, path, bool(depth % 2)) for (_, circle, path), depth in zip(shapes, depths, strict=True))
-    return Outlines(tuple(loops), drawing.units, tuple(warnings))
+    parents = np.full(len(polygons), -1)
+    np.maximum.at(parents, inner[outer < inner], outer[outer < inner])
+    return [int(parent) for parent in parents]
+
+
+def _is_frame(largest: Loop, parents: list[int]) -> bool:
+    """An upright rectangle round everything, where taking it for a part would leave islands in its holes."""
+    path = largest.path
+    sides = zip(path, path[1:] + path[:1], strict=True)
+    is_rectangle = len(path) == 4 and all(not one.radius and (one.x == two.x or one.y == two.y) for one, two in sides)
+    return is_rectangle and parents.count(-1) == 1 and max(parents) > 0
+
+
+def _path_loop(corners: Floats, cycle: list[_Step], accuracy: float) -> tuple[Any, Loop]:
+    """With a polygon that follows it."""
+    import shapely
+
+    polygon = shapely.Polygon([xy for step in cycle for xy in _chords(corners, step)])
+    if not polygon.is_valid:
+        x, y = corners[cycle[0][0]]
+        raise InputError(f"the outline through ({x:g}, {y:g}) crosses itself.")
+    if not polygon.exterior.is_ccw:
+        cycle = [(end, start, -turn) for start, end, turn in reversed(cycle)]
+    points, turns = vectors(corners[[step[0] for step in cycle]]), np.array([step[2] for step in cycle])
+    found = traced(points, turns, has_curves=accuracy > 0)
+    ring = np.append(found.points, found.points[0])
+    radii = np.nan_to_num(Arcs(ring, found.sweeps, 0.0).radii, posinf=0, neginf=0)
+    area = (cross(ring[:-1] - ring[0], ring[1:] - ring[0]) + radii**2 * (found.sweeps - np.sin(found.sweeps))).sum() / 2
+    path = tuple(
+        Vertex(point.real, point.imag, radius or None, abs(sweep) > math.pi)
+        for point, radius, sweep in zip(found.points.tolist(), radii.tolist(), found.sweeps.tolist(), strict=True)
+    )
+    deviation = found.deviation + accuracy * (len(path) < len(cycle))
+    return polygon, Loop(None, path, False, float(area), deviation, found.teeth, (found.center.real, found.center.imag))
 
 
 def _joined(edges: Floats) -> tuple[Floats, list[_Step]]:
@@ -156,12 +209,3 @@ def _chords(corners: Floats, step: _Step) -> list[tuple[float, float]]:
     count = max(2, math.ceil(abs(turn) / _CHORD_TURN))
     angles = [math.atan2(y0 - y, x0 - x) + turn * index / count for index in range(1, count)]
     return [(x0, y0), *((x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in angles)]
-
-
-def _vertex(corners: Floats, step: _Step) -> Vertex:
-    start, end, turn = step
-    x, y = corners[start].tolist()
-    if not turn:
-        return Vertex(x, y)
-    radius = arc_circle((x, y, *corners[end].tolist(), turn))[2]
-    return Vertex(x, y, math.copysign(radius, turn), abs(turn) > math.pi)

@@ -1,30 +1,41 @@
 """A mechanism study's draft, checked and frozen."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Any, get_args
+from typing import get_args
 
 from workbench.core import limits
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.words import listed
 from workbench.files.draft import Draft
 from workbench.files.header import HEADER_KEYS, Header, parse_header
+from workbench.files.mechanism.loops import LOOP_KEYS, Scope, expression_at, loop_at, point_at
 from workbench.files.section import Section, is_number
 from workbench.mechanism import Mechanism, Options, Parameter
-from workbench.mechanism.expression import CONSTANTS, NAME, Expression
-from workbench.mechanism.model import Circle, Drive, Limit, Loop, Match, MotionKind, Part, Point, Vertex, values_of
+from workbench.mechanism.expression import NAME, Expression
+from workbench.mechanism.model import Circle, Drive, Limit, Loop, Match, MotionKind, Part, Point, values_of
+from workbench.mechanism.results import DISTRIBUTIONS
 from workbench.mechanism.shapes.soundness import check_shapes
 
 _KEYS = (*HEADER_KEYS, "parameters", "derived", "part", "pair", "drive", "limit", "test", "options")
-_PARAMETER_KEYS = ("nominal", "tolerance", "minus", "plus", "fixed", "bounds")
-_PART_KEYS = ("name", "origin", "motion", "start", "range", "spring", "loop")
-_LOOP_KEYS = ("name", "circle", "path", "repeat", "hole", "layer")
-_VERTEX_KEYS = ("at", "radius", "large", "name")
+_PARAMETER_KEYS = ("nominal", "tolerance", "minus", "plus", "fixed", "bounds", "locked", "cost")
+_PART_KEYS = ("name", "origin", "motion", "start", "range", "spring", "play", "loop")
 _LIMIT_KEYS = ("part", "at", "min", "max", "leg", "deviation", "slope_deviation")
 # Synthesis reads its own options.
-_OPTION_KEYS = ("set", "zones", "synthesize", "method", "seed", "max-iterations", "check")
+_OPTION_KEYS = (
+    "set",
+    "zones",
+    "synthesize",
+    "method",
+    "seed",
+    "max-iterations",
+    "check",
+    "cures",
+    "samples",
+    "distribution",
+)
 MOTIONS: tuple[MotionKind, ...] = get_args(MotionKind)
 MATCHES: tuple[Match, ...] = get_args(Match)
 _MOST_STEPS = 1_000_000  # Each is a row of every instance's motion.
@@ -41,17 +52,18 @@ def parse(draft: Draft) -> Study:
     top = Section(draft, _KEYS)
     parameters = _parameters(top.section("parameters", None))
     derived = _derived(top.section("derived", None), [parameter.name for parameter in parameters])
-    names = {*(parameter.name for parameter in parameters), *(name for name, _ in derived)}
-    parts = _parts(top, names)
+    scope = Scope(parameters, derived)
+    parts = _parts(top, scope)
+    limits.check_count(len(scope.parameters), limits.MECHANISM_PARAMETERS, "parameters")
     drive = _drive(top, parts)
     mechanism = Mechanism(
-        parameters,
+        tuple(scope.parameters),
         tuple(parts.values()),
         _pairs(top, parts),
         drive,
         tuple(_limit(section, parts, drive) for section in top.sections("limit", _LIMIT_KEYS, name_key="")),
         top.section("test", ("match",)).choice("match", MATCHES, MATCHES[0]),
-        derived,
+        tuple(scope.derived),
     )
     check_shapes(mechanism)
     return Study(parse_header(draft), mechanism, _options(top.section("options", _OPTION_KEYS), mechanism))
@@ -64,7 +76,12 @@ def _options(section: Section, mechanism: Mechanism) -> Options:
         values_of(mechanism, values)
     except InputError as error:
         raise error.within("set", *chosen.place) from None
-    return Options(values, section.flag("zones", False))
+    sampling = section.integer("samples", 0), section.choice("distribution", DISTRIBUTIONS, DISTRIBUTIONS[0])
+    zones, seed = section.flag("zones", False), section.integer("seed", 0)
+    try:
+        return Options(values, zones, *sampling, seed)
+    except InputError as error:
+        raise error.within(section.label, *section.place) from None
 
 
 def _check_name(section: Section, name: str) -> None:
@@ -83,7 +100,30 @@ def _interval(section: Section, key: str) -> tuple[float, float] | None:
 
 def _parameters(table: Section) -> tuple[Parameter, ...]:
     limits.check_count(len(table.table), limits.MECHANISM_PARAMETERS, "parameters")
-    return tuple(_parameter(table, name) for name in table.table)
+    found: list[Parameter] = []
+    for name, entry in table.table.items():
+        found += _zone(table, name) if isinstance(entry, Mapping) and "zone" in entry else [_parameter(table, name)]
+    return tuple(found)
+
+
+def _round(name: str, template: Parameter) -> list[Parameter]:
+    x, y = f"{name}_x", f"{name}_y"
+    return [replace(template, name=x, partner=y), replace(template, name=y, partner=x)]
+
+
+def _zone(table: Section, name: str) -> list[Parameter]:
+    _check_name(table, name)
+    section = Section(table.table[name], ("zone", "locked", "cost"), (*table.place, name), f"parameter {quoted(name)}")
+    for taken in {f"{name}_x", f"{name}_y"}.intersection(table.table):
+        raise section.error(f"its zone gives the name {quoted(taken)}, which another parameter has.", "zone")
+    radius, locked, place = section.number("zone", least=0) / 2, section.flag("locked", False), (*section.place, "zone")
+    return _round(name, Parameter("", 0.0, radius, radius, True, None, locked, _cost(section), "zone", place=place))
+
+
+def _cost(section: Section) -> float:
+    if not (cost := section.number("cost", 1.0)) > 0:
+        raise section.wrong("cost", "a number above 0")
+    return cost
 
 
 def _parameter(table: Section, name: str) -> Parameter:
@@ -101,29 +141,9 @@ def _parameter(table: Section, name: str) -> Parameter:
     bounds = _interval(section, "bounds")
     if bounds and not bounds[0] <= nominal <= bounds[1]:
         raise section.wrong("bounds", f"a pair that holds the nominal, {nominal:g},")
-    return Parameter(name, nominal, minus, plus, section.flag("fixed", False), bounds)
-
-
-def _expression(section: Section, names: Collection[str], key: str, axis: int | None = None) -> Expression:
-    source = section.table.get(key) if axis is None else section.table[key][axis]
-    label, keys = (key, (key,)) if axis is None else (f"{'xy'[axis]} of {key}", (key, axis))
-    if source == "" or not (isinstance(source, str) or is_number(source)):
-        found = "missing" if source in (None, "") else quoted(source)
-        raise section.error(f"{label} is {found}, and a finite number or an expression was expected.", *keys)
-    try:
-        expression = Expression.of(source if isinstance(source, str) else float(source or 0))
-        for name in expression.names:
-            if name not in names and name not in CONSTANTS:
-                raise InputError(f"the name {quoted(name)} is unknown.{nearest_hint(name, sorted(names))}")
-    except InputError as error:
-        raise section.error(f"{label} is {quoted(source)}: {error}", *keys) from None
-    return expression
-
-
-def _point(section: Section, names: Collection[str], key: str) -> Point:
-    if not (isinstance(section.table.get(key), list) and len(section.table[key]) == 2):
-        raise section.wrong(key, "a point [x, y]")
-    return _expression(section, names, key, 0), _expression(section, names, key, 1)
+    return Parameter(
+        name, nominal, minus, plus, section.flag("fixed", False), bounds, section.flag("locked", False), _cost(section)
+    )
 
 
 def _derived(section: Section, parameters: Collection[str]) -> tuple[tuple[str, Expression], ...]:
@@ -132,7 +152,7 @@ def _derived(section: Section, parameters: Collection[str]) -> tuple[tuple[str, 
         if name in parameters:
             raise section.error(f"{quoted(name)} is a parameter too. Give it another name.", name)
     names = {*parameters, *section.table}
-    expressions = {name: _expression(section, names, name) for name in section.table}
+    expressions = {name: expression_at(section, names, name) for name in section.table}
     try:
         order = list(TopologicalSorter({name: each.names for name, each in expressions.items()}).static_order())
     except CycleError as error:
@@ -142,11 +162,11 @@ def _derived(section: Section, parameters: Collection[str]) -> tuple[tuple[str, 
     return tuple((name, expressions[name]) for name in order if name in expressions)
 
 
-def _parts(top: Section, names: Collection[str]) -> dict[str, Part]:
+def _parts(top: Section, scope: Scope) -> dict[str, Part]:
     parts: dict[str, Part] = {}
     edges = 0
     for section in top.sections("part", _PART_KEYS):
-        part = _part(section, names)
+        part = _part(section, scope)
         if part.name in parts:
             raise section.error("another part has this name.", "name")
         parts[part.name] = part
@@ -160,7 +180,7 @@ def _parts(top: Section, names: Collection[str]) -> dict[str, Part]:
     return parts
 
 
-def _part(section: Section, names: Collection[str]) -> Part:
+def _part(section: Section, scope: Scope) -> Part:
     name, motion = section.text("name"), section.choice("motion", MOTIONS)
     if not name.strip():
         raise section.wrong("name", "a name")
@@ -176,47 +196,31 @@ def _part(section: Section, names: Collection[str]) -> Part:
         if given and motion == "fixed":
             raise section.error(f"a fixed part has no {key}.", key)
     loops: list[Loop] = []
-    for inner in section.sections("loop", _LOOP_KEYS):
-        loop = _loop(inner, names)
+    for number, inner in enumerate(sections := section.sections("loop", LOOP_KEYS), 1):
+        own = inner.text("name", f"loop{number}") if len(sections) > 1 else ""
+        loop = loop_at(inner, scope, f"{name} {own}".strip())
         if loop.name and any(loop.name == other.name for other in loops):
             raise inner.error("another loop of the part has this name.", "name")
         loops.append(loop)
     if not loops:
-        raise section.error("it has no outline. Give it a loop: a circle or a path.", "loop")
-    origin = _point(section, names, "origin") if "origin" in section else (Expression.of(0), Expression.of(0))
-    return Part(name, origin, motion, tuple(loops), start, stops, int(spring))
+        raise section.error("it has no outline. Give it a loop: a circle, a path, a spline or a gear.", "loop")
+    origin = point_at(section, scope.names, "origin") if "origin" in section else (Expression.of(0), Expression.of(0))
+    return Part(name, _with_play(section, scope, origin, motion), motion, tuple(loops), start, stops, int(spring))
 
 
-def parse_loop(table: Mapping[str, Any]) -> Loop:
-    """A loop of plain numbers that is in no study yet."""
-    return _loop(Section(table, _LOOP_KEYS), ())
-
-
-def _loop(section: Section, names: Collection[str]) -> Loop:
-    if ("circle" in section) == ("path" in section):
-        raise section.error("a loop has either a circle or a path.")
-    repeat = section.integer("repeat", 1, least=1)
-    shape: Circle | tuple[Vertex, ...]
-    if "circle" in section:
-        circle = section.section("circle", ("center", "radius"))
-        shape = Circle(_point(circle, names, "center"), _expression(circle, names, "radius"))
-    else:
-        path = section.items("path")
-        limits.check_count(len(path), limits.MECHANISM_EDGES, "edges in the mechanism")
-        shape = tuple(_vertex(section, index, table, names) for index, table in enumerate(path))
-        if len(shape) * repeat < (3 if all(vertex.radius is None for vertex in shape) else 2):
-            raise section.error("the path needs three vertices, or two and an arc.", "path")
-    return Loop(shape, section.text("name", ""), repeat, section.flag("hole", False), section.integer("layer", 0))
-
-
-def _vertex(loop: Section, index: int, table: Any, names: Collection[str]) -> Vertex:
-    edge = quoted(table["name"]) if isinstance(table, Mapping) and table.get("name") else index + 1
-    section = Section(table, _VERTEX_KEYS, (*loop.place, "path", index), f"{loop.label}, edge {edge}")
-    radius = _expression(section, names, "radius") if "radius" in section else None
-    large = section.flag("large", False)
-    if large and radius is None:
-        raise section.error("large is for an arc, and this edge has no radius.", "large")
-    return Vertex(_point(section, names, "at"), radius, large, section.text("name", ""))
+def _with_play(section: Section, scope: Scope, origin: Point, motion: MotionKind) -> Point:
+    """A pivot may lie anywhere within its bearing's play, and a slide to either side."""
+    if not (half := section.number("play", 0.0, least=0) / 2):
+        return origin
+    if motion == "fixed":
+        raise section.error("a fixed part has no play.", "play")
+    name = scope.unused(section.text("name"), "play")
+    play = Parameter(name, 0.0, half, half, True, locked=True, kind="play", place=(*section.place, "play"))
+    added: Sequence[Parameter | None] = (None, play) if motion == "slide-x" else (play, None)
+    added = _round(name, play) if motion == "rotate" else added
+    scope.parameters += [each for each in added if each]
+    x, y = (own.plus(each.name) if each else own for own, each in zip(origin, added, strict=True))
+    return x, y
 
 
 def _named_part(section: Section, parts: Mapping[str, Part], name: str, *keys: str | int) -> Part:

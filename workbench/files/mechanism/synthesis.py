@@ -14,6 +14,7 @@ def synthesis_options(draft: Draft) -> SynthesisOptions:
         section.integer("seed", default.seed),
         section.integer("max-iterations", default.max_iterations, least=1),
         section.integer("check", default.check),
+        section.integer("cures", default.cures),
     )
     try:
         return SynthesisOptions(*given)
@@ -25,6 +26,9 @@ def with_revision(draft: Draft, synthesis: Synthesis) -> Draft:
     """The draft that was synthesized, with its parameters as revised. What did not change is left as it was typed."""
     for change in synthesis.changes:
         after = change.after
+        if after.place:
+            draft = with_value(draft, after.place, 2 * after.plus) if change.shrunk else draft
+            continue
         entry = dict(draft["parameters"][after.name])
         if change.move:
             entry["nominal"] = after.nominal

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from workbench.files.draft import Draft, list_in, new_draft, table_in, tables_in, value_at, with_value
+from workbench.files.mechanism.loops import GEAR_DEFAULTS
 from workbench.gui.widgets.typing_in import text_of
 from workbench.mechanism.expression import NAME
 
 # A name that is no part of a number such as 1e3, and no function.
 _USED_NAME = re.compile(rf"(?<![\w.]){NAME.pattern}\b(?!\s*\()")
-_EXPRESSION_KEYS = ("origin", "loop", "circle", "center", "radius", "path", "at")
+_EXPRESSION_KEYS = ("origin", "loop", "circle", "center", "radius", "path", "at", "gear", "module", *GEAR_DEFAULTS)
 
 
 def starter() -> Draft:
@@ -66,6 +67,9 @@ def _reworded(value: Any, old: str, new: str) -> Any:
 
 def with_value_renamed(draft: Draft, old: str, new: str) -> Draft:
     """A parameter or a derived value gets a new name, in every expression too, unless that cannot be a name."""
+    if value_at(draft, ("parameters", old, "zone")) is not None:
+        for axis in "xy":
+            draft = with_value_renamed(draft, f"{old}_{axis}", f"{new}_{axis}")
     for place in (("parameters",), ("derived",), ("options", "set")):
         if isinstance(table := value_at(draft, place), Mapping) and old in table:
             draft = with_value(draft, place, _rekeyed(table, old, new))
@@ -97,15 +101,3 @@ def with_part_followed(draft: Draft, old: str, new: str | None) -> Draft:
 
 def new_part(name: str, loops: list[dict[str, Any]]) -> dict[str, Any]:
     return {"name": name, "origin": [0, 0], "motion": "rotate", "loop": loops}
-
-
-def with_outline(draft: Draft, name: str, loops: list[dict[str, Any]]) -> Draft:
-    """The part `name` with these loops in place of its own, on the layer that it had. It is made if it is new."""
-    parts, names = list_in(draft, "part"), part_names(draft)
-    if name not in names:
-        return with_list(draft, "part", [*parts, new_part(name, loops)])
-    index = names.index(name)
-    if layer := value_at(parts, (index, "loop", 0, "layer")):
-        loops = [{**loop, "layer": layer} for loop in loops]
-    changed: Draft = with_value(draft, ("part", index, "loop"), loops)
-    return changed

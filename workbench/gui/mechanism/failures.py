@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QListWidget, QListWidgetItem,
 from workbench.core.words import counted, listed
 from workbench.gui.theme import icon, plain_tip, tone_color
 from workbench.gui.widgets.controls import label, named
-from workbench.mechanism import Analysis, Failure, Feature
+from workbench.mechanism import Analysis, Failure
 from workbench.reports.blocks import Tone
+from workbench.reports.mechanism.bounds import feature_name
 from workbench.reports.mechanism.report import blame_table
 from workbench.reports.mechanism.summary import set_values
 
@@ -16,16 +17,11 @@ _BLAME_MARGINS = (10, 4, 10, 6)
 _SPARE = 4  # Pixels. A list that only just fits would get a scroll bar, which wraps its lines anew.
 
 
-def _name(feature: Feature) -> str:
-    name = feature.edge_name or feature.loop_name or feature.part
-    return f"{name}'s corner" if feature.kind == "vertex" else name
-
-
 def _where(failure: Failure) -> str:
     """What tells apart jams that are worded alike, as all at the start are."""
     if failure.kind != "jam" or not failure.contacts:
         return ""
-    couples = dict.fromkeys(f"{_name(one)} on {_name(other)}" for one, other in failure.contacts)
+    couples = dict.fromkeys(f"{feature_name(one)} on {feature_name(other)}" for one, other in failure.contacts)
     return f" Held by {listed(list(couples), 2)}."
 
 
@@ -76,7 +72,7 @@ class FailuresPanel(QWidget):
         """What it takes to show every failure, and under them the longest table of blame."""
         failures = self._analysis.failures if self._analysis else ()
         blamed = min(max((len(failure.blame) for failure in failures), default=0), _MOST_BLAMED)
-        table = (blamed + 1) * self.fontMetrics().height() + sum(_BLAME_MARGINS[1::2]) if blamed else 0
+        table = (blamed + 1) * self.cells[0][0].sizeHint().height() + sum(_BLAME_MARGINS[1::2]) if blamed else 0
         self.list.doItemsLayout()
         rows = sum(self.list.visualItemRect(self.list.item(row)).height() for row in range(self.list.count()))
         return self.heading.sizeHint().height() + rows + table + _SPARE

@@ -1,4 +1,4 @@
-"""A part's outline from a DXF drawing: whose it is, to what scale, and where its origin lies."""
+"""A part from a DXF drawing: the designer clicks it on the sheet, then its pivot, and gives it its tolerances."""
 
 import math
 from functools import partial
@@ -6,18 +6,30 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+import shapely
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QVBoxLayout,
+    QWidget,
+)
+from shapely.geometry.base import BaseGeometry
 
-from workbench.core.arrays import Floats
-from workbench.core.figures import brief, decimals_for, with_unit
+from workbench.core.figures import brief, with_unit
 from workbench.core.progress import Progress
 from workbench.core.words import counted
-from workbench.drawing.mechanism.parts import material, rings_of
+from workbench.drawing.mechanism.body import material, rings_of
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.disk import errors_prefixed_with, read_bytes
-from workbench.files.dxf.loops import Loop, Outlines, Vertex, read_outlines
-from workbench.files.mechanism.study import parse_loop
-from workbench.files.tables.headings import MILLIMETERS
+from workbench.files.draft import Draft
+from workbench.files.dxf.loops import Outlines, read_outlines
+from workbench.files.mechanism.importing import Placement, Point, likely_pivot, scale_between, with_part
+from workbench.files.mechanism.loops import parse_loop
+from workbench.files.mechanism.study import MOTIONS
 from workbench.gui.jobs import Job
 from workbench.gui.mechanism import edits
 from workbench.gui.study.document import Document
@@ -29,141 +41,207 @@ from workbench.gui.widgets.dialogs import ask_to_open, show_error
 from workbench.gui.widgets.typing_in import typed_number
 from workbench.mechanism.preview import ring_of
 
-_DIGITS = 10  # Of the outline's size. They keep every joint smooth, and spare the table the noise of a float.
+Sheet = tuple[Outlines, list[BaseGeometry]]
+"""With each part's material."""
+
 _MOST_CENTERS = 30
 _UNIT_NOTES = {"mm": "The drawing is in mm.", "in": "The drawing is in inches.", None: "The drawing names no unit."}
-_NO_TOLERANCES = "It comes as plain numbers. For a tolerance, type a parameter's name over one under Outlines."
 _PREVIEW_STEP = 2.0  # Degrees.
+_SNAP = 14  # Pixels from which a click finds a center or a corner.
+_SPRINGS = {"None": 0, "Pushes its value down": -1, "Pushes its value up": 1}
+_NEW_PART, _NEW_MECHANISM = 0, 1
+_OF_A_MECHANISM = ("parameters", "derived", "part", "pair", "drive", "limit", "options")
 
 
-def _read(path: Path, _: Progress[Any]) -> tuple[Outlines, Floats]:
-    """With its rings, to be drawn."""
+def _read(path: Path, _: Progress[Any]) -> Sheet:
     with errors_prefixed_with(path):
         outlines = read_outlines(read_bytes(path)[0])
-        rings = [(ring_of(parse_loop(loop.as_table()), _PREVIEW_STEP), loop.hole) for loop in outlines.loops]
-    return outlines, rings_of(material(rings))
-
-
-def placed(loop: Loop, origin: tuple[float, float], scale: float, decimals: int) -> Loop:
-    """A loop from `origin`, scaled and rounded."""
-
-    def length(value: float) -> float:
-        return round(value * scale, decimals) + 0.0
-
-    if loop.circle:
-        x, y, radius = loop.circle
-        return Loop((length(x - origin[0]), length(y - origin[1]), length(radius)), (), loop.hole)
-    corners, path = [(length(each.x - origin[0]), length(each.y - origin[1])) for each in loop.path], []
-    for vertex, corner, following in zip(loop.path, corners, corners[1:] + corners[:1], strict=True):
-        # Rounding must not leave a half circle too small to join its ends.
-        least = math.dist(corner, following) / 2
-        bend = vertex.radius and math.copysign(max(abs(length(vertex.radius)), least), vertex.radius)
-        path.append(Vertex(*corner, bend, vertex.large))
-    return Loop(None, tuple(path), loop.hole)
+        return outlines, [
+            material((ring_of(parse_loop(loop.as_table()), _PREVIEW_STEP), loop.hole) for loop in part)
+            for part in outlines.parts
+        ]
 
 
 def import_outline(parent: QWidget, document: Document[Any, Any]) -> None:
     for path in ask_to_open(parent, "Import a part's outline", ["DXF drawing (*.dxf *.DXF)"]):
 
-        def ask(found: tuple[Outlines, Floats], name: str = path.stem) -> None:
-            OutlineDialog(parent, document, name, *found).open()
+        def ask(found: Sheet, name: str = path.stem) -> None:
+            OutlineDialog(parent, document, name, found).open()
 
         document.run_errand(f"Reading {path.name}.", Job(partial(_read, path), ask, partial(show_error, parent)))
 
 
+def _choices(*texts: str) -> QComboBox:
+    combo = QComboBox()
+    combo.addItems(texts)
+    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    combo.setMinimumContentsLength(24)
+    return combo
+
+
 class OutlineDialog(QDialog):
-    def __init__(
-        self, parent: QWidget, document: Document[Any, Any], name: str, outlines: Outlines, rings: Floats
-    ) -> None:
+    def __init__(self, parent: QWidget, document: Document[Any, Any], stem: str, sheet: Sheet) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import an outline")
-        self._document, self._outlines, self._rings = document, outlines, rings
-        self._low, self._high = np.nanmin(rings, axis=0), np.nanmax(rings, axis=0)
-        self.canvas, self.size_note = Canvas("The outline"), label(role="muted", wrap=True)
-        self.part, self.origin = self._part_choices(name), self._origin_choices()
-        own, wanted = MILLIMETERS.get(outlines.units or ""), MILLIMETERS.get(document.header.units or "")
-        self.scale = QLineEdit(brief(own / wanted, 15) if own and wanted else "1")
+        self._document, (self._outlines, self._regions) = document, sheet
+        self._stem, self._names = stem, edits.part_names(document.draft)
+        self._pivots: list[Point] = []
+        self.canvas, self.size_note = Canvas("The drawing"), label(role="muted", wrap=True)
+        self.outline = _choices(
+            *(f"Part {number} of {len(self._regions)}" for number in range(1, len(self._regions) + 1))
+        )
+        self.origin, self.part = _choices(), self._part_choices()
+        self.motion, self.spring = _choices(*MOTIONS), _choices(*_SPRINGS)
+        self.partner = _choices("Nothing yet", *self._names)
+        self.partner.setCurrentIndex(len(self._names) == 1)
+        self.scale = QLineEdit(brief(scale_between(self._outlines.units, document.header.units), 15))
+        self.at_x, self.at_y = QLineEdit(placeholderText="0"), QLineEdit(placeholderText="0")
+        self.profile, self.zone = QLineEdit(placeholderText="none"), QLineEdit(placeholderText="none")
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = self.buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self.import_button.setDefault(True)
-        form = QFormLayout()
-        for text, control in (("Part", self.part), ("Its origin", self.origin), ("Scale", self.scale)):
+        self._lay_out()
+        self.canvas.clicked.connect(self._click)
+        self.outline.currentIndexChanged.connect(self._list_pivots)
+        for combo in (self.origin, self.part, self.motion):
+            combo.currentIndexChanged.connect(self._show)
+        for line in (self.scale, self.at_x, self.at_y, self.profile, self.zone):
+            line.textChanged.connect(self._show)
+        self.buttons.accepted.connect(self._apply)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self.deleteLater)
+        self._list_pivots()
+
+    def _lay_out(self) -> None:
+        self._form = form = QFormLayout()
+        for text, control in (
+            ("Outline", self.outline),
+            ("Its pivot", self.origin),
+            ("Scale", self.scale),
+            ("Import as", self.part),
+            ("Motion", self.motion),
+            ("Spring", self.spring),
+            ("Touches", self.partner),
+            ("Pivot at x", self.at_x),
+            ("Pivot at y", self.at_y),
+            ("Profile tolerance", self.profile),
+            ("Position zone Ø", self.zone),
+        ):
             control.setAccessibleName(text)
             form.addRow(label(text), control)
-        form.addRow("", self.size_note)
-        form.addRow("", label(_NO_TOLERANCES, "muted", wrap=True))
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.canvas, 1)
-        layout.addLayout(form)
-        if warnings := outlines.warnings:
+        form.setRowVisible(self.outline, len(self._regions) > 1)
+        form.addRow(self.size_note)
+        prompt = "Click the part, and then its pivot." if len(self._regions) > 1 else "Click the part's pivot."
+        both, layout = QHBoxLayout(), QVBoxLayout(self)
+        both.addWidget(self.canvas, 1)
+        both.addLayout(form)
+        layout.addWidget(label(prompt))
+        layout.addLayout(both, 1)
+        if warnings := self._outlines.warnings:
             note = label(" ".join(warnings[:3]) + " …" * (len(warnings) > 3), "notice", wrap=True)
             note.setToolTip(plain_tip("\n".join(warnings)))
             layout.addWidget(note)
         layout.addWidget(self.buttons)
-        self.resize(640, 560)
-        self.origin.currentIndexChanged.connect(self._show)
-        self.scale.textChanged.connect(self._show)
-        self.buttons.accepted.connect(self._apply)
-        self.buttons.rejected.connect(self.reject)
-        self.finished.connect(self.deleteLater)
+        self.resize(960, 580)
+
+    def _part_choices(self) -> QComboBox:
+        combo, new = _choices(), unused_name(self._stem, self._names)
+        combo.addItem(f"A new part, “{new}”", new)
+        combo.addItem("The first part of a new mechanism", f"{self._stem} ")
+        for name in dict.fromkeys(self._names):
+            combo.addItem(f"The outline of “{name}”", name)
+        return combo
+
+    def _list_pivots(self) -> None:
+        part, region = self._outlines.parts[self.outline.currentIndex()], self._regions[self.outline.currentIndex()]
+        left, bottom, right, top = region.bounds
+        found = {
+            "The drawing's origin": (0.0, 0.0),
+            "The middle of the outline": ((left + right) / 2, (bottom + top) / 2),
+        }
+        found |= {f"The center of its {loop.teeth} teeth": loop.center for loop in part if loop.teeth > 1}
+        for x, y, radius in [loop.circle for loop in part if loop.circle][:_MOST_CENTERS]:
+            found[f"The center of the Ø{brief(2 * radius, 5)} circle at ({brief(x, 5)}, {brief(y, 5)})"] = x, y
+        self._pivots, likely = list(found.values()), likely_pivot(part)
+        self.origin.clear()
+        self.origin.addItems(list(found))
+        # Of places that are the same, the last says most.
+        self.origin.setCurrentIndex(min(range(len(found)), key=lambda at: (math.dist(self._pivots[at], likely), -at)))
         self._show()
 
-    def _part_choices(self, stem: str) -> QComboBox:
-        combo, names = QComboBox(), edits.part_names(self._document.draft)
-        new = unused_name(stem, names)
-        combo.addItem(f"A new part, “{new}”", new)
-        for name in dict.fromkeys(names):
-            combo.addItem(f"Replace the outline of “{name}”", name)
-        for table, row in self._document.selection[:1]:
-            if table == "part" and row < len(names):
-                combo.setCurrentIndex(max(combo.findData(names[row]), 0))
-        return combo
+    def _click(self, x: float, y: float) -> None:
+        """On another part it picks that part. Elsewhere it picks the pivot, at a center or a corner that is near."""
+        frame, chosen = self.canvas.plot.frame(), self.outline.currentIndex()
+        reach = _SNAP * (frame.bounds[2] - frame.bounds[0]) / max(frame.rect.width(), 1)
+        solids = [shapely.Polygon(shapely.get_exterior_ring(shapely.get_geometry(each, 0))) for each in self._regions]
+        under = np.flatnonzero(shapely.contains_xy(solids, x, y)).tolist()
+        if under and under[-1] != chosen:
+            self.outline.setCurrentIndex(under[-1])
+            return
+        apart = [math.dist(pivot, (x, y)) for pivot in self._pivots]
+        near = [at for at, distance in enumerate(apart) if distance <= reach]
+        if near:  # A center goes before the middle of the outline, which is seldom meant.
+            self.origin.setCurrentIndex(min(near, key=lambda at: (at < 2, apart[at])))
+            return
+        corners = [(each.x, each.y) for loop in self._outlines.parts[chosen] for each in loop.path]
+        point = min(corners, key=partial(math.dist, (x, y)), default=(x, y))
+        point = point if math.dist(point, (x, y)) <= reach else (x, y)
+        self._pivots.append(point)
+        self.origin.addItem(f"The point at ({brief(point[0], 5)}, {brief(point[1], 5)})")
+        self.origin.setCurrentIndex(len(self._pivots) - 1)
 
-    def _origin_choices(self) -> QComboBox:
-        x, y = ((self._low + self._high) / 2).tolist()
-        self._origins, combo = [(0.0, 0.0), (x, y)], QComboBox()
-        combo.addItems(["The drawing's origin", "The middle of the outline"])
-        for x, y, radius in [loop.circle for loop in self._outlines.loops if loop.circle][:_MOST_CENTERS]:
-            self._origins.append((x, y))
-            combo.addItem(f"The center of the Ø{brief(2 * radius, 5)} circle at ({brief(x, 5)}, {brief(y, 5)})")
-        # An outline that lies off the origin of its sheet was hardly drawn about its pivot. Its one bore is that.
-        if (self._low > 0).any() or (self._high < 0).any():
-            bores = [loop.circle[:2] for loop in self._outlines.loops if loop.circle and loop.hole]
-            known = len(bores) == 1 and bores[0] in self._origins[2:]
-            combo.setCurrentIndex(self._origins.index(bores[0], 2) if known else 1)
-        return combo
-
-    def _factor(self) -> float | None:
-        number = typed_number(self.scale.text())
-        return number if number is not None and 1e-6 <= number <= 1e6 else None
+    def _placement(self) -> Placement | str:
+        """Or else what is wrong with the fields."""
+        lines = self.scale, self.at_x, self.at_y, self.profile, self.zone
+        scale, x, y, profile, zone = (typed_number(line.text().strip() or "0") for line in lines)
+        if scale is None or not 1e-6 <= scale <= 1e6:
+            return "The scale is a number above 0."
+        if x is None or y is None:
+            return "The pivot's place is two numbers."
+        if profile is None or zone is None or min(profile, zone) < 0:
+            return "A tolerance is a number above 0, or is left empty."
+        motion = MOTIONS[self.motion.currentIndex()] if self.motion.isEnabled() else None
+        spring = _SPRINGS[self.spring.currentText()] * self.spring.isEnabled()
+        at = (x, y) if self.at_x.text().strip() or self.at_y.text().strip() else None
+        partner = self.partner.currentText() * (self.partner.isEnabled() and self.partner.currentIndex() > 0)
+        name, pivot = self.part.currentData().strip(), self._pivots[self.origin.currentIndex()]
+        return Placement(name, pivot, scale, at, motion, spring, profile, zone, partner)
 
     def _show(self) -> None:
-        factor, origin = self._factor(), np.array(self._origins[self.origin.currentIndex()])
-        self.import_button.setEnabled(factor is not None)
-        if factor is None:
-            self.size_note.setText("The scale is a number above 0.")
+        if self.origin.currentIndex() < 0:
             return
+        is_new, chosen = self.part.currentIndex() in (_NEW_PART, _NEW_MECHANISM), self.outline.currentIndex()
+        self.motion.setEnabled(is_new)
+        self.spring.setEnabled(is_new and self.motion.currentText() != "fixed")
+        self.partner.setEnabled(self.part.currentIndex() != _NEW_MECHANISM)
         shapes: list[Shape] = [
-            Areas((self._rings - origin) * factor, Ink.ZONE, 0.2),
-            Markers(np.zeros((1, 2)), "target", Ink.ACCENT, 19, "The part's origin"),
+            Areas(rings_of(region), *((Ink.ZONE, 0.25) if at == chosen else (Ink.FAINT, 0.1)))
+            for at, region in enumerate(self._regions)
         ]
-        self.canvas.show_scene(Scene(shapes))
-        loops, (width, height) = self._outlines.loops, (self._high - self._low) * factor
-        size = with_unit(f"{brief(width, 5)} × {brief(height, 5)}", self._document.header.units)
-        holes, edges = sum(loop.hole for loop in loops), sum(len(loop.path) or 1 for loop in loops)
-        unit = _UNIT_NOTES[self._outlines.units]
-        self.size_note.setText(
-            f"{unit} The part will be {size}, with {counted(edges, 'edge')} and {counted(holes, 'hole')}."
-        )
+        pivot = np.array([self._pivots[self.origin.currentIndex()]])
+        self.canvas.show_scene(Scene([*shapes, Markers(pivot, "target", Ink.ACCENT, 19, "The part's pivot")]))
+        placement = self._placement()
+        self.import_button.setEnabled(isinstance(placement, Placement))
+        self.size_note.setText(placement if isinstance(placement, str) else self._description(placement.scale))
+
+    def _description(self, scale: float) -> str:
+        chosen, units = self.outline.currentIndex(), self._document.header.units
+        part, (left, bottom, right, top) = self._outlines.parts[chosen], self._regions[chosen].bounds
+        size = with_unit(f"{brief((right - left) * scale, 5)} × {brief((top - bottom) * scale, 5)}", units)
+        edges, holes = counted(sum(len(loop.path) or 1 for loop in part), "edge"), counted(len(part) - 1, "hole")
+        text = f"{_UNIT_NOTES[self._outlines.units]} The part will be {size}, with {edges} and {holes}."
+        if deviation := round(max(loop.deviation for loop in part) * scale, 9):
+            text += f" Its arcs lie within {with_unit(brief(deviation, 2), units)} of what is drawn."
+        return text
 
     def _apply(self) -> None:
-        factor, origin = self._factor(), self._origins[self.origin.currentIndex()]
-        assert factor is not None
-        decimals = decimals_for(float((self._high - self._low).max()) * factor, _DIGITS)
-        loops = [placed(loop, origin, factor, decimals).as_table() for loop in self._outlines.loops]
-        document, name = self._document, self.part.currentData()
-        document.edit("Import outline", edits.with_outline(document.draft, name, loops))
+        document, placement = self._document, self._placement()
+        assert isinstance(placement, Placement)
+        draft: Draft = document.draft
+        if self.part.currentIndex() == _NEW_MECHANISM:
+            draft = {key: value for key, value in draft.items() if key not in _OF_A_MECHANISM}
+        document.edit("Import outline", with_part(draft, self._outlines.parts[self.outline.currentIndex()], placement))
         if (view := self.parentWidget()) is not None:
             view.setFocus()  # Or the table that comes to the front gives its filter the keys, and Ctrl+Z with them.
-        document.select([("part", edits.part_names(document.draft).index(name))])  # To be placed, which comes next.
+        document.select([("part", edits.part_names(document.draft).index(placement.name))])
         self.accept()

@@ -20,6 +20,7 @@ from workbench.gui.study.plugin import StudyPlugin
 from workbench.gui.widgets.fields import Field
 from workbench.mechanism import Step, SynthesisOptions, analyze
 from workbench.mechanism.model import unpaired
+from workbench.mechanism.results import DISTRIBUTIONS
 from workbench.mechanism.synthesis.results import METHODS
 from workbench.reports.blocks import Report, Verdict
 from workbench.reports.mechanism import report as printed
@@ -41,8 +42,17 @@ class MechanismPlugin(StudyPlugin[Study, Findings]):
             ("options", "zones"),
             "Test the tolerances",
             "flag",
-            "Bound the contact zones, and look for failures within the tolerances. Otherwise one instance is tested.",
+            "Prove that nothing within the tolerances fails, or find what does. Otherwise one instance is tested.",
             "yes",
+        ),
+        Field(("options", "samples"), "Random instances", tip="For a scrap rate by Monte Carlo.", default="none"),
+        Field(
+            ("options", "distribution"),
+            "Distribution",
+            "text",
+            "Of each tolerance, for the scrap rate. A normal one has its limits at ±3σ.",
+            DISTRIBUTIONS[0],
+            DISTRIBUTIONS,
         ),
         Field(
             ("test", "match"),
@@ -56,13 +66,16 @@ class MechanismPlugin(StudyPlugin[Study, Findings]):
             ("options", "method"),
             "Synthesis",
             "text",
-            "“linear” solves for the least move. “greedy” is Kyung and Sacks's, and takes more iterations.",
+            "“linear” solves for the fewest changes. “greedy” is Kyung and Sacks's, and takes more iterations.",
             METHODS[0],
             METHODS,
         ),
         Field(("options", "max-iterations"), "Most iterations", default=str(_USUAL.max_iterations)),
         Field(("options", "check"), "Final check", tip="Fresh instances that must work.", default=str(_USUAL.check)),
-        Field(("options", "seed"), "Seed", tip="The same seed gives the same synthesis.", default=str(_USUAL.seed)),
+        Field(("options", "cures"), "Cures to offer", tip="From 1 to 3.", default=str(_USUAL.cures)),
+        Field(
+            ("options", "seed"), "Seed", tip="The same seed gives the same random instances.", default=str(_USUAL.seed)
+        ),
     )
 
     def blank(self) -> Draft:
@@ -94,7 +107,7 @@ class MechanismPlugin(StudyPlugin[Study, Findings]):
         return f"{parts}. Click Test to learn whether {question}."
 
     def verdict(self, study: Study, result: Findings, header: Header) -> Verdict:
-        return printed.verdict(result)
+        return printed.verdict(result, header.units)
 
     def report(self, study: Study, result: Findings, header: Header) -> Report:
         return printed.report(result, header.units)

@@ -8,9 +8,9 @@ from workbench.core.words import capitalized
 from workbench.drawing.mechanism.exhibit import Exhibit
 from workbench.drawing.shapes import Ink
 from workbench.gui.study.document import RowKey
-from workbench.gui.widgets.canvas import Canvas, Targets
+from workbench.gui.widgets.canvas import Canvas, Handle, Targets
 from workbench.mechanism import Failure, Feature
-from workbench.mechanism.model import Source, dependents, parameter_names, sources_of
+from workbench.mechanism.model import Source, dependents, given_names, sources_of
 from workbench.mechanism.results import Configuration
 
 _GRASP = 4  # Pixels. A thin part can be taken hold of from this far.
@@ -18,7 +18,7 @@ _TARGET_STRIDE = 12  # Of an arc's points, every so many are enough to find it u
 
 
 class Stage(Canvas):
-    """A target's key is an edge's row in the Outlines table. A drag's key is a part's name."""
+    """A target's key is an edge's row in the Outlines table. A drag's key is a part's name, or a tolerance's grip."""
 
     def __init__(self) -> None:
         super().__init__("The mechanism")
@@ -36,12 +36,14 @@ class Stage(Canvas):
         numbers = {(row.part, row.loop, row.index): number for number, row in enumerate(self._rows)}
         self._features = {}
         for feature in (each for body in exhibit.parts.bodies.values() for each in body.features):
-            row = numbers[feature.part, feature.loop, feature.index]
+            is_generated = exhibit.parts.bodies[feature.part].part.loops[feature.loop].generated
+            row = numbers[feature.part, feature.loop, 0 if is_generated else feature.index]
             self._features.setdefault(("outline", row), []).append(feature)
 
     def pose(self, configuration: Configuration, failure: Failure | None) -> None:
         assert self._exhibit is not None
         self._configuration = configuration
+        self.set_handles([Handle(each, *each.place(configuration)) for each in self._exhibit.parts.tolerances.grips])
         self.show_scene(self._exhibit.scene(configuration, failure))
         self._light()
 
@@ -81,7 +83,8 @@ class Stage(Canvas):
         def picked(table: str, names: Sequence[str]) -> set[str]:
             return {name for row, name in enumerate(names) if row in chosen.get(table, ())}
 
-        names = dependents(mechanism, picked("parameters", parameter_names(mechanism)) | picked("derived", derived))
+        given = [names for row, names in enumerate(given_names(mechanism)) if row in chosen.get("parameters", ())]
+        names = dependents(mechanism, picked("derived", derived).union(*given))
         parts = picked("part", [part.name for part in mechanism.parts])
         parts |= picked("limit", [limit.part for limit in mechanism.limits])
         parts = parts.union(*(picked("pair", side) for side in zip(*mechanism.pairs, strict=True)))
@@ -92,7 +95,7 @@ class Stage(Canvas):
         ]
 
     def features_of(self, rows: Iterable[RowKey]) -> list[Feature]:
-        return [feature for row in rows for feature in self._features[row]]
+        return [feature for row in rows for feature in self._features.get(row, ())]
 
     def _part_at(self, x: float, y: float) -> str | None:
         if self._exhibit is None or not self._exhibit.movable:

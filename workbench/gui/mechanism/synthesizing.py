@@ -16,6 +16,7 @@ from workbench.files.mechanism.synthesis import synthesis_options, with_revision
 from workbench.gui.jobs import Job
 from workbench.gui.settings import setting
 from workbench.gui.study.document import Document
+from workbench.gui.theme import plain_tip
 from workbench.gui.widgets.canvas import Canvas
 from workbench.gui.widgets.controls import label
 from workbench.gui.widgets.dialogs import Proposal, ask_to_save, attempt, show_error
@@ -23,7 +24,7 @@ from workbench.mechanism import Iteration, Mechanism, SynthesisOptions, Synthesi
 from workbench.reports.mechanism.cure import Cure, cure_blocks, cure_of, cure_report
 from workbench.reports.mechanism.report import Findings
 from workbench.reports.mechanism.summary import share_done
-from workbench.reports.mechanism.synthesis import step_text
+from workbench.reports.mechanism.synthesis import changes_text, step_text
 from workbench.reports.printing import write_pdf
 from workbench.reports.stamp import stamp_of
 
@@ -106,6 +107,10 @@ class Synthesizer(QWidget):
         save = dialog.buttons.addButton("Save as PDF…", QDialogButtonBox.ButtonRole.ActionRole)
         save.clicked.connect(partial(self._save, dialog, cure))
         dialog.accepted.connect(partial(self._apply, cure))
+        for number, other in enumerate(result.alternatives, 2):
+            button = dialog.buttons.addButton(f"Apply cure {number}", QDialogButtonBox.ButtonRole.ActionRole)
+            button.setToolTip(plain_tip(changes_text(other)))
+            button.clicked.connect(partial(self._apply_other, dialog, Cure(replace(other, tested=result.tested))))
         dialog.finished.connect(dialog.deleteLater)
         if result.outcome == "unchanged":  # There is nothing to apply, but the report should tell of its check.
             self._applied = cure
@@ -122,6 +127,10 @@ class Synthesizer(QWidget):
             dialog, "Save the report", ["PDF (*.pdf)"], f"{document.name.removesuffix('.toml')} synthesis"
         ):
             attempt(dialog, lambda: write_pdf(path, report, stamp, setting("paper") or None))
+
+    def _apply_other(self, dialog: Proposal, cure: Cure, *_: object) -> None:
+        dialog.reject()
+        self._apply(cure)
 
     def _apply(self, cure: Cure) -> None:
         self._applied = cure

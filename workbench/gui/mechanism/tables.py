@@ -14,7 +14,7 @@ from workbench.gui.mechanism.edits import part_names
 from workbench.gui.study.document import Solved
 from workbench.gui.study.table.names import unused_name
 from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
-from workbench.mechanism.model import known_values, values_of
+from workbench.mechanism.model import given_names, known_values, values_of
 from workbench.reports.blocks import Tone
 from workbench.reports.mechanism.report import Findings
 
@@ -122,8 +122,9 @@ class _NamedTable(CoupledTable):
 
 
 def _blame(solved: Answer, row: int) -> tuple[str, Tone]:
-    name = solved.study.mechanism.parameters[row].name
-    share = max((dict(failure.blame).get(name, 0.0) for failure in solved.result.analysis.failures), default=0.0)
+    names = given_names(solved.study.mechanism)[row]
+    failures = solved.result.analysis.failures
+    share = max((sum(each for name, each in failure.blame if name in names) for failure in failures), default=0.0)
     return f"{share:.0%}" if share else "", "bad" if share >= 0.1 else "neutral"
 
 
@@ -135,6 +136,12 @@ class ParametersTable(_NamedTable):
             Column("name", "Name", "text", "Any coordinate or radius may use it. Renaming it carries to them."),
             Column("nominal", "Nominal"),
             Column("tolerance", "±", tip="The tolerance, the same both ways. Without one, it is a constant."),
+            Column(
+                "zone",
+                "Zone Ø",
+                tip="A round position zone, in place of a nominal. It gives name_x and name_y.",
+                optional=True,
+            ),
             Column("minus", "Minus", tip="How far below the nominal it may be", optional=True),
             Column("plus", "Plus", tip="How far above the nominal it may be", optional=True),
             Column(
@@ -144,6 +151,17 @@ class ParametersTable(_NamedTable):
                 result=_blame,
             ),
             Column("fixed", "Fixed", "flag", "Synthesis leaves a fixed nominal where it is", default="no"),
+            Column(
+                "locked",
+                "Locked",
+                "flag",
+                "Synthesis changes neither its nominal nor its tolerance",
+                default="no",
+                optional=True,
+            ),
+            Column(
+                "cost", "Cost", tip="Synthesis tightens the tolerances of low cost first", default="1", optional=True
+            ),
             Column("low", "Lowest", tip="Synthesis moves the nominal no lower"),
             Column("high", "Highest", tip="Synthesis moves the nominal no higher"),
             Column(
@@ -170,16 +188,22 @@ class ParametersTable(_NamedTable):
         return draft if draft.get("options") else with_value(draft, ("options",), None)
 
     def is_live(self, row: Row, key: str) -> bool:
-        """A constant never moves."""
-        return key not in ("fixed", "low", "high") or any(each in row for each in ("tolerance", "minus", "plus"))
+        """A constant never moves, and a zone has only its diameter."""
+        if "zone" in row:
+            return key in ("name", "nominal", "zone", "blame", "locked", "cost")
+        return key not in ("fixed", "locked", "cost", "low", "high") or any(
+            each in row for each in ("tolerance", "minus", "plus")
+        )
 
     def with_cell(self, row: Row, key: str, value: Any) -> Row:
         """A tolerance is given one way or the other, so typing one kind replaces the other."""
-        if value is not None and key == "tolerance":
+        if value is not None and key in ("zone", "nominal") and (key == "zone") != ("zone" in row):
+            row = {name: each for name, each in row.items() if name in ("name", "locked", "cost")}
+        elif value is not None and key == "tolerance":
             row = {name: each for name, each in row.items() if name not in ("minus", "plus")}
         elif value is not None and key in ("minus", "plus") and "tolerance" in row:
             row = with_value({**row, "minus": row["tolerance"], "plus": row["tolerance"]}, ("tolerance",), None)
-        return super().with_cell(row, key, None if key == "fixed" and value is False else value)
+        return super().with_cell(row, key, None if key in ("fixed", "locked") and value is False else value)
 
     def cell_at(self, draft: Draft, place: Place) -> Cell | None:
         names = list(table_in(draft, self.key))
@@ -242,7 +266,7 @@ class DerivedTable(_NamedTable):
 
 class PartsTable(_ListTable):
     couples: ClassVar[Couples] = {"origin": ("x", "y"), "range": ("low", "high")}
-    _MOVING = ("start", "low", "high", "spring")
+    _MOVING = ("start", "low", "high", "spring", "play")
 
     def __init__(self) -> None:
         columns = (
@@ -254,6 +278,12 @@ class PartsTable(_ListTable):
             Column("low", "From", tip="Its lower hard stop. A part that turns and has no stops goes right round."),
             Column("high", "To", tip="Its upper hard stop"),
             Column("spring", "Spring", tip="1 pushes its value up until it touches, and -1 down", choices=("1", "-1")),
+            Column(
+                "play",
+                "Play Ø",
+                tip="Its bearing's clearance. It counts against the limits, and never clears a jam.",
+                optional=True,
+            ),
         )
         super().__init__("part", "Parts", columns, "name")
 

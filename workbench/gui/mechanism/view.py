@@ -10,11 +10,14 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QStackedWidget
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
+from workbench.core.figures import brief, with_unit
 from workbench.core.words import listed
 from workbench.drawing.mechanism.channel import close_up
 from workbench.drawing.mechanism.exhibit import Exhibit, exhibit_of
 from workbench.drawing.mechanism.space import SpaceDrawing
-from workbench.files.draft import table_in
+from workbench.drawing.mechanism.tolerances import Grip
+from workbench.drawing.shapes import Ink
+from workbench.files.draft import table_in, with_value
 from workbench.files.mechanism.study import Study
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.mechanism.failures import FailuresPanel
@@ -50,6 +53,7 @@ class MechanismView(StudyView[Study, Findings]):
         self._units: str | None = None
         self._before_drag: Configuration = {}
         self._pull = (0.0, (0.0, 0.0))  # The value that the mouse asks of the part in hand, and where the mouse was.
+        self._resized: tuple[Grip, float] | None = None
         self._drawer, self._failer = JobRunner(self), JobRunner(self)
         self._rest = QTimer(self, singleShot=True, interval=_REST_MILLISECONDS)
         self.stage, self.spaces, self.film = Stage(), SpacesPanel(), Film()
@@ -65,6 +69,8 @@ class MechanismView(StudyView[Study, Findings]):
         for source in (self.stage, self.spaces):
             source.dropped.connect(self._let_go)
             source.drag_aborted.connect(lambda: self._pose(self._before_drag))
+        self.stage.dropped.connect(partial(self._end_resizing, apply=True))
+        self.stage.drag_aborted.connect(partial(self._end_resizing, apply=False))
         self.spaces.hovered.connect(self._light_curve)
         self.spaces.overlap_picked.connect(self._go_to_overlap)
         self.film.moved.connect(self._follow_film)
@@ -312,6 +318,9 @@ class MechanismView(StudyView[Study, Findings]):
             self.film.rest_at(self.shown.sample_near(self.configuration))
 
     def _drag_part(self, drag: Drag) -> None:
+        if isinstance(drag.key, Grip):
+            self._drag_tolerance(drag.key, drag)
+            return
         exhibit, name = self.shown, str(drag.key)
         if exhibit is None or name not in self.configuration or not exhibit.movable:
             return
@@ -324,6 +333,25 @@ class MechanismView(StudyView[Study, Findings]):
         self._pose(exhibit.instance.push(self.configuration, name, wanted))
         stuck = abs(self.configuration[name] - wanted) > (1e-3 if body.part.turns else 1e-5 * body.size)
         self.stage.set_readout(f"{name} can go no farther" if stuck else "")
+
+    def _drag_tolerance(self, grip: Grip, drag: Drag) -> None:
+        """The study changes only at the drop, since each change works out the whole mechanism again."""
+        if drag.first:
+            self._take_hold()
+        width = grip.width_at(drag.now, self.configuration)
+        self._resized = grip, width
+        self.stage.show_overlay("resized", grip.shapes(width, self.configuration, Ink.ACCENT))
+        self.stage.set_readout(f"{grip.title} {with_unit(brief(width, 6), self._units)}")
+
+    def _end_resizing(self, apply: bool) -> None:
+        resized, self._resized = self._resized, None
+        if resized is None:
+            return
+        self.stage.show_overlay("resized", [])
+        self.stage.set_readout("")
+        if apply and self.document.study_is_current:
+            draft = with_value(self.document.draft, resized[0].parameter.place, resized[1])
+            self.document.edit("Resize tolerance", draft, solve=self.document.current is not None)
 
     def _drag_marker(self, drawing: SpaceDrawing, drag: Drag) -> None:
         if self.shown is None or not self.shown.movable:

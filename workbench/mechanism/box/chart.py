@@ -1,7 +1,7 @@
 """A pair's configuration space as results show it: in degrees and lengths, with the parts in their listed order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -42,6 +42,7 @@ class Chart:
         self._curves = [(number, slice(end - n, end)) for (number, _), end, n in zip(chains, ends, counts, strict=True)]
         self._reachable = sum(rows.stop - rows.start for number, rows in self._curves if number < self.components)
         self._bands: Bands | None = None
+        self._way = slice(None, None, 1 if instance.rig.listed(pair) else -1)  # Exchanging the axes is a mirroring.
 
     def add_zones(self, low: Floats, high: Floats) -> None:
         self._bands = bands(self.instance, self.pair, self.features, self.points, low, high)
@@ -63,26 +64,32 @@ class Chart:
         # Where each curve is run backwards, so is its component.
         way = 1 if rig.listed(pair) else -1
         chained = sorted(self._curves, key=lambda curve: (curve[0], way * curve[1].start))
-        space = replace(space, curves=tuple(self._curve(number, points, rows) for number, rows in chained))
+        zones = self._zones([rows for _, rows in chained])
+        curves = (self._curve(number, points, rows, zone) for (number, rows), zone in zip(chained, zones, strict=True))
+        space = replace(space, curves=tuple(curves))
         if self._bands is None:
             return space
         rings = overlaps(self._bands, [rows for number, rows in self._curves if number < self.components])
         return replace(space, overlaps=tuple(_outward(self.instance, pair, ring) for ring in rings))
 
-    def _curve(self, component: int, points: Floats, rows: slice) -> Curve:
-        instance, pair = self.instance, self.pair
-        instance.check()
-        listed = instance.rig.listed(pair)
-        way = slice(None, None, 1 if listed else -1)  # Exchanging the axes is a mirroring.
-        features = instance.rig.features(pair, *self.features[:, rows.start].tolist())
-        zone = None
-        if self._bands is not None:
-            across, up = self._bands.normal[rows].mean(axis=0)[way]
-            sides = (0, 1) if (up if abs(up) > TOUCH else across) > 0 else (1, 0)
-            low, high = (_outward(instance, pair, self._bands.points[side, rows][way]) for side in sides)
-            low_values, high_values = (self._bands.values[side, rows][way] for side in sides)
-            zone = Zone(low, high, low_values, high_values, np.count_nonzero(self._bands.moves[rows], axis=0) == 0)
-        return Curve(features, component, component < self.components, points[rows][way], zone)
+    def _curve(self, component: int, points: Floats, rows: slice, zone: Zone | None) -> Curve:
+        features = self.instance.rig.features(self.pair, *self.features[:, rows.start].tolist())
+        return Curve(features, component, component < self.components, points[rows][self._way], zone)
+
+    def _zones(self, curves: Sequence[slice]) -> Iterator[Zone | None]:
+        if (bands := self._bands) is None or not curves:
+            yield from [None] * len(curves)
+            return
+        way, starts = self._way, np.array([rows.start for _, rows in self._curves])
+        points = [_outward(self.instance, self.pair, each) for each in bands.points]
+        counts = np.diff(starts, append=len(self.points))[:, None]
+        across, up = (np.add.reduceat(bands.normal, starts) / counts).T[way]
+        is_floor = dict(zip(starts.tolist(), (np.where(np.abs(up) > TOUCH, up, across) > 0).tolist(), strict=True))
+        free = dict(zip(starts.tolist(), ~np.logical_or.reduceat(bands.moves, starts), strict=True))
+        for rows in curves:
+            low, high = (0, 1) if is_floor[rows.start] else (1, 0)
+            ends = points[low], points[high], bands.values[low], bands.values[high]
+            yield Zone(ends[0][rows][way], ends[1][rows][way], ends[2][rows][way], ends[3][rows][way], free[rows.start])
 
 
 def _outward(instance: Instance, pair: Pair, points: Floats, clip: bool = False) -> Floats:

@@ -1,4 +1,4 @@
-"""The search of a tolerance box for instances that fail."""
+"""The search of a tolerance box for instances that fail, and its bounds."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -6,18 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from workbench.core.arrays import Floats
+from workbench.core.arrays import Floats, Indexes
 from workbench.core.parallel import Pool
 from workbench.core.progress import CancelledError, Progress
+from workbench.mechanism.box.beyond_travel import search_beyond_travel
 from workbench.mechanism.box.chart import Chart
+from workbench.mechanism.box.monte_carlo import reject_rate
 from workbench.mechanism.box.unions import merged, unions
-from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Reading, Step
+from workbench.mechanism.proof.branch_and_bound import prove
+from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Options, Proof, Reading, RejectRate, Step
+from workbench.mechanism.round_zones import discs_of, into_discs, least_corner
 from workbench.mechanism.trial.bench import Bench
 from workbench.mechanism.trial.modes import tally
 
 _SEEDED_CORNERS = 100
-# A clearance can be least inside an interval, as at the top of a sine.
+# A clearance can be least inside an interval, as at the top of a sine. After a proof, these only look at the structure.
 _SEEDED_INSIDE = 30
+_INSIDE_A_PARAMETER = 3
 _CLIMBS = 3
 # Climbing goes on from this many of the corners that the margins rate worst.
 _CLIMBERS = 4
@@ -45,11 +50,11 @@ def candidates_of(charts: Sequence[Chart], motion: Motion, low: Floats, high: Fl
     return Candidates(maximal, points, complete)
 
 
-def worst_corners(margins: Iterable[Margin], values: Floats, low: Floats, high: Floats) -> list[Floats]:
+def worst_corners(margins: Iterable[Margin], discs: Indexes, values: Floats, low: Floats, high: Floats) -> list[Floats]:
     """For each margin, the corner where it would be least if it were linear. Those nearest to failing come first."""
     rated = []
     for margin in margins:
-        corner = np.where(margin.gradient > 0, low, np.where(margin.gradient < 0, high, values))
+        corner = least_corner(discs, margin.gradient, low, high, values)
         swing = float(np.abs(margin.gradient) @ (high - low))
         if swing > 0:
             rated.append(((margin.value + float(margin.gradient @ (corner - values))) / swing, corner))
@@ -63,7 +68,10 @@ class BoxSearch:
         self._bench, self._low, self._high, self._progress = bench, low, high, progress
         self._modes: dict[Hashable, Failure] = {}
         self._readings: dict[tuple[int, str], Reading] = {}
-        self._works: dict[bytes, bool] = {}
+        self._found: dict[bytes, Sequence[Failure]] = {}
+        self._discs = discs_of(bench.mechanism, low, high)
+        self._proof = Proof()
+        self._rate: RejectRate | None = None
 
     @property
     def failures(self) -> list[Failure]:
@@ -71,37 +79,60 @@ class BoxSearch:
 
     def summary(self, candidates: Candidates, held: tuple[str, ...]) -> BoxTest:
         counts = sum(map(len, candidates.maximal)), len(candidates.points), candidates.complete
-        failed = sum(not works for works in self._works.values())
+        failed = sum(map(bool, self._found.values()))
         readings = tuple(reading for _, reading in sorted(self._readings.items()))
-        return BoxTest(*counts, len(self._works), failed, readings, held)
+        proof = replace(self._proof, proven=False, unbounded=()) if failed else self._proof
+        return BoxTest(*counts, len(self._found), failed, readings, held, proof, self._rate)
 
-    def search(self, values: Floats, candidates: Candidates, workers: int) -> None:
-        low, high = self._low, self._high
+    def search(self, values: Floats, candidates: Candidates, options: Options, workers: int) -> None:
+        """The likeliest instances first, then the bounds. What those leave open is searched further."""
+        bench, progress, box = self._bench, self._progress, (self._low, self._high)
         random = np.random.default_rng(0)
-        seeded = np.where(random.random((_SEEDED_CORNERS, len(low))) < 0.5, low, high)
-        with Pool(workers if len(candidates.points) > _WORTH_WORKERS else 1) as pool:
+        seeded = np.where(random.random((_SEEDED_CORNERS, len(values))) < 0.5, *box)
+        with Pool(workers if len(candidates.points) + options.samples > _WORTH_WORKERS else 1) as pool:
             self._test([values, *candidates.points, *seeded], pool)
+            progress.report(Step("proof"))
+            self._proof = prove(bench, box, self._test_one, progress, self._modes.values())
             if not self._modes:
-                self._test(random.uniform(low, high, (_SEEDED_INSIDE, len(low))), pool)
-            climbers = [values]
-            for _ in range(_CLIMBS):
-                found = [worst_corners(self._bench.margins(each, self._progress), each, low, high) for each in climbers]
-                fresh = [[corner for corner in corners if corner.tobytes() not in self._works] for corners in found]
-                self._test([corner for corners in fresh for corner in corners], pool)
-                if self._modes:  # Climbing on is for a box that seems to work.
-                    return
-                tightest = [corner for corners in found for corner in corners[: _CLIMBERS // len(found) or 1]]
-                tightest = [corner for corner in tightest if not any(np.array_equal(corner, old) for old in climbers)]
-                climbers = list({corner.tobytes(): corner for corner in tightest}.values())
+                search_beyond_travel(bench, box, self._test_one, progress)
+            if not self._modes:
+                count = min(_SEEDED_INSIDE, _INSIDE_A_PARAMETER * int((self._high > self._low).sum()))
+                self._test(random.uniform(*box, (count if self._proof.proven else _SEEDED_INSIDE, len(values))), pool)
+            if not (self._proof.proven or (self._proof.margins and self._modes)):
+                self._climb(values, pool)
+            if options.samples:
+                self._rate, failed = reject_rate(bench, *box, options, pool, progress)
+                self._test([] if self._modes else failed[:_SEEDED_INSIDE], pool)
+
+    def _climb(self, values: Floats, pool: Pool) -> None:
+        low, high, climbers = self._low, self._high, [values]
+        for _ in range(_CLIMBS):
+            found = [
+                worst_corners(self._bench.margins(each, self._progress), self._discs, each, low, high)
+                for each in climbers
+            ]
+            self._test([corner for corners in found for corner in corners], pool)
+            if self._modes:  # Climbing on is for a box that seems to work.
+                return
+            tightest = [corner for corners in found for corner in corners[: _CLIMBERS // len(found) or 1]]
+            tightest = [corner for corner in tightest if not any(np.array_equal(corner, old) for old in climbers)]
+            climbers = list({corner.tobytes(): corner for corner in tightest}.values())
+
+    def _test_one(self, point: Floats) -> Sequence[Failure]:
+        if (key := point.tobytes()) not in self._found:
+            self._found[key], readings = self._bench.measure(point, self._progress)
+            self._gather(self._found[key], readings)
+        return self._found[key]
 
     def _test(self, points: Iterable[Floats], pool: Pool) -> None:
-        fresh = {point.tobytes(): point for point in points if point.tobytes() not in self._works}
-        total, progress = len(self._works) + len(fresh), self._progress
+        points = (into_discs(self._discs, point, self._high) for point in points)
+        fresh = {point.tobytes(): point for point in points if point.tobytes() not in self._found}
+        total, progress = len(self._found) + len(fresh), self._progress
         measure = partial(self._bench.measure, progress=progress) if pool.workers == 1 else self._bench.measure
         for key, (failures, readings) in zip(fresh, pool.map(measure, fresh.values(), progress, 4), strict=False):
-            self._works[key] = not failures
+            self._found[key] = failures
             self._gather(failures, readings)
-            progress.report(Step("box", len(self._works), total))
+            progress.report(Step("box", len(self._found), total))
         if progress.cancelled:
             raise CancelledError
 

@@ -15,6 +15,7 @@ from workbench.mechanism.batches import spread
 from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import NOISE, ODD_SHARE, SHRINK
+from workbench.mechanism.round_zones import discs_of, into_discs
 
 # A best value inside an interval is rounded to this share of it. The gap is stationary there, so that costs nothing.
 _GRID = 1 / 64
@@ -87,6 +88,14 @@ class _Climb:
         self.values, self.reach = np.tile(instance.values, (2 * count, 1)), np.zeros(2 * count)
         self.moves = np.tile(high > low, (2 * count, 1))
         self.moved = np.zeros_like(self.moves)
+        if len(discs := discs_of(rig.mechanism, low, high)) and count:
+            # A round zone moves a contact most along the gradient of its gap, and has no end to climb to.
+            gradients = np.tile(rig.gap_gradients(pair, features, points[:, 0], points[:, 1], instance.values), (2, 1))
+            gradients *= np.abs(gradients) * (high - low) > SHRINK
+            self.values[:, discs] = -self.sense[:, None, None] * gradients[:, discs]
+            self.values = into_discs(discs, self.values, high, onto_the_rim=True)
+            self.moves[:, discs], self.moved[:, discs] = False, gradients[:, discs] != 0
+        self.is_round = np.isin(np.arange(len(low)), discs)
 
     def bands(self) -> Bands:
         count = len(self.normal)
@@ -97,7 +106,7 @@ class _Climb:
             self.reach[solved] = reach[solved]
             self._climb(everyone, _WHOLE)
             # A parabola across a whole interval only comes near a best value inside it.
-            self.moves = self.moved & (self.values > self.low) & (self.values < self.high)
+            self.moves = self.moved & ~self.is_round & (self.values > self.low) & (self.values < self.high)
             self._climb(np.flatnonzero(self.moves.any(axis=1)), _CLOSER)
         points, moved = self._points(slice(None), self.reach).reshape(2, count, 2), self.moved
         return Bands(self.normal, points, self.values.reshape(2, count, len(self.low)), moved[:count] | moved[count:])

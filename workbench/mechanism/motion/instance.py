@@ -37,11 +37,11 @@ class Instance:
     ) -> None:
         """Whatever `like` has worked out is taken over, for the parts that are the same in both."""
         self.rig, self.values, self._progress = rig, values, progress
-        known = known_values(rig.mechanism, values)
+        self.known = known = known_values(rig.mechanism, values)
         self.outlines: list[Outline] = []
         self.shrunk: list[Outline] = []
         for index, layout in enumerate(rig.layouts):
-            if like is not None and _same(like.outlines[index], layout.outline(known, rig.size)):
+            if like is not None and all(known[name] == like.known[name] for name in layout.names):
                 self.outlines.append(like.outlines[index])
                 self.shrunk.append(like.shrunk[index])
                 continue
@@ -60,7 +60,7 @@ class Instance:
     def edges(self, part: str, value: float, step: float = 2.0) -> tuple[Edge, ...]:
         """A part's edges as drawn, loop by loop, in the frame when it is at `value`. Arcs go by `step` degrees."""
         index = self.rig.numbers[part]
-        outline = self.rig.layouts[index].drawn.outline(known_values(self.rig.mechanism, self.values), self.rig.size)
+        outline = self.rig.layouts[index].drawn.outline(self.known, self.rig.size)
         mount = self.mounts[index]
         turn, shift = mount.pose(np.asarray(value / self.rig.units[index]))
         layout, edges = outline.layout, []
@@ -205,8 +205,3 @@ class Instance:
         """The number of the pair's free region that holds a configuration, or is nearest. None if nothing is free."""
         cells = self.cells(*pair)
         return int(cells.regions[cells.nearest(values[pair[0]], values[pair[1]])]) if len(cells) else None
-
-
-def _same(one: Outline, other: Outline) -> bool:
-    fields = ("origin", "start", "sweep", "circle_radius")
-    return all(np.array_equal(getattr(one, name), getattr(other, name), equal_nan=True) for name in fields)

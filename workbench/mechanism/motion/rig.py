@@ -29,6 +29,7 @@ class Rig:
         # The lowest and the highest value of each parameter.
         low, high = np.array([(each.low, each.high) for each in mechanism.parameters], dtype=float).reshape(-1, 2).T
         self.box: tuple[Floats, Floats] = low, high
+        self.play = np.array([each.kind == "play" for each in mechanism.parameters], dtype=bool)
         self.layouts = check_shapes(mechanism)
         self.driver = self.numbers[mechanism.drive.part]
         known = known_values(mechanism, self.nominal)

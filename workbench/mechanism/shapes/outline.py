@@ -4,14 +4,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane, dot
 from workbench.mechanism.expression import Expression, Value
-from workbench.mechanism.model import Circle, Feature, Part
+from workbench.mechanism.model import Circle, Feature, Loop, Part, Profile
 from workbench.mechanism.precision import SAME_EVENT, TOUCH
+from workbench.mechanism.shapes.offsets import corner_shifts
+from workbench.mechanism.shapes.repeats import hidden_repeat
 
 # A chord this near the diameter is one: the center would move by the root of the rounding.
 _HALF_CIRCLE = 1e-13
@@ -25,6 +28,16 @@ def turned(angle: Floats | float) -> Plane:
     return np.exp(1j * np.asarray(angle))
 
 
+def _is_round(loop: Loop) -> bool:
+    """Whether it is one circle about the part's origin, as a bore is, which looks the same at any angle."""
+    shape = loop.shape
+    return (
+        isinstance(shape, Circle)
+        and loop.repeat == 1
+        and not any(each.names or each.value({}) for each in shape.center)
+    )
+
+
 class Layout:
     """What a part's edges are, whatever the parameters. Arrays have one item an edge, with every copy spelled out."""
 
@@ -32,23 +45,27 @@ class Layout:
         self.part = part
         self.sources: list[tuple[Expression, Expression, Expression | None]] = []
         self._edges: list[tuple[int, int, int]] = []
+        self._features: dict[int, Feature] = {}
         rows: list[tuple[int, ...]] = []
-        rings = 0
+        rings, repeats, angles = 0, list[int](), []
         for number, loop in enumerate(part.loops):
             first, base, shape = len(rows), len(self.sources), loop.shape
-            circle = isinstance(shape, Circle)
+            circle, teeth = isinstance(shape, Circle), hidden_repeat(loop)
             if isinstance(shape, Circle):
                 self.sources.append((*shape.center, shape.radius))
                 kinds = [(True, False)]
             else:
+                shape = shape[: len(shape) // teeth]
                 self.sources += [(*vertex.at, vertex.radius) for vertex in shape]
                 kinds = [(vertex.radius is not None, vertex.large) for vertex in shape]
-            for copy in range(loop.repeat):
+            repeats.append(loop.repeat * teeth)
+            for copy in range(repeats[-1]):
                 for index, (arc, large) in enumerate(kinds):
-                    after = len(rows) if circle else first + (len(rows) - first + 1) % (len(kinds) * loop.repeat)
+                    after = len(rows) if circle else first + (len(rows) - first + 1) % (len(kinds) * repeats[-1])
                     ring = rings + copy * circle
                     rows.append((base + index, after, ring, loop.layer, circle, arc, large, loop.hole))
-                    self._edges.append((number, copy, index))
+                    self._edges.append((number, copy, index) if teeth == 1 else (number, 0, len(rows) - first - 1))
+                    angles.append(math.tau * copy / repeats[-1])
             rings += loop.repeat if circle else 1
         columns = np.array(rows, dtype=np.intp).T
         self.source, self.layer = columns[0], columns[3]
@@ -56,10 +73,42 @@ class Layout:
         self._link(columns[1], columns[2], hole)
         # The edges as the study draws them: these, unless holes cut into them.
         self.drawn: Layout = self
-        self.spin = turned(np.array([math.tau * copy / part.loops[loop].repeat for loop, copy, _ in self._edges]))
+        self.spin = turned(np.array(angles))
         self.loop = np.array([loop for loop, _, _ in self._edges], dtype=np.intp)
         # How often the whole part repeats in a turn.
-        self.symmetry = math.gcd(*(loop.repeat for loop in part.loops))
+        self.symmetry = math.gcd(
+            *(count for count, loop in zip(repeats, part.loops, strict=True) if not _is_round(loop))
+        )
+        self.symmetry = self.symmetry or 1
+        cells = [
+            (row, column, each)
+            for row, own in enumerate((*self.sources, part.origin))
+            for column, each in enumerate(own)
+            if each
+        ]
+        self._varying = [cell for cell in cells if cell[2].names]
+        self.names = frozenset(name for *_, each in self._varying for name in each.names)
+        self._profile_edges(part)
+        self.names |= self.profiles.keys()
+        self._constants = np.zeros((len(self.sources) + 1, 3))
+        for row, column, expression in cells:
+            self._constants[row, column] = 0.0 if expression.names else expression.value({})
+
+    def _profile_edges(self, part: Part) -> None:
+        """`profiles` has the edges that each profile tolerance moves. At a corner, an edge's own tolerance leads."""
+        loops = [(part.loops[loop], index) for loop, _, index in self._edges]
+        own = [None if isinstance(loop.shape, Circle) else loop.shape[index].profile for loop, index in loops]
+        names = np.array(
+            [(each or loop.profile or Profile("", 0)).name for each, (loop, _) in zip(own, loops, strict=True)]
+        )
+        self.profiles: dict[str, Flags] = {name: names == name for name in dict.fromkeys(names.tolist()) if name}
+        rank = np.array([each.width if each else -1.0 for each in own])
+        self.arriving_leads: Flags = rank[self.before] > rank
+
+    @property
+    def deviation(self) -> Floats:
+        """How far each edge may lie from the curve that it stands for, in the study's unit."""
+        return np.array([self.part.loops[self.feature(edge).loop].deviation for edge in range(len(self))])
 
     def _link(self, after: Indexes, ring: Indexes, hole: Flags) -> None:
         """A ring is one closed boundary, run counterclockwise: a path with all its copies, or one copy of a circle."""
@@ -74,6 +123,11 @@ class Layout:
 
     def feature(self, number: int) -> Feature:
         """Features are numbered with all the edges first, and then the vertex that each leaves."""
+        if number not in self._features:
+            self._features[number] = self._feature(number)
+        return self._features[number]
+
+    def _feature(self, number: int) -> Feature:
         loop, copy, index = self._edges[number % len(self)]
         shape, name = self.part.loops[loop].shape, self.part.loops[loop].name
         edge = name if isinstance(shape, Circle) else shape[index].name
@@ -93,11 +147,9 @@ class Layout:
 
     def numbers(self, known: Mapping[str, Value], batch: tuple[int, ...] = ()) -> tuple[Plane, Plane, Floats]:
         """The origin (...), and each edge's start and radius (..., edges). A circle starts at its center."""
-        table = np.zeros((*batch, len(self.sources) + 1, 3))
-        for row, expressions in enumerate((*self.sources, self.part.origin)):
-            for column, expression in enumerate(expressions):
-                if expression is not None:
-                    table[..., row, column] = expression.value(known)
+        table = np.tile(self._constants, (*batch, 1, 1))
+        for row, column, expression in self._varying:
+            table[..., row, column] = expression.value(known)
         with np.errstate(all="ignore"):
             points = table[..., 0] + 1j * table[..., 1]
             return points[..., -1], points[..., self.source] * self.spin, table[..., self.source, 2]
@@ -110,7 +162,12 @@ class Layout:
             sine = np.where((sine > 1 - _HALF_CIRCLE) & (sine < 1 + _OVERLONG), 1.0, sine)
             half = np.where(self.large, math.pi - np.arcsin(sine), np.arcsin(sine))
             sweep = np.where(self.arc, 2 * half * np.sign(radius), 0.0)
-            return Outline(self, origin / size, start / size, sweep, np.where(radius > 0, radius / size, np.nan))
+            drawn = Outline(self, origin / size, start / size, sweep, np.where(radius > 0, radius / size, np.nan))
+            if not self.profiles:
+                return drawn
+            return drawn.offset(
+                sum(np.multiply.outer(known[name], edges) for name, edges in self.profiles.items()) / size
+            )
 
 
 @dataclass(frozen=True)
@@ -195,15 +252,27 @@ class Outline:
 
     def shrunk(self, depth: float | Floats) -> "Outline":
         """The outline drawn into the material by a tiny `depth`. Edges are laid anew, so that they still join."""
-        layout = self.layout
         arriving, leaving = self._corner_normals()
         miter = (arriving + leaving) / np.maximum(1 + dot(arriving, leaving), _SHARPEST)
-        start = np.where(layout.circle, self.start, self.start - depth * miter)
+        return self._laid_anew(-depth * miter, -depth)
+
+    def offset(self, rise: Any) -> "Outline":
+        """The outline with each edge moved out of the material by its `rise`, as a profile tolerance lets it."""
+        layout = self.layout
+        before = rise[..., layout.before]
+        return self._laid_anew(
+            corner_shifts(*self._corner_normals(), before, rise, layout.arriving_leads, np.reciprocal), rise
+        )
+
+    def _laid_anew(self, shifts: Plane, rise: float | Floats) -> "Outline":
+        """With the corners shifted, and each arc through its own middle when that has risen."""
+        layout = self.layout
+        start = np.where(layout.circle, self.start, self.start + shifts)
         chord = self.end - self.start
-        middle = self.start + chord / 2 * (1 - 1j * np.tan(self.sweep / 4)) - depth * self.edges.normal
+        middle = self.start + chord / 2 * (1 - 1j * np.tan(self.sweep / 4)) + rise * self.edges.normal
         sweep = 2 * np.angle((start[..., layout.after] - middle) * np.conj(middle - start))
         sweep = np.where(layout.arc & ~layout.circle, sweep, 0.0)
-        return Outline(layout, self.origin, start, sweep, self.circle_radius - depth * layout.sense)
+        return Outline(layout, self.origin, start, sweep, self.circle_radius + rise * layout.sense)
 
     def polyline(self, edge: int, step: float) -> Plane:
         """Points along an edge, from its start to its end, at most `step` radians apart on an arc."""

@@ -39,6 +39,8 @@ def check_shapes(mechanism: Mechanism) -> list[Layout]:
 
 def place_of(feature: Feature, part: Part) -> Place:
     """Where a feature is written, below its part."""
+    if part.loops[feature.loop].generated:
+        return ("loop", feature.loop, "gear" if part.loops[feature.loop].gear else "spline")
     circle = isinstance(part.loops[feature.loop].shape, Circle)
     return ("loop", feature.loop, "circle") if circle else ("loop", feature.loop, "path", feature.index)
 
@@ -104,7 +106,11 @@ def _check_numbers(layout: Layout, known: Mapping[str, Value], outline: Outline)
         raise _error(layout, edge, f"radius is {brief(radius[edge])}, and a length above 0 was expected.", "radius")
     for edge in np.flatnonzero(~layout.circle & (chord <= TOUCH * reach)).tolist():
         raise _error(layout, edge, "it has no length, for the next vertex is at the same place.", "at")
-    for edge in np.flatnonzero(~layout.circle & np.isnan(outline.sweep)).tolist():
+    for edge in np.flatnonzero(layout.circle & ~(outline.circle_radius > 0)).tolist():
+        raise _error(layout, edge, "its profile tolerance leaves the circle no radius.", "radius")
+    # With a profile tolerance, an arc that cannot be made spoils its neighbors too.
+    unmade = ~layout.circle & np.isnan(outline.sweep)
+    for edge in sorted(np.flatnonzero(unmade).tolist(), key=lambda edge: abs(radius[edge]) >= chord[edge] / 2):
         least = chord[edge] / 2
         found, needed = brief(radius[edge], 6, [least, -least]), brief(least, 6, [abs(radius[edge])])
         message = f"no arc of radius {found} joins its ends. A radius of at least {needed} was expected."

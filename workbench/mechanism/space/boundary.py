@@ -11,6 +11,8 @@ from workbench.mechanism.space.cells import STOP, Cells
 
 # In place of a piece: an upright stretch of contact.
 WALL = -2
+# A region with less than this share of the cells is traced quicker when they are picked out first.
+_SMALL_SHARE = 0.4
 
 
 class Stretch(NamedTuple):
@@ -99,10 +101,13 @@ class _Tracer:
 
 def loops(cells: Cells, check: Callable[[], None], region: int | None = None) -> Iterator[tuple[int, list[Stretch]]]:
     """The loops of contacts and stops that bound every free region, or only `region`, each with its region."""
+    regions = cells.regions
+    if region is not None and (inside := regions == region).mean() < _SMALL_SHARE:
+        cells, regions = cells.only(inside), regions[inside]
     tracer = _Tracer(cells)
     seen: set[tuple[int, int]] = set()
-    for cell, own in enumerate(cells.regions.tolist()):
-        if region is None or own == region:
+    for cell, own in enumerate(regions.tolist()):
+        if region in (None, own) and not ((cell, 0) in seen and (cell, 1) in seen):
             check()
             found = tracer.rings(cell) if tracer.whole[cell] else [tracer.loop(cell, way, seen) for way in (0, 1)]
             yield from ((own, loop) for loop in found if loop)

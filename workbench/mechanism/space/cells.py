@@ -17,7 +17,7 @@ from workbench.mechanism.batches import BATCH, batches, spread
 from workbench.mechanism.precision import COINCIDENT, ODD_SHARE, SAME_EVENT, TOUCH
 from workbench.mechanism.shapes.outline import Layout, Outline
 from workbench.mechanism.shapes.overlap import overlapping
-from workbench.mechanism.space.contact import Equations, Mount, possible_contacts
+from workbench.mechanism.space.contact import Equations, Mount, possible_contacts, within_range
 from workbench.mechanism.space.crossings import find_crossings
 from workbench.mechanism.space.pieces import Pieces, find_pieces
 
@@ -100,17 +100,15 @@ class Cells:
     @cached_property
     def regions(self) -> Indexes:
         """A number for each cell, the same throughout one connected region."""
-        parent = list(range(len(self)))
-
-        def root(cell: int) -> int:
-            while parent[cell] != cell:
-                parent[cell] = parent[parent[cell]]
-                cell = parent[cell]
-            return cell
-
-        for one, other in zip(self.links[0].tolist(), self.links[1].tolist(), strict=True):
-            parent[root(one)] = root(other)
-        return np.array([root(cell) for cell in range(len(self))], dtype=np.intp)
+        one, other, _ = self.links
+        # Each cell takes the least number of its neighbors, and then that of the cell which its number names.
+        numbers = np.arange(len(self))
+        while len(apart := np.flatnonzero(numbers[one] != numbers[other])):
+            ends = numbers[one[apart]], numbers[other[apart]]
+            numbers[np.maximum(*ends)] = np.minimum(*ends)
+            while not np.array_equal(numbers, farther := numbers[numbers]):
+                numbers = farther
+        return numbers
 
     def slice_at(self, a: float, b: float) -> tuple[Indexes, Floats, Floats]:
         """The cells at `a`, with their free intervals in the turn nearest to `b`."""
@@ -177,7 +175,7 @@ def _tiled(cells: Cells, equations: Equations, layout: Layout) -> Cells | None:
 
 def _free_cells(equations: Equations, one: Outline, other: Outline, check: Callable[[], None]) -> Cells:
     holder, mover = equations.holder, equations.mover
-    pieces, walls = find_pieces(equations, check)
+    pieces, walls = find_pieces(equations, check, within_range(equations, one, other))
     ends = np.array([holder.low, holder.high])
     values = np.concatenate([pieces.left, pieces.right, walls, find_crossings(pieces, check), ends])
     order = np.argsort(values)

@@ -17,6 +17,8 @@ from workbench.mechanism.precision import SAME_EVENT
 from workbench.mechanism.shapes.outline import Features, Outline, turned
 
 ARCS, MOVER_LINE, HOLDER_LINE = range(3)
+# A holder's range is looked at in this many places, to tell which features can meet in it.
+_PLACES = 17
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class Contacts:
     def __len__(self) -> int:
         return len(self.kind)
 
-    def __getitem__(self, rows: slice) -> "Contacts":
+    def __getitem__(self, rows: slice | Indexes) -> "Contacts":
         return Contacts(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def swapped(self) -> "Contacts":
@@ -116,6 +118,22 @@ def possible_contacts(
     apart = _paths_apart(holder, center_a[first], mover, center_b[second])
     rows, columns = np.nonzero(fits & (apart <= reach_a[first] + reach_b[second] + within))
     return Contacts.of(a, first[rows, 0], b, second[0, columns])
+
+
+def within_range(equations: "Equations", one: Outline, other: Outline) -> Indexes:
+    """The contacts that a holder which turns can make within its range. A short range leaves few."""
+    holder, mover, each = equations.holder, equations.mover, equations.contacts
+    if not holder.turns or holder.high - holder.low > math.pi or not len(each):
+        return np.arange(len(each))
+    (center_a, reach_a), (center_b, reach_b) = _feature_bounds(one), _feature_bounds(other)
+    angles, step = np.linspace(holder.low, holder.high, _PLACES, retstep=True)
+    places = (holder.origin - mover.origin) + center_a[:, None] * turned(angles)
+    # What the mover's motion leaves alone: the distance from its pivot, or from its line.
+    own = np.abs(places) if mover.turns else cross(mover.direction, places)
+    theirs = (np.abs(center_b) if mover.turns else cross(mover.direction, center_b))[each.feature_b]
+    reach = (reach_a + np.abs(center_a) * step / 2)[each.feature_a] + reach_b[each.feature_b] + SAME_EVENT
+    near = (theirs >= own.min(axis=1)[each.feature_a] - reach) & (theirs <= own.max(axis=1)[each.feature_a] + reach)
+    return np.flatnonzero(near)
 
 
 def _feature_bounds(outline: Outline) -> tuple[Plane, Floats]:

@@ -110,16 +110,18 @@ def _folds(equations: Equations) -> Floats:
     return _stationary(equations, kind, between, between, each.point_a, each.normal_a, distance)
 
 
-def find_pieces(equations: Equations, check: Callable[[], None]) -> tuple[Pieces, Floats]:
+def find_pieces(equations: Equations, check: Callable[[], None], rows: Indexes | None = None) -> tuple[Pieces, Floats]:
     """The pieces, and the values of a at which a curve may stand upright: a wall, which is no function of a.
 
-    `check` is called between batches.
+    `check` is called between batches. Only the contacts in `rows` are looked at, if those are given.
     """
     contacts, columns, walls = [np.empty(0, dtype=np.intp)], [np.empty((5, 0))], [np.empty(0)]
-    for start in range(0, len(equations.contacts), _CONTACTS):
+    rows = np.arange(len(equations.contacts)) if rows is None else rows
+    for start in range(0, len(rows), _CONTACTS):
         check()
-        some, upright = _pieces(replace(equations, contacts=equations.contacts[start : start + _CONTACTS]))
-        contacts.append(start + some.contact)
+        batch = rows[start : start + _CONTACTS]
+        some, upright = _pieces(replace(equations, contacts=equations.contacts[batch]))
+        contacts.append(batch[some.contact])
         columns.append(np.stack([some.side, some.lean, some.left, some.right, some.reference]))
         walls.append(upright)
     return Pieces(equations, np.concatenate(contacts), *np.concatenate(columns, axis=1)), np.concatenate(walls)

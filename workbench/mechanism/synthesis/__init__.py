@@ -1,4 +1,4 @@
-"""Robust synthesis: the least revision of a mechanism's parameters after which no instance is found to fail."""
+"""Robust synthesis: the least revision of a mechanism's parameters after which no instance fails."""
 
 from workbench.mechanism.synthesis.cycle import synthesize
 from workbench.mechanism.synthesis.results import Change, Check, Iteration, Synthesis, SynthesisOptions, SynthesisStep

@@ -6,9 +6,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 import numpy as np
 
-from workbench.core.arrays import Flags, Floats
+from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.figures import round_step
 from workbench.mechanism.model import Parameter
+from workbench.mechanism.round_zones import into_discs
 
 # Without bounds, a nominal stays within so many of its intervals, or this share of its size if that is more.
 # Farther off it would be another design, and not this one cured.
@@ -23,6 +24,9 @@ class Box:
     """The parameters' intervals, an item of each array apiece. A nominal may go from `least` to `most`.
 
     Moves are measured in `unit`: the width of the first interval, or where there is none, of the narrowest other.
+    A tolerance has its `cost` to shrink, which is infinite if it is locked. `upset` tells nominals apart that would do
+    equally well: it is the share of the mechanism's margins that each one changes. An `even` tolerance is a width, and
+    stays the same on both sides. The two parameters of a round zone have the same number as their `zone`, and others 0.
     """
 
     nominal: Floats
@@ -31,18 +35,36 @@ class Box:
     least: Floats
     most: Floats
     unit: Floats
+    cost: Floats
+    upset: Floats
+    even: Floats
+    zone: Floats
 
     @classmethod
     def of(cls, parameters: Sequence[Parameter]) -> "Box":
-        rows = []
+        rows, names = [], [each.name for each in parameters]
         narrowest = min(filter(None, (each.minus + each.plus for each in parameters)), default=1.0)
         for each in parameters:
             unit = each.minus + each.plus or narrowest
-            roam = 0 if each.fixed else max(_ROAM_INTERVALS * unit, _ROAM_SHARE * abs(each.nominal))
-            low, high = each.bounds if each.bounds and not each.fixed else (each.nominal - roam, each.nominal + roam)
+            zone = 1 + names.index(min(each.name, each.partner)) if each.partner else 0
+            stays = each.fixed or each.locked
+            roam = 0 if stays else max(_ROAM_INTERVALS * unit, _ROAM_SHARE * abs(each.nominal))
+            low, high = each.bounds if each.bounds and not stays else (each.nominal - roam, each.nominal + roam)
             span = min(low, each.nominal), max(high, each.nominal)
-            rows.append((each.nominal, each.minus, each.plus, *span, unit))
-        return cls(*np.array(rows, dtype=float).reshape(-1, 6).T)
+            rows.append(
+                (
+                    each.nominal,
+                    each.minus,
+                    each.plus,
+                    *span,
+                    unit,
+                    np.inf if each.locked else each.cost,
+                    0.0,
+                    each.kind != "dimension",
+                    zone,
+                )
+            )
+        return cls(*np.array(rows, dtype=float).reshape(-1, 10).T)
 
     def __len__(self) -> int:
         return len(self.nominal)
@@ -63,13 +85,32 @@ class Box:
     def movable(self) -> Flags:
         return self.most > self.least
 
+    def held(self, nominals: Flags, tolerances: Flags | bool = False) -> "Box":
+        """The same, where those `nominals` may not move, and those `tolerances` may not shrink."""
+        least, most = (np.where(nominals, self.nominal, end) for end in (self.least, self.most))
+        return replace(self, least=least, most=most, cost=np.where(tolerances, np.inf, self.cost))
+
     def volume(self) -> float:
         """The logarithm of its volume, as a share of the first box's."""
         return float(np.log((self.width / self.unit)[self.width > 0]).sum())
 
     def corner(self, toward: Floats, stretch: float = 1.0) -> Floats:
         """The corner that lies `toward` (..., parameters), nominal where that is 0, of the box grown by `stretch`."""
-        return self.nominal + stretch * np.where(toward > 0, self.plus, np.where(toward < 0, -self.minus, 0.0))
+        offsets, discs = np.where(toward > 0, self.plus, np.where(toward < 0, -self.minus, 0.0)), self.discs
+        offsets[..., discs] = toward[..., discs]
+        return self.nominal + stretch * into_discs(discs, offsets, self.plus, onto_the_rim=True)
+
+    @property
+    def discs(self) -> Indexes:
+        """The two parameters (n, 2) of each round zone."""
+        members = np.flatnonzero((self.zone > 0) & (self.width > 0))
+        return members[np.argsort(self.zone[members], kind="stable")].reshape(-1, 2)
+
+    def evened(self) -> "Box":
+        """With each width that was cut on one side, or in one direction, cut all round."""
+        half = np.minimum(self.minus, self.plus)
+        half[self.discs] = half[self.discs].min(axis=1, keepdims=True)
+        return replace(self, minus=np.where(self.even, half, self.minus), plus=np.where(self.even, half, self.plus))
 
     def laid_over(self, parameters: Sequence[Parameter]) -> tuple[Parameter, ...]:
         columns = self.nominal.tolist(), self.minus.tolist(), self.plus.tolist()

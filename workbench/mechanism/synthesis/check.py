@@ -11,6 +11,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.mechanism.results import Failure, Margin, Reading
+from workbench.mechanism.round_zones import into_discs
 from workbench.mechanism.synthesis.box import Box
 from workbench.mechanism.synthesis.cuts import Cut, cuts_for, effective
 from workbench.mechanism.synthesis.results import Check
@@ -37,7 +38,7 @@ def _samples(box: Box, count: int, random: np.random.Generator) -> tuple[list[Fl
     toward = np.zeros((len(signs), len(box)))
     toward[:, varied] = list(signs)
     interior = box.low + box.width * random.random((count - len(signs) if len(varied) else 0, len(box)))
-    return list(box.corner(toward)), list(interior)
+    return list(box.corner(toward)), list(into_discs(box.discs, interior, box.plus))
 
 
 def _telling(margins: Sequence[Margin], box: Box) -> list[tuple[Margin, float]]:
@@ -106,13 +107,19 @@ def checked(
     count: int,
     random: np.random.Generator,
     watcher: Callable[[bool], Watcher],
+    climb: bool,
 ) -> tuple[Check, list[tuple[Failure, ...]]]:
-    """The check's counts, and the failures of each instance that has any. `watcher` is told whether it is climbing."""
+    """The check's counts, and the failures of each instance that has any. `watcher` is told whether it is climbing.
+
+    There is nothing to `climb` to in a box that is proven.
+    """
     corners, interior = _samples(box, count, random)
     points = [*corners, *interior]
     measured = trials.each(Probe.measure, points, watcher(False))
     failed = [failures for failures, _ in measured if failures]
-    (margins,) = trials.each(Probe.margins, [box.nominal])
+    if not climb:
+        return Check(len(corners), len(interior), 0, len(failed)), failed
+    margins = trials.nominal_margins()
     climbers = [box.nominal, *_tightest(box, margins, points, [readings for _, readings in measured])]
     climbed: list[Floats] = []
     for round_, most in enumerate(_CLIMBERS):

@@ -1,22 +1,28 @@
 """The cycle of Kyung and Sacks: pick candidates, test them, and revise the box until none fails."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
+from workbench.core.arrays import Floats
 from workbench.core.checks import check_kind
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.analysis import candidates
 from workbench.mechanism.model import Mechanism
-from workbench.mechanism.results import Failure
+from workbench.mechanism.proof.branch_and_bound import WORK, Effort, prove
+from workbench.mechanism.results import Failure, Proof
+from workbench.mechanism.round_zones import into_discs
+from workbench.mechanism.synthesis.alternatives import RESTRICTIONS, is_different
 from workbench.mechanism.synthesis.box import Box
 from workbench.mechanism.synthesis.check import checked
+from workbench.mechanism.synthesis.cuts import Cut
 from workbench.mechanism.synthesis.results import Iteration, Outcome, Synthesis, SynthesisOptions, SynthesisStep
-from workbench.mechanism.synthesis.revisers import Greedy, Linear
+from workbench.mechanism.synthesis.revisers import Greedy, Linear, with_upset
 from workbench.mechanism.synthesis.trials import Probe, Trials, distinct
 from workbench.mechanism.trial.bench import Bench
 from workbench.mechanism.trial.blame import explained
@@ -25,6 +31,11 @@ from workbench.mechanism.trial.modes import tally
 _DEFAULTS = SynthesisOptions()
 # A box that works is given up for a better one only with this many iterations left to make sure of that.
 _SPARE_ITERATIONS = 3
+_ALTERNATIVE_ITERATIONS = 6
+# Single points come first among the unions, and so many are enough to begin with.
+_FIRST_UNIONS = 60
+# Where this much work proves nothing, a box with more room is tried before more is spent.
+_FIRST_WORK = WORK // 4
 
 
 def synthesize(
@@ -34,19 +45,23 @@ def synthesize(
     *,
     workers: int = 1,
 ) -> Synthesis:
-    """Revise the parameters until no failure is found within their tolerances: nominals first, and tolerances last.
+    """Revise the parameters until nothing fails within their tolerances: nominals first, and tolerances last.
 
     More than one of `workers` runs the instances in that many processes, with the same result.
     """
     check_kind("mechanism", mechanism, Mechanism, "a Mechanism")
     check_kind("options", options, SynthesisOptions, "a SynthesisOptions")
     cycle = _Cycle(mechanism, options, progress)
-    try:
-        with Pool(workers) as pool:
+    with Pool(workers) as pool:
+        try:
             outcome = cycle.run(pool)
-    except CancelledError:
-        outcome = "cancelled"
-    return replace(cycle.result, outcome=outcome, tested=cycle.trials.count if cycle.trials else 0)
+        except CancelledError:
+            outcome = "cancelled"
+        result = replace(cycle.result, outcome=outcome)
+        with suppress(CancelledError):  # The first cure stands.
+            for other in cycle.alternatives() if outcome in ("moved", "shrunk") else ():
+                result = replace(result, alternatives=(*result.alternatives, other))
+    return replace(result, tested=cycle.trials.count if cycle.trials else 0)
 
 
 class _Cycle:
@@ -55,26 +70,30 @@ class _Cycle:
     def __init__(self, mechanism: Mechanism, options: SynthesisOptions, progress: Progress[Any]) -> None:
         self.result = Synthesis(mechanism, mechanism, options, "cancelled")
         self.trials: Trials | None = None
-        self._progress, self._number = progress, 1
+        self._first_bench: Bench
+        self._progress, self._number, self._is_first = progress, 1, True
         self._first = Box.of(mechanism.parameters)
         self._random = np.random.default_rng(options.seed)
-        self._reviser = Linear(self._first) if options.method == "linear" else Greedy(self._random)
+        self._reviser: Linear | Greedy = Greedy(self._first, self._random)
 
     def run(self, pool: Pool) -> Outcome:
-        box, before, most = self._first, self.result.before, self.result.options.max_iterations
         self._tell("candidates")
-        trials = self.trials = Trials(Bench(before, self._progress), pool, self._progress)
-        if failures := trials.each(Probe.failures, [box.nominal])[0]:
+        trials = self.trials = Trials(Bench(self.result.before, self._progress), pool, self._progress)
+        if failures := trials.each(Probe.failures, [self._first.nominal])[0]:
             blamed = tuple(explained(trials.bench, failures, self._progress))
             self.result = replace(self.result, found=blamed, failures=blamed)
             return "nominal-fails"
+        self._first_bench = trials.bench
+        if self.result.options.method == "linear":
+            self._first = with_upset(self._first, trials.nominal_margins())
+            self._reviser = Linear(self._first)
+        return self._iterate(trials, self._first)
+
+    def _iterate(self, trials: Trials, box: Box) -> Outcome:
+        most = self.result.options.max_iterations
         while True:
-            failed = self._test(trials, box)
-            revised = None
-            if not failed and self._number + _SPARE_ITERATIONS <= most:
-                self._tell("revise")
-                revised = self._reviser.polish(trials, box)
-            if not failed and revised is None and not (failed := self._check(trials, box)):
+            failed, revised = self._judge(trials, box, may_improve=self._number + _SPARE_ITERATIONS <= most)
+            if not failed and revised is None:
                 return "unchanged" if box.same(self._first) else "shrunk" if self._shrunk(box) else "moved"
             if self._number == most:
                 return "iteration-limit"
@@ -87,25 +106,109 @@ class _Cycle:
             self._amend(replace(self.result.iterations[-1], revision="shrunk" if shrunk else "moved"))
             box, self._number = revised, self._number + 1
             self._tell("candidates")
-            trials.bench = Bench(replace(before, parameters=box.laid_over(before.parameters)), self._progress)
+            self._take(trials, box)
+
+    def _take(self, trials: Trials, box: Box) -> None:
+        before = self.result.before
+        trials.bench = Bench(replace(before, parameters=box.laid_over(before.parameters)), self._progress)
+
+    def _judge(self, trials: Trials, box: Box, may_improve: bool) -> tuple[list[Failure], Box | None]:
+        """How a box fails, or else a better one. With neither, it is the cure. The cheapest tests come first."""
+        self.result = replace(
+            self.result,
+            after=trials.bench.mechanism,
+            iterations=(*self.result.iterations, Iteration(0, 0)),
+            proof=Proof(),
+        )
+        # The paper's candidates show how the first box fails. Later they only fill in for a proof.
+        with_unions = isinstance(self._reviser, Greedy)
+        unions = (
+            self._unions(trials)[: None if with_unions else _FIRST_UNIONS] if with_unions or box is self._first else []
+        )
+        if failed := self._test(trials, distinct([*self._reviser.suspects(trials, box), *unions])):
+            return failed, None
+        self._tell("revise")
+        if may_improve and (revised := self._reviser.polish(trials, box)):
+            return [], revised
+        if failed := self._prove(trials, _FIRST_WORK if may_improve else WORK):
+            return failed, None
+        proof = self.result.proof
+        if may_improve and not proof.proven and proof.boxes > 1:
+            if revised := self._reviser.widen(trials, box):
+                return [], revised
+            if self._is_first and (failed := self._prove(trials, WORK)):
+                return failed, None
+        if not (self.result.proof.proven or with_unions) and (failed := self._test(trials, self._unions(trials))):
+            return failed, None
+        return self._check(trials, box) if self._is_first else [], None
+
+    def alternatives(self) -> Iterator[Synthesis]:
+        """Cures that change other parameters, or that only tighten tolerances."""
+        trials, reviser, first = self.trials, self._reviser, self._first
+        if trials is None or not isinstance(reviser, Linear):
+            return
+        cures = [Box.of(self.result.after.parameters)]
+        for restrict in RESTRICTIONS:
+            if len(cures) == self.result.options.cures:
+                return
+            self._tell("others", len(cures), self.result.options.cures)
+            if (allowed := restrict(first, cures)) and (other := self._cure_within(trials, allowed, reviser.cuts)):
+                box = Box.of(other.after.parameters)
+                if is_different(first, box, cures) and other.proof.proven >= self.result.proof.proven:
+                    cures.append(box)
+                    yield other
+
+    def _cure_within(self, trials: Trials, allowed: Box, cuts: Sequence[Cut]) -> Synthesis | None:
+        options = replace(self.result.options, max_iterations=_ALTERNATIVE_ITERATIONS)
+        other = _Cycle(self.result.before, options, self._progress)
+        other._is_first, other._first, other._reviser = False, allowed, (reviser := Linear(allowed, cuts))
+        other.result = replace(other.result, found=self.result.found)
+        trials.bench = self._first_bench
+        if (box := reviser.solved(trials, allowed)) is None:
+            return None
+        other._take(trials, box)
+        outcome = other._iterate(trials, box)
+        result = replace(other.result, outcome=outcome, options=self.result.options)
+        return result if result.verdict == "works" else None
 
     def _shrunk(self, box: Box) -> bool:
         return bool((box.width < self._first.width).any())
 
     def _tell(
-        self, stage: Literal["candidates", "test", "check", "climb", "revise"], done: int = 0, total: int = 0
+        self,
+        stage: Literal["candidates", "test", "proof", "check", "climb", "revise", "others"],
+        done: int = 0,
+        total: int = 0,
     ) -> None:
-        self._progress.report(SynthesisStep(stage, self._number, self.result.iterations, done, total))
+        if self._is_first:
+            self._progress.report(SynthesisStep(stage, self._number, self.result.iterations, done, total))
 
     def _amend(self, last: Iteration) -> None:
         self.result = replace(self.result, iterations=(*self.result.iterations[:-1], last))
 
-    def _test(self, trials: Trials, box: Box) -> list[Failure]:
-        unions = candidates(trials.bench, self._progress).points
-        points = distinct([*self._reviser.suspects(trials, box), *unions])
-        failed = trials.failing(points, partial(self._tell, "test"))
-        iterations = (*self.result.iterations, Iteration(len(points), len(failed)))
-        self.result = replace(self.result, after=trials.bench.mechanism, iterations=iterations)
+    def _unions(self, trials: Trials) -> list[Floats]:
+        box = Box.of(trials.bench.mechanism.parameters)
+        return list(into_discs(box.discs, candidates(trials.bench, self._progress).points, box.plus))
+
+    def _test(self, trials: Trials, points: Sequence[Floats]) -> list[Failure]:
+        return self._counted(len(points), trials.failing(points, partial(self._tell, "test")))
+
+    def _prove(self, trials: Trials, work: int) -> list[Failure]:
+        self._tell("proof")
+        bench, tested = trials.bench, []
+
+        def test(values: Floats) -> Sequence[Failure]:
+            tested.append(bench.test(values, self._progress))
+            return tested[-1]
+
+        proof = prove(bench, bench.rig.box, test, self._progress, effort=Effort(work, reported=False))
+        trials.count += len(tested)
+        self.result = replace(self.result, proof=proof)
+        return self._counted(len(tested), [failures for failures in tested if failures])
+
+    def _counted(self, tested: int, failed: Sequence[Sequence[Failure]]) -> list[Failure]:
+        last = self.result.iterations[-1]
+        self._amend(replace(last, candidates=last.candidates + tested, failures=last.failures + len(failed)))
         return self._noted(failed)
 
     def _check(self, trials: Trials, box: Box) -> list[Failure]:
@@ -116,6 +219,7 @@ class _Cycle:
             self.result.options.check,
             self._random,
             lambda climbing: partial(self._tell, "climb" if climbing else "check"),
+            climb=not self.result.proof.proven,
         )
         self._amend(replace(self.result.iterations[-1], check=check))
         return self._noted(failed)
@@ -126,5 +230,7 @@ class _Cycle:
         for failures in failed:
             tally(ways, failures)
         found = tuple(sorted(ways.values(), key=lambda each: -each.count))
-        self.result = replace(self.result, failures=found, found=found if self._number == 1 else self.result.found)
+        first = found if self._number == 1 and self._is_first else self.result.found
+        proof = Proof() if found else self.result.proof
+        self.result = replace(self.result, failures=found, found=first, proof=proof)
         return [failures[0] for failures in failed]

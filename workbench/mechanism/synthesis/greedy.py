@@ -60,8 +60,9 @@ def excluding_moves(box: Box, point: Floats, generator: np.random.Generator) -> 
 
 
 def _shrunk(box: Box, point: Floats, generator: np.random.Generator) -> Box:
-    """The box with its nearest face drawn in past `point`, and that nominal centered if it may be."""
-    for way, index in _faces(box, point, generator):
+    """The box with the nearest of its cheapest faces drawn in past `point`, and that nominal centered if it may be."""
+    faces = [face for face in _faces(box, point, generator) if np.isfinite(box.cost[face[1]])]
+    for way, index in sorted(faces, key=lambda face: box.cost[face[1]]):
         step = drawing_step(box.width[index], _STEPS)
         side = _past((box.nominal[index] - point[index]) * way, step, -1)
         if side <= 0:
@@ -94,5 +95,5 @@ def revise_greedily(box: Box, critical: Floats, generator: np.random.Generator, 
     box = _moved(box, move)
     for point in deepest_first:
         if box.holds(point):
-            box = _shrunk(box, point, generator)
+            box = _shrunk(box, point, generator).evened()
     return box

@@ -1,7 +1,8 @@
-"""The least revision of a box that keeps it behind every cut, by linear programming.
+"""The least revision of a box that keeps it behind every cut, by mixed-integer linear programming.
 
-A move costs its size and its square, in first intervals: so it is shared among the parameters that matter most, and
-the others stay. If no move will do, the box keeps the largest volume that it can.
+Each nominal that changes has a price, for each is a change to a drawing. A move also costs its size and its square, in
+first intervals, so a long one is shared. If no move will do, the box keeps the largest volume that it can, with each
+tolerance counted as often as its cost says.
 """
 
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ from workbench.mechanism.synthesis.cuts import Cut
 # The box clears each cut by the first of these shares of its tolerances that a move can give, or else it shrinks.
 MARGINS = (0.05, 0.01, 0.002)
 SHRUNK_MARGIN = 0.01
+# Where the bounds cannot prove a box that is so close to failing, it is moved this far clear.
+WIDE_MARGINS = (0.25, 0.15, *MARGINS)
 
 # Costs are convex, and are laid out as straight pieces between these knots.
 _MOVE_KNOTS = np.array([*np.arange(0, 0.5, 0.05), 0.5, 0.6, 0.8, 1, 1.5, 2, 3, 5, 10, 30, 100])
@@ -23,8 +26,13 @@ _KEPT_KNOTS = np.concatenate([0.97 ** np.arange(76), np.geomspace(0.09, 1e-4, 30
 # Beside a loss of volume, a move is nearly free: one of a whole interval must gain a few thousandths.
 _MOVE_PRICE = 1e-3
 _DEAREST_MOVE = 5.0
+# One more changed nominal costs as much as a move of three intervals. One that upsets every margin costs a tenth more.
+_CHANGE_PRICE = 10.0
+_UPSET_PRICE = 1.0
 # Each side of an interval counts a little by itself, so that neither goes to zero while the other stays whole.
 _SIDE_WEIGHT = 0.02
+# Costs farther apart than this give the same answer, and would only strain the solver.
+_DEAREST_TOLERANCE = 1e5
 # The solver's own tolerance, in first intervals.
 _SOLVED = 1e-6
 
@@ -34,11 +42,19 @@ class _Program:
 
     def __init__(self) -> None:
         self._columns: list[tuple[float, float, float]] = []
+        self._whole: list[int] = []
         self._rows: list[tuple[dict[int, float], float, float]] = []
 
     def column(self, low: float, high: float, cost: float = 0.0) -> int:
         self._columns.append((low, high, cost))
         return len(self._columns) - 1
+
+    def switch(self, column: int, cost: float) -> None:
+        """Charge `cost` if `column` is not 0."""
+        low, high, _ = self._columns[column]
+        self._whole.append(used := self.column(0, 1, cost))
+        self.row({column: 1.0, used: -min(high, _MOVE_KNOTS[-1])}, 0)
+        self.row({column: -1.0, used: max(low, -_MOVE_KNOTS[-1])}, 0)
 
     def row(self, terms: dict[int, float], high: float, low: float = -np.inf) -> None:
         self._rows.append((terms, low, high))
@@ -58,7 +74,8 @@ class _Program:
         values = np.array([value for terms, *_ in self._rows for value in terms.values()], dtype=float)
         matrix = csr_array((values, (np.array(rows), np.array(columns))), shape=(len(self._rows), len(cost)))
         ends = np.array([ends for _, *ends in self._rows]).T
-        found = milp(cost, bounds=Bounds(low, high), constraints=LinearConstraint(matrix, ends[0], ends[1]))
+        whole, within = np.isin(np.arange(len(cost)), self._whole), LinearConstraint(matrix, ends[0], ends[1])
+        found = milp(cost, integrality=whole.astype(np.intp), bounds=Bounds(low, high), constraints=within)
         return np.asarray(found.x, dtype=float) if found.success else None
 
 
@@ -82,7 +99,10 @@ def _price_loss(program: _Program, losses: Sequence[int], whole: float, weight: 
 def _solved(first: Box, cuts: Sequence[Cut], margin: float, lopsided: Flags | None) -> Box | None:
     """The best box, unrounded. It may shrink if `lopsided` is given, which marks intervals that may do so unevenly."""
     program, shrinking = _Program(), lopsided is not None
-    involved = np.flatnonzero(np.any([cut.normal for cut in cuts], axis=0)).tolist()
+    normals, (x, y) = np.array([cut.normal for cut in cuts]), first.discs.T
+    # A round zone has one width, which goes by its first parameter.
+    normals[:, x], normals[:, y] = np.hypot(normals[:, x], normals[:, y]), 0
+    involved = np.flatnonzero(normals.any(axis=0)).tolist()
     least, most, minus, plus = (
         np.array([first.least - first.nominal, first.most - first.nominal, first.minus, first.plus]) / first.unit
     )
@@ -91,18 +111,23 @@ def _solved(first: Box, cuts: Sequence[Cut], margin: float, lopsided: Flags | No
     for index in involved:
         sides = minus[index], plus[index]
         move = program.column(least[index], most[index])
-        losses = [program.column(0, side * shrinking) for side in sides]
+        losses = [program.column(0, side * (shrinking and np.isfinite(first.cost[index]))) for side in sides]
         columns[index] = move, *losses
         _price_move(program, move, shrinking)
-        if lopsided is not None and any(sides):
-            _price_loss(program, losses, sum(sides), 1.0, all_of_it=False)
+        if first.movable[index]:
+            program.switch(
+                move, (_CHANGE_PRICE + _UPSET_PRICE * first.upset[index]) * (_MOVE_PRICE if shrinking else 1)
+            )
+        if lopsided is not None and any(sides) and np.isfinite(first.cost[index]):
+            weight = min(first.cost[index] / first.cost.min(), _DEAREST_TOLERANCE)
+            _price_loss(program, losses, sum(sides), weight, all_of_it=False)
             for loss, side in zip(losses, sides, strict=True):
                 if side:
-                    _price_loss(program, [loss], side, _SIDE_WEIGHT, all_of_it=True)
-            if not lopsided[index]:
+                    _price_loss(program, [loss], side, _SIDE_WEIGHT * weight, all_of_it=True)
+            if first.even[index] or not lopsided[index]:
                 program.row({losses[0]: sides[1], losses[1]: -sides[0]}, 0, 0)
-    for cut in cuts:
-        effects = cut.normal * first.unit
+    for cut, normal in zip(cuts, normals, strict=True):
+        effects = normal * first.unit
         scale, terms = float(np.abs(effects).sum()), {}
         for index in np.flatnonzero(effects).tolist():
             terms[columns[index, 0]] = effects[index] / scale * (not cut.relative)
@@ -113,7 +138,9 @@ def _solved(first: Box, cuts: Sequence[Cut], margin: float, lopsided: Flags | No
     change = np.zeros((len(first), 3))
     change[involved] = np.where(np.abs(found) > _SOLVED, found, 0.0)[columns[involved]]
     moves, minus_lost, plus_lost = change.T * first.unit
-    return replace(first, nominal=first.nominal + moves, minus=first.minus - minus_lost, plus=first.plus - plus_lost)
+    return replace(
+        first, nominal=first.nominal + moves, minus=first.minus - minus_lost, plus=first.plus - plus_lost
+    ).evened()
 
 
 def _rounded(first: Box, exact: Box, cuts: Sequence[Cut], margin: float) -> Box:
@@ -137,11 +164,11 @@ def _rounded(first: Box, exact: Box, cuts: Sequence[Cut], margin: float) -> Box:
     return box
 
 
-def least_revision(first: Box, cuts: Sequence[Cut]) -> Box | None:
+def least_revision(first: Box, cuts: Sequence[Cut], margins: Sequence[float] = MARGINS) -> Box | None:
     """The box nearest to `first` that clears every cut, in a drawing's figures. None if only a point would."""
     if not cuts:
         return first
-    for margin in MARGINS:
+    for margin in margins:
         if (box := _solved(first, cuts, margin, None)) is not None:
             return _rounded(first, box, cuts, margin)
     # A tolerance keeps its proportions about a nominal that can follow. About one that cannot, each side gives what it

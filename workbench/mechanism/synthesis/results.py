@@ -1,15 +1,13 @@
 """What a synthesis is asked, and what it finds."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-import numpy as np
-
 from workbench.core.checks import check_word
-from workbench.core.errors import unexpected
+from workbench.core.diagnostics import Diagnostic
 from workbench.mechanism.model import Mechanism, Parameter
-from workbench.mechanism.results import Failure
+from workbench.mechanism.results import Failure, Proof, check_count
+from workbench.mechanism.slips import modeling_slips
 
 Method = Literal["linear", "greedy"]
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -17,6 +15,7 @@ Outcome = Literal["unchanged", "moved", "shrunk", "nominal-fails", "iteration-li
 
 LEAST_CHECK = 1_000
 MOST_CHECK = 1_000_000
+MOST_CURES = 3
 
 
 @dataclass(frozen=True)
@@ -24,23 +23,21 @@ class SynthesisOptions:
     """`method` is "linear", which solves for the least move, or the paper's "greedy".
 
     An iteration tests one box, so the last of `max_iterations` revises nothing. The final check tests `check` seeded
-    instances, and then climbs from the tightest.
+    instances, and unless the box is proven, climbs from the tightest. Up to so many different `cures` are offered.
     """
 
     method: Method = "linear"
     seed: int = 0
     max_iterations: int = 100
     check: int = LEAST_CHECK
+    cures: int = MOST_CURES
 
     def __post_init__(self) -> None:
         check_word("method", self.method, METHODS)
-        for key, value, least, most, expected in (
-            ("seed", self.seed, 0, math.inf, "a whole number of at least 0"),
-            ("max-iterations", self.max_iterations, 1, math.inf, "a whole number of at least 1"),
-            ("check", self.check, LEAST_CHECK, MOST_CHECK, f"{LEAST_CHECK:,} to {MOST_CHECK:,}"),
-        ):
-            if isinstance(value, bool) or not (isinstance(value, int | np.integer) and least <= value <= most):
-                raise unexpected(key, value, expected)
+        check_count("seed", self.seed, 0)
+        check_count("max-iterations", self.max_iterations, 1)
+        check_count("check", self.check, LEAST_CHECK, MOST_CHECK)
+        check_count("cures", self.cures, 1, MOST_CURES)
 
 
 @dataclass(frozen=True)
@@ -81,7 +78,7 @@ class Iteration:
 class SynthesisStep:
     """Progress: `done` of `total` in this stage of iteration `number`, from 1. `iterations` are those tested so far."""
 
-    stage: Literal["candidates", "test", "check", "climb", "revise"]
+    stage: Literal["candidates", "test", "proof", "check", "climb", "revise", "others"]
     number: int
     iterations: tuple[Iteration, ...]
     done: int = 0
@@ -127,7 +124,8 @@ class Synthesis:
     """`after` is the last box that was tested, in the very figures that were tested. It is cured only if it "works".
 
     `found` has an instance of each way in which the first box failed, and `failures` of each that `after` still does.
-    `tested` counts every instance that was run, for any purpose.
+    `tested` counts every instance that was run, for any purpose. `proof` is that of `after`. `alternatives` are other
+    cures, each a synthesis of its own, which have the bounds but no final check.
     """
 
     before: Mechanism
@@ -138,6 +136,13 @@ class Synthesis:
     found: tuple[Failure, ...] = ()
     failures: tuple[Failure, ...] = ()
     tested: int = 0
+    proof: Proof = field(default_factory=Proof)
+    alternatives: tuple["Synthesis", ...] = ()
+
+    @property
+    def caveats(self) -> tuple[Diagnostic, ...]:
+        """Why a verdict of "works" is less sure than it seems."""
+        return (*modeling_slips(self.after), *self.proof.unbounded) if self.verdict == "works" else ()
 
     @property
     def verdict(self) -> Literal["works", "fails", "cancelled"]:

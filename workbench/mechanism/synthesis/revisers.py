@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.mechanism.results import Failure
+from workbench.mechanism.results import Failure, Margin
 from workbench.mechanism.synthesis.box import Box
 from workbench.mechanism.synthesis.check import worst_corners
-from workbench.mechanism.synthesis.cuts import Cut, cut_toward, cuts_for, is_deviation
+from workbench.mechanism.synthesis.cuts import Cut, cut_toward, cuts_for, effective, is_deviation
 from workbench.mechanism.synthesis.greedy import revise_greedily
-from workbench.mechanism.synthesis.least import MARGINS, least_revision
+from workbench.mechanism.synthesis.least import MARGINS, WIDE_MARGINS, least_revision
+from workbench.mechanism.synthesis.radii import radius_cuts
 from workbench.mechanism.synthesis.trials import Probe, Trials, bisected, distinct, point_of
 
 # After this many revisions, or this many nominals in one that turn out to fail, moving has had its chance.
@@ -41,39 +42,47 @@ def _stray(trials: Trials, revised: Box) -> Failure | None:
     return next((failure for failure in failures if not is_deviation(failure)), None)
 
 
-def _near_misses(trials: Trials, box: Box) -> list[Failure]:
+def _near_misses(trials: Trials, box: Box, stretch: float = _NEAR_MISS) -> list[Failure]:
     """Failures just beyond the corners that the nominal's margins point to."""
-    (margins,) = trials.each(Probe.margins, [box.nominal])
-    near = distinct(corner for _, corner in worst_corners(margins, box, box.nominal, _NEAR_MISS))
+    near = distinct(corner for _, corner in worst_corners(trials.nominal_margins(), box, box.nominal, stretch))
     return [failures[0] for failures in trials.failing(near)]
 
 
-def _least_task(cuts: Sequence[Cut], _: Probe, first: Box) -> Box | None:
-    return least_revision(first, cuts)
+def _least_task(cuts: Sequence[Cut], margins: Sequence[float], _: Probe, first: Box) -> Box | None:
+    return least_revision(first, cuts, margins)
+
+
+def with_upset(box: Box, margins: Sequence[Margin]) -> Box:
+    """`margins` are those of its nominal."""
+    changed = [effective(margin.gradient, box) != 0 for margin in margins]
+    return replace(box, upset=np.mean(changed, axis=0)) if changed else box
 
 
 class Linear:
     """Turns failures into cuts, and solves for the least revision of the first box that clears them all."""
 
-    def __init__(self, first: Box) -> None:
-        self.cuts: list[Cut] = []
+    def __init__(self, first: Box, cuts: Sequence[Cut] = ()) -> None:
+        self.cuts = list(cuts)
+        self._margins: Sequence[float] = MARGINS
         self._first, self._revisions, self._polishes = first, 0, 0
 
     def suspects(self, trials: Trials, box: Box) -> list[Floats]:
         """The corners that the cuts and the nominal's margins point to."""
-        (margins,) = trials.each(Probe.margins, [box.nominal])
-        foretold = [corner for _, corner in worst_corners(margins, box, box.nominal)]
+        foretold = [corner for _, corner in worst_corners(trials.nominal_margins(), box, box.nominal)]
         return foretold + [box.corner(cut.normal) for cut in self.cuts]
 
     def revise(self, trials: Trials, box: Box, failures: Sequence[Failure]) -> Box | None:
         self.cuts += cuts_for(trials, box, failures)
         self._revisions += 1
-        return self._solved(trials, box)
+        return self.solved(trials, box)
 
-    def _solved(self, trials: Trials, box: Box) -> Box | None:
+    def solved(self, trials: Trials, box: Box) -> Box | None:
         for _ in range(_STRAY_NOMINALS if self._revisions <= _MOVING_REVISIONS else 0):
             if (revised := self._least(trials, self._first)) is None:
                 break
+            if flipped := radius_cuts(trials.bench.mechanism, self._first, revised):
+                self.cuts += flipped
+                continue
             if (failure := _stray(trials, revised)) is None:
                 return revised
             self.cuts += cuts_for(trials, box, [failure])
@@ -81,7 +90,16 @@ class Linear:
 
     def _least(self, trials: Trials, first: Box) -> Box | None:
         # The solver cannot be interrupted, but a worker that runs it can be ended.
-        return trials.each(partial(_least_task, self.cuts), [first])[0]
+        return trials.each(partial(_least_task, self.cuts, self._margins), [first])[0]
+
+    def widen(self, trials: Trials, box: Box) -> Box | None:
+        """A box that is moved farther from failing, for one that works and cannot be proven. It is offered once."""
+        if self._margins is WIDE_MARGINS or not self.cuts:
+            return None
+        self._margins = WIDE_MARGINS
+        self.cuts += cuts_for(trials, box, _near_misses(trials, box, 1 + WIDE_MARGINS[0]), self.cuts)
+        revised = self.solved(trials, box)
+        return revised if revised and np.array_equal(revised.width, box.width) and not revised.same(box) else None
 
     def polish(self, trials: Trials, box: Box) -> Box | None:
         """A better box than a revised one whose candidates work, if there is one.
@@ -97,7 +115,7 @@ class Linear:
         if shrunk:
             self._lay_again(trials, box)
         self.cuts += misses
-        revised = self._solved(trials, box) if misses or shrunk else None
+        revised = self.solved(trials, box) if misses or shrunk else None
         if revised is None or revised.same(box):
             return None
         return revised if revised.volume() - box.volume() >= _WORTH * shrunk else None
@@ -126,7 +144,8 @@ class Greedy:
 
     cuts: Sequence[Cut] = ()
 
-    def __init__(self, random: np.random.Generator) -> None:
+    def __init__(self, first: Box, random: np.random.Generator) -> None:
+        self._first = first
         self._random, self._stalled, self._polishes = random, False, 0
         self._reaches: list[float] = []  # By iteration: how far out from the nominal the nearest failure begins.
         self._failed_toward: list[Floats] = []
@@ -146,6 +165,9 @@ class Greedy:
         moved_only = np.array_equal(revised.width, box.width) and not revised.same(box)
         return revised if moved_only and _stray(trials, revised) is None else None
 
+    def widen(self, trials: Trials, box: Box) -> Box | None:
+        return None
+
     def revise(self, trials: Trials, box: Box, failures: Sequence[Failure]) -> Box | None:
         points = [point_of(failures[index]) for index in self._random.permutation(len(failures))]
         # Where few parameters are off their nominals, those few are to blame. Of equally deep points, these go first.
@@ -158,6 +180,6 @@ class Greedy:
         if len(self._reaches) >= 2 * _PATIENCE:
             self._stalled |= sum(self._reaches[-_PATIENCE:]) <= sum(self._reaches[-2 * _PATIENCE : -_PATIENCE])
         revised = revise_greedily(box, critical, self._random, may_move=not self._stalled)
-        if _stray(trials, revised) is not None:
+        if radius_cuts(trials.bench.mechanism, self._first, revised) or _stray(trials, revised) is not None:
             revised = revise_greedily(box, critical, self._random, may_move=False)
         return None if revised.same(box) or _stray(trials, revised) else revised

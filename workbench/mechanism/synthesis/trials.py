@@ -50,6 +50,12 @@ class Trials:
     def __init__(self, bench: Bench, pool: Pool, progress: Progress[Any]) -> None:
         self.bench, self.count = bench, 0
         self._pool, self._progress = pool, progress
+        self._margins: dict[Bench, tuple[Margin, ...]] = {}
+
+    def nominal_margins(self) -> tuple[Margin, ...]:
+        if self.bench not in self._margins:
+            self._margins = {self.bench: self.each(Probe.margins, [self.bench.rig.nominal])[0]}
+        return self._margins[self.bench]
 
     def each(
         self, task: Callable[[Probe, Item], Result], items: Sequence[Item], watch: Watcher | None = None

@@ -66,9 +66,14 @@ class Trial:
 class Bench:
     """Holds what is known of the nominal. It can be pickled, so `bench.test` can be mapped over worker processes."""
 
-    def __init__(self, mechanism: Mechanism, progress: Progress[Any] = SILENT) -> None:
+    def __init__(self, mechanism: Mechanism, progress: Progress[Any] = SILENT, like: "Bench | None" = None) -> None:
+        """Whatever `like` has worked out is taken over. It must have the same parts."""
         self.mechanism, self.rig = mechanism, Rig(mechanism)
-        rig, nominal = self.rig, Instance(self.rig, self.rig.nominal, progress)
+        is_like = like is not None and like.rig.axes == self.rig.axes and like.rig.size == self.rig.size
+        rig, nominal = (
+            self.rig,
+            Instance(self.rig, self.rig.nominal, progress, like._nominal if like and is_like else None),
+        )
         for pair in rig.pairs:
             if not len(nominal.cells(*pair)):
                 raise _always_overlapping(nominal, pair)
@@ -76,18 +81,18 @@ class Bench:
         self._steps = Schedule.of(mechanism, stepped=True)
         # Steps change nothing, unless pairs form a ring or a limit looks at the whole path.
         whole = rig.cyclic or any(limit.at is None for limit in mechanism.limits)
-        self._marks = self._steps if whole else Schedule.of(mechanism, stepped=False)
+        self.schedule = self._steps if whole else Schedule.of(mechanism, stepped=False)
         given = rig.inner({part.name: part.start for part in mechanism.parts})
         first = [*given[: rig.driver], mechanism.drive.through[0] / rig.units[rig.driver], *given[rig.driver + 1 :]]
         start = self._assemble(nominal, given, math.inf) or self._assemble(nominal, first, math.inf)
-        self._start, self._assembled = start or given, start is not None
-        run = simulate(nominal, start, self._marks)
+        self.nominal_start, self._assembled = start or given, start is not None
+        run = simulate(nominal, start, self.schedule)
         rows = slice(run.reached)  # A jam is no step of the nominal path.
         path = {part: values[rows] for part, values in run.motion.values.items()}
-        self._motion = Motion(run.motion.drive[rows], run.motion.leg[rows], path)
+        self.nominal_path = Motion(run.motion.drive[rows], run.motion.leg[rows], path)
         # A nominal that does not get through its cycle is no pattern for others.
         sound = start is not None and run.stuck is None
-        self._structures = {pair: Structure.of(nominal, pair, self._start) for pair in rig.pairs if sound}
+        self._structures = {pair: Structure.of(nominal, pair, self.nominal_start) for pair in rig.pairs if sound}
         self._nominal: Instance | None = nominal
 
     def __getstate__(self) -> dict[str, object]:
@@ -101,12 +106,21 @@ class Bench:
         self, values: Values = None, progress: Progress[Any] = SILENT
     ) -> tuple[tuple[Failure, ...], tuple[Reading, ...]]:
         """How the instance fails, with a jam first and nothing blamed, and what its limits saw."""
+        failures, readings = self._measured(values := self._array(values), progress)
+        # A pivot gives way within its play, so that neither causes a jam nor is counted on to clear one.
+        if values[self.rig.play].any():
+            centered = self._measured(values * ~self.rig.play, progress)
+            if any(each.kind != "limit" for each in (*failures, *centered[0])):
+                return centered
+        return failures, readings
+
+    def _measured(self, values: Floats, progress: Progress[Any]) -> tuple[tuple[Failure, ...], tuple[Reading, ...]]:
         try:
             trial = self.trial(self.instance(values, progress))
         except InputError as error:
             message = f"With these values a part cannot be made: {error}"
-            named = named_values(self.mechanism, self._array(values))
-            return (Failure("structure", message, None, named, self.rig.outer(self._start)),), ()
+            named = named_values(self.mechanism, values)
+            return (Failure("structure", message, None, named, self.rig.outer(self.nominal_start)),), ()
         return tuple(self.failures(trial)), trial.readings
 
     def test(self, values: Values = None, progress: Progress[Any] = SILENT) -> tuple[Failure, ...]:
@@ -130,7 +144,7 @@ class Bench:
         return np.array(values, dtype=float)
 
     def start_of(self, trial: Trial) -> list[float]:
-        return trial.start or self._start
+        return trial.start or self.nominal_start
 
     def _displacement(self, instance: Instance) -> float:
         """How far, at most, a point of the instance is from the nominal's, in part sizes."""
@@ -147,18 +161,22 @@ class Bench:
         found = instance.assemble(near, within + _LEVERAGE * displacement)
         return None if found is None or forced(instance, near, found, max(_TRIFLE, 2 * displacement)) else found
 
+    def assembled(self, instance: Instance) -> list[float] | None:
+        """Where the instance's parts go together, if they do."""
+        return self._assemble(instance, self.nominal_start, _NEAR if self._assembled else math.inf)
+
     def trial(self, instance: Instance, stepped: bool = False) -> Trial:
-        start = self._assemble(instance, self._start, _NEAR if self._assembled else math.inf)
-        schedule = self._steps if stepped else self._marks
+        start = self.assembled(instance)
+        schedule = self._steps if stepped else self.schedule
         run = simulate(instance, start, schedule)
-        return Trial(instance, start, run, gauges(self.rig, schedule, run, self._motion))
+        return Trial(instance, start, run, gauges(self.rig, schedule, run, self.nominal_path))
 
     def reported(self, instance: Instance) -> Trial:
         """Every step, with values that are exact to rounding. It takes twice as long as a `trial`."""
         trial = self.trial(instance, stepped=True)
         run = unbiased(instance, trial.start, trial.run, self._steps)
         # A deviation is from the nominal's trial, which has the same play as this one.
-        exact = gauges(self.rig, self._steps, run, self._motion)
+        exact = gauges(self.rig, self._steps, run, self.nominal_path)
         chosen = [new if new.quantity == "value" else old for old, new in zip(trial.gauges, exact, strict=True)]
         return replace(trial, run=run, gauges=chosen)
 
@@ -167,7 +185,7 @@ class Bench:
         if not trial.finished:
             return
         for number, limit in enumerate(self.mechanism.limits):
-            if limit.at is None and self._steps.samples(limit.leg)[-1] >= len(self._motion.drive):
+            if limit.at is None and self._steps.samples(limit.leg)[-1] >= len(self.nominal_path.drive):
                 raise InputError(
                     f"limit {number + 1}: a deviation is measured from the nominal path, and the nominal design does "
                     "not get through its cycle. Put the nominal right, or remove this limit.",
@@ -179,7 +197,7 @@ class Bench:
         values, driver = named_values(self.mechanism, instance.values), self.mechanism.parts[rig.driver]
         if not trial.finished:
             jammed = run.stuck is not None and run.runaway is None
-            configuration = run.motion.configuration(-1) if jammed else rig.outer(run.stuck or self._start)
+            configuration = run.motion.configuration(-1) if jammed else rig.outer(run.stuck or self.nominal_start)
             at = configuration[driver.name]
             where = f"with {quoted(driver.name)} at {amount(driver, at)}"
             if run.runaway is not None:
@@ -209,16 +227,17 @@ class Bench:
         near = _NEAR + _LEVERAGE * self._displacement(instance)
         for pair, nominal in self._structures.items() if trial.start else ():
             own = Structure.of(instance, pair, self.start_of(trial))
-            if message := own.difference(nominal, rig, near):
-                contacts = tuple(rig.features(pair, *couple) for couple in sorted(own.couples() ^ nominal.couples()))
-                yield Failure("structure", message, None, values, rig.outer(self.start_of(trial)), contacts)
+            if difference := own.difference(nominal, rig, near, locate=trial.finished):
+                couples = difference.couples or sorted(own.couples() ^ nominal.couples())
+                contacts = tuple(rig.features(pair, *couple) for couple in couples)
+                yield Failure("structure", difference.message, None, values, rig.outer(self.start_of(trial)), contacts)
 
     def hold(self, trial: Trial) -> Hold:
         """What holds a jam."""
         if trial.run.stuck:
             return running_hold(trial.instance, trial.run.stuck, trial.run.way)
         depth = 2 * self._displacement(trial.instance) + (0 if self._assembled else _NEAR)
-        return starting_hold(trial.instance, self._start, depth)
+        return starting_hold(trial.instance, self.nominal_start, depth)
 
     def _margins(self, trial: Trial) -> tuple[Margin, ...]:
         found = clearances(trial.instance, trial.run.trail)

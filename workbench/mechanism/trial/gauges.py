@@ -62,7 +62,7 @@ def gauges(rig: Rig, schedule: Schedule, run: Run, nominal: Motion) -> list[Gaug
         own = reference[reference < run.reached]  # Beyond a jam of the nominal there is no path to stray from.
         if (limit.deviation is None and limit.slope_deviation is None) or min(len(own), len(reference)) < 2:
             continue
-        scale = np.array([rig.weights[each] / rig.units[each] for each in (rig.driver, part)])
+        scale = _scale(rig, limit)
         path, nominal_path = _path(run.motion, limit, own) * scale, _path(nominal, limit, reference) * scale
         if (most := limit.deviation) is not None:
             found.append(Gauge(number, "deviation", own, _distances(path, nominal_path) / scale[1], -most, most, slack))
@@ -70,6 +70,19 @@ def gauges(rig: Rig, schedule: Schedule, run: Run, nominal: Motion) -> list[Gaug
             seen = _distances(_slopes(path), _slopes(nominal_path)) * scale[0] / scale[1]
             found.append(Gauge(number, "slope_deviation", own[1:], seen, -most, most, slack / rig.mechanism.drive.step))
     return [gauge for gauge in found if len(gauge.seen)]
+
+
+def _scale(rig: Rig, limit: Limit) -> Floats:
+    """What makes the drive's value and the part's comparable."""
+    return np.array([rig.weights[each] / rig.units[each] for each in (rig.driver, rig.numbers[limit.part])])
+
+
+def path_distances(rig: Rig, limit: Limit, nominal: Motion, samples: Indexes, drive: Floats, values: Floats) -> Floats:
+    """The deviation that the limit's part has with each of `values`, from those `samples` of the nominal path."""
+    scale = _scale(rig, limit)
+    return np.asarray(
+        _distances(np.column_stack([drive, values]) * scale, _path(nominal, limit, samples) * scale) / scale[1]
+    )
 
 
 def _path(motion: Motion, limit: Limit, samples: Indexes) -> Floats:

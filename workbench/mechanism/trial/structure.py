@@ -8,6 +8,7 @@ that the two regions are laid over one another where they meet the stops.
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from workbench.core.errors import quoted
 from workbench.core.words import counted, listed
@@ -15,12 +16,19 @@ from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.rig import Pair, Rig
 from workbench.mechanism.results import Stop
 from workbench.mechanism.space.boundary import between_stops, loops, winding_of
+from workbench.mechanism.space.cells import Cells
 from workbench.mechanism.space.curves import runs
 from workbench.mechanism.space.stops import chain_ends
+from workbench.mechanism.trial.corners import Couple, change_words, corners
 from workbench.mechanism.trial.footing import Footing
 from workbench.mechanism.trial.gauges import stop_words
 
-Couple = tuple[int, int]
+
+class Difference(NamedTuple):
+    """In sentences, with the couples of features that close or open a passage if those are known."""
+
+    message: str
+    couples: tuple[Couple, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,8 @@ class Structure:
     pinches: Counter[Stop]
     cycles: Counter[tuple[Couple, ...]]
     footing: Footing | None
+    cells: Cells
+    region: int | None
 
     @classmethod
     def of(cls, instance: Instance, pair: Pair, start: Sequence[float]) -> "Structure":
@@ -66,18 +76,44 @@ class Structure:
             Counter(Stop(pair[end.axis], end.upper) for end in ends if end.pinches),
             Counter(cycles),
             footing,
+            cells,
+            region,
         )
 
     def couples(self) -> set[Couple]:
         return {couple for cycle in self.cycles for couple in cycle}
 
-    def difference(self, nominal: "Structure", rig: Rig, near: float) -> str:
-        """How this differs from the nominal, in sentences; empty if it does not.
+    def difference(self, nominal: "Structure", rig: Rig, near: float, locate: bool) -> Difference | None:
+        """How this differs from the nominal, if it does. To `locate` it is for an instance that gets through its cycle.
 
         A stop that only clips a curve moves the region's edge by no more than `near` part sizes.
         """
-        parts = " and ".join(quoted(each.part) for each in rig.features(self.pair, 0, 0))
         closed, opened = self._lacks(nominal, near), nominal._lacks(self, near)
+        if message := self._by_a_stop(nominal, rig, closed, opened):
+            return Difference(message)
+        region = f"The free region of {self._parts(rig)} round the start"
+        if closed or opened or self.loops != nominal.loops:
+            located = self._located(nominal, rig, closed, opened) if locate else None
+            return located or Difference(f"{region} {self._boundaries(nominal, closed)}.")
+        message = self._strictly(nominal, rig, region)
+        return Difference(message) if message else None
+
+    def _parts(self, rig: Rig) -> str:
+        return " and ".join(quoted(each.part) for each in rig.features(self.pair, 0, 0))
+
+    def _located(self, nominal: "Structure", rig: Rig, closed: bool, opened: bool) -> Difference | None:
+        own, theirs = (corners(each.cells, each.region, rig, self.pair) for each in (self, nominal))
+        changes = [(corner, True) for key, corner in own.items() if key not in theirs]
+        changes += [(corner, False) for key, corner in theirs.items() if key not in own]
+        # A passage that only parts two loops closes and opens corners alike, so there the sharpest decides.
+        changes = [each for each in changes if closed == opened or each[1] == closed]
+        if not changes:
+            return None
+        corner, closed = min(changes, key=lambda each: (round(each[0].opening, 1), not each[1]))
+        return Difference(change_words(rig, self.pair, corner, closed), corner.couples)
+
+    def _by_a_stop(self, nominal: "Structure", rig: Rig, closed: bool, opened: bool) -> str:
+        parts = self._parts(rig) if closed or opened else ""
         if closed and (stops := self._closing(nominal)):
             return (
                 f"A passage between {parts} that is open in the nominal design is closed by {_named(rig, stops)}. "
@@ -88,14 +124,15 @@ class Structure:
                 f"A passage between {parts} is open, which in the nominal design is closed by {_named(rig, stops)}. "
                 "Narrow the range there to keep it closed, or widen it to keep it open."
             )
-        region = f"The free region of {parts} round the start"
-        if closed or opened or self.loops != nominal.loops:
-            return f"{region} {self._boundaries(nominal, closed)}."
+        return ""
+
+    def _strictly(self, nominal: "Structure", rig: Rig, region: str) -> str:
         if rig.mechanism.match != "strict" or (self.chains, self.cycles) == (nominal.chains, nominal.cycles):
             return ""
         if stops := list((self.ends - nominal.ends) + (nominal.ends - self.ends)):
             return (
-                f"The contact curves of {parts} are cut otherwise than the nominal's by {_named(rig, stops)}. "
+                f"The contact curves of {self._parts(rig)} are cut otherwise than the nominal's by "
+                f"{_named(rig, stops)}. "
                 'No passage closes or opens, but the match is "strict". Widen the range there, or match "components".'
             )
         if self.couples() != nominal.couples():

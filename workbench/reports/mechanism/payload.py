@@ -1,16 +1,31 @@
 """A Mechanism study's result as JSON. Scripts depend on these keys."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from workbench.mechanism import Analysis, Check, Curve, Failure, Feature, Parameter, Space, Synthesis
-from workbench.mechanism.model import parameter_names
+from workbench.core.diagnostics import caveats_payload
+from workbench.mechanism import (
+    Analysis,
+    BoxMargin,
+    BoxTest,
+    Check,
+    Curve,
+    Failure,
+    Feature,
+    Parameter,
+    Proof,
+    Space,
+    Synthesis,
+)
+from workbench.mechanism.model import curve_deviation, parameter_names
 
 
 def analysis_payload(analysis: Analysis) -> dict[str, Any]:
     data = {
         "verdict": analysis.verdict,
         "cancelled": analysis.cancelled,
+        "caveats": caveats_payload(analysis.caveats),
         "values": dict(analysis.values),
         "failures": [_failure(failure) for failure in analysis.failures],
         "limits": [asdict(reading) for reading in analysis.readings],
@@ -18,10 +33,44 @@ def analysis_payload(analysis: Analysis) -> dict[str, Any]:
         "motion": {part: values.tolist() for part, values in analysis.motion.values.items()},
         "pairs": [_space(space, parameter_names(analysis.mechanism)) for space in analysis.spaces],
     }
+    if analysis.meshes:
+        data["meshes"] = [asdict(mesh) for mesh in analysis.meshes]
+    if deviation := curve_deviation(analysis.mechanism):
+        data["deviation"] = deviation
     if analysis.box:
-        data["box"] = asdict(analysis.box)
-        data["box"]["limits"] = data["box"].pop("readings")
+        data["box"] = _box(analysis.box)
     return data
+
+
+def _box(box: BoxTest) -> dict[str, Any]:
+    counts = ("maximal_points", "candidates", "every_union", "tested", "failed", "held")
+    data = {key: getattr(box, key) for key in counts}
+    data |= {"limits": [asdict(reading) for reading in box.readings], **_proof(box.proof)}
+    if rate := box.reject_rate:
+        data |= {"reject_rate": rate.rate, "reject_interval": [rate.low, rate.high], "confidence": rate.confidence}
+        data |= {"samples": rate.samples, "rejects": rate.failed, "distribution": rate.distribution, "seed": rate.seed}
+    return data
+
+
+def _proof(proof: Proof) -> dict[str, Any]:
+    return {
+        "proven": proof.proven,
+        "margins": [_margin(margin) for margin in proof.margins],
+        "unbounded": [each.text() for each in proof.unbounded],
+        "pieces": proof.boxes,
+        "stretches": proof.stretches,
+    }
+
+
+def _margin(margin: BoxMargin) -> dict[str, Any]:
+    data = {key: getattr(margin, key) for key in ("kind", "part", "bound", "at")} | {"values": dict(margin.values)}
+    if margin.kind == "limit":
+        return data | {"limit": margin.limit, "side": margin.side}
+    return data | {"contacts": _contacts(margin.contacts), "stop": margin.stop or None}
+
+
+def _contacts(contacts: Iterable[tuple[Feature, Feature]]) -> list[list[dict[str, Any]]]:
+    return [[{"part": each.part, **_feature(each)} for each in contact] for contact in contacts]
 
 
 def _failure(failure: Failure) -> dict[str, Any]:
@@ -31,7 +80,7 @@ def _failure(failure: Failure) -> dict[str, Any]:
         "message": failure.message,
         "values": dict(failure.values),
         "configuration": dict(failure.configuration),
-        "contacts": [[{"part": each.part, **_feature(each)} for each in contact] for contact in failure.contacts],
+        "contacts": _contacts(failure.contacts),
         "blame": [{"parameter": name, "share": share} for name, share in failure.blame],
         "count": failure.count,
     }
@@ -87,20 +136,31 @@ def synthesis_payload(synthesis: Synthesis) -> dict[str, Any]:
             }
             for each in synthesis.iterations
         ],
-        "parameters": {
-            change.after.name: {
-                "before": _interval(change.before),
-                "after": _interval(change.after),
-                "shrunk": change.shrunk,
-                "left_interval": change.left_interval,
-            }
-            for change in synthesis.changes
-        },
+        "parameters": _changes(synthesis),
+        "proven": synthesis.proof.proven,
+        "box": _proof(synthesis.proof),
+        "caveats": caveats_payload(synthesis.caveats),
+        "alternatives": [
+            {"outcome": each.outcome, "proven": each.proof.proven, "parameters": _changes(each)}
+            for each in synthesis.alternatives
+        ],
         "check": _check(synthesis.check or Check(0, 0, 0, 0)),
         "tested": synthesis.tested,
         "largest_move": synthesis.largest_move,
         "found": [_failure(failure) for failure in synthesis.found],
         "failures": [_failure(failure) for failure in synthesis.failures],
+    }
+
+
+def _changes(synthesis: Synthesis) -> dict[str, Any]:
+    return {
+        change.after.name: {
+            "before": _interval(change.before),
+            "after": _interval(change.after),
+            "shrunk": change.shrunk,
+            "left_interval": change.left_interval,
+        }
+        for change in synthesis.changes
     }
 
 

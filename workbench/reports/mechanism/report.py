@@ -70,16 +70,18 @@ def _side(parameter: Parameter, value: float) -> str:
     return f"{'+' * (off > 0)}{brief(off, 4)}"
 
 
-def verdict(findings: Findings) -> Verdict:
-    """A synthesis has tested more instances than the analysis after it, so it speaks unless that finds fault."""
-    if findings.cure and findings.analysis.verdict == "works" and not summary.set_values(findings.analysis):
+def verdict(findings: Findings, units: str | None = None) -> Verdict:
+    """A synthesis has tested more instances than the analysis after it, so it speaks unless that knows better."""
+    analysis, cure = findings.analysis, findings.cure
+    is_surer = cure and analysis.box and analysis.box.proven and not cure.synthesis.proof.proven
+    if findings.cure and analysis.verdict == "works" and not (summary.set_values(analysis) or is_surer):
         return synthesis.verdict(findings.cure.synthesis, applied=True)
-    return summary.verdict(findings.analysis)
+    return summary.verdict(findings.analysis, units)
 
 
 def report(findings: Findings, units: str | None) -> Report:
     analysis, exhibit = findings.analysis, findings.exhibit
-    blocks = [verdict(findings), *summary.set_blocks(analysis), *_overview(exhibit, analysis)]
+    blocks = [verdict(findings, units), *summary.set_blocks(analysis), *_overview(exhibit, analysis)]
     for number, failure in enumerate(analysis.failures):
         title = Heading(f"Failure {number + 1}: {summary.failure_title(analysis, failure)}")
         blocks += [title, *_pictured(findings, number, units), *summary.failure_blocks(failure)]

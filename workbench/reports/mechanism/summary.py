@@ -5,10 +5,22 @@ from collections.abc import Mapping, Sequence
 from workbench.core.errors import quoted
 from workbench.core.figures import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
-from workbench.mechanism import Analysis, Failure, Mechanism, Reading, Step, SynthesisStep
-from workbench.mechanism.model import Limit, Part, dependents, part_named, sources_of, unpaired
+from workbench.mechanism import Analysis, Failure, Reading, Step, SynthesisStep
+from workbench.mechanism.model import Limit, Part, part_named
 from workbench.mechanism.precision import TYPED_DIGITS
+from workbench.mechanism.slips import modeling_slips
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
+from workbench.reports.mechanism.bounds import (
+    margin_blocks,
+    proof_fact,
+    proven_faults,
+    rate_blocks,
+    rate_sentence,
+    sentences,
+    tightest_sentence,
+    unproven_sentences,
+)
+from workbench.reports.mechanism.outlines import mesh_blocks, outline_blocks
 
 _MOST_FAILURES = 6
 _MOST_BLAMED = 5
@@ -17,19 +29,21 @@ _MOST_NAMED = 4
 _KINDS = {"jam": "jam", "limit": "broken limit", "structure": "changed structure"}
 OVERLAPS = (
     "Where zones overlap, a channel may close. It need not: each side of a zone is reached by other parameter values, "
-    "which one instance may not have at once. So it is the tested instances that decide."
+    "which one instance may not have at once. So it is the bounds and the tested instances that decide."
 )
 _STAGES = {
     "spaces": "Working out the configuration spaces",
     "motion": "Driving the mechanism",
     "zones": "Bounding the contact zones",
     "box": "Testing the tolerance box",
+    "proof": "Bounding every margin over the tolerance box",
+    "samples": "Testing random instances for the scrap rate",
     "blame": "Finding the parameters to blame",
 }
 
 
 def step_text(step: Step) -> str:
-    return _STAGES[step.stage] + f": {step.done:,} of {step.total:,}" * (step.stage == "box")
+    return _STAGES[step.stage] + f": {step.done:,} of {step.total:,}" * (step.stage in ("box", "samples"))
 
 
 def share_done(step: Step | SynthesisStep) -> float | None:
@@ -52,7 +66,7 @@ def exact(value: float) -> str:
     return brief(value, TYPED_DIGITS)
 
 
-def verdict(analysis: Analysis) -> Verdict:
+def verdict(analysis: Analysis, units: str | None = None) -> Verdict:
     subject = subject_of(analysis)
     own = [failure for failure in analysis.failures if failure.values == analysis.values]
     box, stopped = analysis.box, " The study was stopped before its end." * analysis.cancelled
@@ -61,43 +75,23 @@ def verdict(analysis: Analysis) -> Verdict:
     if analysis.failures and box:
         sentence = f"{subject} works, but within its tolerances the mechanism {_faults(list(analysis.failures))}."
         detail = f"{box.failed:,} of {counted(box.tested, 'tested instance')} failed. "
-        detail += "The test seeks out the worst cases, so this is not a scrap rate."
+        detail += rate_sentence(box.reject_rate) or "The test seeks out the worst cases, so this is not a scrap rate."
         return Verdict("bad", "Fails", sentence, detail + stopped)
     if analysis.cancelled:
         detail = f"None of the {counted(box.tested, 'instance')} tested until then failed." if box else ""
         return Verdict("neutral", "Stopped", "The study was stopped before it reached a verdict.", detail)
-    idle = caveats(analysis.mechanism)
-    if box:
-        held = f", with {listed(box.held, _MOST_NAMED)} held" if box.held else ""
-        sentence = f"No failure was found in {counted(box.tested, 'instance')} within the tolerances{held}."
-        return Verdict(
-            "good",
-            "Works",
-            sentence,
-            f"{idle}The instances were picked as the likeliest to fail. This is not a guarantee.",
-        )
-    sentence = f"{subject} goes through its cycle{' and keeps its limits' * bool(analysis.mechanism.limits)}."
-    return Verdict("good", "Works", sentence, f"{idle}Only this one instance was tested, and not its tolerances.")
-
-
-def caveats(mechanism: Mechanism) -> str:
-    """Slips after which anything works: parts that pass through each other, and tolerances that move nothing.
-
-    Each sentence ends with a space.
-    """
-    layers = {part.name: {loop.layer for loop in part.loops} for part in mechanism.parts}
-    found = [
-        f"{quoted(one)} and {quoted(other)} share no layer, so they never touch. "
-        for one, other in mechanism.pairs
-        if layers[one].isdisjoint(layers[other])
-    ]
-    if loose := unpaired(mechanism):
-        found.append(f"Nothing is paired with {listed([quoted(name) for name in loose], _MOST_NAMED, 'or')}. ")
-    used = {name for source in sources_of(mechanism) for name in source.names}
-    varied = [each.name for each in mechanism.parameters if each.low < each.high]
-    if idle := [name for name in varied if used.isdisjoint(dependents(mechanism, [name]))]:
-        found.append(f"No part uses {listed(idle, _MOST_NAMED, 'or')}. ")
-    return "".join(found)
+    tone: Tone = "warn" if analysis.caveats else "good"
+    slips = sentences(modeling_slips(analysis.mechanism))
+    if box is None:
+        sentence = f"{subject} goes through its cycle{' and keeps its limits' * bool(analysis.mechanism.limits)}."
+        return Verdict(tone, "Works", sentence, f"{slips}Only this one instance was tested, and not its tolerances.")
+    held = f", with {listed(box.held, _MOST_NAMED)} held" if box.held else ""
+    rate = rate_sentence(box.reject_rate)
+    if box.proven:
+        sentence = f"Proven: no instance within the tolerances {proven_faults(analysis.mechanism)}{held}."
+        return Verdict(tone, "Works", sentence, f"{slips}{tightest_sentence(box.proof, units)}{rate}".strip())
+    sentence = f"No failure found in {counted(box.tested, 'instance')} within the tolerances{held}."
+    return Verdict("warn", "Works", sentence, f"{slips}{unproven_sentences(box.proof)} {rate}".strip())
 
 
 def _faults(failures: list[Failure]) -> str:
@@ -110,7 +104,7 @@ def _faults(failures: list[Failure]) -> str:
 
 
 def summary(analysis: Analysis, units: str | None = None) -> list[Block]:
-    blocks: list[Block] = [verdict(analysis), *set_blocks(analysis)]
+    blocks: list[Block] = [verdict(analysis, units), *set_blocks(analysis)]
     for failure in analysis.failures[:_MOST_FAILURES]:
         blocks += [Heading(capitalized(failure_title(analysis, failure))), *failure_blocks(failure)]
     if rest := len(analysis.failures[_MOST_FAILURES:]):
@@ -131,8 +125,14 @@ def sections(
 ) -> list[Block]:
     """What follows the failures. `motions` and `spaces` are the pictures that a report puts under those tables."""
     blocks: list[Block] = []
+    if analysis.box:
+        blocks += [
+            *margin_blocks(analysis.mechanism, analysis.box.proof, units),
+            *rate_blocks(analysis.box.reject_rate),
+        ]
     if analysis.readings or (analysis.box and analysis.box.readings):
         blocks += [Heading("Limits"), _limits_table(analysis, units)]
+    blocks += [*mesh_blocks(analysis.meshes, units), *outline_blocks(analysis.mechanism, units)]
     if len(analysis.motion.drive):
         blocks += [Heading("Motion"), _motion_table(analysis, units), *motions]
     if analysis.spaces:
@@ -142,7 +142,7 @@ def sections(
         tested = f"{box.tested:,}, with the corners that the margins point to and seeded ones"
         facts = [("Maximal points", f"{box.maximal_points:,}"), ("Candidates", unions), ("Instances", tested)]
         facts += [("Held", _settings({name: analysis.values[name] for name in box.held}))] * bool(box.held)
-        blocks += [Heading("What was tested"), Facts([*facts, ("Failed", f"{box.failed:,}")])]
+        blocks += [Heading("What was tested"), Facts([*facts, ("Failed", f"{box.failed:,}"), *proof_fact(box.proof)])]
     return blocks
 
 

@@ -6,14 +6,21 @@ from collections.abc import Sequence
 from workbench.core.figures import brief
 from workbench.core.words import counted, listed
 from workbench.mechanism import Change, Failure, Parameter, Synthesis, SynthesisStep
+from workbench.mechanism.slips import modeling_slips
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone, Verdict
-from workbench.reports.mechanism.summary import caveats, exact
+from workbench.reports.mechanism.bounds import proof_fact, proven_faults, sentences, unproven_sentences
+from workbench.reports.mechanism.summary import exact
 
 _MOST_FAILURES = 4
-_METHODS = {"linear": "linear: the least move that clears every failure", "greedy": "greedy, after Kyung and Sacks"}
+_METHODS = {
+    "linear": "linear: the fewest and least changes that clear every failure",
+    "greedy": "greedy, after Kyung and Sacks",
+}
 _STAGES = {
     "candidates": "picking candidates",
     "test": "testing candidates",
+    "proof": "bounding every margin over the box",
+    "others": "looking for other cures",
     "check": "checking fresh instances",
     "climb": "climbing from the tightest instances",
     "revise": "revising the parameters",
@@ -25,31 +32,63 @@ def step_text(step: SynthesisStep) -> str:
     return f"Iteration {step.number}: {_STAGES[step.stage]}{count}"
 
 
+def _assurance(synthesis: Synthesis) -> str:
+    slips = sentences(modeling_slips(synthesis.after))
+    if synthesis.proof.proven:
+        return f"{slips}Proven: no instance within these tolerances {proven_faults(synthesis.after)}."
+    tested = synthesis.check.tested if synthesis.check else synthesis.iterations[-1].candidates
+    return f"{slips}No failure found in {counted(tested, 'fresh instance')}. {unproven_sentences(synthesis.proof)}"
+
+
+def _cured(synthesis: Synthesis, applied: bool) -> Verdict:
+    changes, detail = synthesis.changes, _assurance(synthesis)
+    moved, shrunk = sum(bool(each.move) for each in changes), sum(each.shrunk for each in changes)
+    tone: Tone = "warn" if shrunk or synthesis.caveats else "good"
+    if synthesis.outcome == "unchanged":
+        return Verdict(tone, "Works", "No failure was found within the tolerances, so nothing is changed.", detail)
+    if applied:
+        done = [f"{counted(shrunk, 'tolerance')} tightened"] * bool(shrunk)
+        done += [f"{counted(moved, 'nominal')} moved"] * bool(moved)
+        sentence = f"It now works, with {listed(done)}{'' if shrunk else ' and every tolerance as it was'}."
+    elif not shrunk:
+        sentence = f"Moving {counted(moved, 'nominal')} cures it, and every tolerance stays as it was."
+    else:
+        also = f" and moving {counted(moved, 'nominal')}" if moved else ""
+        sentence = f"Tightening {counted(shrunk, 'tolerance')}{also} cures it."
+    return Verdict(tone, "Cured", sentence, detail)
+
+
+def changes_text(synthesis: Synthesis, most: int = 6) -> str:
+    """Such as "bot to 44.78 and r to ±0.02"."""
+    changed = [
+        " ".join(
+            [
+                each.after.name,
+                "to",
+                *[exact(each.after.nominal)] * bool(each.move),
+                *[tolerance_text(each.after)] * each.shrunk,
+            ]
+        )
+        for each in synthesis.changes
+        if each.after != each.before
+    ]
+    return listed(changed, most)
+
+
+def _alternatives(synthesis: Synthesis) -> list[Block]:
+    rows = [
+        [f"{number}", changes_text(each, 12), "proven" if each.proof.proven else "no failure found"]
+        for number, each in enumerate(synthesis.alternatives, 2)
+    ]
+    return [Heading("Other cures"), Table(["Cure", "Changes", "Result"], rows, "rll")] if rows else []
+
+
 def verdict(synthesis: Synthesis, *, applied: bool = False) -> Verdict:
     """A cure reads as a proposal, or once it is `applied`, as what was done."""
-    outcome, changes = synthesis.outcome, synthesis.changes
+    outcome = synthesis.outcome
     rounds = counted(len(synthesis.iterations), "iteration")
-    if synthesis.verdict == "works" and synthesis.check:
-        fresh = counted(synthesis.check.tested, "fresh instance")
-        detail = (
-            f"{caveats(synthesis.after)}None of {fresh} failed. That is a search for failures, and not a guarantee."
-        )
-        moved, shrunk = sum(bool(each.move) for each in changes), sum(each.shrunk for each in changes)
-        if outcome == "unchanged":
-            return Verdict(
-                "good", "Works", "No failure was found within the tolerances, so nothing is changed.", detail
-            )
-        if applied:
-            done = [f"{counted(shrunk, 'tolerance')} tightened"] * bool(shrunk)
-            done += [f"{counted(moved, 'nominal')} moved"] * bool(moved)
-            sentence = f"It now works, with {listed(done)}{'' if shrunk else ' and every tolerance as it was'}."
-            return Verdict("warn" if shrunk else "good", "Cured", sentence, detail)
-        if outcome == "moved":
-            sentence = f"Moving {counted(moved, 'nominal')} cures it, and every tolerance stays as it was."
-            return Verdict("good", "Cured", sentence, detail)
-        also = f" and moving {counted(moved, 'nominal')}" if moved else ""
-        sentence = f"No move alone was found to cure it. Tightening {counted(shrunk, 'tolerance')}{also} does."
-        return Verdict("warn", "Cured", sentence, detail)
+    if synthesis.verdict == "works":
+        return _cured(synthesis, applied)
     if outcome == "nominal-fails":
         sentence = "The nominal design itself fails, so no tolerance can cure it. Put the design right first."
         return Verdict("bad", "Fails", sentence, synthesis.failures[0].message)
@@ -62,9 +101,9 @@ def verdict(synthesis: Synthesis, *, applied: bool = False) -> Verdict:
     detail = f"{last.all_failures:,} of {counted(tested, 'tested instance')} failed in the last box."
     if outcome == "iteration-limit":
         return Verdict("bad", "Not cured", f"It still fails after {rounds}, which is the limit.", detail)
-    sentence = (
-        "The nominal design is on the edge of failing, and no move or tolerance that is allowed gets clear of it."
-    )
+    sentence = "No move or tolerance that is allowed gets clear of failing."
+    if not any(each.locked for each in synthesis.before.parameters):
+        sentence = f"The nominal design is on the edge of failing. {sentence}"
     return Verdict("bad", "Not cured", sentence, detail)
 
 
@@ -78,7 +117,7 @@ def _remarks(change: Change) -> str:
     remarks = ["left its first interval"] * change.left_interval
     remarks += [f"shrunk to {brief(100 * change.kept_share, 2, [100])}%"] * change.shrunk
     remarks += ["at its bound"] * bool(change.move and before.bounds and nominal in before.bounds)
-    return ", ".join(remarks + ["fixed"] * before.fixed)
+    return ", ".join(remarks + ["locked" if before.locked else "fixed"] * (before.fixed or before.locked))
 
 
 def _parameters_table(synthesis: Synthesis, everything: bool) -> Table:
@@ -118,12 +157,16 @@ def _iterations_table(synthesis: Synthesis) -> Table:
 
 def _tested_facts(synthesis: Synthesis) -> Facts:
     options, check = synthesis.options, synthesis.check
-    fresh = "none: it did not get that far"
+    fresh = (
+        "none, for it is one of the other cures" if synthesis.verdict == "works" else "none: it did not get that far"
+    )
     if check:
         kinds = counted(check.corners, "corner"), counted(check.interior, "interior point")
-        fresh = f"{kinds[0]}, {kinds[1]} and {check.climbed:,} more by climbing from the tightest"
+        fresh = f"{kinds[0]}, {kinds[1]}" + f" and {check.climbed:,} more by climbing from the tightest" * bool(
+            check.climbed
+        )
     pairs = [("Method", _METHODS[options.method]), ("Seed", f"{options.seed}"), ("Final check", fresh)]
-    return Facts([*pairs, ("Instances in all", f"{synthesis.tested:,}")])
+    return Facts([*pairs, *proof_fact(synthesis.proof), ("Instances in all", f"{synthesis.tested:,}")])
 
 
 def _flags(synthesis: Synthesis) -> list[Block]:
@@ -172,7 +215,7 @@ def summary(
         ]
         if rest := len(synthesis.changes) - len(table.rows):
             blocks.append(Paragraph(f"{counted(rest, 'other parameter is', 'other parameters are')} unchanged."))
-        blocks += zones
+        blocks += [*_alternatives(synthesis), *zones]
     blocks += _failure_blocks("How it failed at first", synthesis.found)
     if len(synthesis.iterations) > 1:
         blocks += _failure_blocks("How it still fails", synthesis.failures)

@@ -1,0 +1,63 @@
+"""Parts from a sheet, gears in the table, and tolerances that are dragged."""
+
+import pytest
+from PySide6.QtTest import QTest
+
+from tests.mechanism.drafts import cam_and_follower
+from tests.mechanism.sheets import saved
+from workbench.files.draft import with_value
+
+
+def test_two_parts_of_a_sheet_become_a_proven_mechanism_by_clicks_and_numbers(user, show, tmp_path):
+    def draw(space):
+        space.add_ellipse((100, 0), (0, 20), 0.75)
+        space.add_circle((100, 2), 3)
+        space.add_lwpolyline([(0, 0), (40, 0), (40, 5), (0, 5)], close=True)
+
+    def click(dialog, x, y):
+        user.click(dialog.canvas.surface, dialog.canvas.pixel_of(x, y))
+
+    def cam(dialog):
+        dialog.part.setCurrentIndex(1)
+        QTest.keyClicks(dialog.profile, "0.1")
+        QTest.keyClicks(dialog.zone, "0.05")
+        user.click(dialog.import_button)
+
+    def plate(dialog):
+        assert (dialog.part.currentIndex(), dialog.partner.currentText()) == (0, "sheet")
+        click(dialog, 30, 3)
+        click(dialog, 0.3, 0.3)
+        for combo, text in ((dialog.motion, "slide-y"), (dialog.spring, "Pushes its value down")):
+            combo.setCurrentText(text)
+        QTest.keyClicks(dialog.at_x, "-20")
+        QTest.keyClicks(dialog.at_y, "19")
+        user.click(dialog.import_button)
+
+    saved(tmp_path / "sheet.dxf", draw)
+    view = show(cam_and_follower())
+    for answer in (cam, plate):
+        with user.answering(tmp_path / "sheet.dxf", answer):
+            user.use(view.importer)
+        user.wait(lambda: view.settled)
+    user.solve()
+    _, lift = user.document.current.result.analysis.motion.values.values()
+    assert (lift[0], lift[180]) == pytest.approx((18 - 19, 22 - 19), abs=0.001)
+    assert user.verdict.sentence == "Proven: no instance within the tolerances jams."
+
+
+def test_a_band_is_dragged_wider_in_one_undo_step(user, show):
+    view = show(with_value(cam_and_follower(), ("part", 0, "loop", 0, "profile"), 0.1))
+    (grip,) = view.shown.parts.tolerances.grips
+    x, y = grip.place(view.configuration)
+    user.drag(view.stage, (x, y), (x, y + grip.gain * 0.95))
+    assert user.document.draft["part"][0]["loop"][0]["profile"] == pytest.approx(2, rel=0.1)
+    assert user.document.undo_stack.count() == 1
+
+
+def test_a_circle_becomes_a_gear_whose_data_can_be_typed(user, show):
+    show(with_value(cam_and_follower(), ("part", 0, "loop", 0, "circle"), {"center": [0, 0], "radius": 20}))
+    user.enter(0, "shape", "gear", table="outline")
+    user.enter(0, "teeth", "18", table="outline")
+    user.settle()
+    assert user.document.draft["part"][0]["loop"] == [{"gear": {"teeth": 18, "module": 2}}]
+    assert not user.document.problems
