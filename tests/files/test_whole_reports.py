@@ -61,7 +61,7 @@ def test_every_key_of_a_report_in_format_2_counts(command):
     assert [each["number"] for each in found["characteristics"] if each["source"] == "file" and not each["holds"]] == [
         "21"
     ]
-    assert (found["verdict"], [each["effect"] for each in found["caveats"]]) == ("rework", ["blocks-pass"])
+    assert (found["verdict"], [each["effect"] for each in found["caveats"]]) == ("rework", ["blocks-pass", "caveat"])
 
 
 def test_a_mapping_of_format_2_is_read(read):

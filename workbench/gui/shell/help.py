@@ -29,6 +29,9 @@ from workbench.reports.validation import record, record_stamp, validate
 
 # The pages that a user of the window looks for come first. Any other follows, by name.
 _FIRST_PAGES = (
+    "inspectors-guide",
+    "designers-guide",
+    "glossary",
     *("window", "align", "datums", "align-method", "files", "lots", "form", "form-method", "scheme", "stacks"),
     *("mechanism", "mechanism-method", "mechanism-proof", "outlines", "synthesis", "commands", "api", "install"),
 )

@@ -73,6 +73,8 @@ class _Writer:
     def redrilling(self) -> list[Block]:
         result, part = self.result, self.study.part
         notes = list(slot_notes(result))
+        if len(frames := {each.datums for each in result.callouts if each.frame == "untied"}) == 1:
+            notes.append(f"The part was measured from the datums {frames.pop()}.")
         reworked, worked_on = set(result.rework), {each.point for each in result.remedies}
         if origins := list(dict.fromkeys(point.origin for point in part.points if point.origin in reworked)):
             notes.append(
