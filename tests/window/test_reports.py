@@ -1,5 +1,7 @@
 """Measuring programs' reports in the window."""
 
+from pathlib import Path
+
 from pypdf import PdfReader
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -92,3 +94,8 @@ def test_each_format_has_a_sample_in_the_menu(user):
     with user.answering(press_enter):
         actions["PolyWorks"].trigger()
     assert user.page.name() == "polyworks.csv"
+
+
+def test_open_takes_probe_points_to_form(user):
+    user.open(Path(__file__).parents[1] / "files" / "formats" / "fixtures" / "false_passes" / "pts_units.qif")
+    assert user.document.draft["kind"] == "form"

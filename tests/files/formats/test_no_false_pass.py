@@ -1,6 +1,7 @@
 """In every format a good part conforms, and one with any toleranced value just past its limit never does."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -114,3 +115,15 @@ def test_each_format_has_its_sample(samples, command, writer):
     name = next(iter(writer(good_plate(0), good_plate(0))))
     found = command("align", samples / "reports" / name, "--json").json
     assert (found["file_format"], found["rework"]) == (WRITERS[writer], ["H3"])
+
+
+@each_writer
+def test_a_damaged_line_never_hides_the_bad_hole(tmp_path, writer):
+    """Each of the first lines in turn starts with a stray sign, so that a heading or a name is not recognized."""
+    plate = good_plate(2, 3)
+    path = write(tmp_path, writer, plate.with_hole(0, x=plate.holes[0].x + 1))
+    lines = path.read_bytes().split(b"\n")
+    for at in range(min(len(lines), 10)):
+        path.write_bytes(b"\n".join([*lines[:at], b"~" + lines[at], *lines[at + 1 :]]))
+        with suppress(InputError):
+            assert judged(path)[1].verdict != "conforms", at

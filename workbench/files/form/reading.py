@@ -10,7 +10,7 @@ from workbench.files.convert.to_form import form_draft
 from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import Opened
 from workbench.files.form.question import Question
-from workbench.files.formats import TABLE, Format, ReadOptions, SourceFile, format_of, parts_in, piweb
+from workbench.files.formats import TABLE, Format, ReadOptions, SourceFile, format_of, parts_in, piweb, qif
 from workbench.files.formats.probe_table import is_probe_table, read_probe_table
 from workbench.files.study import is_study, read_study
 from workbench.files.tables import DECIMAL_MARKS, AmbiguousDecimal, open_sheet
@@ -87,6 +87,8 @@ def holds_probes(path: Path) -> bool:
         found = format_of(source)
         if found is piweb.FORMAT:
             return any(_has_probes(each.read()) for each in parts_in(source, found))
+        if found is qif.FORMAT:
+            return qif.holds_only_form(source.content)
         return found is TABLE and is_probe_table(source.sheets[0].head())
     except InputError:
         return False

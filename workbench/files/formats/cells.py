@@ -51,7 +51,7 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     for line, content in enumerate(text.split("\n"), 1):
         if len(content) > _LONGEST_LINE:
             raise InputError(f"line {line} has {len(content):,} characters, which is too long for a report.")
-        yield line, content
+        yield line, content.replace("\xa0", " ")
 
 
 def check_last_line(text: str) -> None:

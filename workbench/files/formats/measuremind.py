@@ -9,6 +9,7 @@ from workbench.files.formats.cells import dimension, geometric, is_number, numbe
 from workbench.files.formats.labels import kind_of, modifier_of
 from workbench.files.formats.names import DistinctNames
 from workbench.files.formats.printed import PrintedPart, shape_named
+from workbench.files.formats.remarks import Remarks
 from workbench.files.formats.source import SourceFile
 from workbench.files.tables import unit_named
 from workbench.inspection import Callout, Characteristic, Feature
@@ -34,6 +35,7 @@ def is_measuremind(source: SourceFile) -> bool:
 def read_measuremind(source: SourceFile) -> list[PendingPart]:
     """Each run of the routine is a part, and starts its steps again from a lower number."""
     runs: list[list[_Step]] = [[]]
+    above = Remarks()
     for line, text in numbered_lines(source.text):
         if start := _STEP.match(text):
             if runs[-1] and int(start[1][:9]) <= int(runs[-1][-1].number):
@@ -41,11 +43,13 @@ def read_measuremind(source: SourceFile) -> list[PendingPart]:
             runs[-1].append(_Step(start[1][:9], unit_named(start[2]), line))
         elif runs[-1]:
             runs[-1][-1].lines.append((line, text))
+        else:
+            above.take(line, text)
     if not any(text.startswith(("---", "===", "Points:")) for _, text in runs[-1][-1].lines):
         raise InputError(f"it is cut off within step {runs[-1][-1].number}.")
     parts = []
     for steps in runs:
-        part, names = PrintedPart(source.diagnostics), DistinctNames()
+        part, names = PrintedPart([*source.diagnostics, *above.diagnostics()]), DistinctNames()
         for step in steps:
             _read_step(step, part, names)
         parts.append(part.inspection())

@@ -68,6 +68,7 @@ class _Report:
             words = [(cell, 0, 0) for cell in cells] or [(word[0], *word.span()) for word in re.finditer(r"\S+", text)]
             self._columns = [column for column in words[1:] if cells or column[0] != "GRAPHIC"]
         elif not self._columns:
+            self.part.remarks.take(line, text)
             self._take_title(text.replace("\t", " "))
         elif not self._take_row(line, text, cells):
             self._take_words(line, text.strip())

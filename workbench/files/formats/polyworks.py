@@ -45,7 +45,7 @@ def _read_sheet(sheet: Sheet, parts: list[PrintedPart], source: SourceFile) -> N
     for line, row in zip(grid.lines, grid.rows, strict=True):
         cells, filled = dict(zip(headings, row, strict=False)), list(filter(None, row))
         part = parts[-1]
-        if "Control" in row and (own := _headings(list(row))):
+        if "control" in map(str.casefold, row) and (own := _headings(list(row))):
             headings, name = own, ""
         elif filled[0] == "Units" and len(filled) == 2:
             unit = unit_named(filled[1])

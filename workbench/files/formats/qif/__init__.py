@@ -1,5 +1,6 @@
 """Results in the Quality Information Framework (ISO 23952), versions 2.0 to 3. Each MeasurementResults is a part."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from xml.etree.ElementTree import Element
@@ -14,6 +15,9 @@ from workbench.files.formats.qif.features import MeasuredFeatures, members_of, r
 from workbench.files.formats.source import SourceFile
 from workbench.files.formats.xml import is_xml
 from workbench.inspection import Inspection, Status
+
+_PROBES = re.compile(rb"<(?:MeasuredPointSet|MeasurePoint)[\s>]")
+_OTHER_THAN_FORM = re.compile(rb"<(?!Circularity|Cylindricity|Flatness|Straightness)[A-Za-z]+CharacteristicItem[\s>]")
 
 
 def read_qif(source: SourceFile) -> list[PendingPart]:
@@ -96,6 +100,11 @@ def _linked_datums(plan: _Plan, features: MeasuredFeatures) -> Iterator[tuple[st
         members = [each for key in ids_of(datum, "FeatureNominalIds") for each in members_of(plan.document, key)]
         if names := [name for member in members for name in features.by_nominal.get(member, ())]:
             yield text_of(datum, "DatumLabel"), names
+
+
+def holds_only_form(content: bytes) -> bool:
+    """Whether it has probe points, and tolerances nothing but form. It is told without parsing the file."""
+    return bool(_PROBES.search(content)) and not _OTHER_THAN_FORM.search(content)
 
 
 FORMAT = Format(
