@@ -83,7 +83,8 @@ def test_a_bad_file_gets_one_message_and_the_open_study_is_untouched(user, woodw
     assert user.verdict.word == "Rework"
 
 
-def test_an_outdated_result_says_so_and_cannot_be_printed_until_the_edit_is_undone(user, woodward):
+def test_an_outdated_result_says_so_and_cannot_be_printed_until_the_edit_is_undone(user, woodward, monkeypatch):
+    monkeypatch.setattr("workbench.gui.align.plugin._MOST_QUICK_HOLES", 10)  # As for a large part.
     user.solve()
     user.enter(0, "x", "2.395")
     menus = user.window.menus

@@ -10,7 +10,7 @@ from tests.window.test_bad_cells import SLIPS
 from tests.window.test_scheme import choose, click_at, use_tool
 from workbench.core.errors import InputError
 from workbench.drawing.shapes import Labels
-from workbench.files.convert.options import ImportOptions
+from workbench.files.align.saved_lot import SavedLot
 from workbench.files.study import read_study
 from workbench.gui.lot.page import LotPage
 from workbench.gui.scheme import PLUGIN
@@ -120,7 +120,7 @@ def test_a_position_and_a_signed_requirement_from_the_canvas(user, blank):
 
 
 def test_a_dimension_takes_the_scatter_of_an_open_lot(user, samples):
-    user.page.wants_opened.emit(LotPage([samples / "lot" / "brackets.csv"], ImportOptions()))
+    user.page.wants_opened.emit(LotPage(SavedLot((samples / "lot" / "brackets.csv",))))
     user.wait(user.page.has_result)
     holes = user.page.lot_results()["holes"]
     page = user.open(samples / "scheme" / "end_play.toml")

@@ -36,10 +36,13 @@ def add_output_flags(parser: argparse.ArgumentParser, *, study: bool = True) -> 
     output.add_argument("--json", action="store_true", help="print one JSON object instead of text")
     output.add_argument("--report", type=Path, metavar="OUT.pdf", help="write the report")
     output.add_argument("--paper", type=str.lower, choices=("a4", "letter"), help="default: by the system's region")
+    output.add_argument("--short", action="store_true", help="the report's long tables list only what fails")
     if study:
         output.add_argument("--out", type=Path, metavar="OUT.toml", help="save the study with its options")
     title = parser.add_argument_group("title block")
     title.add_argument("--units", choices=UNITS, help="the unit of a file that names none")
+    title.add_argument("--shop", metavar="TEXT", help="the shop's name; default: as set in the window")
+    title.add_argument("--logo", type=Path, metavar="FILE.png", help="the shop's logo; default: as set in the window")
     for key in TITLE_KEYS:
         # `--part` picks one part of a file that holds many.
         title.add_argument("--part-name" if key == "part" else f"--{key}", dest=f"title_{key}", metavar="TEXT")
@@ -73,6 +76,18 @@ def check_output_names(args: argparse.Namespace) -> None:
             raise InputError(f'--{flag} is "{path}", and a name ending in {suffix} was expected.')
 
 
+def _write_report(args: argparse.Namespace, opened: Opened, report: Report) -> None:
+    from workbench.reports.logo import read_logo
+    from workbench.reports.printing import write_pdf
+    from workbench.reports.short_form import short_form
+    from workbench.reports.stamp import stamp_of
+
+    stamp = stamp_of(opened)
+    name = stamp.shop.name if args.shop is None else args.shop
+    shop = replace(stamp.shop, name=name, logo=read_logo(args.logo) if args.logo else stamp.shop.logo)
+    write_pdf(args.report, short_form(report) if args.short else report, replace(stamp, shop=shop), args.paper)
+
+
 def deliver(
     args: argparse.Namespace,
     opened: Opened,
@@ -97,10 +112,7 @@ def deliver(
         measured = opened.draft["kind"] in ("align", "form")  # The others' warnings are about this run alone.
         write_study(args.out, opened.draft, opened.typed, opened.diagnostics if measured else ())
     if args.report:
-        from workbench.reports.printing import write_pdf
-        from workbench.reports.stamp import stamp_of
-
-        write_pdf(args.report, report(), stamp_of(opened), args.paper)
+        _write_report(args, opened, report())
     if args.json:
         print(json.dumps({**payload(), "warnings": warnings}, allow_nan=False))
     else:

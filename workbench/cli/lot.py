@@ -1,6 +1,7 @@
 """`workbench lot`: a verdict for each of many parts, and each hole's scatter, correction and capability."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from workbench.cli.align import add_fit_flags
@@ -12,16 +13,20 @@ from workbench.cli.terminal import watched
 from workbench.core.errors import InputError
 from workbench.core.parallel import every_core
 from workbench.files.align.export import export_lot
-from workbench.files.align.lot import run_lot
+from workbench.files.align.lot import run_saved_lot
+from workbench.files.align.saved_lot import SavedLot, read_lot, write_lot
 from workbench.files.align.study import OPTION_KEYS
+from workbench.files.draft import Opened, table_in
 from workbench.files.export import check_ending
+from workbench.files.study import is_saved_lot
 from workbench.reports.lot import report as reports
 from workbench.reports.lot.payload import payload
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help="files of one part or of many, or folders of them")
+    add("files", nargs="+", type=Path, metavar="FILE", help="files of one part or of many, folders, or a saved lot")
+    add("--out", dest="lot_file", type=Path, metavar="OUT.toml", help="save the lot: its files and its options")
     add("--export", type=Path, metavar="OUT.xlsx", help="write the results as .xlsx (with AS9102 Form 3) or .csv")
     add("--workers", type=int, metavar="N", help="processes to use (one for each core)")
     add_fit_flags(parser)
@@ -29,19 +34,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_flags(parser, study=False)
 
 
+def _setup_of(args: argparse.Namespace) -> SavedLot:
+    """The flags, laid over the saved lot if one is given."""
+    is_saved = len(args.files) == 1 and is_saved_lot(args.files[0])
+    lot = read_lot(args.files[0]) if is_saved else SavedLot(tuple(args.files))
+    given = {key: value for key, value in vars(request_of(args)).items() if value is not None}
+    shared = with_flags(Opened(lot.shared), args, (*OPTION_KEYS, "position")).draft
+    return replace(lot, request=replace(lot.request, **given), shared=shared)
+
+
 def run(args: argparse.Namespace) -> int:
     if args.workers is not None and args.workers < 1:
         raise InputError(f"--workers is {args.workers}, and at least 1 was expected.")
     if args.export:
         check_ending(args.export)
-    options = {key: value for key in OPTION_KEYS if (value := getattr(args, key.replace("-", "_"))) is not None}
+    setup = _setup_of(args)
     with watched(reports.progress) as progress:
-        lot = run_lot(args.files, request_of(args), options, progress, args.workers or every_core(), args.units)
+        lot = run_saved_lot(setup, progress, args.workers or every_core())
     for bad in lot.unreadable:
         print_error(bad.message)
     if lot.unreadable and not lot.parts and not lot.cancelled:
         return BAD_INPUT
-    opened = with_flags(lot.opened, args)
+    opened = lot.titled(table_in(setup.shared, "title"))
+    if args.lot_file:
+        write_lot(args.lot_file, setup)
     if args.export:
         export_lot(args.export, lot, opened)
     status = deliver(

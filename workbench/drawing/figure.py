@@ -97,12 +97,15 @@ def _paint_axes(painter: QPainter, frame: Frame, titles: tuple[str, str], outer:
     rect, text, grid = frame.rect, QColor(palette.inks[Ink.FAINT]), QPen(QColor(palette.grid), 0.8)
     middle = Qt.AlignmentFlag.AlignCenter
     painter.setFont(text_font(9))
+    metrics, free_from = QFontMetricsF(painter.font()), -math.inf
     for value, label in _ticks(left, right, rect.width() / 60):
         x = float(frame.pixels(np.array([value, 0.0]))[0, 0])
         painter.setPen(grid)
         painter.drawLine(QPointF(x, rect.top()), QPointF(x, rect.bottom()))
         painter.setPen(text)
-        painter.drawText(QRectF(x - 40, rect.bottom(), 80, 15), middle, label)
+        if x - (half := metrics.horizontalAdvance(label) / 2 + 2) >= free_from:  # Long figures would overprint.
+            painter.drawText(QRectF(x - half, rect.bottom(), 2 * half, 15), middle, label)
+            free_from = x + half
     for value, label in _ticks(bottom, top, rect.height() / 45):
         y = float(frame.pixels(np.array([0.0, value]))[0, 1])
         painter.setPen(grid)

@@ -56,6 +56,8 @@ _SYMBOLS = {
 }
 # Where a label's box lies from its point, in gaps and in halves of the box.
 _SIDES = {"center": (0, 0), "left": (-1, 0), "right": (1, 0), "above": (0, -1), "below": (0, 1), "above-right": (1, -1)}
+# A bold name is that of a hole that fails. It tries these before it is left out.
+_OTHER_CORNERS = ((-1, -1), (1, 1), (-1, 1))
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,8 @@ def paint_shapes(
     painter.save()
     painter.setClipRect(frame.rect, Qt.ClipOperation.IntersectClip)
     taken: list[QRectF] = []
-    for shape in filter(has_any, shapes):
+    # Labels come last, so that they keep clear of frames and symbols, and no line is drawn through them.
+    for shape in sorted(filter(has_any, shapes), key=lambda each: isinstance(each, Labels)):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         color = QColor(palette.inks[shape.ink])
         match shape:
@@ -252,17 +255,22 @@ def _paint_labels(painter: QPainter, shape: Labels, frame: Frame, palette: Palet
     metrics = QFontMetricsF(font)
     painter.setFont(font)
     painter.setPen(QColor(palette.inks[shape.ink]))
-    across, down = _SIDES[shape.side]
     height, ascent = metrics.height(), metrics.ascent()
     # Boxes are compared in numpy: left, top, right and bottom of each label so far.
     boxes = np.full((len(taken) + len(shown), 4), np.nan)
     boxes[: len(taken)] = np.reshape([box.getCoords() for box in taken], (-1, 4))
+    sides = [_SIDES[shape.side], *(_OTHER_CORNERS if shape.bold and shape.side == "above-right" else ())]
     for index, (x, y) in zip(shown.tolist(), pixels[shown].tolist(), strict=True):
         text = metrics.elidedText(printable(shape.texts[index]), Qt.TextElideMode.ElideMiddle, 260)
         width = metrics.horizontalAdvance(text)
-        left = x + across * (shape.gap + width / 2) - width / 2
-        top = y + down * (shape.gap + height / 2) - height / 2 + (3 if across and down else 0)
-        if ((boxes[:, :2] < (left + width, top + height - 2)) & (boxes[:, 2:] > (left, top + 2))).all(axis=1).any():
+        for across, down in sides:
+            left = x + across * (shape.gap + width / 2) - width / 2
+            top = y + down * (shape.gap + height / 2) - height / 2 + (3 if across and down else 0)
+            # A line of text has a pixel of air above and below, which two labels may share.
+            covered = (boxes[:, :2] < (left + width + 1, top + height - 1)) & (boxes[:, 2:] > (left - 1, top + 1))
+            if not covered.all(axis=1).any():
+                break
+        else:
             continue
         box = QRectF(left - 2, top, width + 4, height)
         boxes[len(taken)] = box.getCoords()

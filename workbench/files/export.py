@@ -82,7 +82,7 @@ def _plain(value: object) -> str | int | float | None:
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real):
-        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
+        return float(value) + 0.0 if math.isfinite(value) else None if math.isnan(value) else str(value)
     return None if value is None else _UNWRITABLE.sub("\ufffd", str(value))
 
 

@@ -26,26 +26,36 @@ _NOTE = "# Noted on import: "
 # A long list as `study_text` writes it, with none of the signs that TOML and JSON read differently.
 _LONG_LIST = re.compile(r"\n(\w+) = \[\n([^\]\[{\\\x7f]{2000,}+)(?<=,\n)\]")
 _STRING_OR_COMMENT = re.compile(r"""#|"{3}(?s:\\.|[^\\])*?"{3,}|'{3}(?s:.)*?'{3,}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'""")
+_KIND = re.compile(rb"""\bkind["']?\s*=\s*["'](\w+)""")
+_HEAD_BYTES = 8192  # The kind stands at the top of a file, and a study's rows below may be many.
 
 
 def is_study(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
 
+def is_saved_lot(path: Path) -> bool:
+    if not is_study(path):
+        return False
+    try:
+        with path.open("rb") as stream:
+            found = _KIND.search(stream.read(_HEAD_BYTES).replace(b"\0", b""))  # UTF-16 has these between letters.
+    except OSError:
+        return False
+    return found is not None and found[1] == b"lot"
+
+
 def read_study(path: Path, kind: str | None = None) -> Opened:
     """Open a study of any kind, or only of `kind`. Its header is checked here, and the rest by its own `parse`."""
     with errors_prefixed_with(path):
         content, source = read_bytes(path)
-        text = _decode(content)
+        text = decode_toml(content)
         draft = _with_long_lists(text) or parse_toml(text)
-        top = Section(draft, None)
-        version = top.integer("format", least=1)
-        if version > FORMAT:
-            raise InputError(
-                f"the study is in format {version}, and this program reads up to format {FORMAT}. "
-                "Open it with a newer Tolerance Workbench."
-            )
-        found = top.choice("kind", KINDS)
+        check_format(draft, "study")
+        if draft.get("kind") == "lot":
+            template = "this is a saved lot, and a study was expected. Open it by itself, as a lot{setting}."
+            raise refusal("other-kind", template, setting=Setting("workbench lot", "File > Open"))
+        found = Section(draft, None).choice("kind", KINDS)
         if kind is not None and found != kind:
             template = 'kind is "{found}", and "{kind}" was expected. Open it as that{setting}.'
             raise refusal(
@@ -55,6 +65,15 @@ def read_study(path: Path, kind: str | None = None) -> Opened:
     notes, text = _split_notes(text)
     current, diagnostics = migrated(draft, notes)
     return Opened(current, source, text, diagnostics)
+
+
+def check_format(table: Draft, thing: str) -> None:
+    version = Section(table, None).integer("format", least=1)
+    if version > FORMAT:
+        raise InputError(
+            f"the {thing} is in format {version}, and this program reads up to format {FORMAT}. "
+            "Open it with a newer Tolerance Workbench."
+        )
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -95,7 +114,7 @@ def _split_notes(text: str) -> tuple[tuple[str, ...], str]:
     return tuple(notes), text[start:]
 
 
-def _decode(content: bytes) -> str:
+def decode_toml(content: bytes) -> str:
     # TOML is UTF-8, but Notepad and PowerShell mark their files, and may choose UTF-16.
     marked_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:

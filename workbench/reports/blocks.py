@@ -1,7 +1,7 @@
 """What a result says, as blocks of plain text. The terminal, the window and the printed page show the same blocks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from workbench.drawing.shapes import Scene
@@ -42,12 +42,20 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has "l" or "r" for each column. `tones` is empty, or has one for each row."""
+    """`align` has "l" or "r" for each column. `tones` is empty, or has one for each row.
+
+    `essential` says for each row whether the report's short form keeps it. If it is empty, all are kept.
+    """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     align: str
     tones: Sequence[Tone] = ()
+    essential: Sequence[bool] = ()
+
+    def short_by_tone(self) -> "Table":
+        """The same, of which the short form keeps the amber and the red rows."""
+        return replace(self, essential=[tone in ("warn", "bad") for tone in self.tones])
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,20 @@
-"""The layout of a report: title block, blocks, a place to sign, and page numbers."""
+"""The layout of a report: title block, blocks, a place to sign, and page numbers.
+
+QTextDocument could break the pages, but it holds a figure as a picture of dots, has no footer of ours, and cannot keep
+a heading with its table or the last lines with the signatures. A PDF library would not serve the print preview.
+"""
 
 import heapq
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, QSizeF, Qt
+from PySide6.QtGui import QImage
 
 from workbench.drawing.figure import paint_figure
 from workbench.drawing.palette import PAPER, TONE_INKS
+from workbench.files.shop import Shop
 from workbench.reports.blocks import (
     PIXELS_PER_MM,
     Block,
@@ -21,6 +27,7 @@ from workbench.reports.blocks import (
     Tone,
     Verdict,
 )
+from workbench.reports.logo import LOGO_ROOM
 from workbench.reports.sheets import Face, Sheets, Stroke
 from workbench.reports.stamp import Stamp
 
@@ -28,7 +35,7 @@ _GRAY = "#5b6573"
 _FOOTER = 26
 _SIGNATURES = 52
 _KEPT_WITH_SIGNATURES = 40
-_MOST_NOTES = 12
+_MOST_SHOP_LINES = 3
 _CELL_PADDING = 5
 _MOST_CELL_LINES = 30  # A row must fit on one page.
 
@@ -45,6 +52,7 @@ def lay_out(report: Report, stamp: Stamp, width: float, height: float) -> list[l
 
 
 def _filled(sheets: Sheets, report: Report, stamp: Stamp) -> Sheets:
+    _letterhead(sheets, stamp.shop)
     sheets.flow(report.heading, Face(21, bold=True))
     sheets.y += 6
     _title_block(sheets, stamp)
@@ -82,6 +90,22 @@ def _opening_height(following: Sequence[Block]) -> float:
         case [Paragraph(), Table()]:
             return 120
     return 75
+
+
+def _letterhead(sheets: Sheets, shop: Shop) -> None:
+    """The name on the left and the logo on the right, above the report's heading."""
+    logo, face = QImage.fromData(shop.logo), Face(14, bold=True)
+    if logo.isNull() and not shop.name:
+        return
+    size = QSizeF(0, 0) if logo.isNull() else QSizeF(logo.size()).scaled(LOGO_ROOM, Qt.AspectRatioMode.KeepAspectRatio)
+    lines = face.wrap(shop.name, sheets.width - size.width() - 16)[:_MOST_SHOP_LINES]
+    height = max(size.height(), len(lines) * face.leading)
+    sheets.write(lines, 0, (height - len(lines) * face.leading) / 2, face)
+    if not logo.isNull():
+        place = QRectF(sheets.width - size.width(), 0, size.width(), size.height())
+        sheets.add(lambda painter: painter.drawImage(place, logo))
+    sheets.rule(0, sheets.width, height + 6)
+    sheets.y = height + 14
 
 
 def _title_block(sheets: Sheets, stamp: Stamp) -> None:
@@ -131,11 +155,9 @@ def _verdict(sheets: Sheets, verdict: Verdict) -> None:
 
 def _notes(sheets: Sheets, notes: Sequence[str]) -> None:
     """They qualify the verdict, so they stand right under it."""
-    for note in notes[:_MOST_NOTES]:
+    for note in notes:
         sheets.y += 3
         sheets.flow(f"Note: {note}", Face(10, color=_color("warn")))
-    if len(notes) > _MOST_NOTES:
-        sheets.flow(f"There are {len(notes) - _MOST_NOTES:,} more notes.", Face(10, color=_color("warn")))
 
 
 def _facts(sheets: Sheets, facts: Facts) -> None:

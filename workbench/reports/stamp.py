@@ -1,10 +1,11 @@
 """What a report says of its own origin: the title block, and the file that it was made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from workbench import __version__
 from workbench.files.draft import Opened
 from workbench.files.header import parse_header
+from workbench.files.shop import Shop, saved_shop
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Stamp:
     sha256: str
     notes: tuple[str, ...] = ()  # What the reader warned of, such as holes that it left out.
     program: str = f"Tolerance Workbench {__version__}"
+    shop: Shop = field(default_factory=Shop)
 
 
 def stamp_of(opened: Opened, *, edited: bool = False) -> Stamp:
@@ -35,4 +37,5 @@ def stamp_of(opened: Opened, *, edited: bool = False) -> Stamp:
         source=source.path.name + (" (edited since it was read)" if edited else "") if source else "",
         sha256=source.sha256 if source else "",
         notes=opened.notes("paper"),
+        shop=saved_shop(),
     )

@@ -20,12 +20,15 @@ from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress
 from workbench.core.words import counted, listed
 from workbench.files.align.reading import SUFFIXES, Entry, Reader
+from workbench.files.align.saved_lot import SavedLot
 from workbench.files.align.study import AlignStudy, parse, parse_options
+from workbench.files.align.watching import ONLY_REPORT, is_hidden, signs_of_cutting
 from workbench.files.convert.options import ImportOptions
 from workbench.files.disk import Source, errors_prefixed_with
 from workbench.files.draft import Opened, new_draft, with_value
 from workbench.files.formats import main_file_of
 from workbench.files.header import TITLE_KEYS
+from workbench.files.study import is_saved_lot
 
 _WORTH_A_POOL = 100  # files; fewer are read before a process would have started
 _BY_GRAVITY: tuple[Verdict, ...] = ("scrap", "rework", "undecided", "conforms")
@@ -121,6 +124,11 @@ class LotRun:
         source = sources[0] if len(sources) == 1 else Source(Path(lot_name(self.paths)), digest)
         return Opened(new_draft("align", units=self.units, title=title), source, diagnostics=self.diagnostics)
 
+    def titled(self, typed: Mapping[str, Any]) -> Opened:
+        """What was `typed` into the title block outranks what the files say."""
+        draft = self.opened.draft
+        return replace(self.opened, draft={**draft, "title": {**draft["title"], **typed}})
+
 
 def _oddities(run: LotRun) -> Iterable[Diagnostic]:
     if len({part.opened.draft.get("units") for part in run.parts} - {None}) > 1:
@@ -175,7 +183,7 @@ def files_of(paths: Iterable[Path]) -> list[Path]:
                 if not inside:
                     raise InputError(f"{path}: the folder has no file ending in {listed(SUFFIXES, joint='or')}.")
             elif "**" not in path.name and set("*?") & set(path.name) and not path.exists():
-                matches = (each for each in path.parent.glob(path.name) if not _is_hidden(each))
+                matches = (each for each in path.parent.glob(path.name) if not _is_passed_over(each))
                 inside = sorted(matches, key=_in_counting_order) or [path]
             else:
                 inside = [path]
@@ -187,12 +195,17 @@ def files_of(paths: Iterable[Path]) -> list[Path]:
 
 
 def _holds_measurements(path: Path) -> bool:
-    return path.suffix.lower() in SUFFIXES and not _is_hidden(path) and not path.is_dir()
+    return path.suffix.lower() in SUFFIXES and not _is_passed_over(path) and not path.is_dir()
 
 
-def _is_hidden(path: Path) -> bool:
-    """Excel keeps a lock file, whose name starts with ~$, beside each open workbook."""
-    return path.name.startswith((".", "~$"))
+def _is_passed_over(path: Path) -> bool:
+    """A lot is often saved beside its reports."""
+    return is_hidden(path) or is_saved_lot(path)
+
+
+def run_saved_lot(lot: SavedLot, progress: Progress[LotStep] = SILENT, workers: int = 1) -> LotRun:
+    units = lot.shared.get("units")
+    return run_lot(lot.paths, lot.full_request(), lot.fit_options, progress, workers, units, watched=lot.watch)
 
 
 def run_lot(
@@ -202,8 +215,13 @@ def run_lot(
     progress: Progress[LotStep] = SILENT,
     workers: int = 1,
     units: str | None = None,
+    *,
+    watched: bool = False,
 ) -> LotRun:
-    """`options` are named like their flags, and hold over a study's own. `units` is for files that name none."""
+    """`options` are named like their flags, and hold over a study's own. `units` is for files that name none.
+
+    The files of a `watched` lot may be half written, so a part that shows a sign of that is not judged.
+    """
     files = files_of(paths)
     shared = parse_options(options)
     read = partial(_read_file, Reader(request), options, shared, units)
@@ -215,12 +233,31 @@ def run_lot(
             parts += [each for each in found if isinstance(each, LotPart)]
             unreadable += [each for each in found if isinstance(each, Unreadable)]
             progress.report(LotStep(False, done, len(files)))
+        if watched:
+            parts, cut_short = _whole_and_cut(parts)
+            unreadable += cut_short
         studies = [part.study for part in parts]
         counting = _Counting(progress, len(parts))
         lot = align_in(pool, [study.part for study in studies], [study.options for study in studies], counting)
     cancelled = lot.cancelled or (progress.cancelled and not lot.alignments)
     aligned = _told_apart(parts[: len(lot.alignments)])
-    return LotRun(tuple(files), aligned, lot.alignments, lot.holes, tuple(unreadable), cancelled)
+    alignments = lot.alignments
+    if watched and len(parts) == 1:
+        alignments = tuple(replace(each, caveats=(*each.caveats, ONLY_REPORT)) for each in alignments)
+    return LotRun(tuple(files), aligned, alignments, lot.holes, tuple(unreadable), cancelled)
+
+
+def _whole_and_cut(parts: Sequence[LotPart]) -> tuple[list[LotPart], list[Unreadable]]:
+    signs = list(zip(parts, signs_of_cutting([(part.path, part.study.part) for part in parts]), strict=True))
+    in_file = Counter(part.path for part in parts)
+    cut = [
+        Unreadable(part.path, part.number, sign.within(part.name).within(part.path.name))
+        if in_file[part.path] > 1
+        else Unreadable(part.path, None, sign.within(part.path.name))
+        for part, sign in signs
+        if sign is not None
+    ]
+    return [part for part, sign in signs if sign is None], cut
 
 
 class _Counting(Progress[int]):

@@ -23,6 +23,10 @@ from workbench.reports.align.report import report
 from workbench.reports.align.verdict import verdict
 from workbench.reports.blocks import Report, Verdict
 
+# A search's time grows with the holes, and much faster with those to rework. Beyond these, the user clicks Align.
+_MOST_QUICK_HOLES = 300
+_MOST_QUICK_REWORK = 5
+
 
 class AlignPlugin(StudyPlugin[AlignStudy, Alignment]):
     action = "Align"
@@ -41,6 +45,10 @@ class AlignPlugin(StudyPlugin[AlignStudy, Alignment]):
 
     def solve(self, study: AlignStudy, progress: Progress[Step]) -> Alignment:
         return align(study.part, study.options, progress)
+
+    def is_quick(self, study: AlignStudy, result: Alignment) -> bool:
+        holes = sum(len(part.points) for part in (study.part, *study.part.groups))
+        return holes <= _MOST_QUICK_HOLES and len(result.rework) <= _MOST_QUICK_REWORK and not result.stopped
 
     def describe(self, event: Step) -> str | None:
         return words.progress(event)

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from workbench.align import Alignment
+from workbench.align import Alignment, Circle
 from workbench.align.part import FEATURES, MODIFIERS
+from workbench.core.figures import brief
 from workbench.files.align.callouts import feature_names
 from workbench.files.align.study import CODES, REGION_COLUMNS, SLOT_COLUMNS, AlignStudy, region_kind
 from workbench.files.draft import Draft, Opened, tables_in, value_at, with_value
+from workbench.files.section import is_number
 from workbench.gui.study.document import Solved
 from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 from workbench.gui.widgets.typing_in import text_of
@@ -33,6 +35,18 @@ def _result(solved: Solved[AlignStudy, Alignment], row: int) -> tuple[str, Tone]
         if state in ("Redrill", "Ream", "Bore", "Out of size", "Datum")
         else (f"{state} {share_used(point)}", "good" if state == "OK" else tone)
     )
+
+
+def _zone(solved: Solved[AlignStudy, Alignment], row: int) -> tuple[str, Tone]:
+    """The columns of a region's limits lie far to the right, behind those of circles."""
+    cells = solved.draft["row"][row]
+    bands = [band for band in "xyr" if is_number(cells.get(f"{band}_min")) and is_number(cells.get(f"{band}_max"))]
+    if widths := [f"{band} {brief(cells[f'{band}_max'] - cells[f'{band}_min'], 4)}" for band in bands]:
+        return ", ".join(widths), "neutral"
+    region = solved.study.part.points[row].region
+    return f"Ø{brief(2 * region.radius, 6)}" if isinstance(region, Circle) and is_number(
+        region.radius
+    ) else "", "neutral"
 
 
 def _limits(band: str, what: str) -> list[Column]:
@@ -61,9 +75,17 @@ _COLUMNS = (
     Column("point", "Point", "text", "The hole's name"),
     Column("result", "Result", "text", "The hole's state, and the share of its tolerance that it uses", result=_result),
     Column("code", "Code", "text", "The shape of its tolerance region: 0, 12, 13 or 23, or the word", tuple(CODES)),
-    Column("origin", "Origin", "text", "The point that it is measured from. Empty or 0: the main origin", point_names),
+    Column(
+        "origin",
+        "Origin",
+        "text",
+        "The point that it is measured from. Empty or 0: the main origin",
+        point_names,
+        optional=True,
+    ),
     Column("x", "x", tip="As measured, from its origin", needed=True),
     Column("y", "y", tip="As measured, from its origin", needed=True),
+    Column("zone", "Zone", "text", "The size of its tolerance region, without bonus", optional=True, result=_zone),
     Column("x_nom", "x nom", tip="The center of a circular region", optional=True, needed=True),
     Column("y_nom", "y nom", tip="The center of a circular region", optional=True, needed=True),
     Column("radius", "Radius", tip="The radius of a circular region. Give this or the position", optional=True),
@@ -92,6 +114,8 @@ _COLUMNS = (
 
 
 class PointsTable(TableSpec):
+    keys_for_typing = frozenset({"origin"})
+
     def __init__(self) -> None:
         super().__init__("row", "Points", _COLUMNS, "point")
 
@@ -125,6 +149,8 @@ class PointsTable(TableSpec):
         live = {key for row in kinds for key in _REGION_KEYS.union(SLOT_COLUMNS) - {"radius"} if self.is_live(row, key)}
         if "callout" in draft:  # The tolerances are there.
             live.discard("position")
+        if "x_nom" in live and live & {"x_min", "y_min"}:
+            live.add("zone")
         return live.union(*kinds) if kinds else {"x_nom", "y_nom", "position"}
 
     def with_cell(self, row: Row, key: str, value: Any) -> Row:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.core.errors import InputError
 from workbench.files.align.import_preview import ImportPreview, preview_files, tables_in
 from workbench.files.align.lot import files_of
+from workbench.files.align.saved_lot import SavedLot
 from workbench.files.convert.options import ImportOptions
 from workbench.files.convert.saved_drawing import SavedDrawing
 from workbench.files.draft import Opened
@@ -67,7 +68,7 @@ def open_measurements(
         elif as_lot and (found.part or len(files) > 1 or len(found.labels) > 1):
             from workbench.gui.lot import LotPage
 
-            return [LotPage(paths, replace(request, part=None), units)]
+            return [LotPage(SavedLot.of(paths, replace(request, part=None), units))]
         elif found.part is not None:
             opened = found.part.opened
             return [replace(opened, draft={"units": units, **opened.draft}) if units else opened]

@@ -5,17 +5,21 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMessageBox
+
 from workbench.core.errors import InputError, WorkbenchError, text_of_error
 from workbench.core.figures import UNITS
 from workbench.core.parallel import every_core
-from workbench.core.progress import Progress
-from workbench.files.align.lot import LotRun, LotStep, lot_name, run_lot
-from workbench.files.convert.options import ImportOptions
-from workbench.files.draft import Draft, Opened, table_in, with_value
-from workbench.files.section import Section
+from workbench.files.align.lot import LotRun, LotStep, lot_name, run_saved_lot
+from workbench.files.align.saved_lot import SavedLot, write_lot
+from workbench.files.draft import Draft, Opened, table_in
 from workbench.gui.align.options import fit_fields
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.lot.views import LotViews
+from workbench.gui.lot.watcher import FolderWatcher
+from workbench.gui.widgets.controls import action
+from workbench.gui.widgets.dialogs import message_box, run_dialog
 from workbench.gui.widgets.fields import TITLE_FIELDS, Field, FieldsPanel
 from workbench.gui.widgets.listing import Listing
 from workbench.gui.widgets.page import VerdictPage
@@ -24,30 +28,27 @@ from workbench.reports.lot import report as reports
 from workbench.reports.lot.payload import payload
 from workbench.reports.stamp import Stamp, stamp_of
 
+_Button = QMessageBox.StandardButton
+_WAITING = "The lot is aligned as soon as its files have stopped changing."
 _EMPTY = Table([], [], "")
 _ZONE = Field(("options", "position"), "Zone Ø", tip="The position tolerance of holes that have none.", default="none")
 
 
-def _aligned(paths: Sequence[Path], request: ImportOptions, draft: Draft, progress: Progress[LotStep]) -> LotRun:
-    given = Section(draft, None).section("options", None)
-    request = replace(request, position=given.number("position", None, least=0))
-    options = {key: value for key, value in given.table.items() if key != "position"}
-    return run_lot(paths, request, options, progress, every_core(), draft.get("units"))
-
-
 class LotPage(VerdictPage):
     help_page = "lots"
+    saved_as = "lot"
 
-    def __init__(self, paths: Sequence[Path], request: ImportOptions, units: str | None = None) -> None:
-        """`units` is for files that name none."""
+    def __init__(self, lot: SavedLot, path: Path | None = None) -> None:
+        """`path` is the file that the lot was saved in."""
         views = LotViews()
         super().__init__("lot", "Align", views)
-        self.views, self._paths, self._request = views, list(paths), request
-        self._draft: Draft = with_value({"units": units} if units else {}, _ZONE.place, request.position)
-        """Holds only what the parts share: options, title block and unit."""
+        self.views, self.lot, self._saved, self._path = views, lot, lot, path
+        self.watcher = FolderWatcher(self)
+        tip = "Align the lot again whenever a report is added or changed"
+        self.watch_action = action(self, "&Watch the folder", self._toggle_watching, "watch", tip=tip)
+        self.watch_action.setCheckable(True)
         self._hole_names: list[str] = []
         self._files_unit: str | None = None
-        self._reported_title: Draft = {}
         self.run: LotRun | None = None
         self.runner = JobRunner(self)
         self.parts, self.holes = Listing("Parts"), Listing("Holes")
@@ -69,28 +70,72 @@ class LotPage(VerdictPage):
         self.views.part_picked.connect(self._pick_part)
         self.views.part_opened.connect(self._open_part)
         self.views.hole_picked.connect(self._pick_hole)
-        self.solve()
+        self.watcher.changed.connect(self._await_rest)
+        self.watcher.rested.connect(self._start)
+        self._begin()
 
     def _unit_words(self, choice: str) -> str:
         return choice if choice in UNITS or not self._files_unit else f"{self._files_unit}, as the files say"
 
+    @property
+    def _draft(self) -> Draft:
+        return self.lot.shared
+
     def _take_edit(self, _: str, draft: Draft) -> None:
-        before, self._draft = self._draft, draft
+        before, self.lot = self._draft, replace(self.lot, shared=draft)
         self.options.show_draft(draft)
         self.title_block.show_draft(draft)
         if any(draft.get(key) != before.get(key) for key in ("options", "units")):
             self._start()
+        self.state_changed.emit()
 
     def solve(self) -> None:
         self.finish_typing()
         self._start()
 
     def _start(self) -> None:
-        work = partial(_aligned, self._paths, self._request, self._draft)
+        if self.watcher.is_waiting:
+            self._await_rest()
+            return
+        work = partial(run_saved_lot, self.lot, workers=every_core())
         self.options.mark(())
         self._show(None)
         self._hear([LotStep(False, 0, 0)])
-        self.runner.submit(Job(work, self._show, self._refuse, self._hear))
+        self.runner.submit(Job(work, self._take_run, self._refuse, self._hear))
+
+    def _take_run(self, run: LotRun) -> None:
+        if self.watcher.is_unchanged():
+            self._show(run)
+
+    # Watching
+
+    def _toggle_watching(self) -> None:
+        paths, watch = self.lot.paths, self.watch_action.isChecked()
+        if watch and any(map(Path.is_file, paths)):
+            question = "This lot is made of chosen files. Take every report in their folder instead, new ones too?"
+            box = message_box(self, QMessageBox.Icon.Question, question)
+            box.setStandardButtons(_Button.Yes | _Button.No)
+            box.button(_Button.Yes).setText("The &whole folder")
+            box.button(_Button.No).setText("&Only these files")
+            if run_dialog(box) == _Button.Yes:
+                paths = tuple(dict.fromkeys(path.absolute().parent if path.is_file() else path for path in paths))
+        self.lot = replace(self.lot, paths=paths, watch=watch)
+        self._begin()
+
+    def _begin(self) -> None:
+        self.watch_action.setChecked(self.lot.watch)
+        if self.lot.watch:
+            nominals = self.lot.request.nominals
+            self.watcher.start([*self.lot.paths, *([nominals] if nominals else [])])
+        else:
+            self.watcher.stop()
+        self._start()
+
+    def _await_rest(self) -> None:
+        """The last result is of files that are no longer so, and goes at once."""
+        self.runner.abandon()
+        self._show(None)
+        self.banner.show_verdict(Verdict("neutral", "Watching", _WAITING))
 
     def _hear(self, steps: list[LotStep]) -> None:
         step = steps[-1]
@@ -140,10 +185,11 @@ class LotPage(VerdictPage):
     # What the menus ask
 
     def name(self) -> str:
-        return lot_name(self._paths)
+        return self._path.name if self._path else lot_name(self.lot.paths)
 
     def file_stem(self) -> str:
-        return self._paths[0].stem if len(self._paths) == 1 and self._paths[0].is_file() else self.name()
+        files = [self._path] if self._path else self.lot.paths
+        return files[0].stem if len(files) == 1 and files[0].is_file() else self.name()
 
     def has_result(self) -> bool:
         return self.run is not None
@@ -152,18 +198,17 @@ class LotPage(VerdictPage):
         return self.runner.busy
 
     def why_no_result(self) -> str:
+        if self.watcher.is_waiting:
+            return f"There is no result to print or export yet. {_WAITING}"
         return "The lot is still being aligned." if self.runner.busy else super().why_no_result()
 
     def _finished(self) -> LotRun:
-        if self.run is None:
+        if not self.watcher.is_unchanged() or self.run is None:
             raise InputError(self.why_no_result())
         return self.run
 
     def _titled(self) -> Opened:
-        """What was typed into the title block outranks what the files say."""
-        opened = self._finished().opened
-        title = {**table_in(opened.draft, "title"), **table_in(self._draft, "title")}
-        return replace(opened, draft={**opened.draft, "title": title})
+        return self._finished().titled(table_in(self._draft, "title"))
 
     def report(self) -> tuple[Report, Stamp]:
         return reports.report(self._finished()), stamp_of(self._titled())
@@ -177,15 +222,21 @@ class LotPage(VerdictPage):
         export_lot(path, self._finished(), self._titled())
 
     def lot_results(self) -> Mapping[str, object] | None:
-        return payload(self._finished()) if self.has_result() else None
+        return payload(self._finished()) if self.watcher.is_unchanged() and self.has_result() else None
 
-    def note_reported(self) -> None:
-        self._reported_title = table_in(self._draft, "title")
+    def commands(self) -> Sequence[QAction]:
+        return [self.watch_action]
 
-    def loss_on_closing(self) -> str:
-        if table_in(self._draft, "title").items() <= self._reported_title.items():
-            return ""
-        return "What you typed into this lot's title block is in no report or export yet, and a lot cannot be saved."
+    def own_file(self) -> Path | None:
+        return self._path
+
+    def is_modified(self) -> bool:
+        return self.lot != self._saved
+
+    def save(self, path: Path) -> None:
+        write_lot(path, self.lot)
+        self._saved, self._path = self.lot, path
+        self.state_changed.emit()
 
     def zoom_to_selection(self) -> None:
         self.views.scatter.zoom_to_targets([self.views.hole])
@@ -194,4 +245,5 @@ class LotPage(VerdictPage):
         self.runner.cancel()
 
     def shut_down(self) -> None:
+        self.watcher.stop()
         self.runner.shut_down()

@@ -112,9 +112,9 @@ class Menus(QObject):
         self.samples = menu.addMenu("Open a sampl&e")
         self.samples.aboutToShow.connect(self._list_samples)
         menu.addSeparator()
-        self.save = self._add(menu, "&Save", self._on_study(window.save), "save", _Key.Save, _is_study)
-        save_as = self._on_study(partial(window.save, ask=True))
-        self.save_as = self._add(menu, "Save &as…", save_as, keys="Ctrl+Shift+S", needs=_is_study)
+        self.save = self._add(menu, "&Save", self._on_verdict_page(window.save), "save", _Key.Save, _has_panes)
+        save_as = self._on_verdict_page(partial(window.save, ask=True))
+        self.save_as = self._add(menu, "Save &as…", save_as, keys="Ctrl+Shift+S", needs=_has_panes)
         menu.addSeparator()
         preview = self._putting_out(partial(output.print_report, preview=True))
         self.preview = self._add(menu, "Print pre&view…", preview, "preview", "Ctrl+Shift+P", _has_result)
@@ -126,6 +126,9 @@ class Menus(QObject):
         )
         paper = menu.addMenu("Pape&r")
         self._add_choices(paper, "paper", {"": "By region", "a4": "A4", "letter": "Letter"})
+        lengths = {"full": "&Full: every row", "short": "&Short: long tables list only what fails"}
+        self.report_lengths = self._add_choices(menu.addMenu("Report len&gth"), "report-length", lengths)
+        self.shop = self._add(menu, "S&hop name and logo…", partial(output.ask_for_shop, window))
         menu.addSeparator()
         self.export_table = self._add(
             menu, "Export the &table…", self._putting_out(output.export_table, of_result=False), needs=_is_study

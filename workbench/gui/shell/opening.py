@@ -10,7 +10,7 @@ from workbench.core.errors import InputError
 from workbench.files.bundled import bundled
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened
-from workbench.files.study import is_study, read_study
+from workbench.files.study import is_saved_lot, is_study, read_study
 from workbench.gui.study.document import Document
 from workbench.gui.study.page import StudyPage
 from workbench.gui.study.plugin import STUDY_KINDS, plugin_for
@@ -51,6 +51,8 @@ def pages_for(parent: QWidget, paths: Sequence[Path], **how: bool) -> list[Page]
     """The pages for one file of any kind, or for several measured parts. `how` is as for `open_measurements`."""
     first = paths[0]
     if len(paths) == 1 and not any(how.values()):
+        if is_saved_lot(first):
+            return [_saved_lot_page(first)]
         if is_study(first):
             opened = waited_for(parent, f"Reading {first.name}…", partial(read_study, first))
             with errors_prefixed_with(first):  # A sample is never saved over.
@@ -63,6 +65,13 @@ def pages_for(parent: QWidget, paths: Sequence[Path], **how: bool) -> list[Page]
 
     found = open_measurements(parent, paths, drawing=None, **how)
     return [each if isinstance(each, Page) else study_page(each) for each in found]
+
+
+def _saved_lot_page(path: Path) -> Page:
+    from workbench.files.align.saved_lot import read_lot  # The readers are not needed at the window's start.
+    from workbench.gui.lot import LotPage
+
+    return LotPage(read_lot(path), path)
 
 
 def has_drawing(page: Page) -> bool:

@@ -30,10 +30,11 @@ def _lock(folder: Path) -> QLockFile | None:
 
 
 def _record(document: Document[Any, Any]) -> dict[str, Any]:
-    opened = document.opened
+    opened, typing = document.opened, document.typing
     return {
         "version": _VERSION,
-        "draft": opened.draft,
+        "draft": typing.draft() if typing else opened.draft,
+        "typing": typing and f"{typing.where}, in {document.name}",
         "typed": opened.typed,
         "warnings": opened.notes("window"),
         "source": opened.source and (opened.source.path.resolve(), opened.source.sha256),
@@ -41,8 +42,7 @@ def _record(document: Document[Any, Any]) -> dict[str, Any]:
     }
 
 
-def _restored(content: bytes) -> tuple[Opened, Path | None]:
-    record = json.loads(content)
+def _restored(record: dict[str, Any]) -> tuple[Opened, Path | None]:
     if record["version"] > _VERSION or record["draft"]["kind"] not in KINDS:
         raise ValueError("it was left by a newer release")
     source = record["source"] and Source(Path(record["source"][0]), record["source"][1])
@@ -58,6 +58,8 @@ class Autosaver(QObject):
         self._files: dict[Document[Any, Any], Path] = {}
         self._written: dict[Path, Draft] = {}
         self._adopted: list[tuple[Path, QLockFile, list[Path]]] = []
+        self.half_typed: list[str] = []
+        """Where the orphans hold text that was not yet entered."""
         self._runner = JobRunner(self)
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MILLISECONDS)
         self._timer.timeout.connect(self._write_in_background)
@@ -65,6 +67,7 @@ class Autosaver(QObject):
     def watch(self, document: Document[Any, Any]) -> None:
         self._files[document] = self._folder / f"{uuid.uuid4().hex}.json"
         document.state_changed.connect(self._schedule)
+        document.typed.connect(self._schedule)
         self._schedule()
 
     def forget(self, document: Document[Any, Any]) -> None:
@@ -88,9 +91,10 @@ class Autosaver(QObject):
 
     def _changes(self) -> dict[Path, dict[str, Any] | None]:
         """The copies to write, and with None those to remove."""
-        unsaved = {path: document for document, path in self._files.items() if document.modified}
+        unsaved = {path: document for document, path in self._files.items() if document.modified or document.typing}
         changes: dict[Path, dict[str, Any] | None] = dict.fromkeys(self._written.keys() - unsaved.keys())
-        return changes | {path: _record(d) for path, d in unsaved.items() if self._written.get(path) is not d.draft}
+        behind = {path: d for path, d in unsaved.items() if d.typing or self._written.get(path) is not d.draft}
+        return changes | {path: _record(document) for path, document in behind.items()}
 
     def _write(self, changes: dict[Path, dict[str, Any] | None]) -> bool:
         try:
@@ -119,7 +123,9 @@ class Autosaver(QObject):
                 self._adopted.append((folder, lock, taken))
                 for path in sorted(folder.glob("*.json")):
                     try:
-                        found.append(_restored(path.read_bytes()))
+                        record = json.loads(path.read_bytes())
+                        found.append(_restored(record))
+                        self.half_typed += filter(None, [record.get("typing")])
                         taken.append(path)
                     except (OSError, ValueError, KeyError, TypeError) as error:
                         _log.warning("%s was not recovered, and is left in place: %s", path, error)

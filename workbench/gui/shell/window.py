@@ -127,13 +127,13 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         for index, page in enumerate(self.pages()):
             name = self.tabs.fontMetrics().elidedText(page.name(), Qt.TextElideMode.ElideMiddle, _WIDEST_TAB_NAME)
-            text = menu_text(name) + (" •" if isinstance(page, StudyPage) and page.document.modified else "")
+            text = menu_text(name) + (" •" if page.is_modified() else "")
             if text != self.tabs.tabText(index):
                 self.tabs.setTabText(index, text)
                 self.tabs.setTabToolTip(index, plain_tip(page.name()))
         page = self.page
         self.setWindowTitle(f"{page.name()}[*] – Tolerance Workbench")
-        self.setWindowModified(isinstance(page, StudyPage) and page.document.modified)
+        self.setWindowModified(page.is_modified())
         self.menus.enable_for(page)
 
     def tell(self, text: str) -> None:
@@ -167,7 +167,7 @@ class MainWindow(QMainWindow):
         """Each study gets a tab. Measured parts are opened together, since they may be a lot."""
         for path in filter(is_study, paths):
             for page in self.pages():
-                if isinstance(page, StudyPage) and (own := page.document.path) and is_same_file(own, path):
+                if (own := page.own_file()) and is_same_file(own, path):
                     self.tabs.setCurrentWidget(page)
                     break
             else:
@@ -210,6 +210,8 @@ class MainWindow(QMainWindow):
                 f"The program did not close properly last time. {counted(len(orphans), 'study', 'studies')} with "
                 "unsaved changes came back. Save what you want to keep."
             )
+            if typed := self.autosaver.half_typed:
+                text += f"\n\nThis was still being typed, so check that it is complete: {'; '.join(typed)}."
             box = message_box(self, QMessageBox.Icon.Information, text)
             box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             box.open()
@@ -226,12 +228,14 @@ class MainWindow(QMainWindow):
 
     # Saving and closing
 
-    def save(self, page: StudyPage, *, ask: bool = False) -> bool:
+    def save(self, page: Page, *, ask: bool = False) -> bool:
         page.finish_typing()
-        path = page.document.path
+        path = page.own_file()
         if ask or path is None:
-            path = ask_to_save(self, "Save the study", ["Study (*.toml)"], page.file_stem())
-        if path is None or not attempt(self, lambda: page.document.save(path)):
+            path = ask_to_save(
+                self, f"Save the {page.saved_as}", [f"{page.saved_as.capitalize()} (*.toml)"], page.file_stem()
+            )
+        if path is None or not attempt(self, lambda: page.save(path)):
             return False
         note_recent(path)
         self.tell(f"Saved {path}")
@@ -239,31 +243,16 @@ class MainWindow(QMainWindow):
 
     def _may_close(self, page: Page) -> bool:
         page.finish_typing()
-        if not isinstance(page, StudyPage):
-            return self._may_drop(page)
-        if not page.document.modified:
+        if not page.is_modified():
             return True
         self.tabs.setCurrentWidget(page)
-        question, source = f"Save the changes to {page.name()}?", page.document.opened.source
-        if page.document.path is None and source is not None:
-            question = f"Save the changes as a new study file (.toml)? {source.path.name} itself stays as it is."
-        box = message_box(self, QMessageBox.Icon.Question, question)
+        box = message_box(self, QMessageBox.Icon.Question, page.question_on_closing())
         box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
         box.button(_Button.Save).setText("&Save")
         box.button(_Button.Discard).setText("&Discard")
         box.setDefaultButton(_Button.Save)
         answer = run_dialog(box)
         return self.save(page) if answer == _Button.Save else answer == _Button.Discard
-
-    def _may_drop(self, page: Page) -> bool:
-        if not (loss := page.loss_on_closing()):
-            return True
-        self.tabs.setCurrentWidget(page)
-        box = message_box(self, QMessageBox.Icon.Question, f"{loss} Close it all the same?")
-        box.setStandardButtons(_Button.Discard | _Button.Cancel)
-        box.button(_Button.Discard).setText("&Discard")
-        box.setDefaultButton(_Button.Cancel)
-        return run_dialog(box) == _Button.Discard
 
     def close_page(self, page: Page) -> None:
         if page is not self.start_page and self._may_close(page):

@@ -39,6 +39,14 @@ def same_input(one: Draft, other: Draft) -> bool:
     return all(one.get(key) is other.get(key) or one.get(key) == other.get(key) for key in keys)
 
 
+@dataclass(frozen=True)
+class Typing:
+    """A cell or field that is not yet entered. `draft` makes what entering it would, which only autosave needs."""
+
+    where: str
+    draft: Callable[[], Draft]
+
+
 class _Edit(QUndoCommand):
     """Undo keeps inputs only."""
 
@@ -65,6 +73,8 @@ class Document(QObject, Generic[Study, Result]):
     answered = Signal()
     """`solved` changed."""
     selected = Signal()
+    typed = Signal()
+    """`typing` changed."""
     state_changed = Signal()
     """Anything that the banner, the tab or the menus show has changed."""
 
@@ -83,6 +93,7 @@ class Document(QObject, Generic[Study, Result]):
         self.activity = ""
         """What the running job last said of its progress."""
         self.share_done: float | None = None
+        self.typing: Typing | None = None
         self._opened, self._recovered = opened, False
         self._study_draft: Draft | None = None
         self._before_gesture: Draft | None = None
@@ -161,6 +172,11 @@ class Document(QObject, Generic[Study, Result]):
         elif solve:
             self.solve()
 
+    def note_typing(self, where: str, draft: Callable[[], Draft] | None) -> None:
+        """None once it is entered or given up."""
+        self.typing = None if draft is None else Typing(where, draft)
+        self.typed.emit()
+
     @property
     def in_gesture(self) -> bool:
         return self._before_gesture is not None
@@ -200,12 +216,15 @@ class Document(QObject, Generic[Study, Result]):
         if input_changed:
             self.outdated = self.solved is not None and not same_input(draft, self.solved.draft)
             self._errand.abandon()
-            self._wanted = follow or self.plugin.live
+            self._wanted = follow or self.plugin.live or self._is_quick_to_renew()
             if not self._wanted:
                 self._solver.abandon()
         self._check()
         self.edited.emit()
         self.state_changed.emit()
+
+    def _is_quick_to_renew(self) -> bool:
+        return self.solved is not None and self.outdated and self.plugin.is_quick(self.solved.study, self.solved.result)
 
     def save(self, path: Path) -> None:
         """Raises `InputError` if it cannot, and then the old file and this document are as they were."""

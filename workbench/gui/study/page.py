@@ -23,6 +23,8 @@ _MOST_ROOMY_TABS = 7  # More must stand closer, to fit a small screen.
 
 
 class StudyPage(VerdictPage):
+    saved_as = "study"
+
     def __init__(self, document: Document[Any, Any]) -> None:
         plugin, kind = document.plugin, document.draft["kind"]
         super().__init__(kind, plugin.action)
@@ -78,6 +80,7 @@ class StudyPage(VerdictPage):
         document = self.document
         panel = FieldsPanel(fields, document.draft)
         panel.edited.connect(document.edit)
+        panel.typing.connect(document.note_typing)
         document.edited.connect(lambda: panel.show_draft(document.draft))
         document.parsed.connect(lambda: panel.mark(document.problems))
         return panel
@@ -94,6 +97,21 @@ class StudyPage(VerdictPage):
         if document.header.name or source is None:
             return document.name
         return f"{source.path.stem} {document.header.title.serial}".strip()
+
+    def own_file(self) -> Path | None:
+        return self.document.path
+
+    def is_modified(self) -> bool:
+        return self.document.modified
+
+    def save(self, path: Path) -> None:
+        self.document.save(path)
+
+    def question_on_closing(self) -> str:
+        source = self.document.opened.source
+        if self.document.path is None and source is not None:
+            return f"Save the changes as a new study file (.toml)? {source.path.name} itself stays as it is."
+        return super().question_on_closing()
 
     def commands(self) -> Sequence[QAction]:
         return self.view.commands

@@ -60,7 +60,7 @@ class StudyPlugin(ABC, Generic[Study, Result]):
     tables: ClassVar[Sequence[TableSpec]]
     options: ClassVar[Sequence[Field]] = ()
     live: ClassVar[bool] = False
-    """True to solve on opening and after every edit. Otherwise only the main button and drags do."""
+    """True to solve on opening and after every edit. Otherwise the main button and drags do, and see `is_quick`."""
     export_label: ClassVar[str] = ""
     """The File menu's entry for `export_result`, if the study has one."""
 
@@ -82,6 +82,10 @@ class StudyPlugin(ABC, Generic[Study, Result]):
 
     @abstractmethod
     def solve(self, study: Study, progress: Progress[Any]) -> Result: ...
+
+    def is_quick(self, study: Study, result: Result) -> bool:
+        """True if this result took so little work that the next may follow an edit unasked."""
+        return False
 
     def describe(self, event: Any) -> str | None:
         """A progress event in a few words, or None to keep the last."""

@@ -13,6 +13,8 @@ from workbench.reports.blocks import Verdict
 
 _HEIGHT = 82  # Fixed, or the canvas would shift under a drag whenever the verdict changed.
 _SENTENCE_HEIGHT = 48
+_TEXT_HEIGHT = _HEIGHT - 4
+_LONGEST_WORD = 120  # pixels, which a line may lose at its end
 _MOST_TIPPED_NOTES = 10
 _BAR_STEPS = 130
 
@@ -24,7 +26,7 @@ class Banner(QWidget):
         self._shown: tuple[Verdict, bool, str] | None = None
         self.setFixedHeight(_HEIGHT)
         self._sign, self.word = QLabel(), label(role="stamp")
-        self.sentence, self.detail = label(wrap=True), label(role="muted")
+        self.sentence, self.detail = label(wrap=True), label(role="muted", wrap=True)
         self.sentence.setAccessibleName("Verdict")
         for text in (self.sentence, self.detail):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -97,7 +99,12 @@ class Banner(QWidget):
             self.sentence.setStyleSheet(sheet)
         self.sentence.setText(self.verdict.sentence)
         metrics = self.detail.fontMetrics()
-        self.detail.setText(metrics.elidedText(self.verdict.detail, Qt.TextElideMode.ElideRight, room.width()))
+        # The detail may name failed holes, so it takes the lines that the sentence leaves.
+        detail, lines = self.verdict.detail, max((_TEXT_HEIGHT - needed.height()) // metrics.lineSpacing(), 1)
+        if metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, detail).height() > lines * metrics.lineSpacing() + 1:
+            width = lines * room.width() - (lines - 1) * _LONGEST_WORD
+            detail = metrics.elidedText(detail, Qt.TextElideMode.ElideRight, width)
+        self.detail.setText(detail)
         self.detail.setVisible(bool(self.verdict.detail))
 
     def resizeEvent(self, _: Any) -> None:

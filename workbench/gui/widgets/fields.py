@@ -57,6 +57,8 @@ TITLE_FIELDS = (
 class FieldsPanel(QScrollArea):
     edited = Signal(str, object)
     """An edit's label, and the draft that it would make. The owner answers with `show_draft`."""
+    typing = Signal(str, object)
+    """The field that is being typed, and a function for the draft that it would make; None when the typing ends."""
 
     def __init__(self, fields: Sequence[Field], draft: Draft) -> None:
         super().__init__(widgetResizable=True)
@@ -109,7 +111,11 @@ class FieldsPanel(QScrollArea):
             return combo
         line = QLineEdit(placeholderText=field.default)
         line.editingFinished.connect(take)
+        line.textEdited.connect(partial(self._note_typing, field))
         return line
+
+    def _note_typing(self, field: Field, text: str) -> None:
+        self.typing.emit(f"“{field.label}”", lambda: with_value(self._draft, field.place, _typed_value(field, text)))
 
     def _take(self, field: Field, *_: object) -> None:
         editor, draft = self.editors[field], self._draft
@@ -117,12 +123,10 @@ class FieldsPanel(QScrollArea):
         if isinstance(editor, QComboBox):
             value = editor.currentData()
         elif isinstance(editor, QLineEdit):
+            self.typing.emit("", None)
             if editor.text() == _shown(value_at(draft, field.place)):
                 return
-            if field.holds == "list":
-                value = [value_of(item, "number") for item in editor.text().split(",") if item.strip()] or None
-            else:
-                value = value_of(editor.text(), "number" if field.holds == "number" else "text")
+            value = _typed_value(field, editor.text())
         else:
             checked = [box.text() for box in editor.findChildren(QCheckBox) if box.isChecked()]
             value = (checked if field.holds == "set" else bool(checked)) or None
@@ -161,6 +165,12 @@ class FieldsPanel(QScrollArea):
                 editor.setProperty("bad", editor in reasons)
                 editor.style().polish(editor)
             editor.setToolTip(plain_tip(reasons.get(editor, "")))
+
+
+def _typed_value(field: Field, text: str) -> Any:
+    if field.holds == "list":
+        return [value_of(item, "number") for item in text.split(",") if item.strip()] or None
+    return value_of(text, "number" if field.holds == "number" else "text")
 
 
 def _shown(value: object) -> str:

@@ -6,7 +6,7 @@ from os.path import commonprefix
 from string import ascii_letters, digits
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
@@ -17,6 +17,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _WIDEST = 190  # pixels, where room is short; serial numbers can be very long
+_CELL_MARGINS = 12  # pixels
 _LONG_ENDING = 16  # characters
 
 
@@ -89,7 +90,7 @@ class Listing(QTableView):
     opened = Signal(int)
 
     def __init__(self, name: str) -> None:
-        super().__init__(wordWrap=False)
+        super().__init__(wordWrap=True)
         self.setTabKeyNavigation(False)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # Long names differ at their ends.
         self.setAccessibleName(name)
@@ -130,6 +131,18 @@ class Listing(QTableView):
             more = min(wanted - width, spare)
             spare -= more
             self.setColumnWidth(column, width + more)
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        """The last words of a row that fails name its holes, so they take more lines and are never cut short."""
+        table, metrics, header = self._model.table, self.fontMetrics(), self.verticalHeader()
+        if not table.align.endswith("l"):
+            return
+        room = QRect(0, 0, self.columnWidth(len(table.align) - 1) - _CELL_MARGINS, 0)
+        for position, row in enumerate(self._model.order):
+            if table.tones[row] in ("warn", "bad"):
+                needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, table.rows[row][-1]).height()
+                header.resizeSection(position, max(needed + 8, header.defaultSectionSize()))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -141,6 +154,7 @@ class Listing(QTableView):
         header.setSortIndicatorShown(header.sortIndicatorSection() >= 0)
         descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         self._model.show(self._model.table, header.sortIndicatorSection(), descending)
+        self._fit_rows()
         if chosen is not None:
             self.select(chosen)
 

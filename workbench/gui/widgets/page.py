@@ -27,6 +27,8 @@ class Page(QWidget):
     icon_name = "home"
     help_page = "window"
     """Its page of the manual, in docs/."""
+    saved_as = ""
+    """What its file is called, such as "study". Empty if it cannot be saved."""
 
     def name(self) -> str:
         raise NotImplementedError
@@ -64,12 +66,19 @@ class Page(QWidget):
         """For the page of a finished lot: its JSON, from which a scheme's dimensions can take their scatter."""
         return None
 
-    def note_reported(self) -> None:
-        """Its report was printed or saved, or its result exported."""
+    def own_file(self) -> Path | None:
+        """Where Save writes; None to ask."""
+        return None
 
-    def loss_on_closing(self) -> str:
-        """For a page that cannot be saved: what was typed and would be lost, in a sentence. Empty if nothing."""
-        return ""
+    def is_modified(self) -> bool:
+        return False
+
+    def save(self, path: Path) -> None:
+        """Raises `InputError` if it cannot, and then nothing has changed."""
+        raise NotImplementedError
+
+    def question_on_closing(self) -> str:
+        return f"Save the changes to {self.name()}?"
 
     def canvases(self) -> list["Canvas"]:
         """Those in sight, the one with the focus first."""

@@ -39,5 +39,5 @@ def text_of(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return np.format_float_positional(value, trim="-") if 1e-9 < abs(value) < 1e15 else f"{value:.17g}"
+        return np.format_float_positional(value, trim="-") if 1e-9 < abs(value) < 1e15 else f"{value:z.17g}"
     return "" if value is None else str(value)

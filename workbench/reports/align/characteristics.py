@@ -118,5 +118,5 @@ def listing_blocks(study: AlignStudy, result: Alignment, units: str | None) -> l
     return [
         Heading(titled(f"All {counted(len(lines), 'characteristic')}", units)),
         Paragraph(HOW_JUDGED),
-        table_of(lines),
+        table_of(lines).short_by_tone(),
     ]

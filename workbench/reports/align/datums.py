@@ -168,7 +168,7 @@ class CalloutWriter:
             "State",
         ]
         tones: list[Tone] = ["neutral" if found.holds else "bad" for found in chosen]
-        table = Table(headings, rows, f"lll{'r' * (2 + shifts)}l", tones)
+        table = Table(headings, rows, f"lll{'r' * (2 + shifts)}l", tones).short_by_tone()
         notes = self._sharing()
         if len(chosen) < len(self.result.callouts):
             notes.append(f"These are the {len(chosen)} worst of {len(self.result.callouts):,}.")
@@ -264,7 +264,7 @@ class CalloutWriter:
             "bad hole can put good ones out here. The deviations in x and y are in the datum frame, "
             "with no datum shift: to correct the next part, move the hole by the opposite."
         )
-        table = Table(["Callout", "Hole", *numbers, "State"], rows, f"ll{'r' * len(numbers)}l", tones)
+        table = Table(["Callout", "Hole", *numbers, "State"], rows, f"ll{'r' * len(numbers)}l", tones).short_by_tone()
         return (
             [Heading(titled("Every position, before any rework", self.units)), Paragraph(note), table] if rows else []
         )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.align import Alignment, Circle, Part, PointResult, Remedy, Size
+from workbench.align.caveats import disputed
 from workbench.align.part import layout_of, sizes_of
 from workbench.core.diagnostics import Outlet
 from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
@@ -69,6 +70,14 @@ class _Writer:
 
     def titled(self, heading: str) -> str:
         return titled(heading, self.units)
+
+    def essential(self, names: Sequence[str]) -> list[bool]:
+        """Which holes the short form keeps: those that fail in any way, here or in their file."""
+        result = self.result
+        failing = {point.point for point in result.points if point.error > 0}.union(
+            result.rework, result.size_faults, result.datum_faults, result.no_room, disputed(self.study.part, result)
+        )
+        return [name in failing for name in names]
 
     def redrilling(self) -> list[Block]:
         result, part = self.result, self.study.part
@@ -204,7 +213,8 @@ class _Writer:
                 rows.append([point.name, *values, brief(allowed, 10)])
         final = "Ours, after the rework" if self.result.rework else "Ours, at the best fit"
         headings = ["Hole", "Reported in the file", "Ours, as measured", final, "Allowed, with bonus"]
-        return [Heading(self.titled("Positions, as diameters")), Table(headings, rows, "lrrrr")] if rows else []
+        table = Table(headings, rows, "lrrrr", (), self.essential([row[0] for row in rows]))
+        return [Heading(self.titled("Positions, as diameters")), table] if rows else []
 
     def points(self) -> list[Block]:
         result, faults = self.result, set(self.result.size_faults)
@@ -224,7 +234,7 @@ class _Writer:
             rows.append([point.point, *place, *map(self.error, errors), share_used(point), state])
             tones.append(tone)
         note = "An error is the distance past the nearest bound of the region: in tolerance at or below zero."
-        table = Table(headings, rows, f"l{'r' * (len(headings) - 2)}l", tones)
+        table = Table(headings, rows, f"l{'r' * (len(headings) - 2)}l", tones, self.essential([row[0] for row in rows]))
         return [Heading(self.titled("Every hole's error, before and after")), Paragraph(note), table]
 
     def callouts(self) -> list[Block]:
@@ -249,7 +259,8 @@ class _Writer:
         sides = "".join(
             "l" if heading in ("Hole", "From", "Datums", "Region", "Feature", "Modifier") else "r" for heading in used
         )
-        return [Heading(self.titled("Tolerances")), Table(list(used), list(zip(*used.values(), strict=True)), sides)]
+        table = Table(list(used), list(zip(*used.values(), strict=True)), sides, (), self.essential(columns["Hole"]))
+        return [Heading(self.titled("Tolerances")), table]
 
 
 def set_text(rework: Sequence[str], chosen: Sequence[str]) -> str:

@@ -141,7 +141,9 @@ def parts_table(run: LotRun) -> Table:
     for bad in run.unreadable:
         rows.append(["", bad.path.name, "Unreadable", "", bad.cause.without_context.text("paper")])
         tones.append("bad")
-    return Table(["No.", "Part", "Verdict", "Worst error", "To do"], rows, "rllrl", tones)
+    return Table(
+        ["No.", "Part", "Verdict", "Worst error", "To do"], rows, "rllrl", tones, [tone != "good" for tone in tones]
+    )
 
 
 def holes_table(run: LotRun, holes: Sequence[HoleScatter]) -> Table:
@@ -229,7 +231,11 @@ def report(run: LotRun) -> Report:
     blocks: list[Block] = [verdict(run)]
     if run.holes:
         blocks += [Heading("Scatter"), Figure([LotDrawing(run).scene()], 105)]
-        blocks += [Heading(titled("Corrections and capability", run.units)), holes_table(run, run.holes), *method(run)]
+        blocks += [
+            Heading(titled("Corrections and capability", run.units)),
+            holes_table(run, run.holes).short_by_tone(),
+        ]
+        blocks += method(run)
         if weakest := _least_capable(run, 2):
             captions = [f"{hole.point.name}: Ppk {_index(hole.ppk)}" for hole in weakest]
             scenes = [hole_scene(hole, run.units) for hole in weakest]

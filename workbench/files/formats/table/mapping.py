@@ -102,18 +102,21 @@ def read_mapping(path: Path) -> ColumnMapping:
         if Section(table, None).integer("format", least=1) > _FORMAT:
             raise InputError(f"the mapping is in format {table['format']}, and this program reads up to {_FORMAT}.")
         Section(table, None).choice("kind", ("mapping",))
-        top = Section(table, ("format", "kind", "decimal", "lower", "columns", "axes"))
-        columns, axes = top.section("columns", None), top.section("axes", None)
-        mapping = ColumnMapping(
-            {heading: columns.text(heading) for heading in columns.table},
-            {word: axes.choice(word, (*AXIS_NAMES, "")) for word in axes.table},
-            top.choice("decimal", DECIMAL_MARKS, None),
-            top.choice("lower", LOWER_STYLES, None),
-            path.stem,
-        )
-        if fault := mapping.fault():
-            raise InputError(fault)
-        return mapping
+        return mapping_in(Section(table, ("format", "kind", "decimal", "lower", "columns", "axes")), path.stem)
+
+
+def mapping_in(top: Section, name: str) -> ColumnMapping:
+    columns, axes = top.section("columns", None), top.section("axes", None)
+    mapping = ColumnMapping(
+        {heading: columns.text(heading) for heading in columns.table},
+        {word: axes.choice(word, (*AXIS_NAMES, "")) for word in axes.table},
+        top.choice("decimal", DECIMAL_MARKS, None),
+        top.choice("lower", LOWER_STYLES, None),
+        name,
+    )
+    if fault := mapping.fault():
+        raise InputError(fault)
+    return mapping
 
 
 def _folder() -> Path:

@@ -1,8 +1,9 @@
 """How a table's cells are painted and edited."""
 
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPoint, QSize, Qt, QTimer
+from PySide6.QtCore import QPersistentModelIndex, QPoint, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygon
 from PySide6.QtWidgets import QComboBox, QLineEdit, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
@@ -106,6 +107,11 @@ class CellDelegate(QStyledItemDelegate):
                 editor.setCurrentIndex(editor.findText(text))
             line.setText(text)
             line.selectAll()
+            line.textEdited.connect(partial(self._model.note_typing, QPersistentModelIndex(index)))
+
+    def destroyEditor(self, editor: QWidget, index: Index) -> None:
+        self._model.document.note_typing("", None)
+        super().destroyEditor(editor, index)
 
     def setModelData(self, editor: QWidget, model: Any, index: Index) -> None:
         assert isinstance(editor, QComboBox | QLineEdit)

@@ -29,7 +29,7 @@ class TableEditor(QWidget):
         self.document, self.spec = document, spec
         self.model = RowsModel(document, spec)
         self.model.setParent(self)
-        self._asked_for: set[str] = set()
+        self._asked_for = set(() if self.model.rows else spec.keys_for_typing)
         self._leading = False  # True while this table, not the document, is the one to change the selection.
         self._cursor = (-1, -1)  # Its position and section, while the rows are being arranged anew.
         self.grid = self._make_grid()

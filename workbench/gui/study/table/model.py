@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -145,7 +146,7 @@ class RowsModel(QAbstractTableModel):
         text = text_of(value)
         if column.holds == "number" and isinstance(value, int | float) and not isinstance(value, bool):
             # Padded with zeros, never rounded, so that decimal points line up.
-            padded = f"{value:.{self._decimals.get(column.key, 0)}f}"
+            padded = f"{value:z.{self._decimals.get(column.key, 0)}f}"
             text = padded if float(padded) == value else text
             if len(text) > _LONGEST_NUMBER and "e" not in text and 0 < text.find(".") < _LONGEST_NUMBER - 5:
                 text = f"{text[: _LONGEST_NUMBER - 3]}…"  # A computed value. Its editor has every digit.
@@ -154,9 +155,16 @@ class RowsModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         row, column = self.order[index.row()], self.spec.columns[index.column()]
         if str(value) != self.text(row, column):
-            cells = {(row, column.key): value_of(str(value), column.holds)}
-            self.document.edit(f"Edit {column.heading}", self.spec.with_cells(self.draft, cells))
+            self.document.edit(f"Edit {column.heading}", self._with_text(self.draft, row, column, str(value)))
         return True
+
+    def note_typing(self, index: Index, text: str) -> None:
+        row, column = self.order[index.row()], self.spec.columns[index.column()]
+        where = f"“{column.heading}” in row {row + 1} of {self.spec.title}"
+        self.document.note_typing(where, partial(self._with_text, self.draft, row, column, text))
+
+    def _with_text(self, draft: Draft, row: int, column: Column, text: str) -> Draft:
+        return self.spec.with_cells(draft, {(row, column.key): value_of(text, column.holds)})
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sort = None if column < 0 else (self.spec.columns[column], order == Qt.SortOrder.DescendingOrder)

@@ -43,6 +43,8 @@ class TableSpec:
 
     reads_every_paste = False
     """True to have `read_pasted` see the clipboard even where all of its headings are this table's own."""
+    keys_for_typing: frozenset[str] = frozenset()
+    """Optional columns that a table shows if it starts empty. In one from a file, they would be in the way."""
 
     def __init__(self, key: str, title: str, columns: Sequence[Column], name_key: str = "") -> None:
         """`name_key` is the column of unique names, if there is one: new rows get a free name in it."""
