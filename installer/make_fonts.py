@@ -84,6 +84,7 @@ def _add_glyph(font: Any, character: str, lines: list[Line], weight: float, lett
 def make_font(source: Path, style: str, weight: float) -> None:
     """`weight` is the width of the symbols' strokes."""
     font = TTFont(source, recalcTimestamp=False)
+    # No ligatures: a search of a PDF for "fit" would miss one.
     subsetter = Subsetter(
         Options(layout_features=["kern", "mark"], name_IDs=[0, 1, 2, 3, 4, 5, 6], notdef_outline=True)
     )

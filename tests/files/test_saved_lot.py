@@ -86,3 +86,11 @@ def test_a_bad_report_cut_at_any_byte_is_never_a_pass_in_a_watched_lot(tmp_path,
         assert parts_table(run).tones[-1] != "good", length
         assert not (beside_a_whole_one and run.verdict == "conforms"), length
     assert run.verdict == "rework"
+
+
+def test_a_makers_report_that_stops_at_a_line_is_not_judged(tmp_path, samples):
+    lines = (samples / "reports" / "polyworks.csv").read_bytes().splitlines(keepends=True)
+    (tmp_path / "1.csv").write_bytes(b"".join(lines))
+    (tmp_path / "2.csv").write_bytes(b"".join(lines[: len(lines) * 3 // 4]))
+    run = run_saved_lot(SavedLot((tmp_path,), watch=True))
+    assert [(bad.path.name, bad.cause.code) for bad in run.unreadable] == [("2.csv", "not-whole")]

@@ -95,7 +95,6 @@ def text_font(size: int, bold: bool = False) -> QFont:
     font.setPixelSize(size)
     font.setBold(bold)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    font.setFeature(QFont.Tag("liga"), 0)  # A search of the PDF for "fit" would miss a ligature.
     return font
 
 

@@ -62,7 +62,7 @@ def read_lot(path: Path) -> SavedLot:
         names = top.items("files")
         if not (names and all(isinstance(name, str) and name and "\0" not in name for name in names)):
             raise top.wrong("files", "a list of files or folders, each in quotes")
-        shared = {key: table[key] for key in ("units", "title", "options") if key in table}
+        shared: Draft = {key: table[key] for key in ("units", "title", "options") if key in table}
         paths = tuple(_located(name, folder) for name in names)
         lot = SavedLot(paths, _request(top, folder), shared, top.flag("watch", False))
         lot.full_request()

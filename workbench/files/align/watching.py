@@ -47,7 +47,7 @@ def _contents(part: Part) -> frozenset[tuple[str, str]]:
     items = {(each.name, "hole") for each in part.points} | {(each.name, "hole") for each in part.unzoned}
     items |= {(each.name, "size") for each in part.points if each.size}
     items |= {(each.name, "size") for each in part.unzoned if each.size}
-    items |= {(each.name, each.kind) for each in part.record.characteristics}
+    items |= {(each.name, each.kind) for each, _ in part.record.characteristics}
     return frozenset(items.union(*map(_contents, part.groups)))
 
 
