@@ -3,7 +3,7 @@ from pypdf import PdfReader
 
 from workbench.files.bundled import bundled
 from workbench.gui.shell.help import Manual
-from workbench.gui.study.plugin import STUDY_KINDS
+from workbench.gui.study.kinds import STUDY_KINDS
 
 
 @pytest.mark.parametrize("kind", STUDY_KINDS)

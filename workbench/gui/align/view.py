@@ -29,6 +29,7 @@ from workbench.gui.align.sketch import SIDE, Sketch, side_targets
 from workbench.gui.align.tips import point_tip, trial_tip
 from workbench.gui.jobs import Job
 from workbench.gui.study.document import Document, RowKey, Solved
+from workbench.gui.study.plugin import plugin_for
 from workbench.gui.study.view import StudyView
 from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.gui.widgets.controls import Magnifier, SnapStep, action, tipped
@@ -287,7 +288,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
     def _add_pattern(self) -> None:
         dialog = PatternDialog(self, self.document.header.units)
         if run_dialog(dialog):
-            draft, table = self.document.draft, self.document.plugin.tables[0]
+            draft, table = self.document.draft, plugin_for("align").tables[0]
             self.document.edit("Add hole pattern", table.with_inserted(draft, len(table.rows(draft)), dialog.rows()))
 
     def _enable_sheet(self) -> None:

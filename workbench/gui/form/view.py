@@ -18,6 +18,7 @@ from workbench.files.form.points import is_used
 from workbench.files.form.study import FormStudy
 from workbench.gui.form.outcome import Outcome
 from workbench.gui.study.document import Document, RowKey
+from workbench.gui.study.plugin import plugin_for
 from workbench.gui.study.view import StudyView
 from workbench.gui.widgets.canvas import Canvas, Targets
 from workbench.gui.widgets.controls import Magnifier, action, label
@@ -205,7 +206,7 @@ class FormView(StudyView[FormStudy, Outcome]):
         self.send.setEnabled(solved is not None and can_be_sent(solved.result.evaluation))
 
     def _set_use(self, words: str, rows: list[int], use: bool | None) -> None:
-        table, draft = self.document.plugin.tables[0], self.document.draft
+        table, draft = plugin_for("form").tables[0], self.document.draft
         count = len(table.rows(draft))  # An undo may have taken selected rows away.
         self.document.edit(words, table.with_cells(draft, {(row, "use"): use for row in rows if row < count}))
 

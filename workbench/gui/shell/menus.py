@@ -4,36 +4,53 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtCore import QObject, QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox, QPushButton, QToolBar, QToolButton
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoGroup
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QPushButton, QToolBar, QToolButton
 
 from workbench.gui.settings import recent_files, setting, settings
 from workbench.gui.shell import output
 from workbench.gui.shell.opening import has_drawing
 from workbench.gui.shell.start_page import report_samples, samples_of
+from workbench.gui.study.kinds import STUDY_KINDS
 from workbench.gui.study.page import StudyPage
-from workbench.gui.study.plugin import STUDY_KINDS
 from workbench.gui.theme import THEMES, apply_theme, menu_text, set_icon
 from workbench.gui.widgets.controls import Keys, action, menu_button, named
 from workbench.gui.widgets.dialogs import message_box, run_dialog
 from workbench.gui.widgets.page import Page, VerdictPage
 from workbench.gui.widgets.waiting import waited_until
 
-if TYPE_CHECKING:
-    from workbench.gui.shell.window import MainWindow
-
 _Key = QKeySequence.StandardKey
 
 
+class Commands(Protocol):
+    """What the menus ask of the main window."""
+
+    undo_group: QUndoGroup
+
+    @property
+    def page(self) -> Page: ...
+    def new_study(self, kind: str) -> None: ...
+    def ask_open(self) -> None: ...
+    def ask_open_measurements(self, title: str, **how: bool) -> None: ...
+    def ask_open_next_parts(self) -> None: ...
+    def ask_open_kind(self, title: str, kind: str) -> None: ...
+    def open_files(self, paths: Sequence[Path]) -> None: ...
+    def save(self, page: Page, *, ask: bool = False) -> bool: ...
+    def close_page(self, page: Page) -> None: ...
+    def turn_page(self, step: int) -> None: ...
+    def tell(self, text: str) -> None: ...
+
+
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
-        self._window = window
+    def __init__(self, frame: QMainWindow, window: Commands) -> None:
+        """The menus go into `frame`, which is also the parent of their dialogs."""
+        super().__init__(frame)
+        self._frame, self._window = frame, window
         self._needs: list[tuple[QAction, Callable[[Page], bool]]] = []
-        bar = window.menuBar()
+        bar = frame.menuBar()
         self._fill_file(bar.addMenu("&File"))
         self._fill_edit(bar.addMenu("&Edit"))
         self._fill_view(bar.addMenu("&View"))
@@ -41,7 +58,7 @@ class Menus(QObject):
         self.cancel = action(self, "Cancel", lambda: window.page.cancel(), keys="Esc")
         self._fill_help(bar.addMenu("&Help"))
         self._fill_toolbar()
-        window.statusBar().setSizeGripEnabled(False)
+        frame.statusBar().setSizeGripEnabled(False)
 
     def _add(
         self,
@@ -81,7 +98,7 @@ class Menus(QObject):
         return run
 
     def _tell_why_no_result(self) -> None:
-        run_dialog(message_box(self._window, QMessageBox.Icon.Information, self._window.page.why_no_result()))
+        run_dialog(message_box(self._frame, QMessageBox.Icon.Information, self._window.page.why_no_result()))
 
     def take_keys(self, keys: QKeySequence) -> None:
         """Keys that nothing took may be those of a printing command that is grayed out. It waits, or says why not."""
@@ -128,7 +145,7 @@ class Menus(QObject):
         self._add_choices(paper, "paper", {"": "By region", "a4": "A4", "letter": "Letter"})
         lengths = {"full": "&Full: every row", "short": "&Short: long tables list only what fails"}
         self.report_lengths = self._add_choices(menu.addMenu("Report len&gth"), "report-length", lengths)
-        self.shop = self._add(menu, "S&hop name and logo…", partial(output.ask_for_shop, window))
+        self.shop = self._add(menu, "S&hop name and logo…", partial(output.ask_for_shop, self._frame))
         menu.addSeparator()
         self.export_table = self._add(
             menu, "Export the &table…", self._putting_out(output.export_table, of_result=False), needs=_is_study
@@ -143,7 +160,7 @@ class Menus(QObject):
         self.export_view = self._add(menu, "Export the v&iew…", export_view, needs=_has_panes)
         menu.addSeparator()
         self.close = self._add(menu, "&Close", lambda: window.close_page(window.page), keys="Ctrl+W", needs=_has_panes)
-        self._add(menu, "&Quit", window.close, keys="Ctrl+Q")
+        self._add(menu, "&Quit", self._frame.close, keys="Ctrl+Q")
 
     def _fill_edit(self, menu: QMenu) -> None:
         group = self._window.undo_group
@@ -181,9 +198,11 @@ class Menus(QObject):
 
     def _fill_help(self, menu: QMenu) -> None:
         window, late = self._window, partial(import_module, "workbench.gui.shell.help")  # It loads every engine.
-        self.help = self._add(menu, "&Manual", lambda: late().show_manual(window, window.page.help_page), "help", "F1")
-        self.validate = self._add(menu, "&Validate…", lambda: late().show_validation(window))
-        self._add(menu, "&About", lambda: late().show_about(window))
+        self.help = self._add(
+            menu, "&Manual", lambda: late().show_manual(self._frame, window.page.help_page), "help", "F1"
+        )
+        self.validate = self._add(menu, "&Validate…", lambda: late().show_validation(self._frame))
+        self._add(menu, "&About", lambda: late().show_about(self._frame))
 
     def _add_choices(
         self, menu: QMenu, key: str, choices: dict[str, str], then: Callable[[str], None] = lambda _: None
@@ -204,7 +223,7 @@ class Menus(QObject):
 
     def _fill_toolbar(self) -> None:
         bar = self.toolbar = named(QToolBar("Toolbar", movable=False, iconSize=QSize(20, 20)), "toolbar")
-        self._window.addToolBar(bar)
+        self._frame.addToolBar(bar)
         bar.addWidget(menu_button("New", "new", "Start a study", self.new_menu))
         self._show_worded([self.open, self.save])
         bar.addActions([self.undo, self.redo])

@@ -12,8 +12,9 @@ from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened
 from workbench.files.study import is_saved_lot, is_study, read_study
 from workbench.gui.study.document import Document
+from workbench.gui.study.kinds import STUDY_KINDS
 from workbench.gui.study.page import StudyPage
-from workbench.gui.study.plugin import STUDY_KINDS, plugin_for
+from workbench.gui.study.plugin import plugin_for
 from workbench.gui.widgets.page import Page
 from workbench.gui.widgets.waiting import waited_for
 

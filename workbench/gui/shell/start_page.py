@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QPushBut
 
 from workbench.files.bundled import bundled
 from workbench.gui.settings import recent_files
-from workbench.gui.study.plugin import STUDY_KINDS
+from workbench.gui.study.kinds import STUDY_KINDS
 from workbench.gui.theme import icon, menu_text, plain_tip, set_icon
 from workbench.gui.widgets.controls import label, named, tipped
 from workbench.gui.widgets.page import Page

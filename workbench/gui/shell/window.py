@@ -54,7 +54,7 @@ class MainWindow(QMainWindow):
         self.tabs.setElideMode(Qt.TextElideMode.ElideNone)  # Many tabs scroll, and stay legible.
         self.tabs.setUsesScrollButtons(True)
         self.setCentralWidget(self.tabs)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self)
         ShortcutsWhileTyping(self, lambda: self.page.finish_typing())
         self.tabs.currentChanged.connect(self._page_turned)
         self.tabs.tabCloseRequested.connect(lambda index: self.close_page(self.pages()[index]))

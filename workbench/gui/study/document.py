@@ -16,7 +16,8 @@ from workbench.files.draft import Draft, Opened
 from workbench.files.header import HEADER_KEYS, Header, parse_header
 from workbench.files.study import is_study, write_study
 from workbench.gui.jobs import Job, JobRunner
-from workbench.gui.study.plugin import STUDY_KINDS, Result, Study, StudyPlugin
+from workbench.gui.study.kinds import STUDY_KINDS
+from workbench.gui.study.solver import Result, Solver, Study
 
 RowKey = tuple[str, int]
 """A table's key and a row's index in it: what is selected, in the table and on the canvas alike."""
@@ -78,7 +79,7 @@ class Document(QObject, Generic[Study, Result]):
     state_changed = Signal()
     """Anything that the banner, the tab or the menus show has changed."""
 
-    def __init__(self, plugin: StudyPlugin[Study, Result], opened: Opened, path: Path | None = None) -> None:
+    def __init__(self, plugin: Solver[Study, Result], opened: Opened, path: Path | None = None) -> None:
         """`path` is where Save writes; None to ask."""
         super().__init__()
         self.plugin, self.path, self.draft = plugin, path, opened.draft

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction
 from workbench.core.errors import InputError, WorkbenchError
 from workbench.core.words import capitalized, counted
 from workbench.gui.study.document import Document, Solved
+from workbench.gui.study.plugin import plugin_for
 from workbench.gui.study.table.editor import TableEditor
 from workbench.gui.widgets.blocks_view import BlocksView
 from workbench.gui.widgets.controls import focus_first
@@ -26,9 +27,10 @@ class StudyPage(VerdictPage):
     saved_as = "study"
 
     def __init__(self, document: Document[Any, Any]) -> None:
-        plugin, kind = document.plugin, document.draft["kind"]
+        kind = document.draft["kind"]
+        plugin = plugin_for(kind)
         super().__init__(kind, plugin.action)
-        self.document, self.help_page = document, kind
+        self.document, self.plugin, self.help_page = document, plugin, kind
         document.setParent(self)
         self.tables = {spec.key: TableEditor(document, spec) for spec in plugin.tables}
         for editor in self.tables.values():
@@ -60,7 +62,7 @@ class StudyPage(VerdictPage):
 
     def _add_panels(self) -> None:
         document = self.document
-        self.panels, self.corner = document.plugin.panels(document), document.plugin.corner(document)
+        self.panels, self.corner = self.plugin.panels(document), self.plugin.corner(document)
         for panel in self.panels:
             self.outputs.addTab(panel, panel.title)
         if self.corner is not None:
@@ -129,23 +131,23 @@ class StudyPage(VerdictPage):
         if document.busy:
             return "The result is still being worked out. Try again when it is shown."
         if document.outdated:
-            return f"The study has changed since its last result. Click {document.plugin.action}, and then try again."
+            return f"The study has changed since its last result. Click {self.plugin.action}, and then try again."
         return super().why_no_result()
 
     def report(self) -> tuple[Report, Stamp]:
         document = self.document
         if (solved := document.current) is None:
             raise InputError(self.why_no_result())
-        report = document.plugin.report(solved.study, solved.result, document.header)
+        report = self.plugin.report(solved.study, solved.result, document.header)
         return report, stamp_of(document.opened, edited=document.differs_from_source)
 
     def export_label(self) -> str:
-        return self.document.plugin.export_label
+        return self.plugin.export_label
 
     def export_result(self, path: Path) -> None:
         if (solved := self.document.current) is None:
             raise InputError(self.why_no_result())
-        self.document.plugin.export_result(path, self.document.opened, solved.study, solved.result)
+        self.plugin.export_result(path, self.document.opened, solved.study, solved.result)
 
     def table(self) -> TableEditor:
         """The table in front, or else the first."""
@@ -185,7 +187,7 @@ class StudyPage(VerdictPage):
         self._patience.stop()
 
     def _show_state(self) -> None:
-        document, plugin = self.document, self.document.plugin
+        document, plugin = self.document, self.plugin
         solved, problems = document.solved, document.problems
         if not document.busy:
             self._regain_patience()
@@ -266,9 +268,9 @@ class StudyPage(VerdictPage):
         if self.outputs.currentWidget() is not self.details or (solved, document.header.units) == self._detailed:
             return
         self._detailed = (solved, document.header.units)
-        blocks: list[Block] = [Paragraph(f"There is no current result. Click {document.plugin.action}.")]
+        blocks: list[Block] = [Paragraph(f"There is no current result. Click {self.plugin.action}.")]
         if solved is not None:
-            blocks = list(document.plugin.details(solved.study, solved.result, document.header))
+            blocks = list(self.plugin.details(solved.study, solved.result, document.header))
         if warnings := document.opened.notes("window"):
             blocks += [Heading("Notes on the file"), *(Paragraph(warning, "warn") for warning in warnings)]
         self.details.show_blocks(blocks)

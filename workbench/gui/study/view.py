@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from workbench.gui.study.document import Document
-from workbench.gui.study.plugin import Result, Study
+from workbench.gui.study.solver import Result, Study
 from workbench.gui.widgets.canvas import Canvas
 from workbench.gui.widgets.controls import Strip
 
