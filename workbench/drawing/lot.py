@@ -27,6 +27,7 @@ from workbench.drawing.shapes import (
 )
 from workbench.files.align.lot import LotRun
 
+_MOST_NAMED = 60  # With more holes in view, names would cover the zones, so only the failing ones have theirs.
 _MOST_DOTS = 30_000  # More only blacken the zones, and slow the painting.
 _FAR = 2.5  # zones; a wild hole is drawn no further out than this
 _VERDICT_MARKS: dict[str, tuple[Symbol, Ink]] = {
@@ -88,8 +89,10 @@ class LotDrawing:
             Markers(np.concatenate(near), "dot", Ink.SECOND, 4 if len(run.parts) <= 100 else 2, "One part"),
             Markers(np.concatenate(far), "triangle", Ink.BAD, 8, "Beyond this scale"),
             Markers(np.concatenate(means), "plus", Ink.PLAIN, 9, "Mean"),
-            Labels(corners[failing], names[failing].tolist(), Ink.BAD, gap=4, bold=True),
-            Labels(corners[~failing], names[~failing].tolist(), gap=4),
+            Labels(
+                corners[failing], names[failing].tolist(), Ink.BAD, gap=4, bold=True, backed=len(names) > _MOST_NAMED
+            ),
+            Labels(corners[~failing], names[~failing].tolist(), gap=4, most=_MOST_NAMED),
         ]
         room = np.maximum(1.2 * sizes, 0.9 * magnification.room)[:, None]
         bounds = bounds_of(np.concatenate([self.centers - room, self.centers + room, *far]))

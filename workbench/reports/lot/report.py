@@ -23,6 +23,7 @@ from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, R
 _CAPABLE = 1.33  # the usual demand on Ppk
 _ENOUGH_PARTS = 30  # Below this, a standard deviation is uncertain by a quarter or more.
 _MOST_IN_SUMMARY = 40
+_MOST_FAILURES_NAMED = 60
 _MOST_NOTES = 100
 _PARTLY = "Only partly checked"
 _PHRASES = {
@@ -104,14 +105,19 @@ def _index(value: float | None) -> str:
     return "–" if value is None else figure(value, 2, [0, 1, _CAPABLE]) if value < 1000 else "over 1,000"
 
 
+def _every(names: Sequence[str]) -> str:
+    """A lot's report names a part's failures nowhere else. Beyond this many, its row would outgrow a page."""
+    return listed(names, _MOST_FAILURES_NAMED)
+
+
 def _action(study: AlignStudy, result: Alignment) -> str:
-    steps = orders(study.part, result.remedies, 4)
+    steps = orders(study.part, result.remedies, _MOST_FAILURES_NAMED)
     steps += ["not proven the fewest"] * bool(result.rework and not result.proven_minimal)
-    steps += [f"{listed(result.size_faults, 4)} out of size"] * bool(result.size_faults)
+    steps += [f"{_every(result.size_faults)} out of size"] * bool(result.size_faults)
     for group, found in zip(study.part.groups, result.groups, strict=True):
         steps += [f"along {group.record.along}: {found.verdict}"] * (found.verdict != "conforms")
-    steps += [f"{listed(result.failed, 3)} out of tolerance"] * bool(result.failed)
-    steps += [f"Check {listed(names, 4)}: out in the file" for names in [disputed(study.part, result)] if names]
+    steps += [f"{_every(result.failed)} out of tolerance"] * bool(result.failed)
+    steps += [f"Check {_every(names)}: out in the file" for names in [disputed(study.part, result)] if names]
     if steps:
         return "; ".join(steps)
     if result.verdict == "undecided":
