@@ -132,25 +132,16 @@ def test_the_file_dialogs_arrows_are_light_in_the_dark(user):
         user.press("Ctrl+O")
 
 
-def test_closing_a_lot_asks_only_about_a_title_that_went_nowhere(user, lot, tmp_path):
-    type_into(user, lot.title_block, ("title", "part"), "Lot 77")
+def test_closing_a_lot_offers_to_save_what_was_typed(user, lot, tmp_path):
+    type_into(user, lot.title_block, ("title", "inspector"), "Bench 3")
     with user.answering(Button.Cancel) as texts:
         user.press("Ctrl+W")
-    assert "title block" in texts[0]
-    with user.answering(lambda preview: preview.reject()):
-        user.use(user.window.menus.preview)
-    with user.answering(Button.Cancel):
-        assert not user.window.close()
-    with user.answering(tmp_path / "lot.pdf"):
-        user.press("Ctrl+E")
-    type_into(user, lot.title_block, ("title", "inspector"), "Bench 3")
-    with user.answering(Button.Cancel):
-        user.press("Ctrl+W")
-    with user.answering(tmp_path / "lot.xlsx"):
-        user.window.menus.export_result.trigger()
-    with user.answering():
-        user.press("Ctrl+W")
-    assert len(user.window.pages()) == 1
+    assert (texts, user.page) == (["Save the changes to brackets.csv?"], lot)
+    with user.answering(tmp_path / "lot.toml"):
+        user.press("Ctrl+S")
+    user.press("Ctrl+W")
+    assert lot not in user.window.pages()
+    assert 'inspector = "Bench 3"' in (tmp_path / "lot.toml").read_text(encoding="utf-8")
 
 
 def test_a_lot_shows_the_unit_of_its_files_and_can_be_discarded(user, lot):

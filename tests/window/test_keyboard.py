@@ -172,7 +172,8 @@ def test_a_report_is_saved_from_a_field_with_what_was_typed_there(user, woodward
     assert user.document.header.title.part == "Bracket"
 
 
-def test_a_report_that_the_typing_outdates_is_refused_with_the_reason(user, woodward):
+def test_a_report_that_the_typing_outdates_is_refused_with_the_reason(user, woodward, monkeypatch):
+    monkeypatch.setattr("workbench.gui.align.plugin._MOST_QUICK_HOLES", 10)  # As for a large part.
     user.solve()
     user.click_cell(0, "x")
     user.type("2.5")
