@@ -87,7 +87,8 @@ def test_the_verdict_flips_during_a_drag_and_escape_takes_it_back(user, samples)
     user.drag(canvas, seen(page, 0, 0.001, 0), end, drop=False)
     assert user.verdict.word == "Conforms"
     assert "radius  0.003  (was 0.001)" in canvas.findChild(QLabel).text()
-    assert float(page.table().model.index(0, 8).data()) == user.document.draft["row"][0]["radius"] == 0.003
+    radius = [column.key for column in page.table().spec.columns].index("radius")
+    assert float(page.table().model.index(0, radius).data()) == user.document.draft["row"][0]["radius"] == 0.003
     user.press("Esc")
     user.drop(canvas, end)
     assert (user.document.draft, user.verdict.word, user.document.modified) == (before, "Rework", False)

@@ -136,7 +136,7 @@ def test_closing_a_lot_offers_to_save_what_was_typed(user, lot, tmp_path):
     type_into(user, lot.title_block, ("title", "inspector"), "Bench 3")
     with user.answering(Button.Cancel) as texts:
         user.press("Ctrl+W")
-    assert (texts, user.page) == (["Save the changes to brackets.csv?"], lot)
+    assert (texts, user.page) == (["Save the changes to lot?"], lot)
     with user.answering(tmp_path / "lot.toml"):
         user.press("Ctrl+S")
     user.press("Ctrl+W")
