@@ -15,7 +15,7 @@ import pytest
 MANUAL = (Path(__file__).parent.parent / "docs" / "api.md").read_text(encoding="utf-8")
 LISTED = dict(re.findall(r"^\| `(workbench[\w.]*)` \|(.*)", MANUAL, re.MULTILINE))
 RECORD = Path(__file__).with_name("api.txt")
-NOT_BUILT = {"Lot", "HoleScatter"}  # Nor are the types that the manual lists after a semicolon.
+NOT_BUILT = {"Lot", "HoleScatter", "Drift"}  # Nor are the types that the manual lists after a semicolon.
 
 
 def arguments(function):

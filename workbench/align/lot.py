@@ -7,6 +7,7 @@ from numbers import Integral
 
 import numpy as np
 
+from workbench.align.causes.drift import FEWEST_PARTS, Drift, Readings, find_drift
 from workbench.align.datums.callouts import one_fit_options
 from workbench.align.datums.deviations import deviations
 from workbench.align.engine import align
@@ -20,9 +21,10 @@ from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.checks import check_kind, items_of
 from workbench.core.errors import InputError
 from workbench.core.parallel import Pool
+from workbench.core.plane import vectors
 from workbench.core.progress import SILENT, Progress, Unheard
 
-__all__ = ["HoleScatter", "Lot", "align_lot"]
+__all__ = ["Drift", "HoleScatter", "Lot", "align_lot"]
 
 FEWEST_FOR_CAPABILITY = 5  # parts
 CAPABILITY_METHOD = (
@@ -35,6 +37,7 @@ _DEFAULTS = Options()
 _WORTH_A_POOL = 600  # holes in all; fewer are aligned before a process would have started
 _HOLES_A_CHUNK = 200
 _ASKEW = 20  # zones; a part that lies further than this from its drawing was not measured in the drawing's frame
+_ZONES_SAMPLED = 50
 _ANGLES = np.radians(np.arange(0, 360, 0.5))
 _EVERY_DIRECTION = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
@@ -77,6 +80,7 @@ class Lot:
     alignments: tuple[Alignment, ...]
     holes: tuple[HoleScatter, ...]
     cancelled: bool = False
+    drift: tuple[Drift, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +124,8 @@ def align_in(pool: Pool, parts: Sequence[Part], options: Sequence[Options], prog
     for aligned in _each_aligned(tasks, progress, pool):
         done.append(aligned)
         progress.report(len(done))
-    return Lot(tuple(each.alignment for each in done), _scatter(parts, done), len(done) < len(tasks))
+    holes, drift = _scatter(parts, done)
+    return Lot(tuple(each.alignment for each in done), holes, len(done) < len(tasks), drift)
 
 
 def _each_aligned(tasks: list[tuple[Part, Options]], progress: Progress[int], pool: Pool) -> Iterator[_Aligned]:
@@ -194,9 +199,9 @@ def _evened(part: Part, options: Options, alignment: Alignment, placed: Placemen
     return fitted
 
 
-def _scatter(parts: Sequence[Part], done: Sequence[_Aligned]) -> tuple[HoleScatter, ...]:
+def _scatter(parts: Sequence[Part], done: Sequence[_Aligned]) -> tuple[tuple[HoleScatter, ...], tuple[Drift, ...]]:
     if not any(each.rows for each in done):
-        return ()
+        return (), ()
     numbers: dict[object, int] = {}
     points = [point for part, each in zip(parts, done, strict=False) for point in each.points or part.points]
     holes = np.array([numbers.setdefault((each.name, each.origin, each.region), len(numbers)) for each in points])
@@ -209,10 +214,32 @@ def _scatter(parts: Sequence[Part], done: Sequence[_Aligned]) -> tuple[HoleScatt
     strays = np.hypot(values[:, 3] - values[:, 0], values[:, 4] - values[:, 1])
     in_frame = bool(strays.max() <= _ASKEW * (widest + values[:, 2].max()))
     noise = layout_of(next(part for part in parts if part.points)).noise
-    return tuple(
+    scatter = tuple(
         _hole(points[rows[0]], owners[rows], values[rows], int(out[rows].sum()), in_frame, noise)
         for rows in rows_of_holes
     )
+    if len(done) < FEWEST_PARTS:
+        return scatter, ()
+    as_measured = vectors(values[:, 3:]) if in_frame else None
+    return scatter, _drift(scatter, Readings(owners, holes, vectors(values[:, :2]), as_measured, *_sizes(points)))
+
+
+def _sizes(points: Sequence[Point]) -> tuple[Floats, Floats]:
+    """Each diameter less the middle of its limits, and half their width. Pins are left out: wear makes them grow."""
+    sizes = np.full((len(points), 3), np.nan)
+    if rows := [row for row, point in enumerate(points) if point.size and point.size.feature == "hole"]:
+        sized = (points[row].size for row in rows)
+        sizes[rows] = [(size.diameter, size.diameter_min, size.diameter_max) for size in sized if size]
+    diameter, least, most = sizes.T
+    return diameter - (least + most) / 2, (most - least) / 2
+
+
+def _drift(holes: Sequence[HoleScatter], readings: Readings) -> tuple[Drift, ...]:
+    points = [hole.point for hole in holes]
+    places = np.array([complex(*point.region.nominal(point.x, point.y)) for point in points])
+    some = points[:: 1 + len(points) // _ZONES_SAMPLED]
+    zones = [float(_bounds(point)[1].min()) + (point.size.bonus / 2 if point.size else 0.0) for point in some]
+    return find_drift(readings, [point.name for point in points], places, float(np.median(zones)))
 
 
 def _hole(point: Point, parts: Indexes, values: Floats, out: int, in_frame: bool, noise: float) -> HoleScatter:

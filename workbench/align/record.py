@@ -23,6 +23,9 @@ class Correction:
     def factor(self) -> float:
         return 1 / (1 + self.expansion * 1e-6 * (self.temperature - 20))
 
+    def __str__(self) -> str:
+        return f"Corrected from {self.temperature:g} °C to 20 °C, with {self.expansion:g} ppm for each °C."
+
 
 @dataclass(frozen=True)
 class Record:

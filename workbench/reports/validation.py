@@ -57,7 +57,15 @@ def _align(draft: Draft) -> Answers:
         **{f"method for {each.point}": each.method for each in result.remedies},
         **{f"least size of {each.point}": each.least_diameter for each in result.remedies},
         **{f"excess of {callout.name}": callout.excess for callout in result.callouts},
+        "causes": " ".join(cause.kind for cause in result.causes) or "none",
+        **{f"{cause.kind}: {key}": value for cause in result.causes for key, value in _sizes(cause).items()},
     }
+
+
+def _sizes(cause: align.Cause) -> Answers:
+    shift = dict(zip(("shift in x", "shift in y"), cause.shift or (), strict=False))
+    left = str(cause.rework_without_all)
+    return {"ppm": cause.ppm, "angle": cause.angle, "holes": " ".join(cause.points), "holes left": left, **shift}
 
 
 def _form(draft: Draft) -> Answers:

@@ -1,20 +1,22 @@
 """A part's causes as a field of arrows. Each starts at a hole's true position, and shows how the cause moved it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from workbench.align import Cause
 from workbench.align.causes.pattern import drawn_places
 from workbench.align.part import layout_of
-from workbench.core.arrays import Indexes
+from workbench.core.arrays import Floats, Indexes
 from workbench.core.figures import brief, round_step, titled
 from workbench.core.plane import Plane, pairs, vectors
-from workbench.drawing.shapes import Arrows, Ink, Labels, Lines, Markers, Scene, Shape, bounds_of, joined
+from workbench.drawing.shapes import Arrows, DatumSymbols, Ink, Labels, Lines, Markers, Scene, Shape, bounds_of, joined
 from workbench.files.align.study import AlignStudy
 
 _ACROSS = 14  # arrows along the part's longer side; more would run into one another
 _FEW = 60  # With up to so many holes, each has its arrow and its name.
+_CROWDED = 300  # holes
 _LONGEST = 0.1  # Of the part's size.
 _INKS = (Ink.SECOND, Ink.THIRD, Ink.WARN)
 _LEGENDS = {
@@ -27,12 +29,12 @@ _LEGENDS = {
 
 
 def _spread_out(places: Plane, rows: Indexes, span: float) -> Indexes:
-    """Of many `rows`, the one nearest to the middle of each square of a grid."""
+    """Of many `rows`, the one nearest to each crossing of a grid."""
     if len(rows) <= _FEW:
         return rows
-    in_squares = (places[rows] - complex(places.real.min(), places.imag.min())) * (_ACROSS / span * (1 - 1e-9))
-    squares = np.floor(in_squares.real) + 1j * np.floor(in_squares.imag)
-    order = np.argsort(np.abs(in_squares - squares - (0.5 + 0.5j)), kind="stable")
+    in_squares = (places[rows] - complex(places.real.min(), places.imag.min())) * (_ACROSS / span)
+    squares = np.round(in_squares)
+    order = np.argsort(np.abs(in_squares - squares), kind="stable")
     return rows[order[np.unique(squares[order], return_index=True)[1]]]
 
 
@@ -51,6 +53,19 @@ def cause_arrows(centers: Plane, causes: Sequence[Cause]) -> list[Shape]:
         ends = centers[rows] + factor * moves[rows]
         shapes.append(Arrows(pairs(centers[rows]), pairs(ends), _INKS[number % len(_INKS)], legend=legend))
     return shapes
+
+
+def with_causes(scene: Scene, centers: Floats, causes: Sequence[Cause]) -> Scene:
+    """A drawing of the part with the arrows on top. Over hundreds of marked holes they could not be seen, so there
+    the holes are drawn faint, and all else is left out."""
+    if not causes:
+        return scene
+    under = scene.shapes
+    if len(centers) > _CROWDED and any(len(each.points) > _FEW or not each.points for each in causes):
+        under = [shape for shape in under if isinstance(shape, Lines | DatumSymbols)]
+        under.append(Markers(centers, "dot", Ink.FAINT, 3, "True position"))
+        scene = replace(scene, note="Turn off Causes to see each hole's zone.")
+    return replace(scene, shapes=[*under, *cause_arrows(vectors(centers), causes)])
 
 
 def cause_scene(study: AlignStudy, causes: Sequence[Cause], units: str | None) -> Scene:

@@ -25,7 +25,8 @@ def export_result(path: Path, opened: Opened, study: AlignStudy, alignment: Alig
     spare_the_measurements(path, [opened.source.path] if opened.source else [])
     columns = _columns([opened])
     holes = Tab("Holes", (*columns, *_RESULTS), list(_holes(columns, opened, study, alignment)))
-    write_tabs(path, [holes, form_3(opened, study.options, rows_of_form_3(opened, study, alignment), alignment)])
+    rows = rows_of_form_3(opened, study, alignment)
+    write_tabs(path, [holes, form_3(opened, study.options, rows, alignment, parts=[study.part])])
 
 
 def export_lot(path: Path, run: LotRun, titled: Opened) -> None:
@@ -42,7 +43,8 @@ def export_lot(path: Path, run: LotRun, titled: Opened) -> None:
         )
         holes = [(part.name, *row) for part, each in pairs for row in _holes(columns, part.opened, part.study, each)]
         results = [(*row, part.name) for part, each in pairs for row in rows_of_form_3(part.opened, part.study, each)]
-        form = form_3(titled, run.parts[0].study.options, results, more=("Serial Number",))
+        parts = [part.study.part for part in run.parts]
+        form = form_3(titled, run.parts[0].study.options, results, more=("Serial Number",), parts=parts)
         tabs += [_statistics(run), Tab("Holes", ("serial", *columns, *_RESULTS), holes), form]
     write_tabs(path, tabs)
 

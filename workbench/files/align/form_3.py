@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from workbench.align import Alignment, Circle, Options, Point, PointResult
+from workbench.align import Alignment, Circle, Options, Part, Point, PointResult
 from workbench.align.carried import groups_of
 from workbench.align.listing import Line, lines_of
 from workbench.core.figures import brief, figure
@@ -83,8 +83,9 @@ def form_3(
     rows: Sequence[Cells],
     alignment: Alignment | None = None,
     more: Sequence[str] = (),
+    parts: Sequence[Part] = (),
 ) -> Tab:
-    """`more` are further headings. A lot has no one `alignment`."""
+    """`more` are further headings. A lot has no one `alignment`. `parts` tell of any correction to 20 °C."""
     held = f" Locked: {listed(options.lock)}." if options.lock else ""
     held += f" Pivot: {options.pivot}." if options.pivot else ""
     held += f" A guard band of {brief(options.guard, 10)} counts against each hole." if options.guard else ""
@@ -92,6 +93,8 @@ def form_3(
         "Positions are diameters, before any rework. One that names datums is given to those datums, and any other "
         f"after a best fit of the holes that stay.{held}"
     )
+    corrected = (part.record.correction for part in parts)
+    corrections = dict.fromkeys(f"{each} That holds for the holes' positions and sizes." for each in corrected if each)
     caveats = [f"Caveat: {each.text('paper')}" for each in (alignment.caveats if alignment else ())]
     notes = [f"Note: {each}" for each in opened.notes("paper")]
-    return form_3_sheet(parse_header(opened.draft), rows, [method, *caveats, *notes], more)
+    return form_3_sheet(parse_header(opened.draft), rows, [method, *corrections, *caveats, *notes], more)

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.align import Alignment, Options
-from workbench.align.lot import HoleScatter, align_in
+from workbench.align.causes.shared import SharedCause, shared_causes
+from workbench.align.lot import Drift, HoleScatter, align_in
 from workbench.align.part import check_pivot
 from workbench.align.result import Verdict
 from workbench.align.whole_part import options_in_view
@@ -76,6 +77,7 @@ class LotRun:
     holes: tuple[HoleScatter, ...]
     unreadable: tuple[Unreadable, ...]
     cancelled: bool = False
+    drift: tuple[Drift, ...] = ()
     counts: Mapping[Verdict, int] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -92,6 +94,10 @@ class LotRun:
     def units(self) -> str | None:
         named = {part.opened.draft.get("units") for part in self.parts} - {None}
         return named.pop() if len(named) == 1 else None
+
+    @cached_property
+    def causes(self) -> tuple[SharedCause, ...]:
+        return shared_causes(self.alignments)
 
     @cached_property
     def oddities(self) -> tuple[Diagnostic, ...]:
@@ -244,7 +250,7 @@ def run_lot(
     alignments = lot.alignments
     if watched and len(parts) == 1:
         alignments = tuple(replace(each, caveats=(*each.caveats, ONLY_REPORT)) for each in alignments)
-    return LotRun(tuple(files), aligned, alignments, lot.holes, tuple(unreadable), cancelled)
+    return LotRun(tuple(files), aligned, alignments, lot.holes, tuple(unreadable), cancelled, lot.drift)
 
 
 def _whole_and_cut(parts: Sequence[LotPart]) -> tuple[list[LotPart], list[Unreadable]]:

@@ -8,10 +8,11 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QSplitter
 
-from workbench.align import Alignment, Callout, Datum, Step, align_with
+from workbench.align import Alignment, Bounds, Callout, Cause, Datum, Step, align_with
 from workbench.align.part import layout_of
 from workbench.core.arrays import Indexes
 from workbench.core.words import counted
+from workbench.drawing.align.causes import with_causes
 from workbench.drawing.align.datums import DatumDrawing, drawing_of
 from workbench.drawing.align.magnification import Magnification
 from workbench.drawing.align.part import PartDrawing, Posed
@@ -52,6 +53,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         self._following = False  # True while the playback keeps up with a running search by itself.
         self._followed_to: float | None = None
         self._tree_state: object = None
+        self._early_causes: tuple[Cause, ...] = ()  # Those that the running search has told.
         self._focus: int | None = None  # The requirement that is shown alone.
         # In a drag, a quick answer is waited for, since drawing twice would only delay it.
         self._lag = QTimer(self, singleShot=True, interval=25)
@@ -88,7 +90,8 @@ class AlignView(StudyView[AlignStudy, Alignment]):
     def _make_controls(self) -> None:
         self.before = action(self, "As measured", self._show, tip="Also show where each hole lay before it was aligned")
         self.search = action(self, "Search", self._toggle_search, "tree", tip="Show the search tree and its player")
-        for toggle in (self.before, self.search):
+        self.causes = action(self, "Causes", self._show, tip="Show as arrows what the bad holes have in common")
+        for toggle in (self.before, self.search, self.causes):
             toggle.setCheckable(True)
             toggle.setChecked(True)
         self.sets = tipped(QComboBox(), "Other sets of holes that would do as well. Pick one to see and print it.")
@@ -98,6 +101,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         self.strip.add_labeled("Magnify", self.magnifier)
         self.strip.add_labeled("Snap", self.snap)
         self.strip.addAction(self.before)
+        self.strip.addAction(self.causes)
         self.strip.add_worded(self.search)
         self.strip.add_stretch()
         self._sets_slot = self.strip.addWidget(self.sets)
@@ -165,6 +169,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
         drawing, answer, playback = self.drawing, self._answer(), self.playback
         self._show_search_panel()
         self.before.setEnabled(answer is not None)
+        self.causes.setVisible(bool(self._causes()))
         if drawing is not None and drawing.before_legend != self.before.text():
             self.before.setText(drawing.before_legend)
         if drawing is None:
@@ -176,17 +181,28 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             self._posed = drawing.posed_by(trial)
             if share < 1:
                 self._posed = drawing.posed_by(previous).toward(self._posed, share)
-            self.canvas.show_scene(drawing.trial_scene(self._posed, trial))
+            self._show_part(drawing, drawing.trial_scene(self._posed, trial))
         elif answer is not None:
             self._posed = drawing.posed_by(answer.result)
-            self.canvas.show_scene(drawing.aligned_scene(answer.result, before=self.before.isChecked()))
+            self._show_part(drawing, drawing.aligned_scene(answer.result, before=self.before.isChecked()))
         else:
             self._posed = drawing.as_measured
-            self.canvas.show_scene(drawing.measured_scene("The last complete table." * self.lags_behind()))
+            self._show_part(drawing, drawing.measured_scene("The last complete table." * self.lags_behind()))
         if not self.document.in_gesture:
             self._show_caption()
             self._show_targets()
         self._show_selection()
+
+    def _causes(self) -> tuple[Cause, ...]:
+        """While a search runs they are its own, and a trial that is played afterward has none."""
+        if self._following and self.document.busy and self._searched is self.document.study:
+            return self._early_causes
+        answer = self._answer()
+        return answer.result.causes if answer and not self._in_playback() else ()
+
+    def _show_part(self, drawing: PartDrawing, scene: Scene) -> None:
+        causes = self._causes() if self.causes.isChecked() else ()
+        self.canvas.show_scene(with_causes(scene, drawing.magnification.centers, causes))
 
     def _show_caption(self) -> None:
         if self.drawing is None or not self._in_playback():
@@ -334,8 +350,13 @@ class AlignView(StudyView[AlignStudy, Alignment]):
     def _begin_search(self) -> None:
         self.playback.reset()
         self._searched, self._following = self.document.study, True
+        self._early_causes = ()
 
     def _hear(self, steps: list[Step]) -> None:
+        if not self._early_causes:
+            self._early_causes = next((step.causes for step in steps if isinstance(step, Bounds) and step.causes), ())
+            if self._early_causes and not self.document.in_gesture:
+                self._show()
         before = self.playback.count
         self.playback.add(steps)
         if self.playback.count == before or self.document.in_gesture or not self._has_search():

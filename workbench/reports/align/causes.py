@@ -141,10 +141,7 @@ def in_short(causes: Sequence[Cause], units: str | None) -> str:
 
 
 def correction_sentence(part: Part) -> str:
-    if (correction := part.record.correction) is None:
-        return ""
-    temperature, expansion = brief(correction.temperature, 6), brief(correction.expansion, 6)
-    return f"Corrected from {temperature} °C to 20 °C, with {expansion} ppm for each °C."
+    return str(part.record.correction or "")
 
 
 def cause_blocks(study: AlignStudy, result: Alignment, units: str | None) -> list[Block]:
@@ -160,7 +157,7 @@ def cause_blocks(study: AlignStudy, result: Alignment, units: str | None) -> lis
     together = [_left("all of them", first.rework_without_all, first.proven)] if result.causes[1:] else []
     blocks.append(Paragraph(" ".join([*together, "A cause is a likely reason. It does not change the verdict."])))
     scenes = [cause_scene(study, [cause], units) for cause in drawn]
-    return [*blocks, Figure(scenes, 70 if drawn[1:] else 90, [TITLES[cause.kind] for cause in drawn])]
+    return [*blocks, Figure(scenes, 62, [TITLES[cause.kind] for cause in drawn])]
 
 
 def correction_blocks(part: Part) -> list[Block]:

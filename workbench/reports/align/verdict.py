@@ -35,7 +35,10 @@ def verdict(study: AlignStudy, result: Alignment, units: str | None, outlet: Out
         sentence, detail = f"The part cannot be passed. {caveats.pop(0)}", _holes_fit(study)
     is_amber = bool(result.caveats) and result.verdict in ("conforms", "undecided")
     tone = "warn" if is_amber else TONES[result.verdict]
-    details = [*caveats, causes.correction_sentence(study.part), causes.in_short(result.causes, units), detail]
+    why = causes.in_short(result.causes, units)
+    # The window has one line for all this, so there the cause comes before the proof.
+    reasons = (why, detail) if outlet == "window" else (detail, why)
+    details = [*caveats, causes.correction_sentence(study.part), *reasons]
     return Verdict(tone, result.verdict.capitalize(), sentence, " ".join(filter(None, details)))
 
 

@@ -7,6 +7,7 @@ from workbench.align.result import Position
 from workbench.core.diagnostics import caveats_payload
 from workbench.files.align.lot import LotRun
 from workbench.reports.align.payload import payload as part_payload
+from workbench.reports.lot.causes import drift_payload, shared_payload
 
 
 def _xy(position: Position | None) -> dict[str, float] | None:
@@ -45,6 +46,8 @@ def payload(lot: LotRun) -> dict[str, Any]:
         ],
         "unreadable": [{"file": str(bad.path), "part": bad.number, "error": bad.message} for bad in lot.unreadable],
         "holes": [_hole(hole) for hole in lot.holes],
+        "causes": shared_payload(lot),
+        "drift": [drift_payload(each, lot.units) for each in lot.drift],
         "caveats": caveats_payload(lot.oddities),
         "capability_method": CAPABILITY_METHOD,
     }

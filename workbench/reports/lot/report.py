@@ -15,10 +15,12 @@ from workbench.files.align.lot import LotRun, LotStep
 from workbench.files.align.sheet import sheet_of
 from workbench.files.align.study import AlignStudy
 from workbench.reports.align import words
+from workbench.reports.align.causes import TITLES
 from workbench.reports.align.remedies import lot_blocks, orders
 from workbench.reports.align.report import error_decimals
 from workbench.reports.align.verdict import TONES, studies_of_groups
 from workbench.reports.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table, Tone, Verdict
+from workbench.reports.lot import causes
 
 _CAPABLE = 1.33  # the usual demand on Ppk
 _ENOUGH_PARTS = 30  # Below this, a standard deviation is uncertain by a quarter or more.
@@ -58,7 +60,8 @@ def verdict(run: LotRun, outlet: Outlet = "paper") -> Verdict:
         sentence += f" On {which}, {words.checked_share(partly[0].study)}."
     caution = _caution(run, outlet)
     tone = "warn" if caution and run.verdict == "conforms" else TONES[run.verdict]
-    return Verdict(tone, run.verdict.capitalize(), sentence, caution or _advice(run))
+    details = [caution, *causes.in_short(run), "" if caution else _advice(run)]
+    return Verdict(tone, run.verdict.capitalize(), sentence, " ".join(filter(None, details)))
 
 
 def _caution(run: LotRun, outlet: Outlet) -> str:
@@ -118,6 +121,7 @@ def _action(study: AlignStudy, result: Alignment) -> str:
         steps += [f"along {group.record.along}: {found.verdict}"] * (found.verdict != "conforms")
     steps += [f"{_every(result.failed)} out of tolerance"] * bool(result.failed)
     steps += [f"Check {_every(names)}: out in the file" for names in [disputed(study.part, result)] if names]
+    steps += [f"likely cause: {TITLES[cause.kind].lower()}" for cause in result.causes[:1]]
     if steps:
         return "; ".join(steps)
     if result.verdict == "undecided":
@@ -190,6 +194,7 @@ def method(run: LotRun) -> list[Block]:
     pairs = [("Motions allowed", "; or ".join(dict.fromkeys(motions)))]
     if guards := sorted({part.study.options.guard for part in run.parts} - {0}):
         pairs.append(("Guard band", with_unit(listed([f"{guard:g}" for guard in guards], joint="or"), run.units)))
+    pairs += [("Temperature", sentence) for sentence in causes.corrections(run)]
     shifts = [(hole.mean_as_measured, hole.mean) for hole in run.holes if not hole.point.origin]
     is_tied = any(callout.frame == "tied" for found in run.alignments for callout in found.callouts)
     if shifts and not is_tied and all(measured for measured, _ in shifts):
@@ -203,6 +208,7 @@ def notes(run: LotRun) -> list[Block]:
     """What the window shows besides its tables."""
     blocks: list[Block] = [Heading("Could not be read")] * bool(run.unreadable)
     blocks += [Paragraph(bad.cause.text("window"), "bad") for bad in run.unreadable[:_MOST_NOTES]]
+    blocks += causes.blocks(run)
     blocks += [Heading("Notes")] * bool(run.diagnostics)
     blocks += [Paragraph(each.text("window")) for each in run.diagnostics[:_MOST_NOTES]]
     return [*blocks, Heading("Corrections and capability"), *method(run)] if run.holes else blocks
@@ -223,6 +229,7 @@ def _shortened(table: Table, things: str) -> list[Block]:
 
 def summary(run: LotRun) -> list[Block]:
     blocks = [verdict(run, "terminal"), Heading(titled("Parts", run.units)), *_shortened(parts_table(run), "parts")]
+    blocks += causes.blocks(run)
     if not run.holes:
         return blocks
     return [
@@ -234,7 +241,7 @@ def summary(run: LotRun) -> list[Block]:
 
 
 def report(run: LotRun) -> Report:
-    blocks: list[Block] = [verdict(run)]
+    blocks: list[Block] = [verdict(run), *causes.blocks(run), *causes.figures(run)]
     if run.holes:
         blocks += [Heading("Scatter"), Figure([LotDrawing(run).scene()], 105)]
         blocks += [
