@@ -53,9 +53,10 @@ def _holes(names: Sequence[str]) -> str:
 
 def caveats_of_group(part: Part, options: Options, found: Alignment) -> Iterator[Diagnostic]:
     """Of one group of parallel holes."""
-    saved = [
-        point.point for point in found.points if point.error_as_measured > 0 >= point.error and not point.redrill_at
-    ]
+    names = disputed(part, found)
+    # Which holes only the fit brings in matters to a pass, to the file's marks and to a hole with several callouts.
+    points = found.points if found.verdict == "conforms" or names or part.callouts else ()
+    saved = [point.point for point in points if point.error_as_measured > 0 >= point.error and not point.redrill_at]
     unframed = _without_datums(part) if saved else Counter[str]()
     # With a lock or a pivot the user has said what the datums allow.
     is_stated = bool(options.lock) or options.pivot is not None or options.ignore_datums
@@ -63,7 +64,6 @@ def caveats_of_group(part: Part, options: Options, found: Alignment) -> Iterator
     if _cannot_fail(part, options, found):
         sentence = "A single hole always fits if the part may shift. Lock x, y and rotation to check its position."
         yield caveat("single-hole", sentence)
-    names = disputed(part, found)
     cured = _cured_by_correction(part, found, names, set(saved))
     yield from _disputes([name for name in names if name not in cured], set(saved), set(unsure))
     if cured:

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workbench.align.causes.find import find_causes, may_have_causes, worth_telling
+from workbench.align.causes.find import find_causes, worth_telling
+from workbench.align.causes.screening import may_have_causes
 from workbench.align.datums.callouts import has_callouts, one_fit_options
 from workbench.align.datums.engine import align_to_datums, redrill_to_datums
 from workbench.align.datums.outcome import with_callouts
@@ -71,7 +72,7 @@ def align_by(method: Method, part: Part, options: Options = _DEFAULTS, progress:
     if len(part.points) > _TOLD_AT_ONCE:
         budget.find_causes = partial(find_causes, part, options, progress)
     found = _searched(method, part, options, budget)
-    if budget.causes is None and not may_have_causes(part, found):
+    if budget.causes is None and not may_have_causes(part, options, found):
         return found
     causes = find_causes(part, options, progress) if budget.causes is None else budget.causes
     return replace(found, causes=worth_telling(causes, found)) if causes else found

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
@@ -51,9 +52,15 @@ class Layout:
     def errors(self, offsets: Floats, allowance: Floats | float) -> Floats:
         """(n,): the errors, with every bound moved outward by `allowance`. Those lost in the noise are zero."""
         readings = self.readings(offsets)
-        errors: Floats = np.maximum(self.low - readings, readings - self.high).max(axis=1) - allowance
+        errors: Floats = worst_band(np.maximum(self.low - readings, readings - self.high)) - allowance
         errors[np.abs(errors) <= self.noise] = 0.0
         return errors
+
+
+def worst_band(values: Floats) -> Floats:
+    """The largest of each row of `values` (n, 3). `max` along so short an axis takes ten times as long."""
+    worst: Floats = np.maximum(np.maximum(values[:, X], values[:, Y]), values[:, R])
+    return worst
 
 
 def _bands(region: Region | Nominal) -> tuple[float, ...]:
@@ -69,19 +76,35 @@ def _bands(region: Region | Nominal) -> tuple[float, ...]:
     return 0, 0, -inf, region.y_min, region.r_min, inf, region.y_max, region.r_max, *region.nominal()
 
 
+def _columns(things: Sequence[object], *names: str) -> Floats:
+    """An array is made several times faster by columns than from a list of rows."""
+    table = np.empty((len(things), len(names)))
+    for column, name in enumerate(names):
+        table[:, column] = np.fromiter(map(attrgetter(name), things), float, len(things))
+    return table
+
+
+def _bands_of_circles(circles: Sequence[object]) -> Floats:
+    """`_bands` of each."""
+    values, bands = _columns(circles, "x", "y", "radius"), np.empty((len(circles), 10))
+    bands[:, :2] = bands[:, 8:] = values[:, :2]
+    bands[:, 2:5], bands[:, 5:7], bands[:, 7] = -inf, inf, values[:, 2]
+    return bands
+
+
 def lay_out(points: Sequence[Point]) -> Layout:
-    names = tuple(point.name for point in points)
-    rows = {name: index for index, name in enumerate(names)}
+    names, regions = tuple([point.name for point in points]), [point.region for point in points]
+    rows, shapes = dict(zip(names, range(len(names)), strict=True)), set(map(type, regions))
     origin = np.array([-1 if point.origin is None else rows[point.origin] for point in points], dtype=np.intp)
-    offset = np.array([(point.x, point.y) for point in points], dtype=float)
-    bands = np.array([_bands(point.region) for point in points], dtype=float)
+    offset = _columns(points, "x", "y")
+    bands = _bands_of_circles(regions) if shapes == {Circle} else np.array(list(map(_bands, regions)), dtype=float)
     low, high = bands[:, 2:5], bands[:, 5:8]
     measured = summed_along_chains(origin, offset)
     depth = summed_along_chains(origin, np.ones(len(points)))
     nominal = bands[:, 8:]
     # Neither a limit that is set far off to mean "none" nor one wild reading says how large the part's numbers are.
     usual = ordinary(measured)
-    drawn = max(np.abs(bands[:, :2]).max(), np.maximum(low, -high).max())
+    drawn = max(np.abs(bands[:, :2]).max(), low.max(), -high.min())
     tightest = np.abs(np.where(high == 0, low, high)).min()  # It counts for a lone hole at the origin.
     largest = max(np.abs(measured[usual]).max(), drawn, tightest if tightest < inf else 0.0)
     return Layout(
@@ -99,8 +122,8 @@ def lay_out(points: Sequence[Point]) -> Layout:
         bonus=np.array([point.size.bonus if point.size else 0.0 for point in points], dtype=float),
         cost=np.array([point.cost if point.rework else inf for point in points], dtype=float),
         noise=_NOISE * float(largest or 1.0),
-        frames=frozenset(point.datums for point in points),
-        plain=not any(point.axis or type(point.region) is Nominal for point in points),
+        frames=frozenset([point.datums for point in points]),
+        plain=Nominal not in shapes and not any(map(attrgetter("axis"), points)),
     )
 
 

@@ -1,16 +1,18 @@
 """What the searches established, put into an `Alignment`."""
 
 from collections.abc import Mapping
+from operator import attrgetter
 
 import numpy as np
 
 from workbench.align.fit.problem import Problem, Rework, State
-from workbench.align.layout import R
+from workbench.align.layout import R, worst_band
 from workbench.align.part import Part, layout_of, sizes_of
 from workbench.align.placement import Placement, place
 from workbench.align.result import Alignment, Alternative, Fit, PointResult, Pose, Position, Verdict
 from workbench.align.search.stages import ALTERNATIVES, Search, ranked
 from workbench.core.arrays import Floats
+from workbench.core.records import records
 
 
 def size_faults(part: Part) -> tuple[str, ...]:
@@ -39,12 +41,12 @@ def outcome(
 
     return Alignment(
         verdict=verdict_with_sizes(problem.part, verdict),
-        out_as_measured=tuple(point.point for point in points if point.error_as_measured > 0),
-        best_fit_error=max(point.error_best_fit for point in points),
+        out_as_measured=tuple([point.point for point in points if point.error_as_measured > 0]),
+        best_fit_error=max(map(attrgetter("error_best_fit"), points)),
         best_fit_pose=best_fit_pose,
         least_squares=Fit(
             squares_pose,
-            max(point.error_least_squares for point in points),
+            max(map(attrgetter("error_least_squares"), points)),
             tuple(point.point for point in points if point.error_least_squares > 0),
         ),
         rework=problem.names(rework),
@@ -72,11 +74,13 @@ def point_results(
     part, options, layout = problem.part, problem.options, layout_of(problem.part)
     redrilled: Mapping[str, Position] = problem.redrilled(rework, state)
     final = place(part, options, problem.pose(state), redrilled)
-    counted = problem.is_origin.copy()
-    counted[list(set(range(problem.count)) - rework)] = True
+    counted = np.ones(problem.count, dtype=bool)
+    counted[list(rework)] = False
+    counted |= problem.is_origin
     errors = final.errors[counted[problem.number]] if counted.any() else final.errors
-    results = map(
+    results = records(
         PointResult,
+        problem.count,
         layout.names,
         zip(*layout.measured.T.tolist(), strict=True),
         *(place(part, options, pose).errors.tolist() for pose in (Pose(), squares, best_fit)),
@@ -85,7 +89,7 @@ def point_results(
         layout.bonus.tolist(),
         _shares_used(problem, final).tolist(),
     )
-    return tuple(results), float(errors.max())
+    return results, float(errors.max())
 
 
 def _shares_used(problem: Problem, placed: Placement) -> Floats:
@@ -98,8 +102,7 @@ def _shares_used(problem: Problem, placed: Placement) -> Floats:
     low, high = np.where(limited, low, 0.0), np.where(limited, layout.high, 0.0)
     room = (high - low) / 2 + (placed.allowances + guard)[:, None]
     taken = np.where(limited, np.abs(readings - (low + high) / 2) + guard, 0.0)
-    shares = np.divide(taken, room, out=np.where(taken > layout.noise, np.inf, 0.0), where=room > layout.noise).max(
-        axis=1
-    )
+    shares = np.divide(taken, room, out=np.where(taken > layout.noise, np.inf, 0.0), where=room > layout.noise)
+    shares = worst_band(shares)
     used: Floats = np.where(placed.errors <= 0, np.minimum(shares, 1.0), shares)
     return used

@@ -80,7 +80,8 @@ class Part:
 
 def sizes_of(part: Part) -> dict[str, Size]:
     """Every size that is checked, by name. Of a slot's two, it is one that is out of limits, or else its width."""
-    sizes = ((point.name, _slot_size(point.slot) if point.slot else point.size) for point in part.points)
+    sized = [point for point in part.points if point.size or point.slot]
+    sizes = ((point.name, _slot_size(point.slot) if point.slot else point.size) for point in sized)
     return {name: size for name, size in (*sizes, *((hole.name, hole.size) for hole in part.unzoned)) if size}
 
 

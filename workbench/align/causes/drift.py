@@ -102,7 +102,7 @@ def _of_holes(readings: Readings, offsets: Plane, names: list[str], zone: float)
 
 
 def _means(groups: Indexes, values: Plane | Floats) -> Plane:
-    sums = np.bincount(groups, values.real) + 1j * np.bincount(groups, values.imag)
+    sums: Plane = np.bincount(groups, values.real) + 1j * np.bincount(groups, values.imag).astype(complex)
     means: Plane = sums / np.maximum(np.bincount(groups), 1)
     return means
 

@@ -49,21 +49,25 @@ def find_entries(pattern: Pattern, misses: Plane, factor: float) -> list[Finding
     worst = strays[np.argsort(-np.abs(own[strays]), kind="stable")[:_MOST_STRAYS]]
     typed = vectors(layout.offset[worst])
     expected = typed - own[worst] / pattern.turn
+    nearest, sizes = np.abs(typed - expected[:, None]).argmin(axis=1), np.abs(own[worst])
+    as_far = len(strays) - np.sort(np.abs(own[strays])).searchsorted(sizes / 2)
 
     def is_mended(index: int, meant: complex, is_exact: bool = False) -> bool:
         """Landing at random as far away, a slip comes this near in about that share of all cases."""
-        gap, miss = abs(meant - expected[index]), abs(typed[index] - expected[index])
-        rivals = 1 if is_exact else _LUCKY_SLIPS * int((np.abs(own[strays]) > miss / 2).sum())
+        gap, miss = abs(meant - expected[index]), sizes[index]
+        rivals = 1 if is_exact else _LUCKY_SLIPS * as_far[index]
         return bool(gap <= reach and rivals * (max(gap, noise) / miss) ** (4 if is_exact else 2) < _CHANCE)
 
     findings, done = [], set[int]()
     for index, value in enumerate(typed.tolist()):
-        other = int(np.abs(typed - expected[index]).argmin())
         if index in done:
             continue
+        other = int(nearest[index])
         if other not in (index, *done) and is_mended(index, typed[other], True) and is_mended(other, value, True):
             done |= {index, other}
             findings.append(_finding(pattern, worst[[index, other]], typed[[other, index]], "exchanged"))
+            continue
+        if not is_mended(index, expected[index]):  # Not even a perfect match would be beyond chance.
             continue
         mistake, meant = min(slips(value / factor), key=lambda slip: abs(slip[1] * factor - expected[index]))
         if is_mended(index, meant * factor):

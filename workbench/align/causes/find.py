@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from workbench.align.causes.datum import Held, deviations_in_frame, find_offset, held_patterns
-from workbench.align.causes.entry import find_entries, slips
+from workbench.align.causes.entry import find_entries
 from workbench.align.causes.group import find_group, group_of
 from workbench.align.causes.models import Fits, fit_models
 from workbench.align.causes.pattern import Finding, Pattern, drawn_places, middle, pattern_of, zone_radii
@@ -25,20 +25,6 @@ _FEWEST_HOLES = 3  # Of two holes, nobody can say which is wrong.
 _MOST_GROUPS = 3
 _MOST_CAUSES = 6  # Each is counted out by a search of its own.
 _CLEARLY_LESS = 0.8  # Of a sum of squares.
-_SLIP_REACH = 0.2  # Of a hole's miss. A slip that leaves more than this cannot be beyond chance.
-
-
-def may_have_causes(part: Part, found: Alignment) -> bool:
-    """A quick test, so that a part which fits or has one plain stray costs nothing."""
-    if found.best_fit_error <= 0 or found.stopped == "cancelled":
-        return False
-    if len(found.rework) != 1:
-        return True
-    layout = layout_of(part)
-    row = layout.rows[found.rework[0]]
-    typed, result = complex(*layout.offset[row]) / part.record.factor, found.points[row]
-    move = complex(*(result.redrill_at or result.measured)) - complex(*result.measured)
-    return any(abs(meant - typed - move) < _SLIP_REACH * abs(move) for _, meant in slips(typed))
 
 
 def worth_telling(causes: tuple[Cause, ...], found: Alignment) -> tuple[Cause, ...]:

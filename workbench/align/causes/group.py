@@ -12,10 +12,10 @@ from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane
 
 # Three strays must also be equally far off to be taken for a group, which `_chance_of_shift` does not count on.
-_SHIFT_CHANCE = 4e-3
-_TURN_CHANCE = 1e-4  # Its estimate is rough, so more is asked.
+_SHIFT_CHANCE = math.log(4e-3)
+_TURN_CHANCE = math.log(1e-4)  # Its estimate is rough, so more is asked.
 _FEWEST, _FEWEST_TURNED = 3, 4
-_MOST_SEEDS, _MOST_PAIRS, _MOST_JUDGES = 60, 200, 600
+_MOST_SEEDS, _MOST_PAIRS, _MOST_JUDGES = 40, 100, 150
 _STAYING = 1.5  # zones
 _SEED_REACH = 1.5  # A proposal has the noise of its own holes in it, so the others may lie further from it.
 _TURN_PRICE = 16  # variances that a turn must take off the sum of squares
@@ -50,11 +50,12 @@ def find_group(pattern: Pattern, misses: Plane) -> Finding | None:
         return None
     reach = max(min(NOISE_REACH * noise, pattern.zone), MATERIAL * pattern.zone)
     arms, off = pattern.arms[strays], misses[strays]
-    shifted, turned = _agreeing(arms, off, reach, turning=False), _agreeing(arms, off, reach, turning=True)
-    is_turned = _turn_is_needed(arms, off, shifted, turned, noise, reach)
-    if is_turned and _chance_of_turn(arms[turned], off[turned], len(off)) < math.log(_TURN_CHANCE):
+    shifted = _agreeing(arms, off, reach, turning=False)
+    turned = _agreeing(arms, off, reach, turning=True) if len(off) >= _FEWEST_TURNED else shifted
+    is_turned = turned.sum() >= _FEWEST_TURNED and _chance_of_turn(arms[turned], off[turned], len(off)) < _TURN_CHANCE
+    if is_turned and _turn_is_needed(arms, off, shifted, turned, noise, reach):
         return group_of(pattern, strays[turned], misses, turning=True)
-    if shifted.sum() < _FEWEST or _chance_of_shift(off, shifted, reach) >= math.log(_SHIFT_CHANCE):
+    if shifted.sum() < _FEWEST or _chance_of_shift(off, shifted, reach) >= _SHIFT_CHANCE:
         return None
     # Those of its holes that noise took back toward their place were not among the strays.
     own = misses[pattern.rows]
@@ -83,15 +84,15 @@ def _agreeing(arms: Plane, misses: Plane, reach: float, turning: bool) -> Flags:
     best = int((np.minimum(gaps, _SEED_REACH * reach) ** 2).sum(axis=1).argmin())
     members: Flags = np.abs(misses - _Motion(shifts[best], angles[best]).at(arms)) <= _SEED_REACH * reach
     for _ in range(3):
-        if members.any():
-            members = np.abs(misses - _fitted(arms[members], misses[members], turning).at(arms)) <= reach
+        if members.sum() < _FEWEST + turning:
+            break
+        before, members = members, np.abs(misses - _fitted(arms[members], misses[members], turning).at(arms)) <= reach
+        if (before == members).all():
+            break
     return members
 
 
 def _turn_is_needed(arms: Plane, misses: Plane, shifted: Flags, turned: Flags, noise: float, reach: float) -> bool:
-    if turned.sum() < _FEWEST_TURNED:
-        return False
-
     def cost(members: Flags, turning: bool) -> float:
         gaps = np.abs(misses - _fitted(arms[members], misses[members], turning).at(arms))
         return float((np.minimum(gaps, reach) ** 2).sum())

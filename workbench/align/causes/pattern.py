@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from workbench.align.layout import Layout, R, summed_along_chains
+from workbench.align.layout import Layout, R, summed_along_chains, worst_band
 from workbench.align.result import Cause
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.plane import Plane, vectors
@@ -80,7 +80,7 @@ def middle(values: Floats) -> float:
 
 def zone_radii(layout: Layout) -> Floats:
     """Each row's own zone: its radius, or half its narrower band."""
-    halves = ((layout.high - layout.low) / 2).min(axis=1)
+    halves = -worst_band(layout.low - layout.high) / 2
     radii: Floats = np.where(np.isinf(halves), layout.high[:, R], halves) + layout.bonus / 2
     return radii
 

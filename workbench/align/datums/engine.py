@@ -144,7 +144,7 @@ def align_to_datums(method: Method, part: Part, options: Options, budget: Budget
         job.fit_best()
         job.trials.show_best_fit()
         if budget.find_causes and any(each.fit(NOTHING, budget).error > job.noise for each in job.fitters):
-            budget.does_not_fit()
+            budget.tell_causes()
         for search in job.searches:
             search.run(method)
     stopped = budget.stopped

@@ -30,8 +30,8 @@ class Budget:
     def bounds(self, lower: float, upper: float | None) -> Bounds:
         return Bounds(lower, upper, self.fits, self.cells, self.causes or ())
 
-    def does_not_fit(self) -> None:
-        """A search is about to begin. Causes are told first, and their time is not taken from the search's."""
+    def tell_causes(self) -> None:
+        """Before a long search. Their time is not taken from the search's."""
         if self.find_causes is not None and self.causes is None:
             began = time.monotonic()
             self.causes = self.find_causes()

@@ -9,6 +9,8 @@ from workbench.align.fit.minimax import Window
 from workbench.align.fit.problem import Problem, State, evaluate, turn_rates
 from workbench.core.arrays import Floats, Indexes
 
+_MANY_ENDS = 2000
+
 
 @dataclass(frozen=True)
 class Domain:
@@ -75,10 +77,20 @@ def _slack(weight: Floats) -> float:
     return 1e-9 * float(weight.sum())
 
 
+def _in_order(ends: Floats) -> Indexes:
+    """Lower ends are the first half, and come before equal upper ones. A stable sort does that, but is slow."""
+    if len(ends) > _MANY_ENDS:
+        order = ends.argsort()
+        is_upper, in_order = order >= len(ends) // 2, ends[order]
+        if not (is_upper[:-1] & ~is_upper[1:] & (in_order[:-1] == in_order[1:])).any():
+            return order
+    return ends.argsort(kind="stable")
+
+
 def _voted(low: Floats, high: Floats, weight: Floats, need: float) -> tuple[float, float] | None:
     """The least and the greatest value that lies in intervals whose weights add up to `need`."""
     ends = np.concatenate((low, high))
-    order = ends.argsort(kind="stable")
+    order = _in_order(ends)
     votes = np.concatenate((weight, -weight))[order].cumsum()
     enough = np.flatnonzero(votes[:-1] >= need - _slack(weight))
     return (float(ends[order[enough[0]]]), float(ends[order[enough[-1] + 1]])) if len(enough) else None

@@ -21,6 +21,7 @@ Method = Literal["either", "tree", "cells"]
 
 ALTERNATIVES = 10
 _SMALL_PART = 40
+_MANY_OUT = 0.15  # With this share of the holes out, the proof is slow enough for the causes to be told first.
 _TREE_DEPTH = 3  # The tree grows about fourfold with each level. Below this one, cells are quicker.
 _TREE_WORK = 150_000
 # Work for equally cheap sets, once one is known. A small part is given all that it is likely to need.
@@ -64,7 +65,8 @@ class Search:
             return
         if best_fit.blamed is not None and error - margin_step(problem, error) > problem.noise:
             search_state.raise_lower(search_state.least_cost)
-        self.budget.does_not_fit()
+        if self.budget.find_causes and (problem.errors_at(self.robust_pose) > 0).mean() > _MANY_OUT:
+            self.budget.tell_causes()
         self._search_sets()
         search_state.raise_lower(math.inf)
 

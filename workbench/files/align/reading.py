@@ -8,6 +8,7 @@ from pathlib import Path
 from workbench.align.carried import unchecked_holes
 from workbench.core.diagnostics import Diagnostic, RowNumber, note
 from workbench.core.errors import InputError, refusal, reword
+from workbench.core.gc_pause import gc_paused
 from workbench.core.words import counted, listed
 from workbench.files import formats
 from workbench.files.align.record import with_group_in_view
@@ -33,7 +34,6 @@ from workbench.files.formats.excellon import is_excellon
 from workbench.files.formats.table import parts_in_sheet
 from workbench.files.formats.table.heading_rows import names_measurements
 from workbench.files.formats.table.mapping import ColumnMapping, find_mapping, saved_mappings
-from workbench.files.gc_pause import gc_paused
 from workbench.files.header import parse_header
 from workbench.files.study import is_study, read_study
 from workbench.files.tables.decoding import with_plain_lines
