@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-import workbench
 from workbench.align import Axis, Circle, Datum, Edge, Options, Part, Point, Size, Unzoned, align, at_20_degrees
 from workbench.align.record import Record
 from workbench.core.errors import InputError
+from workbench.files import load_align
 from workbench.inspection import Callout, Characteristic
 
 AS_MEASURED = Options(lock=("x", "y", "rotation"))
@@ -71,4 +71,4 @@ def test_a_value_of_the_file_passes_only_if_the_correction_cannot_put_it_out(lin
 
 def test_a_stored_study_with_a_temperature_opens():
     fixture = Path(__file__).parents[1] / "files" / "fixtures" / "format_2" / "align_temperature.toml"
-    assert align(*workbench.load_align(fixture)).max_error == pytest.approx(-0.05, abs=1e-4)
+    assert align(*load_align(fixture)).max_error == pytest.approx(-0.05, abs=1e-4)

@@ -147,7 +147,9 @@ def rows():
     yield "1,000 holes, 10 bad", *shown(small), "", ""
     megabytes, _ = peak_megabytes(align_large_panel)
     growth = f"{large[0] / small[0]:.1f} times the time for 1,000; {megabytes:.0f} MB"
+    huge = proven(panel(100_000, 1000), 3)
     yield "10,000 holes, 100 bad", duration(large[0]), f"{large[1]}; {growth}", "", ""
+    yield "100,000 holes, 1,000 bad", *shown(huge), "", ""
 
 
 def shown(measured):

@@ -123,7 +123,7 @@ def test_a_cause_changes_nothing_else_and_stays_with_an_alternative(monkeypatch)
 
 
 def test_a_part_that_fits_is_not_looked_at(monkeypatch):
-    monkeypatch.setattr(engine, "find_causes", None)
+    monkeypatch.setattr(engine, "find_causes", lambda *_: pytest.fail("It looked."))
     assert align(shrunken_panel(100, -100)).verdict == "conforms"
 
 

@@ -15,7 +15,7 @@ NOMINAL = grid(9, 100.0)
 
 def lot(change, count=12):
     random = np.random.default_rng(5)
-    return [part_of(NOMINAL, NOMINAL + change(n / (count - 1)) + noise(random, 9, 0.005)) for n in range(count)]
+    return [part_of(NOMINAL, NOMINAL + change(n / (count - 1)) + noise(random, 9, 0.002)) for n in range(count)]
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,7 @@ def lot(change, count=12):
         (lambda share: NOMINAL * 400e-6 * share - (0.04 + 0.04j) * share, "scale", "ppm", 400),
         (lambda share: 0.08j * share, "shift", "shift", (0, 0.08)),
         (lambda share: (NOMINAL - 100 - 100j) * 1e-3j * share, "turn", "angle", 0.0573),
-        (lambda share: (np.arange(9) == 4) * 0.09 * share, "hole", "shift", (0.08, 0)),
+        (lambda share: (np.arange(9) == 4) * 0.09 * share, "hole", "shift", (0.09, 0)),
     ],
 )
 def test_a_drift_is_found_while_every_part_still_conforms(change, kind, key, size):

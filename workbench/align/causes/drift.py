@@ -14,7 +14,7 @@ from workbench.core.plane import Plane
 
 FEWEST_PARTS = 6
 _MATERIAL = 0.2  # Of a zone's radius, or of half a size's band. A smaller change over the whole lot is not told.
-_STRAY = 2  # zones; a hole that is further off counts as that far, so that it neither makes a drift nor hides one
+_STRAY = 2  # zones, or more in a part whose holes are all far off
 _MOST_HOLES = 5
 
 
@@ -57,7 +57,7 @@ def find_drift(readings: Readings, names: list[str], places: Plane, zone: float)
     arms = arms - _means(part, arms)[part]
     reach, weights = float(np.abs(arms).max()), np.maximum(_means(part, np.abs(arms) ** 2).real, 1e-300)
     has_holes = np.bincount(part) > 0
-    fitted = readings.fitted * np.minimum(1, _STRAY * zone / np.maximum(np.abs(readings.fitted), 1e-300))
+    fitted = _without_strays(readings, zone)
     drifts: list[Drift] = []
     scales = _means(part, fitted * arms.conj()).real / weights
     if change := _change(scales, has_holes, _MATERIAL * zone / (reach or 1e-300)):
@@ -73,6 +73,14 @@ def find_drift(readings: Readings, names: list[str], places: Plane, zone: float)
             drifts.append(Drift("turn", angle=math.degrees(change.real)))
     own = fitted - _told(drifts, readings, fitted, arms, weights)
     return (*drifts, *_of_sizes(readings), *_of_holes(readings, own, names, zone))
+
+
+def _without_strays(readings: Readings, zone: float) -> Plane:
+    """A hole that is far off counts as less so, and neither makes a drift nor hides one."""
+    sizes = np.maximum(np.abs(readings.fitted), 1e-300)
+    usual = _means(readings.part, np.minimum(sizes, _STRAY * zone)).real[readings.part]
+    pulled_in: Plane = readings.fitted * np.minimum(1, _STRAY * np.maximum(zone, 2 * usual) / sizes)
+    return pulled_in
 
 
 def _told(drifts: list[Drift], readings: Readings, fitted: Plane, arms: Plane, weights: Floats) -> Plane:
@@ -93,8 +101,9 @@ def _of_sizes(readings: Readings) -> Iterator[Drift]:
 
 
 def _of_holes(readings: Readings, offsets: Plane, names: list[str], zone: float) -> Iterator[Drift]:
-    """The fit passes a share of one hole's drift on to the others, so those with under half the worst are left out."""
+    """The fit passes a share of one hole's drift on to the others, so each counts from the median of them all."""
     changes, chances = _trends(readings.hole, readings.part, offsets, 2)
+    changes -= complex(np.median(changes.real), np.median(changes.imag)) if len(names) > 2 else 0
     sizes = np.where(chances < math.log(CHANCE / len(names)), np.abs(changes), 0)
     for hole in np.argsort(-sizes, kind="stable")[:_MOST_HOLES].tolist():
         if sizes[hole] >= max(_MATERIAL * zone, sizes.max() / 2):

@@ -75,7 +75,8 @@ class Pattern:
 
 
 def middle(values: Floats) -> float:
-    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+    """The lower of the two where there are two, so that half of the values may be wild."""
+    return float(np.partition(values, (len(values) - 1) // 2)[(len(values) - 1) // 2])
 
 
 def zone_radii(layout: Layout) -> Floats:
