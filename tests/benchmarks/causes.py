@@ -1,8 +1,9 @@
 """How often causes are found, how often they are made up, and how soon one is on screen.
 
-The parts are those of tests/align/causes/parts.py, and each goes through the whole of `align`. A part with no cause is
-counted only if it does not fit, since no other is looked at. A planted cause is found if it is told first, within a
-fifth of its size and with nine in ten of the right holes. The search gets 0.3 s a part.
+The parts are those of tests/align/causes/parts.py. Those with no cause go to `find_causes` directly. That is the harder
+test, since `align` goes on to drop causes that spare too few holes. The others go through the whole of `align`, with
+0.2 s for the search. A planted cause is found if it is told first, within a fifth of its size and with nine in ten of
+the right holes.
 
 The time is from Align until the window has painted the arrows and the sentence, for a panel of 2,000 holes that is 260
 ppm too small; the median of five. The baseline is the same panel's proof.
@@ -18,18 +19,19 @@ import numpy as np
 from tests.align.causes.parts import KINDS, blameless, grid, is_sized, noise, part_of, planted, shrunken_panel
 from tests.benchmarks.measure import duration, print_table, timed
 from workbench.align import Options, align
+from workbench.align.causes.find import find_causes
 from workbench.align.lot import align_lot
+from workbench.core.progress import SILENT
 
-QUICK = Options(time_limit=0.3)
-BLAMELESS = {4: 400, 6: 400, 10: 400, 20: 300, 100: 60, 1000: 20}  # parts, by their number of holes
-PLANTED = {8: 30, 20: 30, 200: 10}
+QUICK = Options(time_limit=0.2)
+BLAMELESS = {4: 400, 6: 400, 10: 400, 20: 400, 100: 200, 1000: 50}  # parts, by their number of holes
+PLANTED = {8: 20, 20: 20, 200: 10}
 
 
 def made_up():
     for count, seeds in BLAMELESS.items():
-        found = [align(blameless(seed, count), QUICK) for seed in range(seeds)]
-        bad = [each for each in found if each.verdict != "conforms"]
-        yield f"{count:,}", len(bad), sum(bool(each.causes) for each in bad)
+        found = [find_causes(blameless(seed, count), QUICK, SILENT) for seed in range(seeds)]
+        yield f"{count:,}", seeds, sum(map(bool, found))
 
 
 def found_and_sized():
@@ -89,6 +91,6 @@ if __name__ == "__main__":
     if "rates" not in sys.argv:
         print_table(["Work", "Time", "The whole search"], [on_screen()])
     if "time" not in sys.argv:
-        print_table(["Holes", "Parts that do not fit", "Given a cause"], made_up())
+        print_table(["Holes", "Parts", "Given a cause"], made_up())
         print_table(["Planted", *(f"{count} holes" for count in PLANTED)], found_and_sized())
         print_table(["Steady lots", "Given a drift"], [false_drift()])

@@ -49,3 +49,9 @@ def test_a_lot_tells_its_shared_cause_and_its_drift(command, tmp_path):
     said = command("lot", tmp_path, "--temperature", 35, "--expansion", 23)
     assert said.status == 0
     assert "Corrected from 35 °C to 20 °C, with 23 ppm for each °C. From the first part to the last" in said.out
+
+
+def test_the_export_of_a_part_that_fails_at_20_degrees_does_not_open_as_a_good_part(command, tmp_path):
+    flags = ("--temperature", 40, "--expansion", 23, "--export", tmp_path / "holes.csv")
+    assert command("align", table(tmp_path / "part.csv", 0), *flags).status == 1
+    assert command("align", tmp_path / "holes.csv").status == 1

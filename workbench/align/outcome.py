@@ -73,7 +73,8 @@ def point_results(
     """Each point's result, and the largest error. All come from `place`, so they are what the poses really give."""
     part, options, layout = problem.part, problem.options, layout_of(problem.part)
     redrilled: Mapping[str, Position] = problem.redrilled(rework, state)
-    final = place(part, options, problem.pose(state), redrilled)
+    pose = problem.pose(state)
+    final = place(part, options, pose, redrilled)
     counted = np.ones(problem.count, dtype=bool)
     counted[list(rework)] = False
     counted |= problem.is_origin
@@ -83,7 +84,8 @@ def point_results(
         problem.count,
         layout.names,
         zip(*layout.measured.T.tolist(), strict=True),
-        *(place(part, options, pose).errors.tolist() for pose in (Pose(), squares, best_fit)),
+        *(place(part, options, each).errors.tolist() for each in (Pose(), squares)),
+        (final if pose == best_fit and not rework else place(part, options, best_fit)).errors.tolist(),
         final.errors.tolist(),
         map(redrilled.get, layout.names),
         layout.bonus.tolist(),

@@ -12,7 +12,7 @@ Record = TypeVar("Record")
 
 
 def records(kind: type[Record], count: int, *columns: Iterable[Any]) -> tuple[Record, ...]:
-    """The same as `map(kind, *columns)`, for a frozen dataclass with slots that checks nothing.
+    """The same as `map(kind, *columns)`, for a frozen dataclass with slots, but with no `__post_init__`.
 
     Its own `__init__` sets each field through Python, which takes several times as long. Each column has `count`
     values. Fields that have no column get their defaults.

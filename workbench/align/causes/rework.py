@@ -2,20 +2,23 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from workbench.align.datums.callouts import one_fit_options
 from workbench.align.datums.engine import align_to_datums
+from workbench.align.features import Axis
 from workbench.align.fit.budget import Budget, Stopped
 from workbench.align.fit.start import prepare, repair
 from workbench.align.part import Options, Part, Point, layout_of
 from workbench.align.result import Step
 from workbench.align.search.stages import Search, ranked
-from workbench.core.plane import Plane, vectors
+from workbench.core.plane import Plane, pairs, vectors
 from workbench.core.progress import SILENT, Progress, Unheard
+from workbench.core.records import records
 
 # In the units of `Budget.work`, so about 0.06 s. That proves a few strays, and a cause must not hold up the verdict.
 _WORK = 60_000
@@ -50,15 +53,17 @@ class _WorkLimit(Budget):
 
 def moved_back(part: Part, moves: Plane) -> Part:
     """The part with `moves`, which are in the measuring frame, taken off its holes."""
-    origin = layout_of(part).origin
-    own = moves - np.where(origin >= 0, moves[origin], 0)
-    points = [_moved(point, -by) if by else point for point, by in zip(part.points, own.tolist(), strict=True)]
-    return Part(points, (), part.datums, part.callouts)
+    layout = layout_of(part)
+    own = moves - np.where(layout.origin >= 0, moves[layout.origin], 0)
+    x, y = (layout.offset - pairs(own)).T.tolist()
+    changed = {"x": x, "y": y, "axis": map(_moved_axis, part.points, (-own).tolist())}
+    # The points have been checked, and checking thousands of them again would take longer than all the rest.
+    columns = (changed.get(each.name) or map(attrgetter(each.name), part.points) for each in fields(Point))
+    return Part(records(Point, len(x), *columns), (), part.datums, part.callouts)
 
 
-def _moved(point: Point, by: complex) -> Point:
-    axis = point.axis and replace(point.axis, x_end=point.axis.x_end + by.real, y_end=point.axis.y_end + by.imag)
-    return replace(point, x=point.x + by.real, y=point.y + by.imag, axis=axis)
+def _moved_axis(point: Point, by: complex) -> Axis | None:
+    return point.axis and replace(point.axis, x_end=point.axis.x_end + by.real, y_end=point.axis.y_end + by.imag)
 
 
 def measured_places(part: Part) -> Plane:

@@ -56,11 +56,10 @@ def cause_arrows(centers: Plane, causes: Sequence[Cause]) -> list[Shape]:
 
 
 def with_causes(scene: Scene, centers: Floats, causes: Sequence[Cause]) -> Scene:
-    """A drawing of the part with the arrows on top. Over hundreds of marked holes they could not be seen, so there
-    the holes are drawn faint, and all else is left out."""
+    """A drawing of the part with the arrows on top. Over hundreds of marked holes they could not be seen."""
     if not causes:
         return scene
-    under = scene.shapes
+    under = [shape for shape in scene.shapes if not isinstance(shape, Arrows)]  # They would point the other way.
     if len(centers) > _CROWDED and any(len(each.points) > _FEW or not each.points for each in causes):
         under = [shape for shape in under if isinstance(shape, Lines | DatumSymbols)]
         under.append(Markers(centers, "dot", Ink.FAINT, 3, "True position"))

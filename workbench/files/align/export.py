@@ -56,7 +56,7 @@ def _columns(parts: Sequence[Opened]) -> list[str]:
 
 def _is_bad_elsewhere(study: AlignStudy, alignment: Alignment) -> bool:
     """The rows hold only the holes in view, and must not open again as a good part where the rest is bad."""
-    has_more = study.part.callouts or study.part.datums or study.part.record.is_fixed
+    has_more = study.part.callouts or study.part.datums or study.part.record.is_fixed or study.part.record.correction
     return bool(
         alignment.failed
         or blocks_pass(alignment.caveats)
