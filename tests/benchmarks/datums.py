@@ -12,6 +12,7 @@ import argparse
 import statistics
 import time
 
+from tests.align.cases import sample
 from tests.align.datums.oracle import PASSES, Slsqp, Study
 from tests.align.datums.parts import FRAMES, composite_panel, solved
 from tests.align.datums.test_against_brute_force import check_seed
@@ -58,6 +59,8 @@ def slsqp_tree(draft):
 
 
 def rows():
+    woodward = sample("woodward_6")
+    yield "for scale: Woodward sample 6, with no datums", "", duration(cpu_time(lambda: align(woodward), 15)[0]), "", ""
     for count, bad, datums, aim in PARTS:
         draft = composite_panel(count, bad, datums=datums)
         part, options = solved(draft)
@@ -74,7 +77,7 @@ def rows():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--brute-force", type=int, default=0, metavar="N")
-    print_table(["Composite callout", "Aim", "Time", "Result", "Baseline: tree over SLSQP"], rows())
+    print_table(["Part", "Aim", "Time", "Result", "Baseline: tree over SLSQP"], rows())
     for seed in range(seeds := parser.parse_args().brute_force):
         check_seed(seed, 5)
     if seeds:
