@@ -9,14 +9,13 @@ and inequalities. It branches on the active holes, trusts each local fit, gives 
 """
 
 import argparse
-import statistics
 import time
 
 from tests.align.cases import sample
 from tests.align.datums.oracle import PASSES, Slsqp, Study
 from tests.align.datums.parts import FRAMES, composite_panel, solved
 from tests.align.datums.test_against_brute_force import check_seed
-from tests.benchmarks.measure import duration, print_table
+from tests.benchmarks.measure import cpu_timed, duration, print_table
 from workbench.align import align
 
 PATIENCE = 20.0
@@ -27,15 +26,6 @@ PARTS = (
     (1000, 25, "A|B(M)|C", "1 s"),
     (1000, 25, "A|B(M)|C(M)", "1 s"),
 )
-
-
-def cpu_time(work, repeats):
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - start)
-    return statistics.median(seconds), result
 
 
 def slsqp_tree(draft):
@@ -60,13 +50,19 @@ def slsqp_tree(draft):
 
 def rows():
     woodward = sample("woodward_6")
-    yield "for scale: Woodward sample 6, with no datums", "", duration(cpu_time(lambda: align(woodward), 15)[0]), "", ""
+    yield (
+        "for scale: Woodward sample 6, with no datums",
+        "",
+        duration(cpu_timed(lambda: align(woodward), 15)[0]),
+        "",
+        "",
+    )
     for count, bad, datums, aim in PARTS:
         draft = composite_panel(count, bad, datums=datums)
         part, options = solved(draft)
-        ours, result = cpu_time(lambda: align(part, options), 7)  # noqa: B023
+        ours, result = cpu_timed(lambda: align(part, options), 7)  # noqa: B023
         assert result.proven_minimal
-        theirs, found = cpu_time(lambda: slsqp_tree(draft), 1)  # noqa: B023
+        theirs, found = cpu_timed(lambda: slsqp_tree(draft), 1)  # noqa: B023
         assert found in (None, len(result.rework))
         baseline = f"stopped at {duration(theirs)}" if found is None else f"{duration(theirs)}, {found} to rework"
         frame = datums.replace("|", " ")

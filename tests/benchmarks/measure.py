@@ -7,14 +7,19 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 
-def timed(work, repeats=5):
+def timed(work, repeats=5, clock=time.perf_counter):
     """The median seconds that `work()` takes, and its last result."""
     seconds = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return statistics.median(seconds), result
+
+
+def cpu_timed(work, repeats):
+    """`timed` by the processor's clock, which other work on the machine disturbs less."""
+    return timed(work, repeats, time.process_time)
 
 
 def _run_and_weigh(work, arguments):

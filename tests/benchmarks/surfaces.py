@@ -9,15 +9,13 @@ over a tilted plane. Those for cylindricity and profile are SLSQP on the minimax
 distances.
 """
 
-import statistics
-import time
 import tracemalloc
 
 import numpy as np
 import shapely
 from scipy.optimize import linprog
 
-from tests.benchmarks.measure import duration, print_table
+from tests.benchmarks.measure import cpu_timed, duration, print_table
 from tests.form.brute import moved, polar
 from tests.form.surfaces import bore, face, placed, probed, rings, slsqp_band, slsqp_radii
 from workbench.form import Feature, Options, Outline, evaluate
@@ -75,15 +73,6 @@ CASES = [
     ("Cylindricity, clean lobed barrel", "cylinder", 100_000, barrel, slsqp_cylindricity),
     ("Profile, cam of 500 edges", "profile", 100_000, cam, slsqp_cam),
 ]
-
-
-def cpu_timed(work, repeats):
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        seconds.append(time.process_time() - start)
-    return statistics.median(seconds), result
 
 
 def ours(shape, points):
