@@ -176,7 +176,7 @@ def test_a_tilted_cylinder_counts_at_both_ends(read):
 
 @given(seed=st.integers(0, 10_000))
 def test_a_part_at_any_tilt_keeps_its_positions_distances_and_hand(read, seed):
-    turn = Rotation.random(rng=seed)
+    turn = Rotation.random(None, np.random.default_rng(seed))
     nominals = np.array([(0, 0, 0), (30, 0, 5), (0, 40, -2)])
     measured = nominals + np.array([(0.03, 0.04, 1), (0, 0.01, -1), (0, 0, 0.5)])
 
