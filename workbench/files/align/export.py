@@ -1,5 +1,6 @@
 """Results as tables, with a sheet laid out as AS9102 Form 3."""
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -74,7 +75,8 @@ def _holes(columns: Sequence[str], opened: Opened, study: AlignStudy, alignment:
         yield (
             *(result.point if column == "point" else row.get(column) for column in columns),
             *positions.get(result.point, (None, None)),
-            *(result.bonus, result.error_as_measured, result.error, result.used),
+            result.bonus,
+            *((result.error_as_measured, result.error, result.used) if result.error > -math.inf else (None,) * 3),
             ", ".join(actions + ["out of size"] * (result.point in faults)) or "none",
             *(result.redrill_at or (None, None)),
             *(alignment.verdict, rest, opened.draft.get("units")),

@@ -25,6 +25,9 @@ def rows_of_form_3(opened: Opened, study: AlignStudy, alignment: Alignment) -> l
         for point, result in zip(group.points, found.points, strict=True)
     }
     lines = lines_of(study.part, study.options, alignment, with_basic=True)
+    opened_up = {
+        each.point for found in (alignment, *alignment.groups) for each in found.remedies if each.method != "plug"
+    }
     has_balloons = any(line.judged.number for line in lines)
     rows: list[Cells] = []
     for number, line in enumerate(lines, 1):
@@ -32,7 +35,9 @@ def rows_of_form_3(opened: Opened, study: AlignStudy, alignment: Alignment) -> l
         hole = holes.get(judged.feature) if line.source == "computed" and judged.kind != "diameter" else None
         requirement = requirement_of(judged, opened.draft.get("units")) + (_basic(hole[0], line) if hole else "")
         state = "Basic or reference, with no tolerance." if judged.status == "basic" else _STATES[line.holds]
-        comment = " ".join([state, *(_remarks(line, *hole) if hole else ()), *_beside_the_file(line)])
+        comment = " ".join(
+            [state, *(_remarks(line, *hole, judged.feature in opened_up) if hole else ()), *_beside_the_file(line)]
+        )
         balloon = judged.number or (judged.name if has_balloons else number)
         designator = judged.name if study.part.record.characteristics and judged.name != balloon else None
         rows.append((balloon, judged.feature or None, designator, requirement, _result(line), None, None, comment))
@@ -55,11 +60,13 @@ def _basic(point: Point, line: Line) -> str:
     return origin
 
 
-def _remarks(line: Line, point: Point, result: PointResult) -> list[str]:
+def _remarks(line: Line, point: Point, result: PointResult, is_opened: bool) -> list[str]:
     callout, allowed = line.judged.callout, line.judged.max
     bonus = allowed - callout.tolerance if callout and allowed is not None else result.bonus
     remarks = [f"Bonus {brief(bonus, 6)}."] if round(bonus, 12) else []
-    if result.redrill_at:
+    if result.redrill_at and is_opened:
+        remarks.append("It can be reamed or bored: see the machinist's sheet.")
+    elif result.redrill_at:
         remarks.append("Redrill at ({}, {}), as measured.".format(*(figure(each, 6) for each in result.redrill_at)))
     elif point.origin and result.error <= 0 and not line.holds:
         remarks.append(f"It comes into tolerance when its origin, {point.origin}, is redrilled.")
