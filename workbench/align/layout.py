@@ -105,8 +105,11 @@ def lay_out(points: Sequence[Point]) -> Layout:
     # Neither a limit that is set far off to mean "none" nor one wild reading says how large the part's numbers are.
     usual = ordinary(measured)
     drawn = max(np.abs(bands[:, :2]).max(), low.max(), -high.min())
-    tightest = np.abs(np.where(high == 0, low, high)).min()  # It counts for a lone hole at the origin.
-    largest = max(np.abs(measured[usual]).max(), drawn, tightest if tightest < inf else 0.0)
+    limits = np.abs(bands[:, 2:8])
+    tightest = (
+        limits[limits > 0].min(initial=1.0) if len(points) == 1 else 0.0
+    )  # It counts for a lone hole at the origin.
+    largest = max(np.abs(measured[usual]).max(), drawn, tightest)
     return Layout(
         names=names,
         rows=rows,
