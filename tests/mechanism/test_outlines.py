@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from tests.conftest import ROOT
-from tests.mechanism.drafts import analyzed, block, cam_and_follower, circle, model, part, study
+from tests.mechanism.drafts import analyzed, block, cam_and_follower, circle, model, part, sample, study
 from tests.mechanism.proof.planted import is_proven_blindly
 from tests.synthesis.models import cured
 from workbench.core.errors import InputError
@@ -44,6 +44,10 @@ def test_generated_gears_bind_where_the_involute_equation_says(teeth, shifts):
     bench = Bench(model(draft))
     assert bench.trial(bench.instance()).finished
     assert not bench.trial(bench.instance({"centers": tight - 0.004})).finished
+
+
+def test_generated_gears_are_proven_though_their_tips_pass_one_another():
+    assert is_proven_blindly(sample("gear_pair"), 200_000)
 
 
 def test_a_rack_has_the_backlash_of_its_thinning_and_no_transmission_error():

@@ -185,8 +185,10 @@ class Rig:
     def _assembled(self):
         state = {part["name"]: part.get("start", 0) for part in self.draft["part"]}
         state[self.driver] = self.draft["drive"]["through"][0]
-        placed = {self.driver}
-        for name in (name for name in self.bodies if name != self.driver):
+        placed = {self.driver, *(name for name, body in self.bodies.items() if body.motion == "fixed")}
+        if any(pair.overlaps(state) for other, pair in self.pairs[self.driver].items() if other in placed):
+            return None
+        for name in [name for name in self.bodies if name not in placed]:
             for offset in self._offsets(name, 1.02):
                 trial = {**state, name: state[name] + offset}
                 if not any(pair.overlaps(trial) for other, pair in self.pairs[name].items() if other in placed):

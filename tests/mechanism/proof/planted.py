@@ -67,7 +67,7 @@ def _candidate(seed, attempt):
     for each, value in zip(draft["part"], bench.rig.outer(start).values(), strict=True):
         each |= {} if each["motion"] == "fixed" else {"start": value}
     first = draft["part"][0]
-    travel = random.uniform(0.3, 1) * random.choice([-1, 1]) * (150 if first["motion"] == "rotate" else 4)
+    travel = random.uniform(0.3, 1) * int(random.choice([-1, 1])) * (150 if first["motion"] == "rotate" else 4)
     through = [first["start"], first["start"] + travel, *[first["start"] + travel / 3] * (random.random() < 0.3)]
     draft["drive"] |= {"through": through, "step": abs(travel) / 100}
     bench = Bench(model(draft))

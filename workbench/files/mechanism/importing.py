@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -115,12 +115,26 @@ def with_part(draft: Draft, part: Sequence[Loop], placement: Placement) -> Draft
     paired = [set(map(str, list_in(pair, "parts"))) for pair in tables_in(draft, "pair")]
     if placement.partner not in ("", name) and {placement.partner, name} not in paired:
         draft = with_value(draft, ("pair",), [*list_in(draft, "pair"), {"parts": [placement.partner, name]}])
+        draft = _with_two_teeth_driven(draft, placement.partner, table)
     if "drive" not in draft and table["motion"] != "fixed":
         travel = 360 if table["motion"] == "rotate" else float(f"{math.dist(*bounds_of(part)) * placement.scale:.2g}")
         draft = with_value(
             draft, ("drive",), {"part": name, "through": [0, travel], "step": 1 if travel == 360 else travel / 100}
         )
     return draft
+
+
+def _with_two_teeth_driven(draft: Draft, driver: str, follower: Mapping[str, Any]) -> Draft:
+    """Two gears alone repeat with each tooth, so a full turn is cut to two teeth: one to take up the backlash."""
+    parts = tables_in(draft, "part")
+    teeth = [value_at(each, ("loop", 0, "repeat")) for each in (parts[0], follower)]
+    is_first_drive = value_at(draft, ("drive", "part")) == driver and value_at(draft, ("drive", "through")) == [0, 360]
+    if not (
+        is_first_drive and len(parts) == 2 and "limit" not in draft and all(isinstance(each, int) for each in teeth)
+    ):
+        return draft
+    changed: Draft = with_value(draft, ("drive", "through"), [0, math.ceil(720 / teeth[0])])
+    return changed
 
 
 def _with_zone(draft: Draft, part: str, diameter: float, origin: Sequence[Any]) -> tuple[Draft, list[str]]:

@@ -20,6 +20,8 @@ _WORK = 2_000_000
 # How far past a feature's end a couple may be at one of those places, and still meet between two of them.
 _BEYOND = 0.1
 _MOST_COUPLES = 500
+# With more couples than this, as gears have, the near misses are left to the bounds.
+_MOST_LOOKED_AT = 20_000
 
 
 def near_misses(instance: Instance, pair: Pair, motion: Motion, known: Indexes, low: Floats, high: Floats) -> Floats:
@@ -34,7 +36,7 @@ def near_misses(instance: Instance, pair: Pair, motion: Motion, known: Indexes, 
     contacts = possible_contacts(one, mounts[0], other, mounts[1], reach)
     width = 2 * len(other.layout)
     rows = np.flatnonzero(~np.isin(contacts.feature_a * width + contacts.feature_b, known[0] * width + known[1]))
-    if not (len(rows) and len(motion.drive) and reach):
+    if not (0 < len(rows) <= _MOST_LOOKED_AT and len(motion.drive) and reach):
         return np.empty((0, len(low)))
     path = np.array([motion.values[rig.mechanism.parts[part].name] / rig.units[part] for part in pair])
     along = np.append(0, np.cumsum(np.hypot(*np.diff(path))))

@@ -26,6 +26,10 @@ _INSIDE_A_PARAMETER = 3
 _CLIMBS = 3
 # Climbing goes on from this many of the corners that the margins rate worst.
 _CLIMBERS = 4
+# An instance takes time by its couples of edges. Where that allows only few, the bounds go first and pick them.
+_COUPLES_IN_ALL = 600_000
+_FEWEST = 8
+_FEW = 30
 # Starting workers takes as long as this many tests.
 _WORTH_WORKERS = 100
 
@@ -70,6 +74,9 @@ class BoxSearch:
         self._readings: dict[tuple[int, str], Reading] = {}
         self._found: dict[bytes, Sequence[Failure]] = {}
         self._discs = discs_of(bench.mechanism, low, high)
+        rig = bench.rig
+        couples = sum(len(rig.layouts[one]) * len(rig.layouts[other]) for one, other in rig.pairs)
+        self._most = max(_COUPLES_IN_ALL // couples, _FEWEST)
         self._proof = Proof()
         self._rate: RejectRate | None = None
 
@@ -89,15 +96,19 @@ class BoxSearch:
         bench, progress, box = self._bench, self._progress, (self._low, self._high)
         random = np.random.default_rng(0)
         seeded = np.where(random.random((_SEEDED_CORNERS, len(values))) < 0.5, *box)
-        with Pool(workers if len(candidates.points) + options.samples > _WORTH_WORKERS else 1) as pool:
-            self._test([values, *candidates.points, *seeded], pool)
+        with Pool(workers if len(candidates.points[: self._most]) + options.samples > _WORTH_WORKERS else 1) as pool:
+            likeliest = [values, *candidates.points[: self._most], *seeded[: self._most]]
+            self._test(likeliest[: 1 if self._most < _FEW else None], pool)
             progress.report(Step("proof"))
             self._proof = prove(bench, box, self._test_one, progress, self._modes.values())
+            if not (self._proof.proven or self._modes):
+                self._test(likeliest, pool)
             if not self._modes:
                 search_beyond_travel(bench, box, self._test_one, progress)
             if not self._modes:
-                count = min(_SEEDED_INSIDE, _INSIDE_A_PARAMETER * int((self._high > self._low).sum()))
-                self._test(random.uniform(*box, (count if self._proof.proven else _SEEDED_INSIDE, len(values))), pool)
+                varied = int((self._high > self._low).sum())
+                count = min(_SEEDED_INSIDE, _INSIDE_A_PARAMETER * varied) if self._proof.proven else _SEEDED_INSIDE
+                self._test(random.uniform(*box, (min(count, self._most // 4 + 1), len(values))), pool)
             if not (self._proof.proven or (self._proof.margins and self._modes)):
                 self._climb(values, pool)
             if options.samples:

@@ -260,7 +260,7 @@ class _Search:
 
     def _try_suspects(self, box: _Box, found: Bounded, sure: bool) -> None:
         """The worst instances of the margins that should be negative, if `sure` even with their remainders added."""
-        suspects = [each for each in self._open(found) if each.kind != "path"]
+        suspects = [each for each in self._open(found) if each.kind != "path" and (each.firm or not sure)]
         suspects = [each for each in suspects if each.estimate + sure * (each.estimate - each.bound) < 0]
         for doubt in sorted(suspects, key=lambda each: each.estimate)[: 1 if sure else _TESTS_A_BOX]:
             if not self._has_ended():

@@ -276,20 +276,28 @@ def _evaluated(meeting: Meeting, rows: Rows, last: bool) -> tuple[Touches, Rows]
     if last:
         return touches[live | missed], rows[np.zeros(len(rows), dtype=bool)]
     shrunk = live & (((high - low < 2 * _GAIN) & (half > BLUR)) | (found.sector < _GAIN * rows.sector))
-    by_value, by_sector = _worth_splitting(meeting, found, half, upright, rows.fine)
+    by_value, by_sector = _worth_splitting(meeting, found, half, upright, rows)
     by_value, by_sector = by_value & live & ~shrunk, by_sector & live & ~shrunk & ~by_value
     again = [narrowed[shrunk], _halved_ranges(narrowed[by_value]), _halved_sectors(narrowed[by_sector])]
     return touches[(live | missed) & ~(shrunk | by_value | by_sector)], Rows.joined(again)
 
 
 def _worth_splitting(
-    meeting: Meeting, found: _Equations, half: Floats, upright: Flags, fine: Flags
+    meeting: Meeting, found: _Equations, half: Floats, upright: Flags, rows: Rows
 ) -> tuple[Flags, Flags]:
     """Where the mover's range, or else the sector, is what keeps a row vague."""
-    slope = np.abs(found.apart.slope)
+    slope, fine = np.abs(found.apart.slope), rows.fine
     wander = found.apart.swing + found.distance.swing
     others = slope[:, HOLDER] + found.apart.rest + wander * np.where(fine, 0.15, 0.5) + 100 * BLUR
     own = np.maximum(slope[:, MOVER], np.abs(found.gap.slope[:, MOVER]))
+    # An arc about the pivot, as a tooth's tip is, keeps its center and yet turns out of the way.
+    mover, second = meeting.mover, rows.second
+    ends_turn = meeting.mover_mount.turns & ~mover.line[second] & (mover.cone[second] < math.pi)
+    own = np.where(
+        ends_turn & (np.abs(mover.point.center[second]) < np.abs(mover.size.center[second]) / 2),
+        half * np.abs(mover.size.center[second]),
+        own,
+    )
     by_value = (meeting.mover_mount.turns & (half > _WIDEST_TURN)) | ((upright | fine) & (own > others))
     # Two arcs that are nearly concentric can touch in any direction, however short the stretch.
     concentric = (np.abs(found.distance.center) < 2 * wander) & (slope[:, HOLDER] < 2 * wander)

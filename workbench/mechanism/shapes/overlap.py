@@ -1,14 +1,18 @@
 """Whether two outlines overlap, on their true lines and arcs."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.plane import Plane, cross, dot
-from workbench.mechanism.batches import BATCH
+from workbench.mechanism.batches import BATCH, spread
 from workbench.mechanism.precision import NOISE
 from workbench.mechanism.shapes.outline import Outline
+
+# Edges that follow one another are looked at this many at a time, before each is by itself.
+_RUN = 14
 
 
 def meetings(
@@ -97,19 +101,37 @@ def _disc(outline: Outline) -> tuple[complex, float]:
     return center, float((np.abs(centers - center) + radii).max())
 
 
-def crossing_edges(one: Outline, other: Outline, turn: Plane, shift: Plane) -> tuple[Indexes, Indexes, Indexes]:
-    """The pose, the edge of `one` and the edge of `other`, wherever two edges of the same layer meet."""
+def _runs(outline: Outline) -> tuple[Plane, Floats, Indexes]:
+    """A disc round each run of edges, and the number of edges in it."""
+    centers, radii = outline.bounds
+    starts = np.arange(0, len(radii), _RUN)
+    counts = np.diff(starts, append=len(radii))
+    middles = np.add.reduceat(centers, starts) / counts
+    return middles, np.maximum.reduceat(np.abs(centers - np.repeat(middles, counts)) + radii, starts), counts
+
+
+def _near_edges(one: Outline, other: Outline, turn: Plane, shift: Plane) -> Iterator[tuple[Indexes, Indexes, Indexes]]:
+    """In batches, the pose and the two edges wherever their discs meet. Runs of edges are ruled out first."""
     (centers, radii), (other_centers, other_radii) = one.bounds, other.bounds
-    center, radius = _disc(one)
+    (center, radius), (middles, reaches, counts) = _disc(one), _runs(one)
     placed = shift[:, None] + turn[:, None] * other_centers
     poses, seconds = np.nonzero(np.abs(placed - center) <= radius + other_radii)
-    found = [np.empty((3, 0), dtype=np.intp)]
-    rows = max(BATCH // len(radii), 1)
+    rows = max(BATCH // max(len(reaches), _RUN), 1)
     for at in range(0, len(poses), rows):
         pose, second = poses[at : at + rows], seconds[at : at + rows]
-        near = np.abs(placed[pose, second, None] - centers) <= radii + other_radii[second, None] + NOISE
-        row, first = np.nonzero(near & (one.layout.layer == other.layout.layer[second, None]))
-        pose, second = pose[row], second[row]
+        places, sizes = placed[pose, second], other_radii[second] + NOISE
+        row, run = np.nonzero(np.abs(places[:, None] - middles) <= reaches + sizes[:, None])
+        owner, number = spread(counts[run])
+        row, first = row[owner], run[owner] * _RUN + number
+        near = np.abs(places[row] - centers[first]) <= radii[first] + sizes[row]
+        near &= one.layout.layer[first] == other.layout.layer[second[row]]
+        yield pose[row[near]], first[near], second[row[near]]
+
+
+def crossing_edges(one: Outline, other: Outline, turn: Plane, shift: Plane) -> tuple[Indexes, Indexes, Indexes]:
+    """The pose, the edge of `one` and the edge of `other`, wherever two edges of the same layer meet."""
+    found = [np.empty((3, 0), dtype=np.intp)]
+    for pose, first, second in _near_edges(one, other, turn, shift):
         met = meetings(one, first, other, second, turn[pose], shift[pose])[1].any(axis=0)
         found.append(np.stack([pose, first, second])[:, met])
     pose, first, second = np.concatenate(found, axis=1)
