@@ -72,7 +72,7 @@ class FailuresPanel(QWidget):
         """What it takes to show every failure, and under them the longest table of blame."""
         failures = self._analysis.failures if self._analysis else ()
         blamed = min(max((len(failure.blame) for failure in failures), default=0), _MOST_BLAMED)
-        table = (blamed + 1) * self.cells[0][0].sizeHint().height() + sum(_BLAME_MARGINS[1::2]) if blamed else 0
+        table = (blamed + 1) * self.fontMetrics().height() + sum(_BLAME_MARGINS[1::2]) if blamed else 0
         self.list.doItemsLayout()
         rows = sum(self.list.visualItemRect(self.list.item(row)).height() for row in range(self.list.count()))
         return self.heading.sizeHint().height() + rows + table + _SPARE
@@ -111,7 +111,7 @@ class FailuresPanel(QWidget):
 
     def _show_blame(self) -> None:
         failure = self.failure
-        self.blame.setVisible(bool(failure and failure.blame))
+        self.blame.hide()  # Until its rows are set, or it would keep the room of those that go.
         if failure is None or self._analysis is None:
             return
         table = blame_table(self._analysis.mechanism, failure, _MOST_BLAMED)
@@ -121,3 +121,4 @@ class FailuresPanel(QWidget):
                 cell.setVisible(row < len(texts))
                 text = texts[row][column] if row < len(texts) else ""
                 cell.setText(cell.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 150))
+        self.blame.setVisible(bool(failure.blame))

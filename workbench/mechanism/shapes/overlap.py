@@ -106,7 +106,7 @@ def _runs(outline: Outline) -> tuple[Plane, Floats, Indexes]:
     centers, radii = outline.bounds
     starts = np.arange(0, len(radii), _RUN)
     counts = np.diff(starts, append=len(radii))
-    middles = np.add.reduceat(centers, starts) / counts
+    middles = np.asarray(np.add.reduceat(centers, starts) / counts, dtype=complex)
     return middles, np.maximum.reduceat(np.abs(centers - np.repeat(middles, counts)) + radii, starts), counts
 
 

@@ -1,4 +1,4 @@
-"""The least revision of a box that keeps it behind every cut, by mixed-integer linear programming.
+"""The least revision of a box that keeps it behind every cut, by linear programming.
 
 Each nominal that changes has a price, for each is a change to a drawing. A move also costs its size and its square, in
 first intervals, so a long one is shared. If no move will do, the box keeps the largest volume that it can, with each
@@ -42,7 +42,7 @@ class _Program:
 
     def __init__(self) -> None:
         self._columns: list[tuple[float, float, float]] = []
-        self._whole: list[int] = []
+        self._charges: dict[int, float] = {}
         self._rows: list[tuple[dict[int, float], float, float]] = []
 
     def column(self, low: float, high: float, cost: float = 0.0) -> int:
@@ -51,10 +51,7 @@ class _Program:
 
     def switch(self, column: int, cost: float) -> None:
         """Charge `cost` if `column` is not 0."""
-        low, high, _ = self._columns[column]
-        self._whole.append(used := self.column(0, 1, cost))
-        self.row({column: 1.0, used: -min(high, _MOVE_KNOTS[-1])}, 0)
-        self.row({column: -1.0, used: max(low, -_MOVE_KNOTS[-1])}, 0)
+        self._charges[column] = cost
 
     def row(self, terms: dict[int, float], high: float, low: float = -np.inf) -> None:
         self._rows.append((terms, low, high))
@@ -65,18 +62,39 @@ class _Program:
         self.row(terms | pieces, 0)
 
     def solve(self) -> Floats | None:
+        """Of the charged columns that are in use, one after another is held at 0 for as long as that pays.
+
+        HiGHS could do this with whole numbers, but then it prints to standard output, where the JSON goes.
+        """
+        if (best := self._solved_without(())) is None:
+            return None
+        while True:
+            used = [column for column in self._charges if abs(best[1][column]) > _SOLVED]
+            idle = [column for column in self._charges if column not in used]
+            fewer = [found for column in used if (found := self._solved_without((*idle, column)))]
+            cheapest = min(fewer, key=lambda found: found[0], default=best)
+            if cheapest[0] >= best[0]:
+                return best[1]
+            best = cheapest
+
+    def _solved_without(self, held: Sequence[int]) -> tuple[float, Floats] | None:
+        """The cost with its charges, and the columns."""
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array
 
         low, high, cost = np.array(self._columns).T
+        low[list(held)] = high[list(held)] = 0
         rows = [row for row, (terms, *_) in enumerate(self._rows) for _ in terms]
         columns = [column for terms, *_ in self._rows for column in terms]
         values = np.array([value for terms, *_ in self._rows for value in terms.values()], dtype=float)
         matrix = csr_array((values, (np.array(rows), np.array(columns))), shape=(len(self._rows), len(cost)))
         ends = np.array([ends for _, *ends in self._rows]).T
-        whole, within = np.isin(np.arange(len(cost)), self._whole), LinearConstraint(matrix, ends[0], ends[1])
-        found = milp(cost, integrality=whole.astype(np.intp), bounds=Bounds(low, high), constraints=within)
-        return np.asarray(found.x, dtype=float) if found.success else None
+        found = milp(cost, bounds=Bounds(low, high), constraints=LinearConstraint(matrix, ends[0], ends[1]))
+        if not found.success:
+            return None
+        values = np.asarray(found.x, dtype=float)
+        charges = sum(charge for column, charge in self._charges.items() if abs(values[column]) > _SOLVED)
+        return float(cost @ values) + charges, values
 
 
 def _price_move(program: _Program, move: int, shrinking: bool) -> None:
