@@ -4,7 +4,7 @@ import csv
 import json
 from pathlib import Path
 
-from workbench.files.align.study import parse
+from workbench.files.studies.align.study import parse
 
 SAMPLES = Path(__file__).parents[2] / "samples" / "align"
 # From trying every rework set with SLSQP, and for the panels from an exhaustive search of poses.

@@ -8,8 +8,8 @@ from workbench.align import Bounds, Options, Trial, align
 from workbench.align.engine import align_by
 from workbench.align.placement import place
 from workbench.core.progress import Progress
-from workbench.files.align.study import parse
-from workbench.files.study import read_study
+from workbench.files.studies.align.study import parse
+from workbench.files.studies.storage import read_study
 
 SMALL = [name for name in EXPECTED if not name.startswith("panel")]
 

@@ -8,7 +8,7 @@ import pytest
 
 from workbench.align import XR, YR, Circle, Options, Part, Point, Pose, Rectangle, Size
 from workbench.core.errors import InputError
-from workbench.files.align.study import parse, problems, region_kind
+from workbench.files.studies.align.study import parse, problems, region_kind
 
 HOLE = {"point": "a", "x": 1.0, "y": 2.0, "x_nom": 1.0, "y_nom": 2.0, "radius": 0.1}
 SLOT = {"point": "b", "x": 1.0, "y": 2.0, "x_min": 0.9, "x_max": 1.1, "y_min": 1.9, "y_max": 2.1}

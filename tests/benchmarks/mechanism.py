@@ -20,7 +20,7 @@ import shapely
 from tests.benchmarks.measure import duration, print_table, timed
 from tests.mechanism.drafts import geneva, model, part, path, sample, study
 from workbench.mechanism.analysis import spaces
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 PIXELS = 720
 ROW_STRIDE = 20

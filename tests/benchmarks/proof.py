@@ -18,7 +18,7 @@ from tests.conftest import ROOT
 from tests.mechanism.drafts import case, model, sample, with_tolerances
 from workbench.core.progress import SILENT
 from workbench.mechanism.proof.branch_and_bound import Effort, prove
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 COMMANDS = {
     "Gears from CAD, --zones": [ROOT / "tests" / "mechanism" / "cases" / "spur_pair_from_cad.toml", "--zones"],

@@ -15,12 +15,12 @@ import time
 from functools import partial
 
 from tests.benchmarks.measure import duration, print_table
-from tests.synthesis.rig import Rig, corners, intervals
+from tests.mechanism.synthesis.rig import Rig, corners, intervals
 from workbench.core.parallel import Pool, every_core
 from workbench.files.bundled import bundled
-from workbench.files.mechanism.study import parse
-from workbench.files.mechanism.synthesis import with_revision
-from workbench.files.study import read_study
+from workbench.files.studies.mechanism.study import parse
+from workbench.files.studies.mechanism.synthesis import with_revision
+from workbench.files.studies.storage import read_study
 from workbench.mechanism import SynthesisOptions, synthesize
 
 SAMPLES = (

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 from tests.align.datums.parts import composite_panel
 from tests.files.written import hole, qif, zone
-from workbench.files.study import write_study
+from workbench.files.studies.storage import write_study
 
 
 @pytest.fixture

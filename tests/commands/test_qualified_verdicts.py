@@ -14,8 +14,8 @@ from tests.files.written import TWO_HOLES, hole, limits, qif
 from workbench import InputError
 from workbench.align import Options, Part, Size, Unzoned, align
 from workbench.files import load_align
-from workbench.files.align.study import AlignStudy
 from workbench.files.export import Rounded
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.align.verdict import verdict
 
 

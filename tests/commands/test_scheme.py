@@ -9,9 +9,9 @@ from tests.scheme.random_schemes import INVERTIBLE, RECIPES, made
 from workbench.core.errors import InputError
 from workbench.files.bundled import bundled
 from workbench.files.draft import new_draft, value_at
-from workbench.files.scheme.revising import revised
-from workbench.files.scheme.study import parse
-from workbench.files.study import write_study
+from workbench.files.studies.scheme.revising import revised
+from workbench.files.studies.scheme.study import parse
+from workbench.files.studies.storage import write_study
 
 # Each sample's status, its cost, and its roots and cost when optimized.
 SAMPLES = {

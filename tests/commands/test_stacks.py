@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from workbench.core.errors import InputError
 from workbench.files.draft import value_at
-from workbench.files.scheme.study import parse
+from workbench.files.studies.scheme.study import parse
 
 EVERY_KEY = Path(__file__).parent.parent / "files" / "fixtures" / "format_2" / "scheme.toml"
 

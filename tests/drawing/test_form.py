@@ -5,7 +5,7 @@ from tests.form.brute import moved, polar
 from tests.form.surfaces import rings
 from workbench.drawing.form import drawing_of
 from workbench.drawing.shapes import Areas
-from workbench.files.form.study import parse
+from workbench.files.studies.form.study import parse
 
 
 def drawn(xy, use=None, **options):

@@ -9,8 +9,8 @@ from workbench.drawing.paint import text_font
 from workbench.drawing.scheme.graph import graph_places, graph_scene
 from workbench.drawing.scheme.part import PartDrawing, suited_factor
 from workbench.drawing.shapes import Labels
-from workbench.files.scheme.study import parse
-from workbench.files.study import read_study
+from workbench.files.studies.scheme.study import parse
+from workbench.files.studies.storage import read_study
 from workbench.scheme import Dependency, Dimension, Options, Scheme, analyze, optimize
 
 QUICK = Options(samples=0)

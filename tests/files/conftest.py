@@ -6,19 +6,6 @@ from workbench.files.convert.options import ImportOptions
 
 
 @pytest.fixture
-def saved(tmp_path):
-    """Write text or bytes to a file, and give its path."""
-
-    def save(content, name="part.csv"):
-        path = tmp_path / name
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
-@pytest.fixture
 def read(saved):
     """The only part in a file of this content."""
 

@@ -8,16 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.files import written
-from tests.files.test_by_axis import LAYOUTS
-from tests.files.test_by_hole import LINES, VARIANTS
+from tests.files.formats.table.test_by_axis import LAYOUTS
+from tests.files.formats.table.test_by_hole import LINES, VARIANTS
 from tests.files.test_tables import rezipped
 from workbench.core.errors import InputError
 from workbench.files.align.reading import read_parts
-from workbench.files.align.study import parse
 from workbench.files.convert.options import ImportOptions
-from workbench.files.dxf import read_outlines
 from workbench.files.form.reading import read_probes
+from workbench.files.formats.dxf import read_outlines
 from workbench.files.formats.table.mapping import read_mapping
+from workbench.files.studies.align.study import parse
 from workbench.files.tables import grid_from_text, open_sheet, read_columns
 
 JUNK = [

@@ -15,7 +15,7 @@ from workbench.align.lot import align_lot
 from workbench.core.progress import Progress
 from workbench.files.align import lot as lot_files
 from workbench.files.align.reading import read_parts
-from workbench.files.align.study import parse
+from workbench.files.studies.align.study import parse
 
 AS_MEASURED = Options(lock=("x", "y", "rotation"))
 RING = 50 * np.exp(2j * np.pi * np.arange(8) / 8)

@@ -6,7 +6,7 @@ import ezdxf
 import pytest
 
 from workbench.align import align
-from workbench.files.align.study import parse
+from workbench.files.studies.align.study import parse
 
 HOLES = ("H1,0,0,0.01,0.02", "H2,50,0,50.02,0", "H3,50,40,50,40.03")
 HEADINGS = "Hole,Nom X,Nom Y,X Actual,Y Actual,TP"

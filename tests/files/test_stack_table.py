@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 from workbench.core.errors import InputError
-from workbench.files.scheme.follows import follows_text, parse_follows
 from workbench.files.scheme.stack_table import holds_stack, pasted_stack, read_stack_table
+from workbench.files.studies.scheme.follows import follows_text, parse_follows
 from workbench.scheme import Link
 
 BORE = {"name": "bore", "nominal": 50, "tolerance": 0.1}

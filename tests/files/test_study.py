@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from workbench import InputError
 from workbench.files.bundled import bundled
 from workbench.files.draft import KINDS, new_draft, with_value
-from workbench.files.study import read_study, study_text, write_study
+from workbench.files.studies.storage import read_study, study_text, write_study
 
 SAMPLES = sorted(bundled("samples").glob("*/*.toml"))
 TYPED = """# The cover, first article.

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from tests.conftest import ROOT
-from tests.synthesis.rig import Body
+from tests.mechanism.synthesis.rig import Body
 from workbench.core.errors import InputError
-from workbench.files.mechanism.study import parse
-from workbench.files.study import read_study
+from workbench.files.studies.mechanism.study import parse
+from workbench.files.studies.storage import read_study
 from workbench.mechanism import Options, analyze
 
 MOTIONS = [

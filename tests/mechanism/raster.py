@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from tests.mechanism.synthesis.rig import _calculator
 from tests.mechanism.witness import Witness
-from tests.synthesis.rig import _calculator
 
 _SPECK = 6  # Pixels. The tip of a wedge falls into pieces as small as this.
 _FAR = 0.25  # Of an axis.

@@ -11,8 +11,8 @@ import shapely
 from tests.conftest import ROOT
 from tests.mechanism.sheets import add_gear, saved
 from workbench.core.plane import pairs
-from workbench.files.dxf import read_outlines
-from workbench.files.mechanism.loops import parse_loop
+from workbench.files.formats.dxf import read_outlines
+from workbench.files.studies.mechanism.loops import parse_loop
 from workbench.mechanism.preview import ring_of
 
 CAM = ROOT / "tests" / "mechanism" / "cases" / "spline_cam.dxf"

@@ -23,7 +23,7 @@ from tests.mechanism.witness import Witness
 from workbench.core.progress import Progress
 from workbench.files.draft import with_value
 from workbench.mechanism import Options, analyze
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 JAMMING = {"centers": 79.98, "lock_radius": 46.02, "seat_radius": 46.02}
 

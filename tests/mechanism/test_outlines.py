@@ -9,12 +9,12 @@ from scipy.optimize import brentq
 from tests.conftest import ROOT
 from tests.mechanism.drafts import analyzed, block, cam_and_follower, circle, model, part, sample, study
 from tests.mechanism.proof.planted import is_proven_blindly
-from tests.synthesis.models import cured
+from tests.mechanism.synthesis.models import cured
 from workbench.core.errors import InputError
 from workbench.files import load_mechanism
 from workbench.files.draft import with_value
 from workbench.mechanism import Options
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 ANGLE = math.radians(20)
 

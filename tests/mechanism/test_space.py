@@ -27,7 +27,7 @@ from workbench.core.errors import InputError
 from workbench.files.draft import with_value
 from workbench.mechanism.analysis import spaces
 from workbench.mechanism.box.chart import free_space
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 
 def space_of(draft):

@@ -6,10 +6,10 @@ import pytest
 
 from tests.mechanism.drafts import analyzed, block, cam_and_follower, circle, model, part, path, study, toleranced
 from tests.mechanism.raster import Raster
-from tests.synthesis import rig
+from tests.mechanism.synthesis import rig
 from workbench.files.draft import with_value
 from workbench.mechanism import synthesize
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 
 def yoke(stops, **keys):

@@ -11,7 +11,7 @@ from workbench.files.draft import with_value
 from workbench.mechanism import Options, analyze
 from workbench.mechanism.analysis import candidates, spaces
 from workbench.mechanism.box.unions import unions
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 FREE = np.nan
 

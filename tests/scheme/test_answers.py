@@ -10,8 +10,8 @@ from scipy.stats import norm
 from tests.scheme.random_schemes import both, chain
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
-from workbench.files.scheme.study import parse
-from workbench.files.study import read_study
+from workbench.files.studies.scheme.study import parse
+from workbench.files.studies.storage import read_study
 from workbench.reports.scheme import verdicts
 from workbench.scheme import Dependency, Dimension, Options, Requirement, Scheme, analyze
 

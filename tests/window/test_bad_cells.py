@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 
 from workbench.core.errors import InputError
 from workbench.files.draft import with_value
-from workbench.files.study import read_study
+from workbench.files.studies.storage import read_study
 from workbench.gui.study.plugin import plugin_for
-from workbench.gui.widgets.complaints import as_shown
+from workbench.gui.widgets.error_text import as_shown
 from workbench.gui.widgets.fields import TITLE_FIELDS
 from workbench.gui.widgets.typing_in import value_of
 

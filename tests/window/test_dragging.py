@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from workbench.align import align
-from workbench.files.align.study import parse
+from workbench.files.studies.align.study import parse
 from workbench.gui.align.growth import GrowthDialog
 
 

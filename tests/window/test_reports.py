@@ -8,9 +8,9 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from tests.files.convert.test_datums import report
-from tests.files.test_window import accept, opening, pick, press_enter
 from tests.files.written import TWO_HOLES, hole, qif, zone
 from tests.window.driver import LEFT, NO_KEY
+from tests.window.test_opening import accept, opening, pick, press_enter
 
 
 def cells(listing):

@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMessageBox
 
 from workbench.files.home import home
-from workbench.files.study import read_study
+from workbench.files.studies.storage import read_study
 from workbench.gui.settings import recent_files
 from workbench.gui.shell.faults import FaultDialog, catching_faults
 

@@ -11,7 +11,7 @@ from tests.window.test_scheme import choose, click_at, use_tool
 from workbench.core.errors import InputError
 from workbench.drawing.shapes import Labels
 from workbench.files.align.saved_lot import SavedLot
-from workbench.files.study import read_study
+from workbench.files.studies.storage import read_study
 from workbench.gui.lot.page import LotPage
 from workbench.gui.scheme import PLUGIN
 from workbench.gui.scheme.dimension_table import DIMENSIONS

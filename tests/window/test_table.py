@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QMessageBox
 
 from workbench.files.align.reading import read_parts
-from workbench.files.align.study import parse
+from workbench.files.studies.align.study import parse
 from workbench.gui.widgets.typing_in import text_of, typed_number
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier

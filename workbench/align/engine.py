@@ -31,7 +31,7 @@ from workbench.align.search.ties import break_tie
 from workbench.align.whole_part import judged, options_in_view, options_of_groups, without_holes
 from workbench.core.checks import check_kind, items_of
 from workbench.core.errors import InputError, nearest_hint, quoted
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.progress import SILENT, Progress, Unheard
 from workbench.core.words import listed
 

@@ -106,9 +106,8 @@ def lay_out(points: Sequence[Point]) -> Layout:
     usual = ordinary(measured)
     drawn = max(np.abs(bands[:, :2]).max(), low.max(), -high.min())
     limits = np.abs(bands[:, 2:8])
-    tightest = (
-        limits[limits > 0].min(initial=1.0) if len(points) == 1 else 0.0
-    )  # It counts for a lone hole at the origin.
+    # A lone hole may lie at the origin, and then only its limits give a size.
+    tightest = limits[limits > 0].min(initial=1.0) if len(points) == 1 else 0.0
     largest = max(np.abs(measured[usual]).max(), drawn, tightest)
     return Layout(
         names=names,

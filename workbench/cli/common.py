@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import InputError
-from workbench.core.figures import UNITS
+from workbench.core.number_format import UNITS
 from workbench.core.words import printable
 from workbench.files.draft import Opened, with_value
 from workbench.files.header import TITLE_KEYS
-from workbench.files.study import write_study
+from workbench.files.studies.storage import write_study
 from workbench.reports.blocks import Block, Report
 
 _MOST_WARNINGS = 30

@@ -16,12 +16,12 @@ from workbench.files.convert.form_to_align import missing_callouts, sent_to_alig
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Draft, with_value
 from workbench.files.form.nominals import with_outline
-from workbench.files.form.outline import PROFILE_MATERIALS
-from workbench.files.form.points import with_use
 from workbench.files.form.reading import read_probes
-from workbench.files.form.study import OPTION_KEYS, FormStudy, parse
 from workbench.files.projection import AXES
-from workbench.files.study import write_study
+from workbench.files.studies.form.outline import PROFILE_MATERIALS
+from workbench.files.studies.form.points import with_use
+from workbench.files.studies.form.study import OPTION_KEYS, FormStudy, parse
+from workbench.files.studies.storage import write_study
 from workbench.files.tables import DECIMAL_MARKS
 from workbench.form.inputs import MATERIALS, METHODS, MOTIONS, SHAPES, SURFACES
 from workbench.reports.form.caveats import diagnostics_of

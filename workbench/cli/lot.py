@@ -15,10 +15,10 @@ from workbench.core.parallel import every_core
 from workbench.files.align.export import export_lot
 from workbench.files.align.lot import run_saved_lot
 from workbench.files.align.saved_lot import SavedLot, read_lot, write_lot
-from workbench.files.align.study import OPTION_KEYS
 from workbench.files.draft import Opened, table_in
 from workbench.files.export import check_ending
-from workbench.files.study import is_saved_lot
+from workbench.files.studies.align.study import OPTION_KEYS
+from workbench.files.studies.storage import is_saved_lot
 from workbench.reports.lot import report as reports
 from workbench.reports.lot.payload import payload
 

@@ -11,9 +11,9 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.parallel import every_core
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened, value_at, with_value
-from workbench.files.mechanism.study import parse
 from workbench.files.section import Section
-from workbench.files.study import read_study
+from workbench.files.studies.mechanism.study import parse
+from workbench.files.studies.storage import read_study
 from workbench.mechanism import Analysis, Step, analyze
 from workbench.mechanism.results import DISTRIBUTIONS
 from workbench.reports.blocks import Report

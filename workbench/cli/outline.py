@@ -11,10 +11,10 @@ from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.words import counted
 from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import Draft, new_draft, tables_in
-from workbench.files.dxf.loops import Loop, Outlines, read_outlines
+from workbench.files.formats.dxf.loops import Loop, Outlines, read_outlines
 from workbench.files.mechanism.importing import Placement, Point, likely_pivot, scale_between, with_part
-from workbench.files.mechanism.study import MOTIONS
-from workbench.files.study import read_study, write_study
+from workbench.files.studies.mechanism.study import MOTIONS
+from workbench.files.studies.storage import read_study, write_study
 from workbench.reports.mechanism.sheet import sheet_blocks, sheet_payload
 
 _PLACING = ("part", "name", "pivot", "at", "motion", "spring", "scale", "profile", "zone", "touches")

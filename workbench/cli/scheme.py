@@ -10,12 +10,12 @@ from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Draft, Opened, tables_in, with_value
 from workbench.files.scheme.lot import LotScatter, Taking, read_lot, toleranced_places, with_measured
-from workbench.files.scheme.revising import revised, with_tolerances
 from workbench.files.scheme.stack_table import is_table, read_stack_table
-from workbench.files.scheme.stacks import METHODS
-from workbench.files.scheme.study import MODELS, OPTION_KEYS, parse
-from workbench.files.scheme.tolerances import DISTRIBUTIONS
-from workbench.files.study import read_study
+from workbench.files.studies.scheme.revising import revised, with_tolerances
+from workbench.files.studies.scheme.stacks import METHODS
+from workbench.files.studies.scheme.study import MODELS, OPTION_KEYS, parse
+from workbench.files.studies.scheme.tolerances import DISTRIBUTIONS
+from workbench.files.studies.storage import read_study
 from workbench.reports.scheme import words
 from workbench.reports.scheme.payload import payload
 from workbench.reports.scheme.report import report, summary

@@ -11,9 +11,9 @@ from workbench.core.parallel import every_core
 from workbench.core.words import counted
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened
-from workbench.files.mechanism.study import parse
-from workbench.files.mechanism.synthesis import synthesis_options, with_revision
 from workbench.files.section import Section
+from workbench.files.studies.mechanism.study import parse
+from workbench.files.studies.mechanism.synthesis import synthesis_options, with_revision
 from workbench.mechanism import Synthesis, SynthesisOptions, SynthesisStep, synthesize
 from workbench.mechanism.results import check_count
 from workbench.mechanism.synthesis.results import METHODS

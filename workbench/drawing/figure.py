@@ -9,7 +9,7 @@ from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QImage, QImageWriter, QPaintDevice, QPainter, QPen
 from PySide6.QtSvg import QSvgGenerator
 
-from workbench.core.figures import decimals_for, figure, round_step
+from workbench.core.number_format import decimals_for, figure, round_step
 from workbench.core.words import printable
 from workbench.drawing.fonts import FAMILY, SVG_FAMILIES
 from workbench.drawing.paint import Frame, paint_shapes, text_font

@@ -10,7 +10,7 @@ from workbench.align.lot import HoleScatter
 from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.core.arrays import Floats
-from workbench.core.figures import titled
+from workbench.core.number_format import titled
 from workbench.drawing.align.magnification import Magnification, half_widths, magnification_for, outlines
 from workbench.drawing.shapes import (
     Areas,

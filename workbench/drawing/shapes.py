@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief, round_step
+from workbench.core.number_format import brief, round_step
 
 
 class Ink(Enum):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from workbench.core.errors import InputError
-from workbench.core.figures import decimals_for, figure
+from workbench.core.number_format import decimals_for, figure
 from workbench.files.disk import is_same_file, write_bytes
 
 Cells = Sequence[object]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 from workbench.core.errors import InputError
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Draft, Opened
-from workbench.files.study import read_study
+from workbench.files.studies.storage import read_study
 
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
@@ -49,8 +49,8 @@ def load_align(
 ) -> tuple[align.Part, align.Options]:
     """A measured part, from a study or an inspection report. The keywords are the flags of `workbench align`."""
     from workbench.files.align.reading import Reader
-    from workbench.files.align.study import parse
     from workbench.files.convert.options import ImportOptions
+    from workbench.files.studies.align.study import parse
 
     path, drawing = Path(path), None if nominals is None else Path(nominals)
     ties = datum and {letter: [names] if isinstance(names, str) else names for letter, names in datum.items()}
@@ -77,7 +77,7 @@ def load_form(
     """Probed features, from a study, a table or a QIF file. The keywords are the flags of `workbench form`."""
     from workbench.files.draft import with_value
     from workbench.files.form.reading import read_probes
-    from workbench.files.form.study import parse
+    from workbench.files.studies.form.study import parse
 
     def parse_chosen(draft: Draft) -> tuple[Sequence[form.Feature], form.Options]:
         for key, value in (("shape", shape), ("feature", feature)):
@@ -94,14 +94,14 @@ def load_form(
 
 
 def load_scheme(path: File) -> tuple[scheme.Scheme, scheme.Options]:
-    from workbench.files.scheme.study import parse
+    from workbench.files.studies.scheme.study import parse
 
     study = _parsed(Path(path), read_study(Path(path), "scheme"), parse)
     return study.scheme, study.options
 
 
 def load_mechanism(path: File) -> tuple[mechanism.Mechanism, mechanism.Options]:
-    from workbench.files.mechanism.study import parse
+    from workbench.files.studies.mechanism.study import parse
 
     study = _parsed(Path(path), read_study(Path(path), "mechanism"), parse)
     return study.mechanism, study.options

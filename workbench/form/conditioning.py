@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.plane import Plane, pairs, vectors
 from workbench.core.progress import Progress
 from workbench.form.fits.circles import CircleFit

@@ -16,8 +16,8 @@ from workbench.mechanism.box.search import BoxSearch, Candidates, candidates_of
 from workbench.mechanism.model import Mechanism, named_values, values_of
 from workbench.mechanism.results import Analysis, Options, Space, Step, no_motion
 from workbench.mechanism.round_zones import with_chords
-from workbench.mechanism.trial.bench import Bench, Trial, Values
 from workbench.mechanism.trial.blame import explained
+from workbench.mechanism.trial.instance_test import Bench, Trial, Values
 from workbench.mechanism.trial.modes import mode_of
 
 _DEFAULTS = Options()

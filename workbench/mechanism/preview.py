@@ -16,11 +16,11 @@ from workbench.mechanism.analysis import charts_of
 from workbench.mechanism.box.chart import free_space
 from workbench.mechanism.expression import Expression
 from workbench.mechanism.model import Loop, Mechanism, Part, part_named, values_of
+from workbench.mechanism.motion.assembly import Rig
 from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.motion.rig import Rig
 from workbench.mechanism.results import Motion, Space, no_motion
 from workbench.mechanism.shapes.outline import Layout
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 __all__ = ["Instance", "Preview", "preview", "ring_of"]
 

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from workbench import align, mechanism, scheme
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.progress import SILENT, Progress
 from workbench.core.words import counted
-from workbench.files.align import study as align_file
 from workbench.files.align.reading import read_parts
 from workbench.files.bundled import bundled
 from workbench.files.draft import Draft
-from workbench.files.form import study as form_file
-from workbench.files.mechanism import study as mechanism_file
-from workbench.files.scheme import study as scheme_file
-from workbench.files.study import is_study, read_study
+from workbench.files.studies.align import study as align_file
+from workbench.files.studies.form import study as form_file
+from workbench.files.studies.mechanism import study as mechanism_file
+from workbench.files.studies.scheme import study as scheme_file
+from workbench.files.studies.storage import is_study, read_study
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Report, Table, Verdict
 from workbench.reports.stamp import Stamp
 

@@ -10,7 +10,7 @@ from workbench.core.arrays import Floats
 from workbench.core.checks import check_kind
 from workbench.core.diagnostics import Diagnostic, blocker
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.core.words import listed
 from workbench.scheme.allocation_problem import Side, Tolerances

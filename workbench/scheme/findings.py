@@ -6,7 +6,7 @@ The engine knows no unit of length. A message has an empty argument `unit` where
 from collections.abc import Iterator, Sequence
 
 from workbench.core.diagnostics import Diagnostic, blocker, caveat, note
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import counted, listed
 from workbench.scheme.exact_parts import Builder
 from workbench.scheme.model import Model, Requirement, Scheme, Type, positions

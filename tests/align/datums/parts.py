@@ -6,7 +6,7 @@ import itertools
 import math
 import random
 
-from workbench.files.align.study import parse
+from workbench.files.studies.align.study import parse
 
 HEADER = {"format": 2, "kind": "align", "units": "mm"}
 SECONDS = ("edge", "hole", "hole(M)", "pin(M)", "hole(L)", "slot", "slot(M)", "pattern", "pattern(M)")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from workbench.files.study import read_study
+from workbench.files.studies.storage import read_study
 
 HOLES = "".join(f"H{n + 1},{25 + 35 * (n % 3) + 0.1},{20 + 40 * (n // 3)}\n" for n in range(6))
 EDGES = "B1,10,0\nB2,110,0\nC1,0,70\nC2,0,10\n"

@@ -6,7 +6,7 @@ import pytest
 from tests.commands.form.test_lines_and_circles import pdf_text
 from tests.files.form.test_views import plate
 from tests.form.brute import polar
-from workbench.files.form.appearance import goes_round
+from workbench.files.studies.form.appearance import goes_round
 
 CIRCLE = ("--shape", "circle", "--tolerance", 0.01)
 

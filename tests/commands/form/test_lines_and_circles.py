@@ -7,9 +7,9 @@ from pypdf import PdfReader
 
 from tests.form.test_lines import EXPECTED
 from workbench.align import align
-from workbench.files.align.study import parse as parse_align
-from workbench.files.align.study import problems
-from workbench.files.study import read_study
+from workbench.files.studies.align.study import parse as parse_align
+from workbench.files.studies.align.study import problems
+from workbench.files.studies.storage import read_study
 
 VERDICTS = {
     "angularity_a": "conforms",

@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 from tests.files.form.test_reports import CASES
 from tests.form.brute import polar
 from tests.form.surfaces import rings
-from workbench.files.study import read_study
+from workbench.files.studies.storage import read_study
 
 LOCKED = ("--lock", "x", "--lock", "y", "--lock", "rotation")
 TURN = np.arange(24) * np.pi / 12

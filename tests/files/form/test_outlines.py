@@ -5,7 +5,7 @@ import pytest
 from tests.form.surfaces import BRACKET, signed_distances
 from workbench.core.errors import InputError
 from workbench.files.form.nominals import with_outline
-from workbench.files.form.study import parse
+from workbench.files.studies.form.study import parse
 
 PROBES = np.random.default_rng(0).uniform(-10, 90, (60, 2))
 SQUARE = [(0, 0), (40, 0), (40, 40), (0, 40)]

@@ -5,7 +5,7 @@ import pytest
 from tests.form.brute import polar
 from workbench.core.errors import InputError
 from workbench.files.form.reading import holds_probes, read_probes
-from workbench.files.form.study import parse
+from workbench.files.studies.form.study import parse
 
 ONE = {"x": [0, 1.5, 3], "y": [2.5, 2.6, 2.4]}
 TWO = {"feature": ["datum"] * 3 + ["measured"] * 2, "x": [0, 1.5, 3, 0.5, 2.5], "y": [2.5, 2.6, 2.4, 7.5, 7.6]}

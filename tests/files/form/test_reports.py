@@ -8,7 +8,7 @@ import pytest
 
 from tests.form.surfaces import face, placed, rings
 from workbench.files.form.reading import holds_probes
-from workbench.files.study import read_study
+from workbench.files.studies.storage import read_study
 
 CASES = Path(__file__).parents[1] / "formats" / "fixtures"
 PEAKED = np.array([(0, 0, 0), (80, 0, 0), (40, 80, 0), (40, 30, 0.004), (40, 10, 0.012)])

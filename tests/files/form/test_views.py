@@ -5,7 +5,7 @@ import pytest
 
 from tests.form.brute import polar
 from tests.form.surfaces import narrowest_slab
-from workbench.files.form.appearance import looks_like
+from workbench.files.studies.form.appearance import looks_like
 
 BUMP = np.array([0, 0, 0.01, 0.03, 0.01, 0, 0])
 WANDER = np.array([0, 0.001, 0, 0.002, 0, 0.001, 0])

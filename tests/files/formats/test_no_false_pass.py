@@ -13,8 +13,8 @@ from tests.files.formats.writers import WRITERS, good_plate, write
 from workbench import InputError
 from workbench.align import align
 from workbench.files.align.reading import read_parts
-from workbench.files.align.study import parse
-from workbench.files.formats import FORMATS, TABLE
+from workbench.files.formats.registry import FORMATS, TABLE
+from workbench.files.studies.align.study import parse
 
 PAST = 0.002
 BOXED = (writers.zeiss_inspect, writers.qvpak, writers.qvpak_in_portuguese)

@@ -14,10 +14,10 @@ from tests.files.written import ROWS, TWO_HOLES, hole, limits, qif, zone
 from workbench.align import align
 from workbench.core.errors import InputError
 from workbench.files.align.reading import read_parts
-from workbench.files.align.record import group_names
-from workbench.files.align.study import parse
 from workbench.files.convert.options import ImportOptions, MissingZones
-from workbench.files.formats import SourceFile, format_of, parts_in
+from workbench.files.formats.registry import SourceFile, format_of, parts_in
+from workbench.files.studies.align.record import group_names
+from workbench.files.studies.align.study import parse
 
 
 def position(row):

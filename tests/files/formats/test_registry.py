@@ -11,7 +11,7 @@ from tests.files.formats.writers import WRITERS, good_plate, write
 from workbench import InputError
 from workbench.core import limits
 from workbench.files.align.reading import read_parts
-from workbench.files.formats import FORMATS
+from workbench.files.formats.registry import FORMATS
 
 
 def test_the_manual_lists_each_format_with_its_files():

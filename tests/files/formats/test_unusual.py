@@ -6,9 +6,9 @@ import pytest
 
 from workbench.align import align
 from workbench.files.align.reading import read_parts
-from workbench.files.align.study import parse
 from workbench.files.formats.cells import number
 from workbench.files.formats.remarks import states_failure
+from workbench.files.studies.align.study import parse
 
 FILES = sorted((Path(__file__).with_name("fixtures") / "unusual").glob("*/*"))
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tests.mechanism.drafts import _blob, circle, model, part, random_pair
-from tests.synthesis.rig import Rig, corners
+from tests.mechanism.synthesis.rig import Rig, corners
 from workbench.core.errors import InputError
 from workbench.core.progress import SILENT
 from workbench.mechanism.proof.branch_and_bound import WORK, Effort, prove
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 NAMES = ("p", "q", "r")
 PAST = 1.01

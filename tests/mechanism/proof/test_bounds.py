@@ -20,10 +20,10 @@ from tests.mechanism.drafts import (
 )
 from tests.mechanism.proof import planted
 from tests.mechanism.proof.planted import bounded
-from tests.synthesis.rig import Rig
+from tests.mechanism.synthesis.rig import Rig
 from workbench.files.draft import with_value
 from workbench.mechanism import Options, analyze
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 from workbench.reports.mechanism.payload import analysis_payload
 from workbench.reports.mechanism.summary import verdict
 

@@ -6,7 +6,7 @@ import pytest
 from tests.mechanism.drafts import case, model, sample
 from workbench.mechanism.expression import Expression
 from workbench.mechanism.model import known_values
-from workbench.mechanism.motion.rig import Rig
+from workbench.mechanism.motion.assembly import Rig
 from workbench.mechanism.proof.features import Shapes
 from workbench.mechanism.proof.taylor import Taylor, UndefinedError, evaluated
 

@@ -9,10 +9,10 @@ from workbench.align import Cause
 from workbench.align.causes.pattern import drawn_places
 from workbench.align.part import layout_of
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.figures import brief, round_step, titled
+from workbench.core.number_format import brief, round_step, titled
 from workbench.core.plane import Plane, pairs, vectors
 from workbench.drawing.shapes import Arrows, DatumSymbols, Ink, Labels, Lines, Markers, Scene, Shape, bounds_of, joined
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 
 _ACROSS = 14  # arrows along the part's longer side; more would run into one another
 _FEW = 60  # With up to so many holes, each has its arrow and its name.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from workbench.align import Callout
 from workbench.align.callouts import parse_frame
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.drawing.shapes import ControlFrame, Ink
 
 _MARKS = {"RFS": "", "MMC": "(M)", "LMC": "(L)"}

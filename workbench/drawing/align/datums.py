@@ -38,7 +38,7 @@ from workbench.drawing.shapes import (
     bounds_of,
     joined,
 )
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 
 _MOST_FRAMES = 6  # More would hide the part. Those that fail come first.
 _LEAST_SIZE = 0.7  # Of the widest zone. The scale is chosen as if none were smaller, so that the widest do not overlap.

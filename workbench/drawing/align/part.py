@@ -13,7 +13,7 @@ from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.align.result import Position
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.figures import titled
+from workbench.core.number_format import titled
 from workbench.drawing.align.datum_features import datum_symbols, edge_lines
 from workbench.drawing.align.magnification import Magnification, half_widths, magnification_for, outlines
 from workbench.drawing.shapes import (
@@ -31,9 +31,9 @@ from workbench.drawing.shapes import (
     joined,
     scale_note,
 )
-from workbench.files.align.outline import Outline
-from workbench.files.align.study import AlignStudy
 from workbench.files.section import is_number
+from workbench.files.studies.align.outline import Outline
+from workbench.files.studies.align.study import AlignStudy
 
 _FEW = 60  # More points in view than this get small marks, and only the bad ones their names.
 _SYMBOL_ROOM = 0.09  # Of the part's size, for a datum symbol beside it.

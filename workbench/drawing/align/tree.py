@@ -6,7 +6,7 @@ import numpy as np
 
 from workbench.align import Trial
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import counted, listed
 from workbench.drawing.shapes import Ink, Labels, Lines, Markers, Scene, Shape, joined
 

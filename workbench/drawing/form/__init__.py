@@ -7,7 +7,7 @@ from workbench.drawing.form.maps import MapDrawing
 from workbench.drawing.form.profiles import ProfileDrawing
 from workbench.drawing.form.traces import TraceDrawing
 from workbench.drawing.shapes import Ink, Markers, Scene
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.study import FormStudy
 from workbench.form import Evaluation
 
 __all__ = ["FormDrawing", "bare_scene", "drawing_of"]

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.figures import brief, titled, with_unit
+from workbench.core.number_format import brief, titled, with_unit
 from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.study import FormStudy
 from workbench.form import Evaluation, ProfileZone
 
 BINS = 3_000  # A long scan is drawn by the highest and the lowest point in each of so many stretches.

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.figures import decimals_for, figure, titled
+from workbench.core.number_format import decimals_for, figure, titled
 from workbench.drawing.form.base import DOTTED, FormDrawing, extremes, spread
 from workbench.drawing.form.contours import bands, triangles_of
 from workbench.drawing.shapes import HEIGHT_INKS, Areas, Bounds, Ink, Markers, Scene, Shape, bounds_of
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.study import FormStudy
 from workbench.form import CylinderZone, Evaluation, PlaneZone
 
 _CELLS = 900  # A denser scan is colored by the mean of each of about so many cells.

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.figures import titled
+from workbench.core.number_format import titled
 from workbench.core.plane import pairs, vectors
 from workbench.drawing.form.base import CLIPPED, DOTTED, THINNED, FormDrawing, extremes, plan_axes, spread, together
 from workbench.drawing.shapes import Areas, Ink, Lines, Markers, Scene, Shape, joined, magnification, scale_note
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.study import FormStudy
 from workbench.form import Evaluation
 from workbench.form.fits.edges import Feet, edges_of
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.core.figures import titled
+from workbench.core.number_format import titled
 from workbench.drawing.form.base import (
     BINS,
     CLIPPED,
@@ -22,7 +22,7 @@ from workbench.drawing.form.base import (
     together,
 )
 from workbench.drawing.shapes import Ink, Labels, Lines, Markers, Scene, Shape, joined, magnification, scale_note
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.study import FormStudy
 from workbench.form import CircleZone, Evaluation, LineZone
 
 _FULLY_DRAWN = 4  # More features than this share the stretches.

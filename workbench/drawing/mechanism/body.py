@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import decimals_for, figure, with_unit
+from workbench.core.number_format import decimals_for, figure, with_unit
 from workbench.drawing.shapes import Areas, Arrows, Ink, Markers, Shape, joined
 from workbench.mechanism.model import Circle, Part
 from workbench.mechanism.preview import Instance

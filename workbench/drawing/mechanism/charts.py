@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.drawing.mechanism.parts import axis_title
 from workbench.drawing.shapes import Areas, Ink, Labels, Lines, Markers, Scene, Shape, joined
 from workbench.mechanism import Analysis, Change, Iteration, Motion

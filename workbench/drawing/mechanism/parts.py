@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import titled
+from workbench.core.number_format import titled
 from workbench.drawing.mechanism.body import Body
 from workbench.drawing.mechanism.tolerances import TolerancesDrawing
 from workbench.drawing.shapes import Bounds, Ink, Lines, Markers, Scene, Shape, bounds_of, joined

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief, round_step
+from workbench.core.number_format import brief, round_step
 from workbench.core.plane import pairs, vectors
 from workbench.drawing.mechanism.body import Body
 from workbench.drawing.shapes import Ink, Lines, Shape, joined

@@ -1,7 +1,7 @@
 """What a drawing writes on a dimension."""
 
-from workbench.core.figures import brief, decimals_for, figure
-from workbench.files.scheme.follows import follows_text
+from workbench.core.number_format import brief, decimals_for, figure
+from workbench.files.studies.scheme.follows import follows_text
 from workbench.scheme import Dependency, Dimension, Parameter
 
 

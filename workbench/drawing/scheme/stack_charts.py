@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from workbench.core.arrays import Floats
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.drawing.scheme.callouts import parameter_text
 from workbench.drawing.shapes import Areas, Arrows, Ink, Labels, Lines, Markers, Scene, Shape, Side, joined
 from workbench.scheme import Contributor, Parameter, Stack, StackUp

@@ -1,1 +1,1 @@
-"""Align's files: reading measured parts and lots, the saved study, and the exported tables."""
+"""Measured parts and lots: opening them, and writing their results."""

@@ -11,9 +11,9 @@ from workbench.core.diagnostics import blocks_pass
 from workbench.core.words import listed
 from workbench.files.align.form_3 import form_3, rows_of_form_3
 from workbench.files.align.lot import LotRun
-from workbench.files.align.study import COLUMNS, AlignStudy
 from workbench.files.draft import Opened
 from workbench.files.export import Cells, Tab, spare_the_measurements, write_tabs
+from workbench.files.studies.align.study import COLUMNS, AlignStudy
 
 _RESULTS = (
     *("position_aligned", "position_allowed", "bonus", "error_as_measured", "error", "used"),

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from workbench.align import Alignment, Circle, Options, Part, Point, PointResult
 from workbench.align.carried import groups_of
 from workbench.align.listing import Line, lines_of
-from workbench.core.figures import brief, figure
+from workbench.core.number_format import brief, figure
 from workbench.core.words import listed
 from workbench.files.align.requirements import requirement_of
-from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Opened
 from workbench.files.export import Cells, Rounded, Tab
 from workbench.files.first_article import form_3_sheet
 from workbench.files.header import parse_header
+from workbench.files.studies.align.study import AlignStudy
 
 _STATES = {True: "Conforms.", False: "DOES NOT CONFORM.", None: "NO RESULT."}
 

@@ -6,16 +6,16 @@ from itertools import islice
 from pathlib import Path
 
 from workbench.core.errors import InputError
-from workbench.files import formats
 from workbench.files.align.reading import ImportedPart, Reader, read_options
 from workbench.files.convert.options import ImportOptions, MissingNominals, MissingZones
 from workbench.files.convert.to_align import Converted, rows_of
 from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import table_in
+from workbench.files.formats import registry
 from workbench.files.formats.table import parts_in_sheet
 from workbench.files.formats.table.errors import UnknownColumns
 from workbench.files.formats.table.mapping import ColumnMapping
-from workbench.files.study import is_study
+from workbench.files.studies.storage import is_study
 from workbench.files.tables import AmbiguousDecimal, Sheet
 from workbench.files.tables.grid import Row
 
@@ -45,8 +45,8 @@ class ImportPreview:
     def is_table(self) -> bool:
         """Whether a column mapping could change how it is read."""
         if self.part is None:
-            return isinstance(self.error, _QUESTIONS) and self.path.suffix.lower() in formats.TABLE.suffixes
-        return table_in(self.part.opened.draft, "inspection").get("format") == formats.TABLE.name
+            return isinstance(self.error, _QUESTIONS) and self.path.suffix.lower() in registry.TABLE.suffixes
+        return table_in(self.part.opened.draft, "inspection").get("format") == registry.TABLE.name
 
 
 def preview_files(files: Sequence[Path], request: ImportOptions) -> ImportPreview:
@@ -84,9 +84,9 @@ class Excerpt(Sheet):
 
 def tables_in(path: Path, request: ImportOptions) -> list[Excerpt]:
     with errors_prefixed_with(path):
-        source = formats.SourceFile(path, read_bytes(path)[0], formats.ReadOptions(encoding=request.encoding))
-        found = None if is_study(path) else formats.format_of(source)
-        if found is None or not (found is formats.TABLE or found.mappable):
+        source = registry.SourceFile(path, read_bytes(path)[0], registry.ReadOptions(encoding=request.encoding))
+        found = None if is_study(path) else registry.format_of(source)
+        if found is None or not (found is registry.TABLE or found.mappable):
             kind = "a study" if found is None else f"a {found.name} file"
             raise InputError(f"this is {kind}, and not a table, so it has no columns to map. Open it in the usual way.")
         return [Excerpt(sheet) for sheet in source.sheets]

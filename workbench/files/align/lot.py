@@ -22,14 +22,14 @@ from workbench.core.progress import SILENT, Progress
 from workbench.core.words import counted, listed
 from workbench.files.align.reading import SUFFIXES, Entry, Reader
 from workbench.files.align.saved_lot import SavedLot
-from workbench.files.align.study import AlignStudy, parse, parse_options
 from workbench.files.align.watching import ONLY_REPORT, is_hidden, signs_of_cutting
 from workbench.files.convert.options import ImportOptions
 from workbench.files.disk import Source, errors_prefixed_with
 from workbench.files.draft import Opened, new_draft, with_value
-from workbench.files.formats import main_file_of
+from workbench.files.formats.registry import main_file_of
 from workbench.files.header import TITLE_KEYS
-from workbench.files.study import is_saved_lot
+from workbench.files.studies.align.study import AlignStudy, parse, parse_options
+from workbench.files.studies.storage import is_saved_lot
 
 _WORTH_A_POOL = 100  # files; fewer are read before a process would have started
 _BY_GRAVITY: tuple[Verdict, ...] = ("scrap", "rework", "undecided", "conforms")

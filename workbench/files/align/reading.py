@@ -10,10 +10,7 @@ from workbench.core.diagnostics import Diagnostic, RowNumber, note
 from workbench.core.errors import InputError, refusal, reword
 from workbench.core.gc_pause import gc_paused
 from workbench.core.words import counted, listed
-from workbench.files import formats
-from workbench.files.align.record import with_group_in_view
 from workbench.files.align.remembered_datums import drawing_key, remembered_ties
-from workbench.files.align.study import AlignStudy, parse
 from workbench.files.convert.nominals import Nominals, read_nominals
 from workbench.files.convert.options import ImportOptions
 from workbench.files.convert.positions import SET_TIES
@@ -29,18 +26,21 @@ from workbench.files.convert.to_align import (
 )
 from workbench.files.disk import Source, errors_prefixed_with, read_bytes
 from workbench.files.draft import Draft, Opened, table_in, tables_in
-from workbench.files.dxf import is_dxf
+from workbench.files.formats import registry
+from workbench.files.formats.dxf import is_dxf
 from workbench.files.formats.excellon import is_excellon
 from workbench.files.formats.table import parts_in_sheet
 from workbench.files.formats.table.heading_rows import names_measurements
 from workbench.files.formats.table.mapping import ColumnMapping, find_mapping, saved_mappings
 from workbench.files.header import parse_header
-from workbench.files.study import is_study, read_study
+from workbench.files.studies.align.record import with_group_in_view
+from workbench.files.studies.align.study import AlignStudy, parse
+from workbench.files.studies.storage import is_study, read_study
 from workbench.files.tables.decoding import with_plain_lines
 from workbench.files.tables.text import TextSheet
 from workbench.inspection import Inspection
 
-SUFFIXES = (*formats.SUFFIXES, ".toml")
+SUFFIXES = (*registry.SUFFIXES, ".toml")
 """The endings of files that may hold measurements. A file's format is told by its content."""
 
 
@@ -85,12 +85,12 @@ def read_parts(path: Path, options: ImportOptions = ImportOptions()) -> tuple[Op
     return tuple(entry.read().opened for entry in Reader(options).entries(Path(path)))
 
 
-def read_options(options: ImportOptions) -> formats.ReadOptions:
+def read_options(options: ImportOptions) -> registry.ReadOptions:
     given = options.mapping
     mapping = given if given is None or isinstance(given, ColumnMapping) else find_mapping(given)
     saved = saved_mappings() if given is None else []
     has_drawing = options.nominals is not None or options.callouts is not None
-    return formats.ReadOptions(
+    return registry.ReadOptions(
         options.sheet, options.encoding, options.decimal, options.lower, mapping, saved, has_drawing
     )
 
@@ -126,9 +126,9 @@ class Reader:
                     "{kind} holds nominals, and no measurements. Open those, and give it as their drawing{setting}."
                 )
                 raise refusal("nominals-only", template, kind=kind, setting=SET_DRAWING)
-        file = formats.SourceFile(path, content, self._read_options)
-        found = formats.format_of(file)
-        if not (parts := formats.parts_in(file, found)):
+        file = registry.SourceFile(path, content, self._read_options)
+        found = registry.format_of(file)
+        if not (parts := registry.parts_in(file, found)):
             raise InputError("the table has no measured values.")
         entries, named_apart = [], len({part.title.get("part") for part in parts}) > 1
         for number, part in enumerate(parts, 1):
@@ -138,7 +138,7 @@ class Reader:
         return entries
 
     @gc_paused()
-    def _read(self, source: Source, where: str, file_format: str, part: formats.PendingPart) -> ImportedPart:
+    def _read(self, source: Source, where: str, file_format: str, part: registry.PendingPart) -> ImportedPart:
         with errors_prefixed_with(source.path):
             try:
                 done, question = self._converted(replace(part.read(), title=part.title), file_format)

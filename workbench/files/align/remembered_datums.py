@@ -13,7 +13,7 @@ from workbench.files.disk import read_bytes, write_bytes
 from workbench.files.draft import FORMAT
 from workbench.files.home import home
 from workbench.files.section import Section
-from workbench.files.study import parse_toml
+from workbench.files.studies.storage import parse_toml
 
 _DATUM_WORD = re.compile(r"datum|dat|bezug|[^a-z0-9]")
 

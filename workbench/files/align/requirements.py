@@ -1,6 +1,6 @@
 """What a characteristic requires, in the words of the drawing."""
 
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import capitalized
 from workbench.inspection import Characteristic
 

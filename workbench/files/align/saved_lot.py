@@ -9,8 +9,7 @@ from typing import Any
 import tomli_w
 
 from workbench.core.errors import InputError
-from workbench.core.figures import UNITS
-from workbench.files.align.study import OPTION_KEYS, parse, parse_options
+from workbench.core.number_format import UNITS
 from workbench.files.convert.options import ImportOptions
 from workbench.files.convert.saved_drawing import SavedDrawing
 from workbench.files.disk import errors_prefixed_with, read_bytes, write_bytes
@@ -18,7 +17,8 @@ from workbench.files.draft import FORMAT, Draft, table_in, with_value
 from workbench.files.formats.table.mapping import ColumnMapping, find_mapping, mapping_in
 from workbench.files.header import parse_header
 from workbench.files.section import Section
-from workbench.files.study import check_format, decode_toml, is_saved_lot, is_study, parse_toml
+from workbench.files.studies.align.study import OPTION_KEYS, parse, parse_options
+from workbench.files.studies.storage import check_format, decode_toml, is_saved_lot, is_study, parse_toml
 
 _KEYS = ("format", "kind", "files", "watch", "units", "title", "options", "reading", "drawing")
 _TEXTS = ("axis", "decimal", "lower", "sheet", "encoding", "datums")

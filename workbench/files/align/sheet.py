@@ -11,7 +11,7 @@ from workbench.align.datums.requirements import Requirements
 from workbench.align.part import layout_of, sizes_of
 from workbench.align.result import Pose, Position
 from workbench.core.arrays import Floats
-from workbench.core.figures import decimals_for
+from workbench.core.number_format import decimals_for
 from workbench.files.projection import AXES, SEEN_IN
 
 _MOST_EXTRA_DECIMALS = 3

@@ -10,10 +10,10 @@ from workbench.align.part import sizes_of
 from workbench.align.whole_part import options_of_groups
 from workbench.core.errors import InputError
 from workbench.files.align.sheet import Sheet, in_space, sheet_of, view_axes
-from workbench.files.align.study import AlignStudy
 from workbench.files.disk import write_bytes
 from workbench.files.draft import Opened
 from workbench.files.export import Cells, spare_the_measurements, write_table
+from workbench.files.studies.align.study import AlignStudy
 
 SUFFIXES = (".csv", ".xlsx", ".dxf")
 

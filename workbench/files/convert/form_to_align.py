@@ -9,11 +9,11 @@ from workbench.core.arrays import Floats
 from workbench.core.diagnostics import Diagnostic, Setting, affecting_verdict, blocker, caveat, note
 from workbench.core.errors import InputError, refusal
 from workbench.core.words import listed
-from workbench.files.caveats import caveat_table
 from workbench.files.convert.probed_datums import ProbedDatums
 from workbench.files.draft import Draft, new_draft
-from workbench.files.form.study import CALLOUT_COLUMNS, FormStudy, feature_details
 from workbench.files.projection import AXES, SEEN_IN, view_note
+from workbench.files.studies.caveats import caveat_table
+from workbench.files.studies.form.study import CALLOUT_COLUMNS, FormStudy, feature_details
 from workbench.form import Circle, CircleZone, Cylinder, CylinderZone, Evaluation, Feature
 
 _NEEDED = frozenset(("x_nom", "y_nom", "position"))

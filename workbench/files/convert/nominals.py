@@ -11,12 +11,12 @@ from workbench.core import limits
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.diagnostics import Diagnostic, caveat, note, verbatim
 from workbench.core.errors import InputError
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import counted, listed
 from workbench.files.convert.holes import Findings, Holes, has_limits
 from workbench.files.convert.matching import Match, Points, fitted, match
 from workbench.files.disk import errors_prefixed_with, read_bytes
-from workbench.files.dxf import read_drawing
+from workbench.files.formats.dxf import read_drawing
 from workbench.files.formats.excellon import is_excellon, read_drills
 from workbench.files.section import is_number
 from workbench.files.tables.headings import MILLIMETERS

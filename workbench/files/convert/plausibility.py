@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core.diagnostics import caveat, note
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import listed
 from workbench.files.convert.bonus import BONUS_ROUNDING, WITH_BONUS
 from workbench.files.convert.holes import Findings, Row, has_zone

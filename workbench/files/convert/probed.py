@@ -12,10 +12,10 @@ from workbench.core.diagnostics import Diagnostic, Setting, note
 from workbench.core.errors import refusal
 from workbench.core.words import listed
 from workbench.files.convert.views import line_of_sight
-from workbench.files.form.appearance import looks_like, surface_of
-from workbench.files.form.choosing import is_datum
 from workbench.files.form.question import Question
 from workbench.files.projection import AXES, PARALLEL, flat_axis
+from workbench.files.studies.form.appearance import looks_like, surface_of
+from workbench.files.studies.form.choosing import is_datum
 from workbench.inspection import Feature, Inspection, ProbePoints, Vector
 
 _SHAPES = {"circulararc": "circle", "arc": "circle"}

@@ -12,15 +12,15 @@ from typing import Any
 from workbench.core.diagnostics import Setting, blocker, caveat, note
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed
-from workbench.files.align.callouts import feature_names
 from workbench.files.align.remembered_datums import suggested_feature
-from workbench.files.align.study import parse
 from workbench.files.convert.datums import Ties, flat_datum, slot_row
 from workbench.files.convert.holes import Entry, Findings, Row
 from workbench.files.convert.planes import Group
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Draft, table_in, tables_in
-from workbench.files.study import read_study
+from workbench.files.studies.align.callouts import feature_names
+from workbench.files.studies.align.study import parse
+from workbench.files.studies.storage import read_study
 from workbench.inspection import Feature
 
 _TOLERANCE = ("code", "x_nom", "y_nom", "radius", "position", "modifier", "datums")

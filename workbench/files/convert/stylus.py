@@ -7,7 +7,7 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.diagnostics import Diagnostic, blocker, caveat, note
 from workbench.files.convert.probed import Probed
-from workbench.files.form.appearance import circle_center
+from workbench.files.studies.form.appearance import circle_center
 from workbench.form.fits.cloud import frame_about
 
 _ROUNDS = 30  # Each takes away all but the stylus's share of the radius from the error of the center.

@@ -12,10 +12,6 @@ from workbench.align.callouts import frame_text
 from workbench.core.diagnostics import Diagnostic, Setting, affecting_verdict, blocker, note
 from workbench.core.errors import InputError, refusal
 from workbench.core.words import counted, listed
-from workbench.files.align.callouts import feature_names
-from workbench.files.align.record import GROUP_KEYS, characteristic_table, parse_record
-from workbench.files.align.study import UNZONED_COLUMNS
-from workbench.files.caveats import caveat_table
 from workbench.files.convert.datums import Ties, frames_in, letters_in, tie_datums
 from workbench.files.convert.from_columns import holes_of_table
 from workbench.files.convert.from_features import FeatureRows, datum_name
@@ -29,6 +25,10 @@ from workbench.files.convert.saved_drawing import Measured, SavedDrawing, apply_
 from workbench.files.convert.tilt import add_tilts
 from workbench.files.draft import Draft, new_draft, tables_in
 from workbench.files.projection import AXES
+from workbench.files.studies.align.callouts import feature_names
+from workbench.files.studies.align.record import GROUP_KEYS, characteristic_table, parse_record
+from workbench.files.studies.align.study import UNZONED_COLUMNS
+from workbench.files.studies.caveats import caveat_table
 from workbench.inspection import Characteristic, Inspection
 from workbench.inspection.arithmetic import CrossCheck
 

@@ -10,14 +10,14 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.diagnostics import Diagnostic, Setting, affecting_verdict, note, verbatim
 from workbench.core.errors import InputError
-from workbench.files.caveats import caveat_table
 from workbench.files.convert.probed import FormRequest, Probed, choose_probed, example_points
 from workbench.files.convert.stylus import at_one_radius
 from workbench.files.convert.views import line_of_sight, several_heights, squared
 from workbench.files.draft import Draft, new_draft
-from workbench.files.form.appearance import goes_round, surface_of
-from workbench.files.form.choosing import is_datum
 from workbench.files.projection import AXES, seen_along, view_note
+from workbench.files.studies.caveats import caveat_table
+from workbench.files.studies.form.appearance import goes_round, surface_of
+from workbench.files.studies.form.choosing import is_datum
 from workbench.form.inputs import SHAPES_IN_SPACE
 from workbench.inspection import Characteristic, Inspection
 

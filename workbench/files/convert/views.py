@@ -7,11 +7,11 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.diagnostics import Diagnostic, Setting, blocker, caveat, note, verbatim
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import listed
-from workbench.files.form.appearance import STRAIGHT, looks_like, principal
 from workbench.files.form.question import Question
 from workbench.files.projection import AXES, flat_axis, seen_along, view_note
+from workbench.files.studies.form.appearance import STRAIGHT, looks_like, principal
 
 Features = Mapping[str, Floats]
 """Each feature's points, (n, 3), by its name. A table's only feature has the name ""."""

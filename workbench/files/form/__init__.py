@@ -1,1 +1,1 @@
-"""Form studies: their drafts, the probe tables and QIF point sets they come from, and the way on to Align."""
+"""Opening files of probe points."""

@@ -5,8 +5,8 @@ from pathlib import Path
 from workbench.core.diagnostics import note
 from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import Draft, with_value
-from workbench.files.dxf.paths import read_paths
-from workbench.files.form.outline import outline_table
+from workbench.files.formats.dxf.paths import read_paths
+from workbench.files.studies.form.outline import outline_table
 from workbench.files.tables.headings import MILLIMETERS
 
 

@@ -1,1 +1,1 @@
-"""Mechanism study files."""
+"""Parts from a DXF drawing."""

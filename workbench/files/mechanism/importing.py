@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.figures import decimals_for
+from workbench.core.number_format import decimals_for
 from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at, with_value
-from workbench.files.dxf.loops import Loop, Vertex
+from workbench.files.formats.dxf.loops import Loop, Vertex
 from workbench.files.tables.headings import MILLIMETERS
 from workbench.mechanism.model import MotionKind
 from workbench.mechanism.shapes.splines import ACCURACY

@@ -1,1 +1,1 @@
-"""The files of a Scheme study: its own, a stack from a spreadsheet, and a lot's results."""
+"""Stack-ups from a spreadsheet, and scatter from a lot."""

@@ -10,8 +10,8 @@ from typing import Any
 from workbench.core.errors import InputError, Place, nearest_hint, quoted
 from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at, with_value
-from workbench.files.scheme.revising import mentions
 from workbench.files.section import is_number
+from workbench.files.studies.scheme.revising import mentions
 from workbench.files.tables.decoding import decode
 from workbench.files.tables.headings import MILLIMETERS
 

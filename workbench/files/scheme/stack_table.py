@@ -16,7 +16,7 @@ from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import Opened, new_draft
 from workbench.files.scheme.stack_columns import Columns, headed_columns, unheaded_columns
 from workbench.files.scheme.stack_headings import DIRECTIONS, row_meaning
-from workbench.files.scheme.tolerances import limits_table
+from workbench.files.studies.scheme.tolerances import limits_table
 from workbench.files.tables import (
     Grid,
     NumberReader,

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.progress import Progress
 from workbench.form.fits.cloud import Cloud
 from workbench.form.fits.lines import LineFit

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.progress import Progress
 from workbench.form.fits.cloud import SAME_TURN, Cloud
 from workbench.form.fits.lines import LineFit, half_turn

@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.progress import SILENT, Progress
 from workbench.form.fits.cloud import SAME_TURN, Cloud, forward, frame_about
 from workbench.form.fits.lines import LineFit

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QL
 
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.drawing.align.control_frames import control_frame
-from workbench.files.align.callouts import callout_of, feature_names, named_features
 from workbench.files.draft import Draft, tables_in, with_value
+from workbench.files.studies.align.callouts import callout_of, feature_names, named_features
 from workbench.gui.align.frame_editor import FrameEditor, FramePreview
 from workbench.gui.align.picking import AlignDocument, FeaturesField, PickingDialog, selected_points
 from workbench.gui.align.table import point_names

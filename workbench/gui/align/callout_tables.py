@@ -8,9 +8,9 @@ from workbench.align import Alignment
 from workbench.align.callouts import ZONE_KINDS, parse_frame
 from workbench.align.part import MODIFIERS
 from workbench.core.errors import InputError, Place
-from workbench.core.figures import brief
-from workbench.files.align.study import AlignStudy
+from workbench.core.number_format import brief
 from workbench.files.draft import Draft, table_in, tables_in, with_value
+from workbench.files.studies.align.study import AlignStudy
 from workbench.gui.align.table import point_names
 from workbench.gui.align.typed_lists import names_text, points_text, typed_names, typed_points
 from workbench.gui.study.document import Solved

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QButtonGroup, QComboBox, QHBoxLayout, QScrollArea,
 from workbench.align import Alignment
 from workbench.align.listing import lines_of
 from workbench.core.words import counted
-from workbench.files.align.record import group_names, with_group_in_view
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.record import group_names, with_group_in_view
+from workbench.files.studies.align.study import AlignStudy
 from workbench.gui.study.document import Document
 from workbench.gui.study.view import StudyPanel
 from workbench.gui.theme import tone_color

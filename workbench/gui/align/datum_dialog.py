@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdit,
 from workbench.core.errors import InputError
 from workbench.core.plane import cross, vectors
 from workbench.drawing.align.part import nominal_places
-from workbench.files.align.callouts import datum_of, feature_names
 from workbench.files.draft import Draft, table_in, tables_in, with_value
+from workbench.files.studies.align.callouts import datum_of, feature_names
 from workbench.gui.align.callout_tables import datum_kind, free_letter, with_letter_changed
 from workbench.gui.align.picking import AlignDocument, FeaturesField, PickingDialog, selected_points
 from workbench.gui.align.table import point_names

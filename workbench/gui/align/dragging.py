@@ -9,8 +9,8 @@ from workbench.align import Alignment
 from workbench.core.plane import dot
 from workbench.drawing.align.datums import DatumDrawing, ZoneGrip
 from workbench.drawing.align.part import PartDrawing, Posed
-from workbench.files.align.study import REGION_COLUMNS, AlignStudy, region_kind
 from workbench.files.draft import value_at, with_value
+from workbench.files.studies.align.study import REGION_COLUMNS, AlignStudy, region_kind
 from workbench.gui.align.picking import selected_points
 from workbench.gui.align.regions import Grip, Point, dragged, grips, resized
 from workbench.gui.study.document import Document

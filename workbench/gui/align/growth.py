@@ -8,10 +8,10 @@ from typing import Any
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QPushButton, QVBoxLayout, QWidget
 
 from workbench.align import Alignment, Circle, Nominal, least_growth
-from workbench.core.figures import brief, decimals_for, with_unit
+from workbench.core.number_format import brief, decimals_for, with_unit
 from workbench.core.progress import Progress
-from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft, tables_in, with_value
+from workbench.files.studies.align.study import AlignStudy
 from workbench.gui.align.picking import selected_points
 from workbench.gui.align.regions import grown, grown_callouts
 from workbench.gui.align.table import point_names
@@ -81,7 +81,7 @@ def ask_for_growth(parent: QWidget, document: Document[AlignStudy, Alignment]) -
             GrowthDialog(parent, document, study, [replace(offer, spared=spared) for offer in found]).open()
 
     job = Job(partial(offers, study, rows), show, partial(show_error, parent))
-    document.run_errand("Finding the least tolerance that would save the part.", job)
+    document.run_side_job("Finding the least tolerance that would save the part.", job)
 
 
 def _holding(study: AlignStudy, result: Alignment) -> frozenset[int]:

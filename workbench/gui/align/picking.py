@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QLineEdit,
 from workbench.align import Alignment
 from workbench.core.errors import InputError
 from workbench.drawing.shapes import Ink
-from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft
+from workbench.files.studies.align.study import AlignStudy
 from workbench.gui.align.table import point_names
 from workbench.gui.align.typed_lists import names_text, typed_names
 from workbench.gui.study.document import Document
 from workbench.gui.theme import screen_palette
-from workbench.gui.widgets.complaints import as_shown
 from workbench.gui.widgets.controls import label
+from workbench.gui.widgets.error_text import as_shown
 
 AlignDocument = Document[AlignStudy, Alignment]
 

@@ -7,10 +7,10 @@ from workbench.align import Alignment, Step, align
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 from workbench.core.words import counted
-from workbench.files.align import study as study_file
-from workbench.files.align.study import AlignStudy
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.header import Header
+from workbench.files.studies.align import study as study_file
+from workbench.files.studies.align.study import AlignStudy
 from workbench.gui.align.callout_tables import CalloutsTable, DatumsTable
 from workbench.gui.align.characteristics import CharacteristicsPanel, GroupChooser
 from workbench.gui.align.options import fit_fields

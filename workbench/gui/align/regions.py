@@ -6,8 +6,8 @@ from itertools import chain, count
 from typing import Any
 
 from workbench.align import XR, Circle, Nominal, Rectangle, Region
-from workbench.files.align.callouts import feature_names
-from workbench.files.align.study import REGION_COLUMNS, region_kind
+from workbench.files.studies.align.callouts import feature_names
+from workbench.files.studies.align.study import REGION_COLUMNS, region_kind
 from workbench.gui.study.table.spec import Row
 
 Grip = tuple[str, ...]

@@ -10,9 +10,9 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.drawing.align.part import nominal_places, nominal_scene
 from workbench.drawing.shapes import Scene
-from workbench.files.align.callouts import datum_of
-from workbench.files.align.outline import Outline, parse_outline
 from workbench.files.draft import Draft, tables_in
+from workbench.files.studies.align.callouts import datum_of
+from workbench.files.studies.align.outline import Outline, parse_outline
 from workbench.gui.widgets.canvas import Targets
 
 SIDE = "side"

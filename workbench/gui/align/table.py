@@ -5,11 +5,11 @@ from typing import Any
 
 from workbench.align import Alignment, Circle
 from workbench.align.part import FEATURES, MODIFIERS
-from workbench.core.figures import brief
-from workbench.files.align.callouts import feature_names
-from workbench.files.align.study import CODES, REGION_COLUMNS, SLOT_COLUMNS, AlignStudy, region_kind
+from workbench.core.number_format import brief
 from workbench.files.draft import Draft, Opened, tables_in, value_at, with_value
 from workbench.files.section import is_number
+from workbench.files.studies.align.callouts import feature_names
+from workbench.files.studies.align.study import CODES, REGION_COLUMNS, SLOT_COLUMNS, AlignStudy, region_kind
 from workbench.gui.study.document import Solved
 from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 from workbench.gui.widgets.typing_in import text_of

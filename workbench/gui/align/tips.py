@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from workbench.align import Alignment, Remedy, Trial
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.drawing.align.part import PartDrawing
 from workbench.drawing.align.tree import signed_error, trial_name
 from workbench.files.align.sheet import work_of

@@ -18,7 +18,7 @@ from workbench.drawing.align.magnification import Magnification
 from workbench.drawing.align.part import PartDrawing, Posed
 from workbench.drawing.align.tree import tree_places, tree_scene
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 from workbench.gui.align.datum_commands import DatumCommands
 from workbench.gui.align.datum_dialog import DatumDialog
 from workbench.gui.align.dragging import RegionDragger
@@ -341,7 +341,7 @@ class AlignView(StudyView[AlignStudy, Alignment]):
             study, rework = solved.study, solved.result.alternatives[index - 1].rework
             work = partial(align_with, study.part, rework, study.options, found=solved.result)
             self.playback.go_to(None)
-            self.document.run_errand(
+            self.document.run_side_job(
                 "Fitting the other set.", Job(work, self.document.revise_result, partial(show_error, self))
             )
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from workbench.files.draft import Draft, value_at
-from workbench.files.form.outline import PROFILE_MATERIALS
 from workbench.files.projection import AXES
+from workbench.files.studies.form.outline import PROFILE_MATERIALS
 from workbench.form.inputs import DATUM_SHAPES, FILTERED_SHAPES, MATERIALS, MOTIONS, SHAPES, SURFACES, methods_for
 from workbench.gui.form.tables import feature_names
 from workbench.gui.widgets.fields import Field

@@ -3,7 +3,7 @@
 import numpy as np
 
 from workbench.drawing.form import drawing_of
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.study import FormStudy
 from workbench.form import Evaluation
 from workbench.reports.blocks import Tone
 from workbench.reports.form.caveats import diagnostics_of

@@ -12,8 +12,8 @@ from workbench.core.words import counted
 from workbench.files.draft import Draft, Opened, new_draft
 from workbench.files.form.question import Question
 from workbench.files.form.reading import holds_probes, read_probes
-from workbench.files.form.study import FormStudy, parse
 from workbench.files.header import Header
+from workbench.files.studies.form.study import FormStudy, parse
 from workbench.gui.form.options import OPTIONS
 from workbench.gui.form.outcome import Outcome
 from workbench.gui.form.tables import FEATURES_TABLE, PointsTable

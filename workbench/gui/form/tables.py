@@ -6,8 +6,8 @@ from typing import Any, overload
 
 from workbench.core.errors import Place
 from workbench.files.draft import Draft, value_at, with_value
-from workbench.files.form.points import COLUMNS, name_of
-from workbench.files.form.study import MODIFIERS
+from workbench.files.studies.form.points import COLUMNS, name_of
+from workbench.files.studies.form.study import MODIFIERS
 from workbench.form.inputs import SHAPES_IN_SPACE, SURFACES
 from workbench.gui.study.table.spec import Cell, Column, Row, TableSpec
 

@@ -14,8 +14,8 @@ from workbench.drawing.shapes import Ink, Labels, Markers, Scene
 from workbench.files.convert.form_to_align import can_be_sent, sent_to_align
 from workbench.files.draft import Opened, value_at, with_value
 from workbench.files.form.nominals import with_outline
-from workbench.files.form.points import is_used
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.points import is_used
+from workbench.files.studies.form.study import FormStudy
 from workbench.gui.form.outcome import Outcome
 from workbench.gui.study.document import Document, RowKey
 from workbench.gui.study.plugin import plugin_for

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core.errors import InputError
-from workbench.core.figures import UNITS
+from workbench.core.number_format import UNITS
 from workbench.core.words import capitalized, counted
 from workbench.files.align.import_preview import Excerpt, preview_table
 from workbench.files.convert.options import ImportOptions

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMessageBox
 
 from workbench.core.errors import InputError, WorkbenchError, text_of_error
-from workbench.core.figures import UNITS
+from workbench.core.number_format import UNITS
 from workbench.core.parallel import every_core
 from workbench.files.align.lot import LotRun, LotStep, lot_name, run_saved_lot
 from workbench.files.align.saved_lot import SavedLot, write_lot

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QTabWidget, QVBoxLayout, QWidget
 
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.drawing.align.datums import drawing_of
 from workbench.drawing.lot import LotDrawing, hole_scene, run_points, run_scene
 from workbench.drawing.shapes import Ink, Markers, Scene

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from workbench.files.draft import Draft, list_in, new_draft, table_in, tables_in, value_at, with_value
-from workbench.files.mechanism.loops import GEAR_DEFAULTS
+from workbench.files.studies.mechanism.loops import GEAR_DEFAULTS
 from workbench.gui.widgets.typing_in import text_of
 from workbench.mechanism.expression import NAME
 

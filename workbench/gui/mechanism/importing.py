@@ -19,17 +19,17 @@ from PySide6.QtWidgets import (
 )
 from shapely.geometry.base import BaseGeometry
 
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.progress import Progress
 from workbench.core.words import counted
 from workbench.drawing.mechanism.body import material, rings_of
 from workbench.drawing.shapes import Areas, Ink, Markers, Scene, Shape
 from workbench.files.disk import errors_prefixed_with, read_bytes
 from workbench.files.draft import Draft
-from workbench.files.dxf.loops import Outlines, read_outlines
+from workbench.files.formats.dxf.loops import Outlines, read_outlines
 from workbench.files.mechanism.importing import Placement, Point, likely_pivot, scale_between, with_part
-from workbench.files.mechanism.loops import parse_loop
-from workbench.files.mechanism.study import MOTIONS
+from workbench.files.studies.mechanism.loops import parse_loop
+from workbench.files.studies.mechanism.study import MOTIONS
 from workbench.gui.jobs import Job
 from workbench.gui.mechanism import edits
 from workbench.gui.study.document import Document
@@ -68,7 +68,7 @@ def import_outline(parent: QWidget, document: Document[Any, Any]) -> None:
         def ask(found: Sheet, name: str = path.stem) -> None:
             OutlineDialog(parent, document, name, found).open()
 
-        document.run_errand(f"Reading {path.name}.", Job(partial(_read, path), ask, partial(show_error, parent)))
+        document.run_side_job(f"Reading {path.name}.", Job(partial(_read, path), ask, partial(show_error, parent)))
 
 
 def _choices(*texts: str) -> QComboBox:

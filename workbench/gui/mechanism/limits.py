@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from workbench.core.errors import InputError
-from workbench.core.figures import decimals_for, round_step
+from workbench.core.number_format import decimals_for, round_step
 from workbench.core.progress import Progress
 from workbench.files.draft import Draft, tables_in, value_at
-from workbench.files.mechanism.study import parse
+from workbench.files.studies.mechanism.study import parse
 from workbench.gui.mechanism.edits import part_names
 from workbench.gui.mechanism.tables import Answer
 from workbench.gui.study.table.spec import Column, Row, TableSpec

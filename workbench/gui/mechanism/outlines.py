@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 from workbench.core.errors import Place
 from workbench.files.draft import Draft, list_in, table_in, tables_in, with_value
-from workbench.files.mechanism.loops import GEAR_DEFAULTS, GEAR_KINDS, SHAPES
 from workbench.files.section import is_number
+from workbench.files.studies.mechanism.loops import GEAR_DEFAULTS, GEAR_KINDS, SHAPES
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names
 from workbench.gui.mechanism.tables import EXPRESSION, CoupledTable, Couples, column_at, gathered, spread

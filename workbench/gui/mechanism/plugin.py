@@ -8,8 +8,8 @@ from workbench.core.progress import Progress
 from workbench.core.words import counted
 from workbench.files.draft import Draft, value_at
 from workbench.files.header import Header
-from workbench.files.mechanism.study import MATCHES, Study, parse
-from workbench.files.mechanism.synthesis import synthesis_options
+from workbench.files.studies.mechanism.study import MATCHES, Study, parse
+from workbench.files.studies.mechanism.synthesis import synthesis_options
 from workbench.gui.mechanism.edits import part_names, starter
 from workbench.gui.mechanism.limits import LimitsTable
 from workbench.gui.mechanism.outlines import OutlinesTable

@@ -11,8 +11,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.parallel import every_core
 from workbench.core.progress import Progress
 from workbench.drawing.mechanism.charts import iterations_scene
-from workbench.files.mechanism.study import Study
-from workbench.files.mechanism.synthesis import synthesis_options, with_revision
+from workbench.files.studies.mechanism.study import Study
+from workbench.files.studies.mechanism.synthesis import synthesis_options, with_revision
 from workbench.gui.jobs import Job
 from workbench.gui.settings import setting
 from workbench.gui.study.document import Document
@@ -71,7 +71,7 @@ class Synthesizer(QWidget):
             return
         work = partial(_work, document.study.mechanism, synthesis_options(document.draft))
         job = Job(work, self._propose, self._refuse, self._hear)
-        document.run_errand("Synthesizing.", job, lambda step: f"{step_text(step)}.", share_done)
+        document.run_side_job("Synthesizing.", job, lambda step: f"{step_text(step)}.", share_done)
         self._plot(())
         self._set_running(True)
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from workbench.core.errors import InputError, Place
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.drawing.mechanism.exhibit import no_channel_closes
 from workbench.files.draft import Draft, table_in, value_at, with_value
-from workbench.files.mechanism.study import MOTIONS, Study
+from workbench.files.studies.mechanism.study import MOTIONS, Study
 from workbench.gui.mechanism import edits
 from workbench.gui.mechanism.edits import part_names
 from workbench.gui.study.document import Solved

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QStackedWidget
 
 from workbench.core.arrays import Floats
 from workbench.core.errors import WorkbenchError
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import listed
 from workbench.drawing.mechanism.channel import close_up
 from workbench.drawing.mechanism.exhibit import Exhibit, exhibit_of
@@ -18,13 +18,13 @@ from workbench.drawing.mechanism.space import SpaceDrawing
 from workbench.drawing.mechanism.tolerances import Grip
 from workbench.drawing.shapes import Ink
 from workbench.files.draft import table_in, with_value
-from workbench.files.mechanism.study import Study
+from workbench.files.studies.mechanism.study import Study
 from workbench.gui.jobs import Job, JobRunner
+from workbench.gui.mechanism.canvas import Stage
 from workbench.gui.mechanism.failures import FailuresPanel
-from workbench.gui.mechanism.film import Film
+from workbench.gui.mechanism.playback import Film
 from workbench.gui.mechanism.pushing import toward
 from workbench.gui.mechanism.spaces import MOST_AT_ONCE, SpacesPanel
-from workbench.gui.mechanism.stage import Stage
 from workbench.gui.mechanism.synthesizing import Synthesizer
 from workbench.gui.study.document import Document
 from workbench.gui.study.view import StudyView

@@ -12,9 +12,9 @@ from workbench.core.progress import SILENT
 from workbench.drawing.scheme.stack_charts import MOST_BARS, bar_places, loop_places
 from workbench.drawing.shapes import Ink, Lines, Scene, joined
 from workbench.files.draft import table_in, tables_in
-from workbench.files.scheme.stacks import read_stacks, stack_name
-from workbench.files.scheme.study import OPTION_KEYS, SchemeStudy, read_options
 from workbench.files.section import Section
+from workbench.files.studies.scheme.stacks import read_stacks, stack_name
+from workbench.files.studies.scheme.study import OPTION_KEYS, SchemeStudy, read_options
 from workbench.gui.scheme.requirement_table import REQUIREMENTS
 from workbench.gui.scheme.stack_tables import STACKS, link_places
 from workbench.gui.study.document import Document, RowKey

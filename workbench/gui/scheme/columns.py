@@ -4,9 +4,9 @@ import json
 from contextlib import suppress
 from typing import Any
 
-from workbench.files.scheme.study import SchemeStudy
-from workbench.files.scheme.tolerances import DISTRIBUTIONS, LIMIT_FORMS, LIMIT_KEYS
 from workbench.files.section import is_number
+from workbench.files.studies.scheme.study import SchemeStudy
+from workbench.files.studies.scheme.tolerances import DISTRIBUTIONS, LIMIT_FORMS, LIMIT_KEYS
 from workbench.gui.scheme.edits import point_names
 from workbench.gui.study.document import Solved
 from workbench.gui.study.table.spec import Column, Row, TableSpec

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from workbench.core.errors import InputError, Place
 from workbench.core.progress import Progress
 from workbench.files.draft import Draft, table_in, tables_in, value_at
-from workbench.files.scheme.revising import revised, with_tolerances
-from workbench.files.scheme.study import SchemeStudy, parse
+from workbench.files.studies.scheme.revising import revised, with_tolerances
+from workbench.files.studies.scheme.study import SchemeStudy, parse
 from workbench.gui.jobs import Job
 from workbench.gui.scheme.dimension_table import DIMENSIONS, place_of_row
 from workbench.gui.scheme.lot_dialog import LotDialog
@@ -52,7 +52,7 @@ class Commands:
             return engine(study.scheme, study.options, progress)
 
         job = Job(work, partial(done, draft), partial(show_error, self._view))
-        document.run_errand(doing, job, words.progress, document.plugin.share_done)
+        document.run_side_job(doing, job, words.progress, document.plugin.share_done)
 
     def _accepted(self, title: str, blocks: Sequence[Block], draft: Draft, *, applicable: bool) -> bool:
         dialog = Proposal(self._view, title, blocks, applicable=applicable)

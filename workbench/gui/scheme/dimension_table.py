@@ -6,9 +6,9 @@ from typing import Any
 from workbench.core.errors import InputError, Place
 from workbench.drawing.scheme.callouts import nominal_text
 from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at
-from workbench.files.scheme.dependencies import MODIFIERS, POSITION_KEYS, TYPES
-from workbench.files.scheme.tolerances import LIMIT_KEYS, PROCESS_KEYS
 from workbench.files.section import is_number
+from workbench.files.studies.scheme.dependencies import MODIFIERS, POSITION_KEYS, TYPES
+from workbench.files.studies.scheme.tolerances import LIMIT_KEYS, PROCESS_KEYS
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.columns import END, LIMITS, PROCESS, TYPE_TIP, Answer, TolerancedTable
 from workbench.gui.scheme.edits import feature_names, point_names

@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 from PySide6.QtCore import QObject
 
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.plane import dot, pairs
 from workbench.drawing.scheme.callouts import is_basic, tolerance_text
 from workbench.drawing.shapes import Ink, Lines, Shape, joined
 from workbench.files.draft import Draft, value_at, with_value
-from workbench.files.scheme.study import SchemeStudy
-from workbench.files.scheme.tolerances import limits_table, with_limits
+from workbench.files.studies.scheme.study import SchemeStudy
+from workbench.files.studies.scheme.tolerances import limits_table, with_limits
 from workbench.gui.scheme.drawn_draft import DrawnDraft
 from workbench.gui.study.document import Document
 from workbench.gui.widgets.canvas import Canvas, Drag, Handle

@@ -7,9 +7,9 @@ from functools import cached_property
 
 from workbench.core.errors import InputError
 from workbench.files.draft import Draft, table_in
-from workbench.files.scheme.partial import partial_scheme
-from workbench.files.scheme.study import OPTION_KEYS, read_options
 from workbench.files.section import Section
+from workbench.files.studies.scheme.partial import partial_scheme
+from workbench.files.studies.scheme.study import OPTION_KEYS, read_options
 from workbench.gui.scheme.dimension_table import origins
 from workbench.gui.study.document import RowKey
 from workbench.scheme import Analysis, Options, Scheme, analyze

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.figures import round_step
+from workbench.core.number_format import round_step
 from workbench.files.draft import Draft, list_in, table_in, tables_in, value_at, with_value
-from workbench.files.scheme.follows import follows_text, parse_follows
-from workbench.files.scheme.revising import mentions
-from workbench.files.scheme.tolerances import LIMIT_KEYS, has_limits, with_limits
 from workbench.files.section import is_number
+from workbench.files.studies.scheme.follows import follows_text, parse_follows
+from workbench.files.studies.scheme.revising import mentions
+from workbench.files.studies.scheme.tolerances import LIMIT_KEYS, has_limits, with_limits
 from workbench.scheme import Link
 
 Table = Mapping[str, Any]

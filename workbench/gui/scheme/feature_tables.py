@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from workbench.core.errors import Place
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.drawing.scheme.part import shown_zones
 from workbench.files.draft import Draft, list_in, table_in, with_value
 from workbench.gui.scheme import edits

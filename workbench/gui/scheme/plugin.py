@@ -9,8 +9,8 @@ from workbench.core.progress import Progress
 from workbench.files.draft import Draft, Opened, new_draft, table_in
 from workbench.files.header import Header
 from workbench.files.scheme.stack_table import holds_stack, read_stack_table
-from workbench.files.scheme.study import MODELS, SchemeStudy, parse
-from workbench.files.scheme.tolerances import DISTRIBUTIONS
+from workbench.files.studies.scheme.study import MODELS, SchemeStudy, parse
+from workbench.files.studies.scheme.tolerances import DISTRIBUTIONS
 from workbench.gui.scheme.dimension_table import DIMENSIONS
 from workbench.gui.scheme.edits import feature_names
 from workbench.gui.scheme.feature_tables import POINTS, SEGMENTS

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from workbench.files.draft import Draft, tables_in
-from workbench.files.scheme.dependencies import TYPES
-from workbench.files.scheme.partial import partial_scheme
-from workbench.files.scheme.stacks import METHODS
-from workbench.files.scheme.study import SIDES
+from workbench.files.studies.scheme.dependencies import TYPES
+from workbench.files.studies.scheme.partial import partial_scheme
+from workbench.files.studies.scheme.stacks import METHODS
+from workbench.files.studies.scheme.study import SIDES
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.columns import END, LIMITS, TYPE_TIP, Answer, TolerancedTable
 from workbench.gui.scheme.edits import feature_names

@@ -6,10 +6,10 @@ from typing import Any
 
 from workbench.core.errors import Place
 from workbench.files.draft import Draft, Opened, table_in, tables_in, value_at, with_value
-from workbench.files.scheme.revising import mentions
 from workbench.files.scheme.stack_table import pasted_stack
-from workbench.files.scheme.stacks import METHODS, PARAMETER_KEYS, stack_name
-from workbench.files.scheme.tolerances import LIMIT_KEYS, has_limits
+from workbench.files.studies.scheme.revising import mentions
+from workbench.files.studies.scheme.stacks import METHODS, PARAMETER_KEYS, stack_name
+from workbench.files.studies.scheme.tolerances import LIMIT_KEYS, has_limits
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.columns import LIMITS, PROCESS, Answer, TolerancedTable
 from workbench.gui.study.table.names import unused_name

@@ -9,10 +9,10 @@ from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu
 
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.drawing.shapes import Ink, Lines, Markers, Shape
 from workbench.files.draft import Draft, list_in, tables_in
-from workbench.files.scheme.study import SchemeStudy
+from workbench.files.studies.scheme.study import SchemeStudy
 from workbench.gui.scheme import edits
 from workbench.gui.scheme.dimension_table import DIMENSIONS, origins
 from workbench.gui.scheme.drawn_draft import DrawnDraft

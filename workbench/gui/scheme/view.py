@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter
 
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.drawing.scheme.graph import graph_places, graph_scene
 from workbench.drawing.scheme.part import PartDrawing, shown_zones, suited_factor
 from workbench.drawing.shapes import Areas, Arrows, Ink, Lines, Markers, Scene, Shape, joined
 from workbench.files.draft import table_in, tables_in
-from workbench.files.scheme.study import SchemeStudy
+from workbench.files.studies.scheme.study import SchemeStudy
 from workbench.gui.scheme.charts import Charts
 from workbench.gui.scheme.commands import Commands
 from workbench.gui.scheme.dimension_table import DIMENSIONS

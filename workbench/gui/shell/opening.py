@@ -10,7 +10,7 @@ from workbench.core.errors import InputError
 from workbench.files.bundled import bundled
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Opened
-from workbench.files.study import is_saved_lot, is_study, read_study
+from workbench.files.studies.storage import is_saved_lot, is_study, read_study
 from workbench.gui.study.document import Document
 from workbench.gui.study.kinds import STUDY_KINDS
 from workbench.gui.study.page import StudyPage
@@ -21,7 +21,10 @@ from workbench.gui.widgets.waiting import waited_for
 
 def open_filters() -> list[str]:
     """For the file dialogs: every kind of file, then studies, and then each format."""
-    from workbench.files.formats import FORMATS, SUFFIXES  # The readers are not needed at the window's start.
+    from workbench.files.formats.registry import (
+        FORMATS,
+        SUFFIXES,  # The readers are not needed at the window's start.
+    )
 
     def named(name: str, suffixes: Sequence[str]) -> str:
         return f"{name} ({' '.join(f'*{each}' for suffix in suffixes for each in (suffix, suffix.upper()))})"

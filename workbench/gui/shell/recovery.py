@@ -13,7 +13,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.files.disk import Source, write_bytes
 from workbench.files.draft import KINDS, Draft, Opened
 from workbench.files.home import home
-from workbench.files.migration import migrated
+from workbench.files.studies.migration import migrated
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.study.document import Document
 

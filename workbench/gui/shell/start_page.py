@@ -32,11 +32,11 @@ def samples_of(kind: str) -> list[tuple[Path, str, str]]:
 
 def report_samples() -> dict[str, Path]:
     """The sample of each measuring program's format, by the format's name."""
-    from workbench.files import formats  # The readers are not needed at the window's start.
+    from workbench.files.formats import registry  # The readers are not needed at the window's start.
 
-    paths = {formats.main_file_of(path) for path in (bundled("samples") / "reports").iterdir()}
-    sources = (formats.SourceFile(path, path.read_bytes(), formats.ReadOptions()) for path in paths)
-    return dict(sorted((formats.format_of(source).name, source.path) for source in sources))
+    paths = {registry.main_file_of(path) for path in (bundled("samples") / "reports").iterdir()}
+    sources = (registry.SourceFile(path, path.read_bytes(), registry.ReadOptions()) for path in paths)
+    return dict(sorted((registry.format_of(source).name, source.path) for source in sources))
 
 
 class _Link(QPushButton):

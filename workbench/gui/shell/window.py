@@ -13,7 +13,7 @@ from workbench.core.words import counted
 from workbench.drawing.fonts import with_symbols
 from workbench.files.disk import is_same_file
 from workbench.files.draft import Opened
-from workbench.files.study import is_study
+from workbench.files.studies.storage import is_study
 from workbench.gui.jobs import engines_paused
 from workbench.gui.settings import note_folder, note_recent, setting, settings
 from workbench.gui.shell.menus import Menus

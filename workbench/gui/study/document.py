@@ -14,7 +14,7 @@ from workbench.core.progress import Progress
 from workbench.files.disk import read_bytes
 from workbench.files.draft import Draft, Opened
 from workbench.files.header import HEADER_KEYS, Header, parse_header
-from workbench.files.study import is_study, write_study
+from workbench.files.studies.storage import is_study, write_study
 from workbench.gui.jobs import Job, JobRunner
 from workbench.gui.study.kinds import STUDY_KINDS
 from workbench.gui.study.solver import Result, Solver, Study
@@ -303,7 +303,7 @@ class Document(QObject, Generic[Study, Result]):
             self.answered.emit()
             self.state_changed.emit()
 
-    def run_errand(
+    def run_side_job(
         self, label: str, job: Job, describe: Describe = lambda _: None, share_done: Share = lambda _: None
     ) -> None:
         """A job besides the main one, such as Optimize, with the banner's progress and Cancel. An edit abandons it.

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.gui.theme import plain_tip, set_icon
 from workbench.gui.widgets.typing_in import typed_number
 

@@ -9,11 +9,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QScrollArea, QWidget
 
 from workbench.core.errors import InputError, Place, WorkbenchError
-from workbench.core.figures import UNITS
+from workbench.core.number_format import UNITS
 from workbench.files.draft import Draft, value_at, with_value
 from workbench.gui.theme import plain_tip
-from workbench.gui.widgets.complaints import as_shown
 from workbench.gui.widgets.controls import label, named
+from workbench.gui.widgets.error_text import as_shown
 from workbench.gui.widgets.typing_in import text_of, value_of
 
 Choices = Sequence[str] | Callable[[Draft], Sequence[str]]

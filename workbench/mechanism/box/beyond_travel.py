@@ -12,7 +12,7 @@ from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 from workbench.mechanism.proof.branch_and_bound import Effort, Test, prove
 from workbench.mechanism.results import Failure
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 _EFFORT = Effort(work=150_000, reported=False)
 # Where the nominal comes to a stop, the longer drive ends this share of the way there.

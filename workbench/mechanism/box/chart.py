@@ -9,8 +9,8 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.box.misses import near_misses
 from workbench.mechanism.box.zones import Bands, bands, distinct_rows, overlaps
+from workbench.mechanism.motion.assembly import Pair
 from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import TOUCH
 from workbench.mechanism.results import Curve, Motion, Space, Zone
 from workbench.mechanism.space.boundary import Stretch, components

@@ -10,12 +10,12 @@ from workbench.core.arrays import Floats
 from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 from workbench.mechanism.model import Gear
+from workbench.mechanism.motion.assembly import Pair
 from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.results import Mesh
 from workbench.mechanism.round_zones import discs_of, least_corner
 from workbench.mechanism.space.cells import STOP
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 _PLACES = 48  # Over one tooth.
 

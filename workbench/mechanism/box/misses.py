@@ -8,8 +8,8 @@ import numpy as np
 from workbench.core.arrays import Floats, Indexes
 from workbench.mechanism.batches import BATCH
 from workbench.mechanism.model import known_values
+from workbench.mechanism.motion.assembly import Pair
 from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import SHRINK
 from workbench.mechanism.results import Motion
 from workbench.mechanism.space.contact import Equations, possible_contacts

@@ -9,7 +9,7 @@ from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, Progress, check_cancel
 from workbench.mechanism.results import Failure, Options, RejectRate, Step
 from workbench.mechanism.round_zones import discs_of
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 CONFIDENCE = 0.95
 _SIGMAS = 3  # From the middle of a normal tolerance to its limits, as in a Scheme study.

@@ -16,7 +16,7 @@ from workbench.mechanism.box.unions import merged, unions
 from workbench.mechanism.proof.branch_and_bound import prove
 from workbench.mechanism.results import BoxTest, Failure, Margin, Motion, Options, Proof, Reading, RejectRate, Step
 from workbench.mechanism.round_zones import discs_of, into_discs, least_corner
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 from workbench.mechanism.trial.modes import tally
 
 _SEEDED_CORNERS = 100

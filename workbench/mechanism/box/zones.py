@@ -12,8 +12,8 @@ import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.mechanism.batches import spread
+from workbench.mechanism.motion.assembly import Pair
 from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.motion.rig import Pair
 from workbench.mechanism.precision import NOISE, ODD_SHARE, SHRINK
 from workbench.mechanism.round_zones import discs_of, into_discs
 

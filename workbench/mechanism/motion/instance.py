@@ -12,8 +12,8 @@ from workbench.core.errors import InputError
 from workbench.core.plane import pairs
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.model import Feature, known_values
+from workbench.mechanism.motion.assembly import Pair, Rig
 from workbench.mechanism.motion.linkage import Bounds, Interval, Linkage
-from workbench.mechanism.motion.rig import Pair, Rig
 from workbench.mechanism.precision import SHRINK, TOUCH
 from workbench.mechanism.results import Configuration, Edge
 from workbench.mechanism.shapes.outline import Outline

@@ -19,7 +19,7 @@ from workbench.mechanism.proof.refinement import Bounded, Cutting, bounded, firs
 from workbench.mechanism.proof.taylor import UndefinedError
 from workbench.mechanism.results import BoxMargin, Failure, Proof
 from workbench.mechanism.round_zones import discs_of, least_corner
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 Test = Callable[[Floats], Sequence[Failure]]
 

@@ -9,15 +9,15 @@ from workbench.core.arrays import Floats, Indexes
 from workbench.core.diagnostics import Diagnostic, caveat
 from workbench.core.errors import quoted
 from workbench.mechanism.model import Feature, dependents, named_values
-from workbench.mechanism.motion.rig import Rig
+from workbench.mechanism.motion.assembly import Rig
 from workbench.mechanism.proof.cycle import Passed
 from workbench.mechanism.proof.margins import Doubt
 from workbench.mechanism.proof.refinement import Bounded
 from workbench.mechanism.proof.touches import STOP
 from workbench.mechanism.results import BoxMargin
 from workbench.mechanism.shapes.cutting import CutLayout
-from workbench.mechanism.trial.bench import Bench
-from workbench.mechanism.trial.gauges import amount
+from workbench.mechanism.trial.instance_test import Bench
+from workbench.mechanism.trial.limit_checks import amount
 
 # Each edge carries a number for every two parameters. More than this many would take gigabytes.
 _MOST_TERMS = 5_000_000

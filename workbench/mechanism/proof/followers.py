@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from workbench.mechanism.motion.rig import Rig
+from workbench.mechanism.motion.assembly import Rig
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
-from workbench.mechanism.motion.rig import Rig
+from workbench.mechanism.motion.assembly import Rig
 from workbench.mechanism.motion.simulation import Schedule
 from workbench.mechanism.precision import PLAY
 from workbench.mechanism.proof.affine import HOLDER, MOVER, PARAMETERS
@@ -15,7 +15,7 @@ from workbench.mechanism.proof.cycle import Passed
 from workbench.mechanism.proof.stretches import NO_SAMPLE, Stretches
 from workbench.mechanism.proof.touches import BLUR, STOP
 from workbench.mechanism.results import Motion
-from workbench.mechanism.trial.gauges import path_distances
+from workbench.mechanism.trial.limit_checks import path_distances
 
 Passes = Mapping[int, Passed]
 Kind = Literal["clearance", "channel", "limit", "path"]

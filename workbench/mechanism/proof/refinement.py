@@ -13,7 +13,7 @@ from workbench.mechanism.proof.followers import followers_of
 from workbench.mechanism.proof.margins import Doubt, Passes, chain_of, clearance_doubts, limit_doubts, path_doubts
 from workbench.mechanism.proof.stretches import Stretches
 from workbench.mechanism.proof.touches import BLUR
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 # The cycle is first cut into stretches of this many radians or part sizes, or into this many if that is fewer.
 _FIRST_LENGTH = 0.07

@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.core import limits
 from workbench.core.errors import InputError, Place, quoted
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.plane import cross
 from workbench.mechanism.expression import Value
 from workbench.mechanism.model import Circle, Feature, Mechanism, Part, Point, derived_of, known_values, values_of

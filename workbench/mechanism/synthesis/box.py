@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 import numpy as np
 
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.figures import round_step
+from workbench.core.number_format import round_step
 from workbench.mechanism.model import Parameter
 from workbench.mechanism.round_zones import into_discs
 

@@ -24,8 +24,8 @@ from workbench.mechanism.synthesis.cuts import Cut
 from workbench.mechanism.synthesis.results import Iteration, Outcome, Synthesis, SynthesisOptions, SynthesisStep
 from workbench.mechanism.synthesis.revisers import Greedy, Linear, with_upset
 from workbench.mechanism.synthesis.trials import Probe, Trials, distinct
-from workbench.mechanism.trial.bench import Bench
 from workbench.mechanism.trial.blame import explained
+from workbench.mechanism.trial.instance_test import Bench
 from workbench.mechanism.trial.modes import tally
 
 _DEFAULTS = SynthesisOptions()

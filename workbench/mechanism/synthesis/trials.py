@@ -10,7 +10,7 @@ from workbench.core.arrays import Floats
 from workbench.core.parallel import Pool
 from workbench.core.progress import SILENT, CancelledError, Progress
 from workbench.mechanism.results import Failure, Margin, Reading
-from workbench.mechanism.trial.bench import Bench
+from workbench.mechanism.trial.instance_test import Bench
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

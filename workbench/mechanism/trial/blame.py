@@ -11,7 +11,7 @@ from workbench.core.errors import InputError
 from workbench.core.progress import Progress
 from workbench.mechanism.model import parameter_names, values_of
 from workbench.mechanism.results import Failure
-from workbench.mechanism.trial.bench import Bench, Trial
+from workbench.mechanism.trial.instance_test import Bench, Trial
 from workbench.mechanism.trial.modes import mode_of
 
 # A parameter with less than this share in a failure is not named.

@@ -6,10 +6,10 @@ import numpy as np
 
 from workbench.core.errors import quoted
 from workbench.core.words import listed
-from workbench.mechanism.motion.rig import Pair, Rig
+from workbench.mechanism.motion.assembly import Pair, Rig
 from workbench.mechanism.space.boundary import loops
 from workbench.mechanism.space.cells import Cells
-from workbench.mechanism.trial.gauges import amount
+from workbench.mechanism.trial.limit_checks import amount
 
 Couple = tuple[int, int]
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from workbench.core.arrays import Floats, Indexes
 from workbench.core.plane import dot
+from workbench.mechanism.motion.assembly import Pair, Rig
 from workbench.mechanism.motion.instance import Instance
 from workbench.mechanism.motion.linkage import Trail
-from workbench.mechanism.motion.rig import Pair, Rig
 from workbench.mechanism.motion.simulation import Run
 from workbench.mechanism.precision import SHRINK
 from workbench.mechanism.results import Margin

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 from workbench.core.errors import quoted
 from workbench.core.words import counted, listed
+from workbench.mechanism.motion.assembly import Pair, Rig
 from workbench.mechanism.motion.instance import Instance
-from workbench.mechanism.motion.rig import Pair, Rig
 from workbench.mechanism.results import Stop
 from workbench.mechanism.space.boundary import between_stops, loops, winding_of
 from workbench.mechanism.space.cells import Cells
 from workbench.mechanism.space.curves import runs
 from workbench.mechanism.space.stops import chain_ends
 from workbench.mechanism.trial.corners import Couple, change_words, corners
-from workbench.mechanism.trial.footing import Footing
-from workbench.mechanism.trial.gauges import stop_words
+from workbench.mechanism.trial.limit_checks import stop_words
+from workbench.mechanism.trial.stop_topology import Footing
 
 
 class Difference(NamedTuple):

@@ -6,10 +6,10 @@ from typing import Any
 
 from workbench.align import Alignment, Cause, Part
 from workbench.align.result import CauseKind, Position
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.drawing.align.causes import cause_scene
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.blocks import Block, Figure, Heading, Paragraph
 
 STEEL, ALUMINUM = 11.5, 23.0

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from workbench.align import Alignment
 from workbench.align.listing import Line, lines_of
 from workbench.core.diagnostics import Outlet
-from workbench.core.figures import brief, decimals_for, figure, titled
+from workbench.core.number_format import brief, decimals_for, figure, titled
 from workbench.core.words import counted
 from workbench.files.align.requirements import requirement_of
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.blocks import Block, Facts, Heading, Paragraph, Table, Tone
 
 _STATES: dict[bool | None, tuple[str, Tone]] = {

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from workbench.align import Alignment, CalloutResult, Datum, DatumPlay, FeatureResult, Options, Part, Point, Pose
 from workbench.align.callouts import parse_frame
-from workbench.core.figures import brief, figure, titled, with_unit
+from workbench.core.number_format import brief, figure, titled, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.drawing.align.control_frames import remarks, tolerance_text
 from workbench.reports.blocks import Block, Heading, Paragraph, Table, Tone

@@ -8,7 +8,7 @@ from workbench.align import Alignment, CalloutResult, Part, PointResult, Remedy
 from workbench.align.caveats import disputed
 from workbench.align.listing import Line, lines_of
 from workbench.core.diagnostics import caveats_payload
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.align.causes import causes_payload, correction_payload
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from workbench.align import Alignment, Part, Remedy
-from workbench.core.figures import figure, titled
+from workbench.core.number_format import figure, titled
 from workbench.core.words import capitalized, counted, listed
 from workbench.files.align.sheet import Instruction, Sheet, work_of
 from workbench.reports.blocks import Block, Heading, Paragraph, Table

@@ -9,13 +9,13 @@ from workbench.align import Alignment, Circle, Part, PointResult, Remedy, Size
 from workbench.align.caveats import disputed
 from workbench.align.part import layout_of, sizes_of
 from workbench.core.diagnostics import Outlet
-from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
+from workbench.core.number_format import brief, decimals_for, figure, titled, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.drawing.align.datums import drawing_of
 from workbench.drawing.align.magnification import half_widths
 from workbench.files.align.sheet import sheet_of
-from workbench.files.align.study import AlignStudy
 from workbench.files.projection import SEEN_IN
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.align import causes, characteristics, words
 from workbench.reports.align.datums import CalloutWriter, shape_text, slot_notes
 from workbench.reports.align.remedies import offer_blocks, sheet_blocks

@@ -8,7 +8,7 @@ from workbench.align.listing import lines_of
 from workbench.align.whole_part import options_of_groups
 from workbench.core.diagnostics import Outlet
 from workbench.core.words import counted, listed
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.align import causes, words
 from workbench.reports.align.remedies import orders
 from workbench.reports.blocks import Tone, Verdict

@@ -7,9 +7,9 @@ import numpy as np
 from workbench.align import XR, Alignment, Bounds, Circle, Nominal, Options, Rectangle, Region, Step
 from workbench.align.carried import groups_of, unchecked_holes
 from workbench.align.part import layout_of
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.align import causes, datums
 from workbench.reports.align.remedies import class_sentence, orders
 from workbench.reports.blocks import Verdict

@@ -7,10 +7,10 @@ import numpy as np
 
 from workbench.core.diagnostics import Diagnostic, Outlet, Setting, blocker, caveat, note
 from workbench.core.errors import quoted
-from workbench.core.figures import brief, figure
+from workbench.core.number_format import brief, figure
 from workbench.core.words import counted, listed
-from workbench.files.form.appearance import STRAIGHT, goes_round, looks_like
-from workbench.files.form.study import FEWEST_POINTS
+from workbench.files.studies.form.appearance import STRAIGHT, goes_round, looks_like
+from workbench.files.studies.form.study import FEWEST_POINTS
 from workbench.form.fits.edges import edges_of
 from workbench.reports.form.cross_check import against_the_file
 from workbench.reports.form.findings import Findings, judged_zone, method_name

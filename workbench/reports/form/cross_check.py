@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from workbench.core.diagnostics import Diagnostic, blocker, caveat
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import counted, listed
-from workbench.files.form.reported import Reported
-from workbench.files.form.study import FORMS
+from workbench.files.studies.form.reported import Reported
+from workbench.files.studies.form.study import FORMS
 from workbench.form import Feature, evaluate
 from workbench.reports.form.findings import Findings
 

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from workbench.core.diagnostics import Diagnostic, affecting_verdict, blocks_pass
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import counted, listed
 from workbench.files.draft import Opened
 from workbench.files.export import Cells, Rounded, Tab, spare_the_measurements, write_tabs
 from workbench.files.first_article import form_3_sheet
-from workbench.files.form.reported import Reported
-from workbench.files.form.study import FORMS
 from workbench.files.header import TITLE_KEYS, Header, parse_header
+from workbench.files.studies.form.reported import Reported
+from workbench.files.studies.form.study import FORMS
 from workbench.form import CircleZone, CylinderZone, LineZone, PlaneZone, ProfileZone
 from workbench.reports.form.cross_check import comparisons
 from workbench.reports.form.findings import Findings, method_name

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from workbench.core.errors import quoted
-from workbench.core.figures import brief, figure
+from workbench.core.number_format import brief, figure
 from workbench.core.words import counted, listed
-from workbench.files.form.study import FORMS
+from workbench.files.studies.form.study import FORMS
 from workbench.form import Circle, CircleZone, Cylinder, CylinderZone, PlaneZone
 from workbench.form.outline import is_closed
 from workbench.reports.blocks import Facts

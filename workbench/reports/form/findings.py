@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from workbench.core.arrays import Indexes
-from workbench.core.figures import brief, decimals_for, figure, titled, with_unit
+from workbench.core.number_format import brief, decimals_for, figure, titled, with_unit
 from workbench.core.words import listed
-from workbench.files.form.study import FormStudy
+from workbench.files.studies.form.study import FormStudy
 from workbench.form import CircleZone, CylinderZone, Evaluation, Feature, Options, ProfileZone
 from workbench.form.results import AnyZone
 

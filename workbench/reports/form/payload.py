@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from workbench.core.diagnostics import Diagnostic, caveats_payload
-from workbench.files.form.study import FORMS
+from workbench.files.studies.form.study import FORMS
 from workbench.form import Circle, CircleZone, Cylinder, CylinderZone, Evaluation, LineZone, PlaneZone, ProfileZone
 from workbench.form.results import AnyZone
 from workbench.reports.form.cross_check import comparisons

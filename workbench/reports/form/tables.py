@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from workbench.core.figures import brief
-from workbench.files.form.study import FORMS
+from workbench.core.number_format import brief
+from workbench.files.studies.form.study import FORMS
 from workbench.form import CircleZone, CylinderZone, Evaluation
 from workbench.form.results import AnyZone
 from workbench.reports.blocks import Table, Tone

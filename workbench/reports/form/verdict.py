@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from workbench.core.diagnostics import Diagnostic, Outlet, affecting_verdict, blocks_pass
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import counted, listed
-from workbench.files.form.study import FORMS
+from workbench.files.studies.form.study import FORMS
 from workbench.form import Evaluation
 from workbench.reports.blocks import Tone, Verdict
 from workbench.reports.form.findings import Findings, judged_zone, method_name

@@ -4,7 +4,7 @@ from typing import Any
 
 from workbench.align.causes.shared import SharedCause
 from workbench.align.lot import Drift
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import listed
 from workbench.drawing.align.causes import cause_scene
 from workbench.files.align.lot import LotRun

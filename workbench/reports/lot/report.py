@@ -8,12 +8,12 @@ from workbench.align.carried import unchecked_holes
 from workbench.align.caveats import disputed
 from workbench.align.lot import CAPABILITY_METHOD, FEWEST_FOR_CAPABILITY, HoleScatter
 from workbench.core.diagnostics import Diagnostic, Outlet, affecting_verdict
-from workbench.core.figures import figure, titled, with_unit
+from workbench.core.number_format import figure, titled, with_unit
 from workbench.core.words import counted, listed
 from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
 from workbench.files.align.lot import LotRun, LotStep
 from workbench.files.align.sheet import sheet_of
-from workbench.files.align.study import AlignStudy
+from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.align import words
 from workbench.reports.align.causes import TITLES
 from workbench.reports.align.remedies import lot_blocks, orders

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from workbench.core.diagnostics import Diagnostic
 from workbench.core.errors import quoted
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import counted, listed
 from workbench.mechanism import BoxMargin, Feature, Mechanism, Proof, RejectRate
 from workbench.mechanism.model import part_named

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import listed
 from workbench.mechanism import Mechanism, Mesh
 from workbench.mechanism.model import curve_deviation

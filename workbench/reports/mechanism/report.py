@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.core.errors import InputError
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.progress import SILENT, Progress
 from workbench.core.words import listed
 from workbench.drawing.mechanism.channel import close_up, tightest_sample

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from workbench.core.figures import brief, titled
-from workbench.files.dxf.loops import Outlines
+from workbench.core.number_format import brief, titled
+from workbench.files.formats.dxf.loops import Outlines
 from workbench.files.mechanism.importing import likely_pivot
 from workbench.reports.blocks import Block, Table
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from workbench.core.errors import quoted
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import capitalized, counted, listed
 from workbench.mechanism import Analysis, Failure, Reading, Step, SynthesisStep
 from workbench.mechanism.model import Limit, Part, part_named

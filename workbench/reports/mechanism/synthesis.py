@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from workbench.core.figures import brief
+from workbench.core.number_format import brief
 from workbench.core.words import counted, listed
 from workbench.mechanism import Change, Failure, Parameter, Synthesis, SynthesisStep
 from workbench.mechanism.slips import modeling_slips

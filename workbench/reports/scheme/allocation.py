@@ -1,6 +1,6 @@
 """What an allocation says: its gain or its conflicts, and the tolerances before and after."""
 
-from workbench.core.figures import brief, titled
+from workbench.core.number_format import brief, titled
 from workbench.core.progress import SILENT
 from workbench.core.words import counted, listed
 from workbench.drawing.scheme.callouts import tolerance_text

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from workbench.core.diagnostics import caveats_payload
-from workbench.files.scheme.follows import follows_text
+from workbench.files.studies.scheme.follows import follows_text
 from workbench.reports.scheme import words
 from workbench.scheme import (
     Allocation,

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from workbench.core.diagnostics import Diagnostic
-from workbench.core.figures import brief, decimals_for, figure, titled
+from workbench.core.number_format import brief, decimals_for, figure, titled
 from workbench.core.words import counted, listed
 from workbench.drawing.scheme.callouts import is_basic, round_zones_text
 from workbench.drawing.scheme.graph import graph_scene

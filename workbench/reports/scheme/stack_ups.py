@@ -1,6 +1,6 @@
 """The tables and figures of requirements and stacks."""
 
-from workbench.core.figures import brief, titled
+from workbench.core.number_format import brief, titled
 from workbench.drawing.scheme.callouts import band_text
 from workbench.reports.blocks import Block, Figure, Heading, Paragraph, Table, Tone
 from workbench.reports.scheme import charts, words

@@ -2,7 +2,7 @@
 
 import math
 
-from workbench.core.figures import brief, with_unit
+from workbench.core.number_format import brief, with_unit
 from workbench.core.words import counted, listed
 from workbench.reports.blocks import Tone, Verdict
 from workbench.reports.scheme.words import (

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from workbench.core.diagnostics import Diagnostic, affecting_verdict
-from workbench.core.figures import brief, decimals_for, figure, with_unit
+from workbench.core.number_format import brief, decimals_for, figure, with_unit
 from workbench.core.words import counted, listed
 from workbench.drawing.scheme.callouts import nominal_text, tolerance_text
 from workbench.drawing.scheme.stack_charts import worst_range

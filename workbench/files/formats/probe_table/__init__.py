@@ -12,7 +12,6 @@ from workbench.core.arrays import Flags, Floats, Indexes
 from workbench.core.diagnostics import Diagnostic, caveat, note
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import counted, listed
-from workbench.files.form.points import feature_rows, is_used
 from workbench.files.formats.labels import modifier_of
 from workbench.files.formats.probe_table.columns import OTHER_AXES, ProbeColumns, find_columns
 from workbench.files.formats.probe_table.coordinates import (
@@ -23,6 +22,7 @@ from workbench.files.formats.probe_table.coordinates import (
     to_one_unit,
 )
 from workbench.files.formats.table.roles import feature_of
+from workbench.files.studies.form.points import feature_rows, is_used
 from workbench.files.tables import Columns, Grid, Sheet, looks_numeric, read_columns
 from workbench.files.tables.grid import carried
 from workbench.files.tables.titles import title_of, unit_in

@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core.arrays import Floats
 from workbench.core.diagnostics import Diagnostic, Setting, blocker, note
 from workbench.core.errors import InputError, quoted
-from workbench.core.figures import UNITS
+from workbench.core.number_format import UNITS
 from workbench.core.words import listed
 from workbench.files.formats.labels import modifier_of
 from workbench.files.formats.table.body import Body

@@ -14,7 +14,7 @@ from workbench.files.disk import errors_prefixed_with, read_bytes, write_bytes
 from workbench.files.formats.table.roles import AXIS_NAMES, AXIS_ROLES, HOLE_ROLES
 from workbench.files.home import home
 from workbench.files.section import Section
-from workbench.files.study import parse_toml
+from workbench.files.studies.storage import parse_toml
 from workbench.files.tables import DECIMAL_MARKS, heading_of
 from workbench.files.tables.decoding import decode
 

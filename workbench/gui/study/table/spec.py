@@ -8,7 +8,7 @@ from typing import Any
 from workbench.core.errors import InputError, Place
 from workbench.files.draft import Draft, Opened, value_at, with_value
 from workbench.gui.study.document import Solved
-from workbench.gui.widgets.complaints import as_shown
+from workbench.gui.widgets.error_text import as_shown
 from workbench.gui.widgets.fields import Choices
 from workbench.gui.widgets.typing_in import Holds
 from workbench.reports.blocks import Tone

@@ -1,0 +1,1 @@
+"""The saved TOML of each kind of study, how it is stored, and its migrations."""
