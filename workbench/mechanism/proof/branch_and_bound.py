@@ -39,6 +39,8 @@ _SHARP = 0.05
 # Once a limit is broken, its worst value is closed in on to this share of what the tolerances do to it.
 _CLOSE_ENOUGH = 0.01
 _TESTS_A_BOX = 2
+# With so many edges an instance takes longer than a pass, and is tested only once the passes are done.
+_MANY_EDGES = 400
 _MOST_MARGINS = 8
 _MOST_UNBOUNDED = 3
 # A parameter that does less than this share of the most to a margin is left at the center of the box.
@@ -241,7 +243,8 @@ class _Search:
                     found, doubts=[each for each in found.doubts if _bears_on_limits(self._bench, found, each)]
                 )
             self._work += found.work + _WORK_OF_A_PASS
-            self._try_suspects(box, found, sure=True)
+            if sum(map(len, self._bench.rig.layouts)) < _MANY_EDGES:
+                self._try_suspects(box, found, sure=True)
             if self._has_ended() and not self._effort.reported:
                 break
             # After a failure, the open doubts are refined only until the bounds can follow the parts.
