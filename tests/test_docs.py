@@ -43,7 +43,7 @@ def test_python_examples_run_and_use_only_public_modules(page, scratch):
 def test_commands_run(page, scratch, command):
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         words = shlex.split(line.replace("python installer/bootstrap.py run ", "workbench "), comments=True)
-        if len(words) > 1 and words[0] == "workbench":
+        if len(words) > 1 and words[0] == "workbench" and words[1] != "validate":  # That has a test of its own.
             finished = command(*words[1:])
             assert finished.status in (0, 1), f"{line}: {finished.err}"
             assert finished.out

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from workbench.align.carried import carried, groups_of
@@ -125,9 +126,15 @@ def _placed(
         yield point, placement[0][row], placement[1][row]
 
 
+@lru_cache(256)
+def _frame(tolerance: float, modifier: str, datums: str) -> Callout:
+    """Most holes of a part, and of a lot, have the same one."""
+    return Callout(tolerance, modifier, tuple(filter(None, datums.split("|"))))
+
+
 def _position(point: Point, zone: Circle, x: float, y: float) -> Characteristic:
     size = point.size
-    frame = Callout(2 * zone.radius, size.modifier if size else "", tuple(filter(None, point.datums.split("|"))))
+    frame = _frame(2 * zone.radius, size.modifier if size else "", point.datums)
     value, allowed = 2 * math.hypot(x - zone.x, y - zone.y), 2 * zone.radius + (size.bonus if size else 0.0)
     return Characteristic(f"{point.name} position", "position", point.name, value, max=allowed, callout=frame)
 

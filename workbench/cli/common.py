@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import InputError
+from workbench.core.gc_pause import gc_paused
 from workbench.core.number_format import UNITS
 from workbench.core.words import printable
 from workbench.files.draft import Opened, with_value
@@ -114,7 +115,8 @@ def deliver(
     if args.report:
         _write_report(args, opened, report())
     if args.json:
-        print(json.dumps({**payload(), "warnings": warnings}, allow_nan=False))
+        with gc_paused():
+            print(json.dumps({**payload(), "warnings": warnings}, allow_nan=False, check_circular=False))
     else:
         from workbench.cli.terminal import print_blocks
 

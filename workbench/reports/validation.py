@@ -109,10 +109,13 @@ _ANSWERS: dict[str, Callable[[Draft], Answers]] = {
 }
 
 
+def known_cases() -> dict[str, Any]:
+    return tomllib.loads((bundled("resources") / "validation.toml").read_text(encoding="utf-8"))
+
+
 def validate(progress: Progress[Any] = SILENT) -> list[Check]:
     """The answers of cases that a cancel kept from running are missing, and so fail."""
-    listed = tomllib.loads((bundled("resources") / "validation.toml").read_text(encoding="utf-8"))
-    checks = []
+    listed, checks = known_cases(), []
     for case in listed["case"]:
         path, options = bundled("samples") / case["sample"], case.get("options", {})
         draft = (read_study(path) if is_study(path) else read_parts(path)[0]).draft
