@@ -82,9 +82,12 @@ def verdict(analysis: Analysis, units: str | None = None) -> Verdict:
         return Verdict("neutral", "Stopped", "The study was stopped before it reached a verdict.", detail)
     tone: Tone = "warn" if analysis.caveats else "good"
     slips = sentences(modeling_slips(analysis.mechanism))
-    if box is None:
+    if box is None or (box.proven and _only_play_was_tested(analysis, box.held)):
+        play = ", with all its play" if box else ""
         sentence = f"{subject} goes through its cycle{' and keeps its limits' * bool(analysis.mechanism.limits)}."
-        return Verdict(tone, "Works", sentence, f"{slips}Only this one instance was tested, and not its tolerances.")
+        return Verdict(
+            tone, "Works", sentence, f"{slips}Only this one instance was tested{play}, and not its tolerances."
+        )
     held = f", with {listed(box.held, _MOST_NAMED)} held" if box.held else ""
     rate = rate_sentence(box.reject_rate)
     if box.proven:
@@ -92,6 +95,12 @@ def verdict(analysis: Analysis, units: str | None = None) -> Verdict:
         return Verdict(tone, "Works", sentence, f"{slips}{tightest_sentence(box.proof, units)}{rate}".strip())
     sentence = f"No failure found in {counted(box.tested, 'instance')} within the tolerances{held}."
     return Verdict("warn", "Works", sentence, f"{slips}{unproven_sentences(box.proof)} {rate}".strip())
+
+
+def _only_play_was_tested(analysis: Analysis, held: Sequence[str]) -> bool:
+    """Even one instance has its play. A proof of that alone must not read as one of the tolerances."""
+    varied = [each for each in analysis.mechanism.parameters if each.low < each.high and each.name not in held]
+    return bool(held and varied) and all(each.kind == "play" for each in varied)
 
 
 def _faults(failures: list[Failure]) -> str:

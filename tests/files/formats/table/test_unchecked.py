@@ -171,4 +171,4 @@ def test_a_lot_marks_partial_passes_and_mere_scatter_and_gives_the_redrill_place
     alone = json.loads(command("align", samples / "lot" / "brackets.csv", "--part", 12, "--json").out)
     place = next(point["redrill_at"] for point in alone["points"] if point["redrill_at"])
     printed = " ".join(page.extract_text() for page in PdfReader(tmp_path / "lot.pdf").pages)
-    assert f"{place['x']:.4f}" in " ".join(printed.split()).partition("Holes to redrill")[2]
+    assert f"{place['x']:.4f}" in " ".join(printed.split()).partition("Work to do")[2]
