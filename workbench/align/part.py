@@ -78,6 +78,11 @@ class Part:
         return lay_out(self.points)
 
 
+def lean_of(point: Point) -> complex:
+    """From the near end of its axis to the far one."""
+    return complex(point.axis.x_end - point.x, point.axis.y_end - point.y) if point.axis else 0j
+
+
 def sizes_of(part: Part) -> dict[str, Size]:
     """Every size that is checked, by name. Of a slot's two, it is one that is out of limits, or else its width."""
     sized = [point for point in part.points if point.size or point.slot]

@@ -11,7 +11,7 @@ from workbench.align.callouts import Callout, DatumReference, parse_frame
 from workbench.align.datums.zones import Zones
 from workbench.align.features import Modifier, Size
 from workbench.align.layout import Layout, summed_along_chains
-from workbench.align.part import MOTIONS, Options, Part, Point, layout_of
+from workbench.align.part import MOTIONS, Options, Part, Point, layout_of, lean_of
 from workbench.align.regions import Circle, Nominal
 from workbench.align.result import FrameKind
 from workbench.align.stand_in import widening_of
@@ -215,7 +215,7 @@ def direction(degrees: float) -> complex:
 def _lean(point: Point, projected: float | None) -> complex:
     if point.axis is None:
         return 0j
-    lean = complex(point.axis.x_end - point.x, point.axis.y_end - point.y)
+    lean = lean_of(point)
     return lean if projected is None else -lean * projected / point.axis.depth
 
 

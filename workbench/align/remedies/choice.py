@@ -12,7 +12,7 @@ from workbench.align.datums.motion import Rigid
 from workbench.align.datums.requirements import scale_of
 from workbench.align.datums.zones import NewHoles, Scale, Zones
 from workbench.align.features import Modifier, Size
-from workbench.align.part import Options, Part, Point, layout_of
+from workbench.align.part import Options, Part, Point, layout_of, lean_of
 from workbench.align.remedies.room import Hole, Plan
 from workbench.align.result import Alignment, Method, Remedy
 
@@ -71,7 +71,7 @@ class _Choice:
         own = np.arange(*np.searchsorted(every.hole, (row, row + 1)))
         if point.axis:  # The new hole is straight, so each zone counts once.
             own = own[every.measured[own] == complex(*result.measured)]
-        lean = complex(point.axis.x_end - point.x, point.axis.y_end - point.y) if point.axis else 0j
+        lean = lean_of(point)
         old = complex(*result.measured) + lean / 2
         target = complex(*result.redrill_at) if result.redrill_at else old
         hole = Hole(

@@ -15,7 +15,7 @@ from dataclasses import replace
 
 from workbench.align.features import Size
 from workbench.align.outcome import verdict_with_sizes
-from workbench.align.part import Options, Part, Point, layout_of
+from workbench.align.part import Options, Part, Point, layout_of, lean_of
 from workbench.align.regions import XR, YR, Circle, Nominal, Rectangle, Region
 from workbench.align.remedies.choice import fixed_holes, remedies_of
 from workbench.align.result import Alignment, Alternative, PointResult, Remedy
@@ -140,14 +140,10 @@ def _can_be_opened(point: Point, options: Options) -> bool:
     return point.rework and point.size is not None and _reach(point, point.size, options) > 0
 
 
-def _lean(point: Point) -> complex:
-    return complex(point.axis.x_end - point.x, point.axis.y_end - point.y) if point.axis else 0j
-
-
 def _reach(point: Point, size: Size, options: Options) -> float:
     """How far the hole can move when it is opened to its last size."""
     left = size.diameter_max - size.diameter if size.feature == "hole" else size.diameter - size.diameter_min
-    return (left - abs(_lean(point)) - options.stock) / 2
+    return (left - abs(lean_of(point)) - options.stock) / 2
 
 
 def _stand_ins(part: Part, options: Options, steps: Mapping[str, int], only: Collection[str] | None) -> Part:
@@ -164,7 +160,7 @@ def _stand_ins(part: Part, options: Options, steps: Mapping[str, int], only: Col
         points.append(
             replace(point, region=_widened(point.region, tight.widening / 2), size=tight, cost=share * point.cost)
         )
-        middle = complex(point.x, point.y) + _lean(point) / 2
+        middle = complex(point.x, point.y) + lean_of(point) / 2
         wide.append(
             replace(
                 point,
