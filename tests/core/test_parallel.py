@@ -73,3 +73,11 @@ def test_workers_that_were_started_ahead_do_the_work_and_records_come_back_whole
         assert list(pool.map(copy.copy, points, chunk=2)) == points
         assert {child.pid for child in multiprocessing.active_children()} == started
         assert len(started) == 2
+
+
+def test_items_can_be_made_while_the_workers_are_busy():
+    with Pool(2) as pool:
+        assert list(pool.map(abs, range(-20, 0), ahead=3)) == list(range(20, 0, -1))
+        pauses = iter([0.3] * 20)
+        next(pool.map(time.sleep, pauses, ahead=3))
+        assert 12 <= len(list(pauses)) <= 15

@@ -55,8 +55,7 @@ def caveats_of_group(part: Part, options: Options, found: Alignment) -> Iterator
     """Of one group of parallel holes."""
     names = disputed(part, found)
     # Which holes only the fit brings in matters to a pass, to the file's marks and to a hole with several callouts.
-    points = found.points if found.verdict == "conforms" or names or part.callouts else ()
-    saved = [point.point for point in points if point.error_as_measured > 0 >= point.error and not point.redrill_at]
+    saved = _saved_by_fit(found) if found.verdict == "conforms" or names or part.callouts else []
     unframed = _without_datums(part) if saved else Counter[str]()
     # With a lock or a pivot the user has said what the datums allow.
     is_stated = bool(options.lock) or options.pivot is not None or options.ignore_datums
@@ -69,22 +68,32 @@ def caveats_of_group(part: Part, options: Options, found: Alignment) -> Iterator
     if cured:
         sentence = "As measured, {holes} would be out. The part passes only after the correction to 20 °C."
         yield caveat("correction-overrules-file", sentence, holes=_holes(list(cured)))
-    if (twice := [name for name in saved if unframed[name] > 1]) and not options.ignore_datums:
+    if not options.ignore_datums:
+        yield from _datums_wanted(found, [name for name in saved if unframed[name] > 1], unsure, names)
+    yield from datum_caveats(part, options) if part.points else ()
+    if part.record.unsized:
+        sentence = "Not checked for size, because the size or its limits are missing: {names}."
+        yield caveat("size-not-checked", sentence, names=listed(part.record.unsized, 4))
+
+
+def _saved_by_fit(found: Alignment) -> list[str]:
+    return [each.point for each in found.points if each.error_as_measured > 0 >= each.error and not each.redrill_at]
+
+
+def _datums_wanted(found: Alignment, twice: list[str], unsure: list[str], marked: list[str]) -> Iterator[Diagnostic]:
+    """Of holes that only a fit with no datums brings in. Those in `twice` have several such callouts."""
+    if twice:
         sentence = (
             "There are several position callouts on {holes}, and they name no datums. They hold only after a best "
             "fit, and the drawing's datums may not allow that fit. Give the datums{setting}."
         )
         yield blocker("datums-needed", sentence, holes=_holes(twice), setting=_SET_DATUMS)
-    elif unsure and found.verdict == "conforms" and set(unsure).isdisjoint(names):
+    elif unsure and found.verdict == "conforms" and set(unsure).isdisjoint(marked):
         sentence = (
             "The pass depends on the best fit: as measured, {holes} would be out. "
             "If the drawing names datums, give them{setting}."
         )
         yield caveat("depends-on-fit", sentence, holes=_holes(unsure), setting=_SET_DATUMS)
-    yield from datum_caveats(part, options) if part.points else ()
-    if part.record.unsized:
-        sentence = "Not checked for size, because the size or its limits are missing: {names}."
-        yield caveat("size-not-checked", sentence, names=listed(part.record.unsized, 4))
 
 
 def _cured_by_correction(part: Part, found: Alignment, marked: list[str], saved: set[str]) -> dict[str, None]:

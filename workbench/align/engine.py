@@ -171,15 +171,18 @@ def align_with(
             _check_found(part, found, place(part, held, found.best_fit_pose).errors if found else ())
             chosen = _allowed(search.search_state, wanted)
             found = found or align(part, options, progress)
-            ours = (
-                found
-                if set(wanted) == set(found.rework) and found.max_error <= 0
-                else _redrilled(search, chosen, found)
-            )
+            ours = found if _is_answer(wanted, found) else _redrilled(search, chosen, found)
     except Stopped:
         return replace(found or align(part, options, progress), stopped="cancelled")
-    if ours.rework == found.rework and found.max_error <= 0:
-        return found
+    return found if _is_answer(ours.rework, found) else _in_place_of(part, options, ours, found)
+
+
+def _is_answer(rework: Iterable[str], found: Alignment) -> bool:
+    return set(rework) == set(found.rework) and found.max_error <= 0
+
+
+def _in_place_of(part: Part, options: Options, ours: Alignment, found: Alignment) -> Alignment:
+    """The whole result for the rework of `ours`, which must save the part."""
     if ours.max_error > 0:
         attempt = f"reworking {listed([quoted(name) for name in ours.rework])}" if ours.rework else "no rework"
         miss = brief(ours.max_error, 3, [0])
@@ -197,7 +200,7 @@ def _mix_of(
     rows = layout_of(part).rows
     for name in (name for name in wanted if name not in rows):
         raise InputError(f"the part has no point {quoted(name)} to rework.{nearest_hint(name, rows)}")
-    if set(wanted) == set(found.rework) and found.max_error <= 0:
+    if _is_answer(wanted, found):
         return found
     search = _silent_search(progress)
     ours = cheapest_mix(part, options, replace(search(part, options), causes=found.causes), search, only=set(wanted))

@@ -46,8 +46,9 @@ class Layout:
 
     def readings(self, offsets: Floats) -> Floats:
         """(n, 3): what each band limits, for positions at `offsets` (n, 2) from their origins."""
-        away = offsets - self.zone_center
-        return np.column_stack([offsets, np.hypot(away[:, 0], away[:, 1])])
+        away, readings = offsets - self.zone_center, np.empty((len(offsets), 3))
+        readings[:, :R], readings[:, R] = offsets, np.hypot(away[:, 0], away[:, 1])
+        return readings
 
     def errors(self, offsets: Floats, allowance: Floats | float) -> Floats:
         """(n,): the errors, with every bound moved outward by `allowance`. Those lost in the noise are zero."""

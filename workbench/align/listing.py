@@ -8,7 +8,7 @@ from typing import Literal
 
 from workbench.align.callouts import parse_frame
 from workbench.align.carried import carried, groups_of
-from workbench.align.part import Options, Part, Point, Size, layout_of, sizes_of
+from workbench.align.part import Options, Part, Point, Size, layout_of
 from workbench.align.placement import place
 from workbench.align.regions import XR, YR, Circle, Nominal, Rectangle
 from workbench.align.result import Alignment, CalloutResult, FeatureResult, Pose
@@ -91,20 +91,7 @@ def _computed(part: Part, options: Options, found: Alignment | None) -> Iterator
     }
     stated = {callout.name for callout in part.callouts}
     own = {point: pair for (point, name), pair in results.items() if name not in stated}
-    further: dict[str, list[_Computed]] = {}
-    for callout in part.callouts:
-        for name in callout.features:
-            frame = Callout(callout.position, callout.modifier, tuple(filter(None, callout.datums.split("|"))))
-            frame = replace(frame, composite=callout.composite, projected=callout.projected or None)
-            if callout.zone != "diameter" or callout.across is not None:
-                frame = replace(frame, zone="width")
-            line = Characteristic(f"{name} {callout.name}", "position", name, callout=frame)
-            if (name, callout.name) in results:
-                further.setdefault(name, []).append(
-                    (callout.name, *_under_callout(part, options, line, *results[name, callout.name]))
-                )
-            elif found is None:
-                further.setdefault(name, []).append((callout.name, replace(line, max=callout.position), True))
+    further = _of_callouts(part, options, results if found else None)
     for point, (x, y), error in _placed(part, options, found, own):
         if isinstance(point.region, Circle):
             line = _position(point, point.region, x, y)
@@ -116,11 +103,27 @@ def _computed(part: Part, options: Options, found: Alignment | None) -> Iterator
         elif not isinstance(point.region, Nominal):
             yield from _bands(point, point.region, x, y, error, options.guard)
         yield from further.get(point.name, ())
-        yield from _sizes(point)
-    zoned = {point.name for point in part.points} if part.unzoned else set()
-    for name, size in sizes_of(part).items() if part.unzoned else ():
-        if name not in zoned:
-            yield _size(name, "diameter", size)
+        yield from _sizes(point) if point.size or point.slot else ()
+    yield from (_size(hole.name, "diameter", hole.size) for hole in part.unzoned if hole.size)
+
+
+def _of_callouts(
+    part: Part, options: Options, results: dict[tuple[str, str], tuple[CalloutResult, FeatureResult]] | None
+) -> dict[str, list[_Computed]]:
+    """By hole, its lines under the part's callouts. Before any alignment, they have no value."""
+    lines: dict[str, list[_Computed]] = {}
+    for callout in part.callouts:
+        frame = _frame(callout.position, callout.modifier, callout.datums)
+        frame = replace(frame, composite=callout.composite, projected=callout.projected or None)
+        if callout.zone != "diameter" or callout.across is not None:
+            frame = replace(frame, zone="width")
+        for name in callout.features:
+            line = Characteristic(f"{name} {callout.name}", "position", name, callout=frame)
+            if results is None:
+                lines.setdefault(name, []).append((callout.name, replace(line, max=callout.position), True))
+            elif result := results.get((name, callout.name)):
+                lines.setdefault(name, []).append((callout.name, *_under_callout(part, options, line, *result)))
+    return lines
 
 
 def _placed(
@@ -130,14 +133,17 @@ def _placed(
     if not part.points:
         return
     placements: dict[Pose, tuple[list[list[float]], list[float]]] = {}
+    last, placement = None, (list[list[float]](), list[float]())
     for row, point in enumerate(part.points):
         if found is None or (options.ignore_datums and "|" in point.datums):
             pose = _AS_MEASURED
         else:
             pose = own[point.name][0].pose_after if point.name in own else found.pose
-        if (placement := placements.get(pose)) is None:
-            placed = place(part, options, pose)
-            placement = placements[pose] = (placed.positions - placed.anchors).tolist(), placed.errors.tolist()
+        if pose is not last:
+            if pose not in placements:
+                placed = place(part, options, pose)
+                placements[pose] = (placed.positions - placed.anchors).tolist(), placed.errors.tolist()
+            last, placement = pose, placements[pose]
         yield point, placement[0][row], placement[1][row]
 
 

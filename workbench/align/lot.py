@@ -1,9 +1,12 @@
 """Many parts of one drawing: each part's alignment, and each hole's scatter, correction and capability."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
 from numbers import Integral
+from statistics import median
+from typing import Any
 
 import numpy as np
 
@@ -37,10 +40,14 @@ CAPABILITY_METHOD = (
 _DEFAULTS = Options()
 _WORTH_A_POOL = 600  # holes in all; fewer are aligned before a process would have started
 _HOLES_A_CHUNK = 200
+_CHUNKS_A_WORKER = 4  # At the least, so that no worker is left alone with a large last chunk.
 _ASKEW = 20  # zones; a part that lies further than this from its drawing was not measured in the drawing's frame
 _ZONES_SAMPLED = 50
 _ANGLES = np.radians(np.arange(0, 360, 0.5))
 _EVERY_DIRECTION = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+Task = tuple[Part, Options]
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,34 +121,47 @@ def align_lot(
         raise InputError(f"there are {len(each):,} options, and one for each of the {len(parts):,} parts was expected.")
     check_kind("progress", progress, Progress, "a Progress")
     check_kind("workers", workers, Integral, "a whole number")
+    done = count(1)
     with Pool(int(workers)) as pool:
-        return align_in(pool, parts, each, progress)
+        return align_in(pool, zip(parts, each, strict=True), progress, lambda _: progress.report(next(done)))
 
 
-def align_in(pool: Pool, parts: Sequence[Part], options: Sequence[Options], progress: Progress[int]) -> Lot:
-    """`align_lot` in processes that are running already."""
-    tasks = list(zip(parts, options, strict=True))
-    done: list[_Aligned] = []
-    for aligned in _each_aligned(tasks, progress, pool):
+def align_in(
+    pool: Pool, tasks: Iterable[Task], progress: Progress[Any], on_aligned: Callable[[Alignment], None]
+) -> Lot:
+    """`align_lot` in a pool that may be running already. The caller can make later `tasks` while earlier ones run."""
+    source, parts, done = iter(tasks), list[Part](), list[_Aligned]()
+
+    def taken() -> Iterator[Task]:
+        for task in source:
+            parts.append(task[0])
+            yield task
+
+    for aligned in _each_aligned(taken(), progress, pool):
         done.append(aligned)
-        progress.report(len(done))
+        on_aligned(aligned.alignment)
     holes, drift = _scatter(parts, done)
-    return Lot(tuple(each.alignment for each in done), holes, len(done) < len(tasks), drift)
+    cancelled = len(done) < len(parts) or next(source, None) is not None
+    return Lot(tuple(each.alignment for each in done), holes, cancelled, drift)
 
 
-def _each_aligned(tasks: list[tuple[Part, Options]], progress: Progress[int], pool: Pool) -> Iterator[_Aligned]:
-    holes = sum(len(part.points) for part, _ in tasks)
-    if pool.workers > 1 and len(tasks) > 1 and holes >= _WORTH_A_POOL:
-        chunk = min(_HOLES_A_CHUNK * len(tasks) // holes, len(tasks) // (4 * pool.workers))
-        yield from pool.map(_aligned, tasks, progress, max(chunk, 1))
+def _each_aligned(tasks: Iterator[Task], progress: Progress[Any], pool: Pool) -> Iterator[_Aligned]:
+    # The first tasks show whether the pool is worth starting, and how many parts make a chunk.
+    first, holes, chunks = list[Task](), 0, _CHUNKS_A_WORKER * pool.workers
+    while (holes < chunks * _HOLES_A_CHUNK or len(first) < 2) and (task := next(tasks, None)):
+        first.append(task)
+        holes += len(task[0].points)
+    if pool.workers > 1 and len(first) > 1 and holes >= _WORTH_A_POOL:
+        chunk = min(_HOLES_A_CHUNK * len(first) // holes, len(first) // chunks)
+        yield from pool.map(_aligned, chain(first, tasks), progress, max(chunk, 1), ahead=pool.workers)
         return
-    for task in tasks:
+    for task in chain(first, tasks):
         if progress.cancelled or (aligned := _aligned(task, Unheard(progress))).alignment.stopped == "cancelled":
             return
         yield aligned
 
 
-def _aligned(task: tuple[Part, Options], progress: Progress[Step] = SILENT) -> _Aligned:
+def _aligned(task: Task, progress: Progress[Step] = SILENT) -> _Aligned:
     part, options = task
     alignment = align(part, options, progress)
     if not part.points:
@@ -240,7 +260,7 @@ def _drift(holes: Sequence[HoleScatter], readings: Readings) -> tuple[Drift, ...
     places = np.array([complex(*point.region.nominal(point.x, point.y)) for point in points])
     some = points[:: 1 + len(points) // _ZONES_SAMPLED]
     zones = [float(_bounds(point)[1].min()) + (point.size.bonus / 2 if point.size else 0.0) for point in some]
-    return find_drift(readings, [point.name for point in points], places, float(np.median(zones)))
+    return find_drift(readings, [point.name for point in points], places, median(zones))
 
 
 def _hole(point: Point, parts: Indexes, values: Floats, out: int, in_frame: bool, noise: float) -> HoleScatter:

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from workbench.align.layout import summed_along_chains
+from workbench.align.layout import Layout, summed_along_chains
 from workbench.align.part import Options, Part, layout_of
 from workbench.align.result import Pose, Position
 from workbench.core.arrays import Floats
@@ -18,18 +19,25 @@ class Placement:
 
     positions (n, 2): where the point lies; for a redrilled point, where its new hole does.
     anchors (n, 2): where its region hangs from, which is zero for the main origin.
-    nominals (n, 2): its anchor plus its region's nominal position, in the nearer lobe.
-    drawn (n, 2): where it would lie if it and all its origins were at nominal.
     allowances (n,): how far each bound of its region moves outward: half its bonus, less the guard band.
     errors (n,): its error against the region so moved.
     """
 
+    layout: Layout
     positions: Floats
     anchors: Floats
-    nominals: Floats
-    drawn: Floats
     allowances: Floats
     errors: Floats
+
+    @cached_property
+    def nominals(self) -> Floats:
+        """(n, 2): its anchor plus its region's nominal position, in the nearer lobe."""
+        return self.anchors + self.layout.nominal_near(self.positions - self.anchors)
+
+    @cached_property
+    def drawn(self) -> Floats:
+        """(n, 2): where it would lie if it and all its origins were at nominal."""
+        return summed_along_chains(self.layout.origin, self.layout.nominal_near(self.positions - self.anchors))
 
 
 def place(part: Part, options: Options, pose: Pose, redrilled: Mapping[str, Position] | None = None) -> Placement:
@@ -49,7 +57,4 @@ def place(part: Part, options: Options, pose: Pose, redrilled: Mapping[str, Posi
         origins = measured.copy()
         origins[moved] = positions[moved]
     anchors = np.where(layout.origin[:, None] >= 0, origins[layout.origin], 0.0)
-    offsets = positions - anchors
-    nominal = layout.nominal_near(offsets)
-    drawn = summed_along_chains(layout.origin, nominal)
-    return Placement(positions, anchors, anchors + nominal, drawn, allowances, layout.errors(offsets, allowances))
+    return Placement(layout, positions, anchors, allowances, layout.errors(positions - anchors, allowances))

@@ -9,7 +9,7 @@ from workbench.align.callouts import STANDARDS
 from workbench.align.part import ANCHORS, MOTIONS
 from workbench.cli.common import add_output_flags, deliver, finite, with_flags
 from workbench.cli.importing import add_import_flags, open_part
-from workbench.cli.terminal import watched
+from workbench.cli.progress import watched
 from workbench.files.align.outline import with_outline
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.studies.align.study import OPTION_KEYS, parse

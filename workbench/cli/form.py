@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from workbench.cli.common import add_output_flags, check_output_names, deliver, finite, with_flags
-from workbench.cli.terminal import watched
+from workbench.cli.progress import watched
 from workbench.core.diagnostics import Diagnostic, note
 from workbench.core.errors import InputError, quoted
 from workbench.core.words import listed

@@ -8,8 +8,8 @@ from workbench.cli.align import add_fit_flags
 from workbench.cli.common import add_output_flags, deliver, with_flags
 from workbench.cli.importing import add_import_flags, request_of
 from workbench.cli.main import BAD_INPUT
+from workbench.cli.progress import watched
 from workbench.cli.streams import print_error
-from workbench.cli.terminal import watched
 from workbench.core.errors import InputError
 from workbench.core.parallel import every_core
 from workbench.files.align.export import export_lot
@@ -20,7 +20,7 @@ from workbench.files.export import check_ending
 from workbench.files.studies.align.study import OPTION_KEYS
 from workbench.files.studies.storage import is_saved_lot
 from workbench.reports.lot import report as reports
-from workbench.reports.lot.payload import payload
+from workbench.reports.lot.payload import PartPayloads, payload
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,9 +48,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--workers is {args.workers}, and at least 1 was expected.")
     if args.export:
         check_ending(args.export)
-    setup = _setup_of(args)
+    setup, payloads = _setup_of(args), PartPayloads()
     with watched(reports.progress) as progress:
-        lot = run_saved_lot(setup, progress, args.workers or every_core())
+        lot = run_saved_lot(setup, progress, args.workers or every_core(), payloads.prepare if args.json else None)
     for bad in lot.unreadable:
         print_error(bad.message)
     if lot.unreadable and not lot.parts and not lot.cancelled:
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         args,
         opened,
         good=lot.verdict == "conforms",
-        payload=lambda: payload(lot),
+        payload=lambda: payload(lot, payloads),
         summary=lambda: reports.summary(lot),
         report=lambda: reports.report(lot),
     )

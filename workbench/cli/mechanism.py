@@ -6,7 +6,7 @@ from pathlib import Path
 
 from workbench.cli import synthesis
 from workbench.cli.common import add_output_flags, deliver, finite, with_flags
-from workbench.cli.terminal import watched
+from workbench.cli.progress import watched
 from workbench.core.errors import InputError, quoted
 from workbench.core.parallel import every_core
 from workbench.files.disk import errors_prefixed_with

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.cli.common import add_output_flags, deliver, finite, with_flags
-from workbench.cli.terminal import watched
+from workbench.cli.progress import watched
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.files.disk import errors_prefixed_with
 from workbench.files.draft import Draft, Opened, tables_in, with_value

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 
 from workbench.cli.common import check_output_names, deliver
-from workbench.cli.terminal import watched
+from workbench.cli.progress import watched
 from workbench.core.diagnostics import note
 from workbench.core.errors import InputError
 from workbench.core.parallel import every_core

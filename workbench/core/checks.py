@@ -25,7 +25,7 @@ def check_word(key: str, value: object, words: Sequence[str]) -> None:
 
 
 def check_flag(key: str, value: object) -> None:
-    if not (isinstance(value, Hashable) and value in (True, False)):
+    if type(value) is not bool and not (isinstance(value, Hashable) and value in (True, False)):
         raise unexpected(key, value, A_FLAG)
 
 

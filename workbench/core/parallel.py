@@ -9,6 +9,7 @@ import os
 import signal
 import threading
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice, takewhile
@@ -66,25 +67,31 @@ class Pool:
         items: Iterable[Item],
         progress: Progress[Any] = SILENT,
         chunk: int = 1,
+        *,
+        ahead: int = 0,
     ) -> Iterator[Result]:
         """Each item's result, in order. After a cancel it ends early. An exception in a worker is raised here.
 
         `function` is a module's function or a `partial` of one. It is sent once to each worker in each call, so bind
-        what is large to it. Items travel `chunk` at a time.
+        what is large to it. Items travel `chunk` at a time. If they are slow to make, ask for some chunks `ahead`:
+        those are made while the workers are busy.
         """
         if self.workers == 1:
             yield from map(function, takewhile(lambda _: not progress.cancelled, items))
             return
         source = iter(items)
         chunks, work = enumerate(iter(lambda: list(islice(source, chunk)), [])), _Work(function)
+        ready: deque[tuple[int, list[Item]]] = deque()
         try:
             while not progress.cancelled:
-                while len(work.pipes) < self.workers and (task := next(chunks, None)):
+                while len(work.pipes) < self.workers and (task := ready.popleft() if ready else next(chunks, None)):
                     self._assign(work, task)
                 yield from work.results_in_turn()
                 if not work.pipes:
                     return
-                work.receive()
+                task = next(chunks, None) if len(ready) < ahead else None
+                ready.extend([task] if task else [])
+                work.receive(0 if task else _POLL_SECONDS)
         finally:
             self._end(work.pipes)
 
@@ -141,9 +148,9 @@ class _Work(Generic[Item, Result]):
             pipe.send_bytes(pickled((None if pipe in self._has_function else self._function, batch)))
         self._has_function.add(pipe)
 
-    def receive(self) -> None:
-        """Wait a moment for answers. A worker's first one says that it has started."""
-        for pipe in wait(self.pipes, _POLL_SECONDS):
+    def receive(self, seconds: float) -> None:
+        """Wait up to `seconds` for answers. A worker's first one says that it has started."""
+        for pipe in wait(self.pipes, seconds):
             ready: Any = pipe
             with _losses_named():
                 answer = ready.recv()

@@ -55,3 +55,8 @@ class _Silent(Progress[Any]):
 
 
 SILENT: Progress[Any] = _Silent()
+
+
+def is_heard(progress: Progress[Any]) -> bool:
+    """False where making an event would be wasted work."""
+    return not isinstance(progress, Unheard | _Silent)

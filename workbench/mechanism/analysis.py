@@ -84,6 +84,9 @@ class _Stages:
             found = candidates_of(charts, trial.run.motion, low, high)
             found = replace(found, suspects=tuple(each for _, faulty in measured for each in faulty))
             self._search(BoxSearch(tester, low, high, progress), values, found, tuple(held), options, workers)
+        self._explain(tester, progress)
+
+    def _explain(self, tester: InstanceTester, progress: Progress[Step]) -> None:
         if self.result.failures:
             progress.report(Step("blame"))
         groups = groupby(self.result.failures, key=lambda failure: failure.values)

@@ -15,6 +15,7 @@ from workbench.align.lot import align_lot
 from workbench.core.progress import Progress
 from workbench.files.align import lot as lot_files
 from workbench.files.align.reading import read_parts
+from workbench.files.convert.options import ImportOptions
 from workbench.files.studies.align.study import parse
 
 AS_MEASURED = Options(lock=("x", "y", "rotation"))
@@ -135,7 +136,8 @@ def test_bad_files_and_bad_parts_do_not_stop_the_rest(command, saved, monkeypatc
     assert "17 (A, B and C)" in alone.err
     monkeypatch.setattr(engine, "_WORTH_A_POOL", 0)
     monkeypatch.setattr(lot_files, "_WORTH_A_POOL", 0)
-    assert command("lot", folder, "--json", "--workers", 2).json == alone.json
+    for workers in (2, 3):  # Three also read the files.
+        assert command("lot", folder, "--json", "--workers", workers).json == alone.json
 
 
 def test_a_lot_of_mixed_drawings_or_of_copies_is_said(command, saved):
@@ -201,3 +203,15 @@ def test_form_3_has_numbers_and_keeps_names_as_text(command, saved, tmp_path):
     first = next(csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
     assert (first["point"], first["action"]) == ("'=A1", "redrill, out of size")
     assert "Export under another name" in command("align", path, "--export", path).err
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_lot_that_is_cancelled_while_its_files_are_still_being_read_does_not_conform(saved, monkeypatch, workers):
+    monkeypatch.setattr(engine, "_HOLES_A_CHUNK", 1)
+    monkeypatch.setattr(engine, "_WORTH_A_POOL", 0)
+    paths = [saved(CLEAN, f"{number}.csv") for number in range(30)]
+    steps = []
+    progress = Progress(lambda step: (steps.append(step), progress.cancel()))
+    lot = lot_files.run_lot(paths, ImportOptions(), {}, progress, workers)
+    assert steps[0] == (True, 1, 30)
+    assert (lot.cancelled, lot.verdict, lot.counts["conforms"]) == (True, "undecided", len(steps))

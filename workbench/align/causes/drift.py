@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import median
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -103,7 +104,7 @@ def _of_sizes(readings: Readings) -> Iterator[Drift]:
 def _of_holes(readings: Readings, offsets: Plane, names: list[str], zone: float) -> Iterator[Drift]:
     """The fit passes a share of one hole's drift on to the others, so each counts from the median of them all."""
     changes, chances = _trends(readings.hole, readings.part, offsets, 2)
-    changes -= complex(np.median(changes.real), np.median(changes.imag)) if len(names) > 2 else 0
+    changes -= complex(median(changes.real), median(changes.imag)) if len(names) > 2 else 0
     sizes = np.where(chances < math.log(CHANCE / len(names)), np.abs(changes), 0)
     for hole in np.argsort(-sizes, kind="stable")[:_MOST_HOLES].tolist():
         if sizes[hole] >= max(_MATERIAL * zone, sizes.max() / 2):

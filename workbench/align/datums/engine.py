@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -149,25 +150,56 @@ def _linked(fitters: Sequence[Fitter]) -> list[list[Fitter]]:
 def align_to_datums(method: Method, part: Part, options: Options, budget: Budget) -> Alignment:
     job = Job(part, options, budget)
     with suppress(Stopped):
-        job.fit_best()
-        job.trials.show_best_fit()
-        if budget.find_causes and any(each.fit(NOTHING, budget).error > job.noise for each in job.fitters):
-            budget.tell_causes()
-        for search in job.searches:
-            search.run(method)
+        _search(job, method)
     stopped = budget.stopped
     job.trials.show_best_fit()
     budget.allow(AFTER_TIME if stopped else math.inf)
-    with suppress(Stopped):
-        for search in job.searches if stopped == "time" and options.time_limit != 0 else ():
-            if not search.cheapest:
-                search.guess()
+    if stopped == "time" and options.time_limit != 0:
+        _guess_where_needed(job)
     _accept_best_fits(job)
+    standing = _Standing.of(job.searches, most_cost(options))
+    answer, conflicts = _refined(job, standing.saved)
+    found = _with_claims(job, job.figures(answer), standing)
+    return replace(
+        found,
+        alternatives=tuple(sorted(_alternatives(job, answer), key=lambda each: each.max_error)[:ALTERNATIVES]),
+        conflicts=tuple(map(job.needs.names, sorted(set(conflicts), key=sorted))),
+        stopped="cancelled" if budget.stopped == "cancelled" else stopped,
+    )
 
-    most = most_cost(options)
-    lower = math.fsum(search.lower for search in job.searches)
-    saved = all(search.cheapest for search in job.searches) and sum(search.upper for search in job.searches) <= most
-    hopeless = not saved and (lower > most or any(search.lower > search.allowed for search in job.searches))
+
+class _Standing(NamedTuple):
+    """What the searches established together. A part that is neither `saved` nor `hopeless` is undecided."""
+
+    saved: bool
+    hopeless: bool
+    lower: float
+
+    @classmethod
+    def of(cls, searches: Sequence[Search], most: float) -> Self:
+        lower = math.fsum(search.lower for search in searches)
+        saved = all(search.cheapest for search in searches) and sum(search.upper for search in searches) <= most
+        hopeless = not saved and (lower > most or any(search.lower > search.allowed for search in searches))
+        return cls(saved, hopeless, lower)
+
+
+def _search(job: Job, method: Method) -> None:
+    job.fit_best()
+    job.trials.show_best_fit()
+    if job.budget.find_causes and any(each.fit(NOTHING, job.budget).error > job.noise for each in job.fitters):
+        job.budget.tell_causes()
+    for search in job.searches:
+        search.run(method)
+
+
+def _guess_where_needed(job: Job) -> None:
+    with suppress(Stopped):
+        for search in (search for search in job.searches if not search.cheapest):
+            search.guess()
+
+
+def _refined(job: Job, saved: bool) -> tuple[_Answer, list[Rework]]:
+    """The best rework of each search, and the conflicts that explain it, as far as the time allows."""
     chosen = {search: search.ranked()[0] for search in job.searches} if saved else {}
     answer = {search: (rework, search.cheapest[rework]) for search, rework in chosen.items()}
     conflicts: list[Rework] = []
@@ -178,26 +210,23 @@ def align_to_datums(method: Method, part: Part, options: Options, budget: Budget
             job.trials.hear(search, rework, NOTHING)
         for search in job.searches:
             conflicts.extend(explain(search, chosen[search]) if saved else explain_scrap(search))
+    return answer, conflicts
 
-    found = job.figures(answer)
+
+def _with_claims(job: Job, found: Alignment, standing: _Standing) -> Alignment:
+    if standing.hopeless:
+        no_room = job.needs.names({row for search in job.searches if not search.cheapest for row in search.no_room})
+        return replace(found, verdict="scrap", proven_minimal=True, lower_bound=None, no_room=no_room)
     # Whether fewer holes would do once a datum's size is put right depends on the size that it gets.
-    proven = (
-        (all(search.proven for search in job.searches) and not (found.datum_faults and found.rework))
-        if saved
-        else hopeless
-    )
-    for_position: Verdict = "rework" if found.rework else "conforms" if saved else "scrap" if hopeless else "undecided"
-    no_room = {row for search in job.searches if hopeless and not search.cheapest for row in search.no_room}
+    is_conditional = bool(found.datum_faults and found.rework)
+    proven = standing.saved and not is_conditional and all(search.proven for search in job.searches)
+    for_position: Verdict = "rework" if found.rework else "conforms" if standing.saved else "undecided"
     return replace(
         found,
         verdict=job.verdict(found, for_position),
         proven_minimal=proven,
-        margin_proven=saved and all(search.margin_proven for search in job.searches),
-        lower_bound=None if hopeless else 0.0 if found.datum_faults else found.cost if saved and proven else lower,
-        alternatives=tuple(sorted(_alternatives(job, answer), key=lambda each: each.max_error)[:ALTERNATIVES]),
-        conflicts=tuple(map(job.needs.names, sorted(set(conflicts), key=sorted))),
-        no_room=job.needs.names(no_room),
-        stopped="cancelled" if budget.stopped == "cancelled" else stopped,
+        margin_proven=standing.saved and all(search.margin_proven for search in job.searches),
+        lower_bound=0.0 if found.datum_faults else found.cost if proven else standing.lower,
     )
 
 
@@ -231,9 +260,7 @@ def fewest_to_datums(part: Part, options: Options, budget: Budget) -> tuple[int 
             search.ties = False
             search.find_cheapest("either")
     budget.allow(AFTER_TIME)
-    with suppress(Stopped):
-        for search in (search for search in job.searches if not search.cheapest):
-            search.guess()
+    _guess_where_needed(job)
     if not all(search.cheapest for search in job.searches):
         return None, all(search.cheapest or search.lower > search.allowed for search in job.searches)
     return sum(len(search.ranked()[0]) for search in job.searches), all(search.proven for search in job.searches)

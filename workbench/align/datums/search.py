@@ -105,18 +105,22 @@ class Search:
             return
         self._raise_lower(self.least_cost if failure.proven else 0.0)
         if (self.ties or not self.proven) and not self._barred_holes_clash():
-            self._learn_pairs()
-            cells = Batch(tuple(Cells.of(fitter) for fitter in self.fitters))
-            forced = NOTHING.union(*(each.tidied().forced for each in cells.cells))
-            small = method == "tree" or (method == "either" and len(self.holes) <= _SMALL_PART)
-            moving = any(fitter.motion.freedoms for fitter in self.fitters)
-            work = math.inf if method == "tree" or not moving else _TREE_WORK
-            if not ((small or not moving) and self._climb([forced], work, shown=True)):
-                self.guess()
-                is_short = method == "either" and not small and self.upper <= _SHORT_TREE * self._usual_cost
-                if not (is_short and self._lessons and self._climb([forced], _SHORT_TREE_WORK)):
-                    self._divide(cells)
+            self._search_sets(method)
         self._raise_lower(math.inf)
+
+    def _search_sets(self, method: Method) -> None:
+        self._learn_pairs()
+        cells = Batch(tuple(Cells.of(fitter) for fitter in self.fitters))
+        forced = NOTHING.union(*(each.tidied().forced for each in cells.cells))
+        small = method == "tree" or (method == "either" and len(self.holes) <= _SMALL_PART)
+        moving = any(fitter.motion.freedoms for fitter in self.fitters)
+        work = math.inf if method == "tree" or not moving else _TREE_WORK
+        if (small or not moving) and self._climb([forced], work, shown=True):
+            return
+        self.guess()
+        is_short = method == "either" and not small and self.upper <= _SHORT_TREE * self._usual_cost
+        if not (is_short and self._lessons and self._climb([forced], _SHORT_TREE_WORK)):
+            self._divide(cells)
 
     def _barred_holes_clash(self) -> bool:
         for fitter in self.fitters:

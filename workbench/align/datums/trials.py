@@ -13,7 +13,7 @@ from workbench.align.datums.search import Search
 from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Rework
 from workbench.align.result import Trial
-from workbench.core.progress import SILENT
+from workbench.core.progress import SILENT, is_heard
 
 _WORK_BETWEEN_BOUNDS = 100_000
 
@@ -31,7 +31,7 @@ class Trials:
         self.hear(self.searches[0], NOTHING, None)
 
     def hear(self, search: Search, rework: Rework | None, parent: Rework | None) -> None:
-        if self.budget.progress is SILENT:
+        if not is_heard(self.budget.progress):
             return
         if rework is None:
             self._tell_bounds()

@@ -16,11 +16,14 @@ from workbench.core.arrays import Flags, Floats
 from workbench.core.plane import Plane
 
 _DEPENDENT = 1e-9  # An equation's remainder that is only rounding, as a share of a unit vector or of the RMS radius.
+_APART = 1e-3  # As a share of the RMS radius: far above rounding.
 _SPARE_ROUNDS = 30  # Beyond one for each unknown. Some rounds only name a point whose error nothing can change.
 
 
 def lexicographic_fit(problem: Problem, case: Case, solution: Solution, budget: Budget) -> State:
     """The one state, among those as good as `solution`, that the rules for ties choose."""
+    if _is_pinned(problem, case, solution):
+        return problem.state(case, solution)
     freedom = Freedom(case.model, solution, problem.turns, budget)
     freedom.lower_errors(solution)
     if freedom.left:
@@ -40,6 +43,19 @@ def lexicographic_fit(problem: Problem, case: Case, solution: Solution, budget: 
     if not worst <= min(solution.value + problem.noise, problem.noise if solution.value <= problem.noise else math.inf):
         return problem.state(case, solution)
     return problem.state_at(case, freedom.angle, shifts)
+
+
+def _is_pinned(problem: Problem, case: Case, solution: Solution) -> bool:
+    """Whether two active circles, apart in the drawing and on the part, leave no freedom. Most fits are so."""
+    if case.moved:
+        return False
+    rows = solution.rows[solution.weights > ACTIVE]
+    points = case.model.point[rows]
+    if len(points) < 2 or (case.model.bend[rows] <= 0).any() or (problem.origin[points] >= 0).any():
+        return False
+    drawn, measured = problem.zone_center[points], problem.measured[points]
+    apart = np.minimum(np.abs(drawn - drawn[0]), np.abs(measured - measured[0]))
+    return bool(apart.max() > _APART * problem.rms_radius)
 
 
 class Freedom:
@@ -146,7 +162,7 @@ class Freedom:
     def _hold(self, solution: Solution) -> None:
         """Keep what every fit that is as good as `solution` has in common with it."""
         model = self.model
-        rows = np.unique(solution.rows[solution.weights > ACTIVE])
+        rows = np.array(sorted(set(solution.rows[solution.weights > ACTIVE].tolist())), dtype=np.intp)
         points, bends = model.point[rows], model.bend[rows]
         # A point that is held by both its round bounds can still slide along the ring between them.
         on_ring = set(points[bends < 0].tolist()) & set(points[bends > 0].tolist())

@@ -95,11 +95,19 @@ def circling(offsets: Plane, noise: float) -> Flags:
 
 
 def descend(
-    model: Model, angle: float, shifts: Floats, budget: Budget, window: Window = ANY_ANGLE, level: float | None = None
+    model: Model,
+    angle: float,
+    shifts: Floats,
+    budget: Budget,
+    window: Window = ANY_ANGLE,
+    level: float | None = None,
+    *,
+    near: Solution | None = None,
 ) -> Solution:
     """The local minimum that is reached from `angle` and `shifts`. It is never worse than that start.
 
     With a `level`, it stops once it is clear on which side of that the minimum lies.
+    `near` is a solution with the same rows, whose active ones are tried first.
     """
     angle = min(max(angle, window[0]), window[1])
     if not model.soft.any():
@@ -107,7 +115,10 @@ def descend(
         floor = np.zeros(SHIFTS + len(shifts))
         return Solution(angle, shifts, -math.inf, none.astype(np.intp), none.astype(complex), none, floor)
     budget.fits += 1
-    return _Descent(model, budget, window).run(angle, shifts, level)
+    descent = _Descent(model, budget, window)
+    for row, weight in zip(near.rows.tolist(), near.weights.tolist(), strict=True) if near else ():
+        descent.active[row] = descent.active.get(row, 0.0) + weight
+    return descent.run(angle, shifts, level)
 
 
 class _Descent:
@@ -176,9 +187,14 @@ class _Descent:
             if calm and (slope <= _STATIONARY or calm > 3):
                 break
             angle, shifts = self._moved(angle, shifts, step)
+        return self._solution(*best)
+
+    def _solution(self, angle: float, shifts: Floats, value: float) -> Solution:
         rows, facings, weights = zip(*self.tangents, strict=True) if self.tangents else ((), (), ())
         normals = np.array(facings, dtype=complex).conj()
-        return Solution(*best, np.array(rows, dtype=np.intp), normals, np.array(weights), self.floor[:-1])
+        return Solution(
+            angle, shifts, value, np.array(rows, dtype=np.intp), normals, np.array(weights), self.floor[:-1]
+        )
 
     def _moved(self, angle: float, shifts: Floats, step: Floats) -> tuple[float, Floats]:
         turn = step.item(0) / self.model.rms_radius

@@ -322,6 +322,8 @@ class Problem:
 
     def redrilled(self, rework: Rework, state: State) -> dict[str, Position]:
         """The new positions in the measuring frame. A point with no dependents goes to its nominal."""
+        if not rework:
+            return {}
         points = self.number[np.sort(self.row[list(rework)])]
         anchors = self.anchors(points, state)
         holes = anchors + self.nominal_near(evaluate(self.position[points], state) - anchors, points)

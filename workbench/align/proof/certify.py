@@ -160,8 +160,8 @@ class Proof:
             if not pieces:
                 return Finding(best, False, None if given_up else frozenset(self.blamed))
             piece = pieces.pop()
-            angle, shifts = piece.start.angle, piece.start.shifts
-            relaxed = descend(self._relaxed(piece), angle, shifts, self.budget, piece.window, self.level)
+            model, start = self._relaxed(piece), piece.start
+            relaxed = descend(model, start.angle, start.shifts, self.budget, piece.window, self.level, near=start)
             passes = relaxed.value <= self.level + self.noise
             if passes or (relaxed.value < best.value - self.noise and not piece.arcs):
                 exact = descend(self.model, relaxed.angle, relaxed.shifts, self.budget, self.turning)

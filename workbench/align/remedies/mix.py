@@ -81,19 +81,27 @@ def cheapest_mix(
     for round_number in range(_MOST_ROUNDS + 1):
         twin = search(_stand_ins(part, options, steps, only), replace(options, open_cost=1.0, no_plug=False))
         bound, found = bound or twin, with_remedies(part, options, _real(part, plain, twin))
-        opened = steps.keys() & set(twin.rework) - {name.removesuffix(_WIDE) for name in twin.rework if _WIDE in name}
-        failed = [each.point for each in found.remedies if each.method == "plug" and each.point in opened]
-        failed = [name for name in failed if _can_be_opened(part.points[layout_of(part).rows[name]], options)]
+        failed = _not_opened(part, options, steps, twin, found)
         if not failed or twin.stopped:
             break
-        for name in list(steps) if round_number == _MOST_ROUNDS - 1 else failed:
-            steps[name] = (
-                len(_REACHES) - 1 if round_number == _MOST_ROUNDS - 1 else min(steps[name] + 1, len(_REACHES) - 1)
-            )
+        last = len(_REACHES) - 1
+        if round_number == _MOST_ROUNDS - 1:
+            steps = dict.fromkeys(steps, last)
+        else:
+            steps |= {name: min(steps[name] + 1, last) for name in failed}
     assert bound is not None
     if twin.stopped and not twin.rework and only is None:
         return replace(_unproven(part, options, plain), stopped=twin.stopped)
     return _with_proof(found, bound, twin)
+
+
+def _not_opened(
+    part: Part, options: Options, openable: Collection[str], twin: Alignment, found: Alignment
+) -> list[str]:
+    """The holes that the search among stand-ins meant to open, and that turn out to need a plug."""
+    opened = set(openable) & set(twin.rework) - {name.removesuffix(_WIDE) for name in twin.rework if _WIDE in name}
+    failed = [each.point for each in found.remedies if each.method == "plug" and each.point in opened]
+    return [name for name in failed if _can_be_opened(part.points[layout_of(part).rows[name]], options)]
 
 
 def _with_proof(found: Alignment, bound: Alignment, last: Alignment) -> Alignment:

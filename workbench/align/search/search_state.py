@@ -11,7 +11,7 @@ from workbench.align.fit.problem import Case, Problem, Rework, State
 from workbench.align.proof.certify import Finding, examine, fit
 from workbench.align.proof.domain import Domain
 from workbench.align.result import Trial
-from workbench.core.progress import SILENT
+from workbench.core.progress import is_heard
 
 NOTHING: Rework = frozenset()
 _KEPT_POINTS = 5000  # In the cases that are kept for reuse.
@@ -139,7 +139,7 @@ class SearchState:
 
     def show(self, rework: Rework, parent: Rework | None) -> None:
         """Report the fit of `rework` as a node of the tree, once."""
-        if rework in self._trials or self.budget.progress is SILENT:
+        if rework in self._trials or not is_heard(self.budget.progress):
             return
         problem, fitted = self.problem, self.fitted[rework]
         self._trials[rework] = number = len(self._trials)

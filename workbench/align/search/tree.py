@@ -36,18 +36,18 @@ def search_tree(
             return False
         cost, _, rework, parent, start = heapq.heappop(queue)
         budget.spend(20 + len(lessons) / 8)
-        known = (alone for moved, alone in lessons if alone.isdisjoint(rework) and moved <= rework)
-        choices = None if shown else min(known, key=len, default=None)
+        choices = None if shown else _known_choices(lessons, rework)
         if choices is None and not problem.can_fit(rework):
             search_state.doubt = min(search_state.doubt, cost)
             continue
         if choices is None:
             before = search_state.upper
             finding = search_state.examine(rework, start, domain)
-            if shown or search_state.upper < before:
-                search_state.show(rework, parent if shown else frozenset())
             if shown:
+                search_state.show(rework, parent)
                 search_state.raise_lower(cost)
+            elif search_state.upper < before:
+                search_state.show(rework, frozenset())
             if finding.fits:
                 continue
             start = search_state.fitted[rework].state
@@ -63,3 +63,9 @@ def search_tree(
                 seen.add(child)
                 heapq.heappush(queue, (child_cost, len(seen), child, rework, start))
     return True
+
+
+def _known_choices(lessons: list[tuple[Rework, Rework]], rework: Rework) -> Rework | None:
+    """The fewest points of which one must join `rework`, if an earlier failure shows that."""
+    known = (alone for moved, alone in lessons if alone.isdisjoint(rework) and moved <= rework)
+    return min(known, key=len, default=None)

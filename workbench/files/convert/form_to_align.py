@@ -132,6 +132,10 @@ def _of_fits(holes: Sequence[_Hole], evaluation: Evaluation) -> Iterator[Diagnos
         yield note("points-filtered", "The centers and sizes are those of filtered probe points.")
     if evaluation.cylinders:
         yield note("probed-length", "Each axis runs over the length that was probed, and is judged only there.")
+    yield from _of_doubtful_holes(holes)
+
+
+def _of_doubtful_holes(holes: Sequence[_Hole]) -> Iterator[Diagnostic]:
     if names := [hole.name for hole in holes if isinstance(hole.zone, CylinderZone) and hole.zone.rival_direction]:
         sentence = "The probe points of {names} fit cylinders along more than one axis."
         yield blocker("axis-in-doubt", sentence, names=listed(names, 6))

@@ -23,6 +23,9 @@ from workbench.files.tables.numbers import exact_sum
 from workbench.inspection import COORDINATES, ROUND_SHAPES, Characteristic, Feature, Inspection
 from workbench.inspection.arithmetic import CrossCheck
 
+_Sizes = dict[str, tuple[Entry, MeasuredSize] | None]
+"""By feature: its size, with the entry that gives it."""
+
 _SAME_VALUE = 1e-9  # relative; files print the same figure to different lengths
 _DATUM = re.compile(r"(.*?)(\([ML]\))?")
 _NOT_IN_A_DATUM_NAME = re.compile(r"[|()>]+")
@@ -40,6 +43,14 @@ def datum_name(name: str) -> str:
 def frame_of(datums: Sequence[str]) -> str:
     parts = (match.groups("") for each in datums if (match := _DATUM.fullmatch(each)))
     return "|".join(datum_name(name) + boundary for name, boundary in parts)
+
+
+def _included_bonuses(inspection: Inspection, sizes: _Sizes) -> IncludedBonuses:
+    return IncludedBonuses(
+        (callout.tolerance, size[1])
+        for each in inspection.characteristics
+        if (callout := each.callout) and callout.includes_bonus and (size := sizes.get(each.feature))
+    )
 
 
 class FeatureRows:
@@ -62,15 +73,15 @@ class FeatureRows:
             if each.kind == "position" and not each.callout
         }
         sizes = {each.name: _size(each, by_feature.get(each.name, [])) for each in inspection.features}
-        self._sums = IncludedBonuses(
-            (callout.tolerance, size[1])
-            for each in inspection.characteristics
-            if (callout := each.callout) and callout.includes_bonus and (size := sizes.get(each.feature))
-        )
+        self._sums = _included_bonuses(inspection, sizes)
         self.features = list(filter(is_hole, inspection.features))
         self.holes = Holes(lines=[each.line for each in self.features])
         for feature in self.features:
             self.holes.rows.append(self._row(feature, by_feature.get(feature.name, []), sizes[feature.name]))
+        self._allow_other_bonuses(sizes)
+
+    def _allow_other_bonuses(self, sizes: _Sizes) -> None:
+        """Of the callouts that no hole's row stands for."""
         for entry in self.entries:
             if entry.characteristic.callout and not entry.evaluated_as:
                 size = sizes.get(entry.characteristic.feature)

@@ -6,9 +6,10 @@ frame already. Where they do not follow, the file's own values are judged.
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from workbench.align.callouts import parse_frame
+from workbench.align.callouts import DatumReference, parse_frame
 from workbench.core.diagnostics import Setting, caveat
 from workbench.files.convert.bonus import WITH_BONUS, MeasuredSize, counts_from_least
 from workbench.files.convert.holes import Entry, Findings, Holes, Row
@@ -48,16 +49,20 @@ def check_positions(
             continue
         told = [each for each in positions if each.follows is not None]
         mostly_follow = 2 * sum(bool(each.follows) for each in told) > len(told)
-        if not ignore_datums and (
-            (len(references) > 1 and told and not mostly_follow)
-            or (len(references) == 1 and not _is_face(references[0].boundary, positions))
-        ):
+        if not ignore_datums and _is_in_other_frame(references, positions, bool(told) and not mostly_follow):
             for position in reversed(positions):
                 _leave_to_the_file(group.holes, position, entries, findings)
             continue
         for position in told:
             # Where the others follow, the file made no fit of its own, and would fail a hole that is out as measured.
             check.compare("position", position.name, bool(position.follows), blocks=mostly_follow and _is_out(position))
+
+
+def _is_in_other_frame(references: Sequence[DatumReference], positions: list[_Position], mostly_differ: bool) -> bool:
+    """Whether the coordinates cannot be taken to be in the callout's frame."""
+    if len(references) == 1:
+        return not _is_face(references[0].boundary, positions)
+    return len(references) > 1 and mostly_differ
 
 
 def _is_out(position: _Position) -> bool:

@@ -103,24 +103,37 @@ def choose_probed(
     if request.asking and not (request.shape or request.feature) and len(choices := _choices(every)) > 1:
         raise Question("choose among the point sets with --feature.", "Which probe points are to be opened?", choices)
     asked = [each for each in every if request.feature and each.answers_to(request.feature)]
-    shapes = {each.shape for each in asked or every}
-    shape = request.shape or next((each for each in _PREFERRED if each in shapes), "line")
-    if asked and shape == "plane" and request.axis and not request.shape:
-        shape = "line"
+    shape = request.shape or _likeliest_shape(every, asked, request.axis)
     taken = _of_shape(every, asked, shape)
     if not taken:
         known = listed([f"{each.name}, a {each.shape}" for each in every], most=8) or "none has 2 points"
         template = "no point set belongs to a {shape}. Name one{setting}: {known}."
         raise refusal("no-such-set", template, shape=shape, setting=Setting("--feature NAME"), known=known)
     axis = request.axis or _usual_axis(taken, shape, request.asking)
-    if shape == "circle" and not asked and not (taken := [each for each in taken if each.view == (axis, True)]):
-        template = "no circle lies along {axis}. Choose another axis, or name a circle{setting}."
-        raise refusal("no-such-set", template, axis=str(axis).upper(), setting=Setting("--axis or --feature"))
-    others = [] if asked else [each.name for each in every if each not in taken]
+    if asked:
+        return taken, shape, axis, []
+    taken = _circles_along(taken, axis) if shape == "circle" else taken
+    return taken, shape, axis, _left_out([each.name for each in every if each not in taken], shape, axis)
+
+
+def _likeliest_shape(every: Sequence[Probed], asked: Sequence[Probed], axis: str | None) -> str:
+    """A plane that is asked for with an axis to see it along is meant as a line."""
+    shapes = {each.shape for each in asked or every}
+    shape = next((each for each in _PREFERRED if each in shapes), "line")
+    return "line" if asked and shape == "plane" and axis else shape
+
+
+def _circles_along(circles: Sequence[Probed], axis: str | None) -> list[Probed]:
+    if square := [each for each in circles if each.view == (axis, True)]:
+        return square
+    template = "no circle lies along {axis}. Choose another axis, or name a circle{setting}."
+    raise refusal("no-such-set", template, axis=str(axis).upper(), setting=Setting("--axis or --feature"))
+
+
+def _left_out(others: list[str], shape: str, axis: str | None) -> list[Diagnostic]:
     seen = f" seen along {axis.upper()}" if axis and shape in ("line", "circle") else ""
     sentence = "Only {shape}s{seen} were read. That leaves out {others}."
-    left_out = [note("sets-left-out", sentence, shape=shape, seen=seen, others=listed(others))] if others else []
-    return taken, shape, axis, left_out
+    return [note("sets-left-out", sentence, shape=shape, seen=seen, others=listed(others))] if others else []
 
 
 def _of_shape(every: Sequence[Probed], asked: list[Probed], shape: str) -> list[Probed]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from workbench.align.callouts import frame_text
+from workbench.core.arrays import Floats
 from workbench.core.diagnostics import Diagnostic, Setting, affecting_verdict, blocker, note
 from workbench.core.errors import InputError, refusal
 from workbench.core.words import counted, listed
@@ -97,6 +98,23 @@ def give_frame(holes: Holes, datums: str | None) -> None:
             table.setdefault("datums", frame)
 
 
+def _with_first(groups: list[Group], axis: str) -> list[Group]:
+    if all(group.key != axis for group in groups):
+        choices = [each.words if each.key in AXES else f"{each.words} (axis {each.key})" for each in groups]
+        raise InputError(f"axis is {axis}, and there are only {listed(choices)}.")
+    return sorted(groups, key=lambda group: group.key != axis)
+
+
+def _limiting_letters(frames: Sequence[str]) -> list[str]:
+    """All but each frame's primary datum, which is the face. A lone datum with a size limits the fit too."""
+    letters = (
+        letter
+        for frame in frames
+        for letter in (letters_in(frame) if "(" in frame and "|" not in frame else letters_in(frame)[1:])
+    )
+    return list(dict.fromkeys(letters))
+
+
 class _Conversion:
     def __init__(self, inspection: Inspection, options: ImportOptions, nominals: Nominals | None) -> None:
         self._inspection, self._options, self._nominals = inspection, options, nominals
@@ -122,20 +140,18 @@ class _Conversion:
             return [flat_group(holes)]
         if table is None:
             axes = axes_of(holes, [each.axis or each.measured_axis for each in read.features], wanted, self._findings)
-        elif table.axes is None:
-            filled = [axis for axis in AXES if any(axis in row for row in holes.rows)]
-            sample = Holes(
-                [dict.fromkeys(filled)] if len(filled) == 2 else [_without_limits(row) for row in holes.rows]
-            )
-            axes = np.tile(axes_of(sample, [None] * len(sample.rows), wanted, self._findings)[-1], (len(holes.rows), 1))
         else:
-            axes = table.axes
+            axes = self._axes_from_columns(holes) if table.axes is None else table.axes
         zoned = [self._options.position is not None or has_zone(row) for row in holes.rows]
         groups = groups_of(holes, axes, self._entries, zoned)
-        if wanted and all(group.key != wanted for group in groups):
-            choices = [each.words if each.key in AXES else f"{each.words} (axis {each.key})" for each in groups]
-            raise InputError(f"axis is {wanted}, and there are only {listed(choices)}.")
-        return sorted(groups, key=lambda group: bool(wanted) and group.key != wanted)
+        return _with_first(groups, wanted) if wanted else groups
+
+    def _axes_from_columns(self, holes: Holes) -> Floats:
+        """A table that gives no directions has one axis for all its holes."""
+        filled = [axis for axis in AXES if any(axis in row for row in holes.rows)]
+        sample = Holes([dict.fromkeys(filled)] if len(filled) == 2 else [_without_limits(row) for row in holes.rows])
+        axis = axes_of(sample, [None] * len(sample.rows), self._options.axis, self._findings)[-1]
+        return np.tile(axis, (len(holes.rows), 1))
 
     def _mark_failures(self, holes: Holes) -> None:
         """A fit must not pass, unremarked, a hole that the file fails."""
@@ -147,45 +163,58 @@ class _Conversion:
                 row["failed"] = "yes"
 
     def converted(self, file_format: str) -> Converted:
-        groups, options = self.groups, self._options
-        if self._drawing is None:
-            self._give_nominals()
-        else:
-            self._units = self._drawing.units_for(self._units)
-            apply_drawing(self._drawing, groups, Measured(self._features, self._entries, self._ties()), self._findings)
-        give_zones(
-            [row for group in groups for row in group.holes.rows if self._may_get_zone(row)], options, self._findings
-        )
-        if self._drawing is None:
-            self._check_zones()
+        groups = self.groups
+        self._add_drawing()
         drawn = {datum["name"] for group in groups for datum in group.datums}
         ties = {letter: names for letter, names in self._ties().items() if letter not in drawn}
-        for group in groups:
-            give_frame(group.holes, options.datums)
-        frames = [frame for group in groups for frame in frames_in(group.holes)]
-        letters = {letter for frame in frames for letter in letters_in(frame)}
-        for letter in sorted((options.datum or {}).keys() - letters):
-            sentence = "Datum {letter} was tied to a feature, and no position names it."
-            self._findings.add(note("datum-unused", sentence, letter=letter))
-        step = self._inspection.holes.step if self._inspection.holes else 0.0
-        unzoned: list[Row] = []
-        for group in groups:
-            add_tilts(group, self._features, self._findings)
-            tie_datums(group, ties, self._features, self._entries, self._findings)
-            check_positions(
-                group, self._entries, self._findings, self._check, step=step, ignore_datums=bool(options.ignore_datums)
-            )
-            join_depths(group, self._features, self._entries, self._findings)
-            unzoned += take_unzoned(group)
-            check_frames(group, self._findings)
+        frames = self._give_frames()
+        unzoned = [row for group in groups for row in self._complete(group, ties)]
         self._note_unzoned(unzoned)
         if self._drawing:
             self._drawing.check_axes(groups, self._features, self._findings)
         done = self.finished(file_format, [group for group in groups if group.holes.rows], unzoned)
-        later = (letter for frame in frames for letter in letters_in(frame)[frame.count("(") == 0 or "|" in frame :])
-        untied = tuple(letter for letter in dict.fromkeys(later) if letter not in {*ties, *drawn})
+        untied = tuple(letter for letter in _limiting_letters(frames) if letter not in {*ties, *drawn})
         draft = self._drawing.completed(done.draft) if self._drawing else done.draft
         return Converted(draft, done.diagnostics, done.lines, untied, self._candidates() if untied else None)
+
+    def _add_drawing(self) -> None:
+        """The nominals and zones that do not come from the file."""
+        if self._drawing is None:
+            self._give_nominals()
+        else:
+            self._units = self._drawing.units_for(self._units)
+            measured = Measured(self._features, self._entries, self._ties())
+            apply_drawing(self._drawing, self.groups, measured, self._findings)
+        if self._options.position is not None:
+            rows = [row for group in self.groups for row in group.holes.rows if self._may_get_zone(row)]
+            give_zones(rows, self._options, self._findings)
+        if self._drawing is None:
+            self._check_zones()
+
+    def _give_frames(self) -> list[str]:
+        """Returns all the frames that the holes then have."""
+        for group in self.groups:
+            give_frame(group.holes, self._options.datums)
+        frames = [frame for group in self.groups for frame in frames_in(group.holes)]
+        letters = {letter for frame in frames for letter in letters_in(frame)}
+        for letter in sorted((self._options.datum or {}).keys() - letters):
+            sentence = "Datum {letter} was tied to a feature, and no position names it."
+            self._findings.add(note("datum-unused", sentence, letter=letter))
+        return frames
+
+    def _complete(self, group: Group, ties: Ties) -> list[Row]:
+        """Tie and check one group. Returns the holes that it loses, since they have no zone."""
+        features, entries, findings = self._features, self._entries, self._findings
+        step = self._inspection.holes.step if self._inspection.holes else 0.0
+        add_tilts(group, features, findings)
+        tie_datums(group, ties, features, entries, findings)
+        check_positions(
+            group, entries, findings, self._check, step=step, ignore_datums=bool(self._options.ignore_datums)
+        )
+        join_depths(group, features, entries, findings)
+        unzoned = take_unzoned(group)
+        check_frames(group, findings)
+        return unzoned
 
     def _may_get_zone(self, row: Row) -> bool:
         """A hole whose position only the file can judge has a tolerance already."""

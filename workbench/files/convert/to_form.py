@@ -92,9 +92,7 @@ def _take_from_table(
     named = dict(zip((each.name for each in taken), parts.coordinates, strict=True))
     _guess_surface(example_points(named, request.feature), parts)
     if parts.shape not in SHAPES_IN_SPACE and parts.coordinates[0].shape[1] == len(AXES):
-        holes = {name: xyz for name, xyz in named.items() if not is_datum(name)}
-        is_round = bool(holes) and any(goes_round(seen_along(next(iter(holes.values())), axis)) for axis in AXES)
-        parts.axis = parts.axis or line_of_sight(holes if is_round else named, asking=request.asking)
+        parts.axis = parts.axis or _axis_of_table(named, asking=request.asking)
         _drop_constant_axis(parts)
     if request.asking and parts.shape is None:
         example = example_points(dict(zip(named, parts.coordinates, strict=True)), request.feature)
@@ -104,6 +102,13 @@ def _take_from_table(
     for found in characteristics:
         callouts.setdefault(found.feature, []).append(found)
     parts.details = [_detail(each, callouts.get(each.name, ()), parts.axis) for each in taken]
+
+
+def _axis_of_table(named: dict[str, Floats], *, asking: bool) -> str | None:
+    """Holes are seen along their axis, wherever their datum edges were probed."""
+    holes = {name: xyz for name, xyz in named.items() if not is_datum(name)}
+    is_round = bool(holes) and any(goes_round(seen_along(next(iter(holes.values())), axis)) for axis in AXES)
+    return line_of_sight(holes if is_round else named, asking=asking)
 
 
 def _guess_surface(example: Floats, parts: _Parts) -> None:

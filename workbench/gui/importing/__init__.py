@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.core.errors import InputError
 from workbench.files.align.import_preview import ImportPreview, preview_files, tables_in
-from workbench.files.align.lot import files_of
+from workbench.files.align.lot_reading import files_of
 from workbench.files.align.saved_lot import SavedLot
 from workbench.files.convert.options import ImportOptions
 from workbench.files.convert.saved_drawing import SavedDrawing

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QMessageBox
 from workbench.core.errors import InputError, WorkbenchError, text_of_error
 from workbench.core.number_format import UNITS
 from workbench.core.parallel import every_core
-from workbench.files.align.lot import LotRun, LotStep, lot_name, run_saved_lot
+from workbench.files.align.lot import LotRun, lot_name, run_saved_lot
+from workbench.files.align.lot_reading import LotStep
 from workbench.files.align.saved_lot import SavedLot, write_lot
 from workbench.files.draft import Draft, Opened, table_in
 from workbench.gui.align.options import fit_fields

@@ -94,17 +94,10 @@ class Linkage:
         others = [other for other in self.neighbours[part] if not held >> other & 1]
         sprung = self._sprung if leading else [other for other in others if self.springs[other]]
         while (target - values[part]) * way > 0 and self.runaway is None:
-            here, to, placed_cells = values[part], target, []
-            for other in others:
-                placed = self._passage(part, other).cell_at(here, values[other], way)
-                if placed is None:
-                    return
-                placed_cells.append((other, placed))
-                entry, end = (placed.left, placed.right) if way > 0 else (placed.right, placed.left)
-                # A sprung part drops as soon as it is past an edge.
-                if sprung and (here - entry) * way < SHRINK < (end - entry) * way / 4:
-                    end = entry + 2 * SHRINK * way
-                to = min(to, end) if way > 0 else max(to, end)
+            here = values[part]
+            if (ahead := self._cells_ahead(part, others, target, way, bool(sprung))) is None:
+                return
+            to, placed_cells = ahead
             inner = self._stride(part, to, placed_cells, bounds, held, gentle)
             if not gentle:
                 self._record(part, here, placed_cells)
@@ -113,6 +106,23 @@ class Linkage:
                 self._settle(sprung, inner, held)
             if not arrived:
                 return
+
+    def _cells_ahead(
+        self, part: int, others: list[int], target: float, way: float, has_springs: bool
+    ) -> tuple[float, list[tuple[int, PlacedCell]]] | None:
+        """How far toward `target` the part stays in its present cell with each of `others`, and those cells."""
+        here, to, placed_cells = self.values[part], target, []
+        for other in others:
+            placed = self._passage(part, other).cell_at(here, self.values[other], way)
+            if placed is None:
+                return None
+            placed_cells.append((other, placed))
+            entry, end = (placed.left, placed.right) if way > 0 else (placed.right, placed.left)
+            # A sprung part drops as soon as it is past an edge.
+            if has_springs and (here - entry) * way < SHRINK < (end - entry) * way / 4:
+                end = entry + 2 * SHRINK * way
+            to = min(to, end) if way > 0 else max(to, end)
+        return to, placed_cells
 
     def _stride(
         self, part: int, to: float, placed_cells: list[tuple[int, PlacedCell]], bounds: Bounds, held: int, gentle: bool

@@ -255,21 +255,14 @@ class _Search:
         stale = np.ones(len(cutting.stretches), dtype=bool) if stale is None else stale
         for number in range(_MOST_PASSES):
             check_cancel(self._progress)
-            found = bounded(self._tester, shapes, cutting, stale)
-            if self._effort.limits_only:
-                found = replace(
-                    found, spots=[each for each in found.spots if _bears_on_limits(self._tester, found, each)]
-                )
-            self._work += found.work + _WORK_OF_A_PASS
+            found = self._one_pass(shapes, cutting, stale)
             if box is self._whole and number == 0:
                 self._sharpening_work = max(self._sharpening_work, self._work + _SHARPENING_AFTER_FIRST)
             if sum(map(len, self._tester.assembly.edge_tables)) < _MANY_EDGES:
                 self._try_suspects(box, found, sure=True)
             if self._has_ended() and not self._effort.reported:
                 break
-            # After a failure, the open tight spots are refined only until the bounds can follow the parts.
-            spots = self._open(found) if box is self._whole or not self._has_ended() else []
-            spots = [each for each in spots if not each.exact]
+            spots = self._to_refine(box, found)
             if _too_wide(self._tester, found, spots):
                 break
             finer = refined(self._tester, found, spots, closely=not self._has_ended())
@@ -282,6 +275,19 @@ class _Search:
             cutting, stale = finer
         self._stretches = max(self._stretches, len(cutting.stretches))
         return found
+
+    def _one_pass(self, shapes: BoxShapes, cutting: Cutting, stale: Flags) -> Bounded:
+        found = bounded(self._tester, shapes, cutting, stale)
+        self._work += found.work + _WORK_OF_A_PASS
+        if not self._effort.limits_only:
+            return found
+        return replace(found, spots=[each for each in found.spots if _bears_on_limits(self._tester, found, each)])
+
+    def _to_refine(self, box: _Box, found: Bounded) -> list[TightSpot]:
+        """After a failure, the open tight spots are refined only until the bounds can follow the parts."""
+        if box is not self._whole and self._has_ended():
+            return []
+        return [each for each in self._open(found) if not each.exact]
 
     def _try_suspects(self, box: _Box, found: Bounded, sure: bool) -> None:
         """The worst instances of the margins that should be negative, if `sure` even with their remainders added."""

@@ -49,6 +49,22 @@ class EdgeTable:
         self.sources: list[tuple[Expression, Expression, Expression | None]] = []
         self._edges: list[tuple[int, int, int]] = []
         self._features: dict[int, Feature] = {}
+        rows, repeats, angles = self._spell_out(part)
+        columns = np.array(rows, dtype=np.intp).T
+        self.source, self.layer = columns[0], columns[3]
+        self.circle, self.arc, self.large, hole = columns[4:].astype(bool)
+        self._link(columns[1], columns[2], hole)
+        # The edges as the study draws them: these, unless holes cut into them.
+        self.drawn: EdgeTable = self
+        self.spin = turned(np.array(angles))
+        self.loop = np.array([loop for loop, _, _ in self._edges], dtype=np.intp)
+        # How often each loop repeats in a turn, which is 0 if it is round, and how often the whole part does.
+        self.repeats = [0 if _is_round(loop) else count for count, loop in zip(repeats, part.loops, strict=True)]
+        self.symmetry = math.gcd(*self.repeats) or 1
+        self._sort_expressions(part)
+
+    def _spell_out(self, part: Part) -> tuple[list[tuple[int, ...]], list[int], list[float]]:
+        """A row of whole numbers for each edge, how often each loop repeats, and the angle of each edge's copy."""
         rows: list[tuple[int, ...]] = []
         rings, repeats, angles = 0, list[int](), []
         for number, loop in enumerate(part.loops):
@@ -70,17 +86,10 @@ class EdgeTable:
                     self._edges.append((number, copy, index) if teeth == 1 else (number, 0, len(rows) - first - 1))
                     angles.append(math.tau * copy / repeats[-1])
             rings += loop.repeat if circle else 1
-        columns = np.array(rows, dtype=np.intp).T
-        self.source, self.layer = columns[0], columns[3]
-        self.circle, self.arc, self.large, hole = columns[4:].astype(bool)
-        self._link(columns[1], columns[2], hole)
-        # The edges as the study draws them: these, unless holes cut into them.
-        self.drawn: EdgeTable = self
-        self.spin = turned(np.array(angles))
-        self.loop = np.array([loop for loop, _, _ in self._edges], dtype=np.intp)
-        # How often each loop repeats in a turn, which is 0 if it is round, and how often the whole part does.
-        self.repeats = [0 if _is_round(loop) else count for count, loop in zip(repeats, part.loops, strict=True)]
-        self.symmetry = math.gcd(*self.repeats) or 1
+        return rows, repeats, angles
+
+    def _sort_expressions(self, part: Part) -> None:
+        """Into the constant ones, which are evaluated once, and those that name a parameter."""
         cells = [
             (row, column, each)
             for row, own in enumerate((*self.sources, part.origin))

@@ -131,6 +131,11 @@ class _Cycle:
         self._tell("revise")
         if may_improve and (revised := self._reviser.polish(trials, box)):
             return [], revised
+        return self._judge_by_proof(trials, box, may_improve, unions_tested=with_unions)
+
+    def _judge_by_proof(
+        self, trials: Trials, box: Box, may_improve: bool, *, unions_tested: bool
+    ) -> tuple[list[Failure], Box | None]:
         if failed := self._prove(trials, _FIRST_WORK if may_improve else WORK):
             return failed, None
         proof = self.result.proof
@@ -140,7 +145,7 @@ class _Cycle:
             if self._is_first and (failed := self._prove(trials, WORK)):
                 return failed, None
         is_settled = self.result.proof.proven or self._reviser.must_prove
-        if not (is_settled or with_unions) and (failed := self._test(trials, self._unions(trials))):
+        if not (is_settled or unions_tested) and (failed := self._test(trials, self._unions(trials))):
             return failed, None
         return self._check(trials, box) if self._is_first or self.result.proof.proven else [], None
 

@@ -3,9 +3,10 @@
 from typing import Any
 
 from workbench.align.lot import CAPABILITY_METHOD, HoleScatter
-from workbench.align.result import Position
+from workbench.align.result import Alignment, Position
 from workbench.core.diagnostics import caveats_payload
 from workbench.files.align.lot import LotRun
+from workbench.files.align.lot_reading import LotPart
 from workbench.reports.align.payload import payload as part_payload
 from workbench.reports.lot.causes import drift_payload, shared_payload
 
@@ -28,7 +29,24 @@ def _hole(hole: HoleScatter) -> dict[str, Any]:
     }
 
 
-def payload(lot: LotRun) -> dict[str, Any]:
+class PartPayloads:
+    """Each part's keys can be made as soon as it is aligned, while the workers go on with the next ones."""
+
+    def __init__(self) -> None:
+        # The alignment is kept too, so that no other one can get its id.
+        self._made: dict[int, tuple[Alignment, dict[str, Any]]] = {}
+
+    def prepare(self, part: LotPart, result: Alignment) -> None:
+        self._made[id(result)] = result, part_payload(part.study, result, part.opened.draft.get("units"))
+
+    def of(self, part: LotPart, result: Alignment) -> dict[str, Any]:
+        if id(result) not in self._made:
+            self.prepare(part, result)
+        return self._made[id(result)][1]
+
+
+def payload(lot: LotRun, prepared: PartPayloads | None = None) -> dict[str, Any]:
+    payloads = prepared or PartPayloads()
     return {
         "verdict": lot.verdict,
         "counts": lot.counts,
@@ -39,7 +57,7 @@ def payload(lot: LotRun) -> dict[str, Any]:
                 "name": part.name,
                 "file": str(part.path),
                 "part": part.number,
-                **part_payload(part.study, result, part.opened.draft.get("units")),
+                **payloads.of(part, result),
                 "warnings": part.opened.warnings,
             }
             for part, result in zip(lot.parts, lot.alignments, strict=True)

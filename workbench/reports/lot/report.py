@@ -11,7 +11,8 @@ from workbench.core.diagnostics import Diagnostic, Outlet, affecting_verdict
 from workbench.core.number_format import figure, titled, with_unit
 from workbench.core.words import counted, listed
 from workbench.drawing.lot import LotDrawing, hole_scene, run_scene
-from workbench.files.align.lot import LotRun, LotStep
+from workbench.files.align.lot import LotRun
+from workbench.files.align.lot_reading import LotStep
 from workbench.files.align.sheet import sheet_of
 from workbench.files.studies.align.study import AlignStudy
 from workbench.reports.align import words

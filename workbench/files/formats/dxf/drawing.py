@@ -26,6 +26,7 @@ _BINARY = b"AutoCAD Binary DXF"
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:999\s*\n.*\n\s*)*0\s*\n\s*SECTION")
 _MOST_ENTITIES = 1_000_000  # after expanding blocks, which can multiply a small file without end
 _MOST_DEPTH = 50
+_SPLINE_FRAME = 16  # The flag of a vertex that only steers a fitted polyline.
 _FLAT = 1e-9  # relative; what a matrix may differ by from a turn and a scale in the XY plane
 _WHOLE_TURN = 1e-6  # radians that arcs may lack and still be a circle; files print angles to about eight places
 _CURVES = ("SPLINE", "ELLIPSE")
@@ -221,13 +222,8 @@ class _Walk:
             point = matrix.transform(ocs.to_wcs((x, y, 0)))
             return point.x, point.y
 
-        if kind == "LWPOLYLINE":
-            path = [(x, y, 4 * math.atan(bulge)) for x, y, bulge in entity.get_points("xyb")]
-            path += path[:1] if entity.closed else []
-        elif kind == "POLYLINE":
-            drawn = [each.dxf for each in entity.vertices if not each.dxf.flags & 16]  # not a spline's frame
-            path = [(*each.location.vec2, 4 * math.atan(each.bulge)) for each in drawn]
-            path += path[:1] if entity.is_closed else []
+        if kind in ("LWPOLYLINE", "POLYLINE"):
+            path = _polyline_path(kind, entity)
         else:
             (x, y), radius = at.center.vec2, abs(at.radius)
             turn = math.radians((at.end_angle - at.start_angle) % 360) if kind == "ARC" else math.tau
@@ -244,6 +240,17 @@ class _Walk:
         for (x0, y0, turn), (x1, y1, _) in pairwise(path):
             if (x0, y0) != (x1, y1):
                 self.edges.append((*placed(x0, y0), *placed(x1, y1), hand * turn))
+
+
+def _polyline_path(kind: str, entity: Any) -> list[tuple[float, float, float]]:
+    """Each vertex, with the angle through which the edge that leaves it turns."""
+    if kind == "LWPOLYLINE":
+        vertices, is_closed = entity.get_points("xyb"), entity.closed
+    else:
+        drawn = (each.dxf for each in entity.vertices if not each.dxf.flags & _SPLINE_FRAME)
+        vertices, is_closed = [(*each.location.vec2, each.bulge) for each in drawn], entity.is_closed
+    path = [(x, y, 4 * math.atan(bulge)) for x, y, bulge in vertices]
+    return path + path[:1] if is_closed else path
 
 
 def arc_circle(edge: Iterable[float]) -> tuple[float, float, float]:

@@ -93,14 +93,20 @@ def read_outlines(content: bytes) -> Outlines:
     if _is_frame(shapes[0][1], parents):
         warnings.append("Left out, as the frame of the sheet: the rectangle round all the parts.")
         shapes, parents = shapes[1:], [parent - 1 for parent in parents[1:]]
+    loops, parts = _nested([loop for _, loop in shapes], parents)
+    return Outlines(loops, drawing.units, tuple(warnings), parts)
+
+
+def _nested(drawn: list[Loop], parents: list[int]) -> tuple[tuple[Loop, ...], tuple[tuple[Loop, ...], ...]]:
+    """The loops with their holes marked, and the parts that they form."""
     loops: list[Loop] = []
-    for (_, loop), parent in zip(shapes, parents, strict=True):
+    for loop, parent in zip(drawn, parents, strict=True):
         loops.append(replace(loop, hole=parent >= 0 and not loops[parent].hole))
     parts = {index: [loop] for index, loop in enumerate(loops) if not loop.hole}
     for loop, parent in zip(loops, parents, strict=True):
         if loop.hole:
             parts[parent].append(loop)
-    return Outlines(tuple(loops), drawing.units, tuple(warnings), tuple(map(tuple, parts.values())))
+    return tuple(loops), tuple(map(tuple, parts.values()))
 
 
 def _runs_through_teeth(loop: Loop, wheel: Loop) -> bool:

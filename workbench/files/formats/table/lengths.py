@@ -12,10 +12,7 @@ from workbench.core.errors import InputError, quoted
 from workbench.core.number_format import UNITS
 from workbench.core.words import listed
 from workbench.files.formats.labels import modifier_of
-from workbench.files.formats.roles import (
-    TEXT_ROLES,
-    feature_of,
-)
+from workbench.files.formats.roles import TEXT_ROLES, feature_of
 from workbench.files.formats.table.body import Body
 from workbench.files.formats.table.errors import UnknownColumns, ask_for_mapping
 from workbench.files.tables import NumberReader, heading_of, is_blank, unit_named
@@ -25,6 +22,7 @@ from workbench.files.tables.numbers import IN_MAPPING, decimals_of, exact_sum
 from workbench.inspection.fits import fit_deviations
 
 _NO_LENGTHS = ("cost", "i", "j", "k", "angle", "angle_nom")
+_MOST_DECIMALS = 4  # Finer digits are beyond what a machine measures, so a file may have rounded there.
 
 
 def numeric_roles(body: Body) -> list[str]:
@@ -99,8 +97,16 @@ def _scale(column: Floats, units: Sequence[str | None], wanted: str, unscaled: s
 
 def step_in(body: Body, *roles: str) -> float:
     """The size of the last digit that these columns show. A spreadsheet drops zeros, so 0.01 is the coarsest."""
-    decimals = min(max(map(decimals_of, body.columns[role][:HEAD_ROWS])) for role in roles if role in body.columns)
-    return 10.0 ** -min(max(decimals, 2), 4)
+    decimals = min(_most_decimals(body.columns[role][:HEAD_ROWS]) for role in roles if role in body.columns)
+    return 10.0 ** -max(decimals, 2)
+
+
+def _most_decimals(cells: Iterable[str]) -> int:
+    most = 0
+    for cell in cells:
+        if (most := max(most, decimals_of(cell))) >= _MOST_DECIMALS:
+            return _MOST_DECIMALS
+    return most
 
 
 def limits_of_fit(size: float, designation: str, units: str | None, line: int) -> tuple[float, float]:
