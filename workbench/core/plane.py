@@ -21,7 +21,9 @@ def cross(first: Any, second: Any) -> Any:
 
 def pairs(points: Plane) -> Floats:
     """Points (n,) as rows of x and y, (n, 2)."""
-    return np.column_stack([points.real, points.imag])
+    xy = np.empty((len(points), 2))
+    xy[:, 0], xy[:, 1] = points.real, points.imag
+    return xy
 
 
 def vectors(xy: Floats) -> Plane:

@@ -174,7 +174,9 @@ def bounds_of(xy: Floats) -> Bounds:
 def joined(paths: Iterable[ArrayLike] | Floats) -> Floats:
     """Polylines in the layout of `Lines`, from a list of (n, 2) arrays or one (count, n, 2) array."""
     if isinstance(paths, np.ndarray) and paths.ndim == 3:
-        return np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+        gapped = np.empty((len(paths), paths.shape[1] + 1, 2))
+        gapped[:, :-1], gapped[:, -1] = paths, np.nan
+        return gapped.reshape(-1, 2)
     gap = np.full((1, 2), np.nan)
     pieces = [piece for path in paths for piece in (np.asarray(path, dtype=float).reshape(-1, 2), gap)]
     return np.concatenate([np.empty((0, 2)), *pieces])

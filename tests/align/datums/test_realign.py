@@ -23,6 +23,7 @@ def test_it_follows_a_tolerance_through_every_verdict():
             if quick is not None:
                 assert (quick.verdict, quick.cost, quick.caveats) == (full.verdict, full.cost, full.caveats)
                 assert align(*solved(redrilled(changed, quick))).verdict == "conforms"
+                assert [each.holds for each in quick.callouts] == [each.holds for each in full.callouts]
                 quick_verdicts.append(quick.verdict)
             last = quick or full
     assert len(quick_verdicts) > 20
@@ -35,3 +36,13 @@ def test_it_flips_just_where_the_full_answer_does(beyond, verdict):
     last = align(*solved(draft))
     least = 0.2 + last.callouts[1].excess
     assert realign(*solved(with_tolerance(draft, 1, least + beyond)), last).verdict == verdict
+
+
+def test_a_frame_that_does_not_move_shows_what_the_full_answer_does():
+    draft = composite_panel(12, 1, datums="A|B(M)|C")
+    changed = with_tolerance(draft, 1, 1.1 * draft["callout"][1]["position"])
+    full, quick = align(*solved(changed)), realign(*solved(changed), align(*solved(draft)))
+    for ours, theirs in zip(quick.callouts, full.callouts, strict=True):
+        assert [play.used for play in ours.gauge] == pytest.approx([play.used for play in theirs.gauge], abs=1e-7)
+        unshifted = [[each.position_unshifted for each in callout.features] for callout in (ours, theirs)]
+        assert unshifted[0] == pytest.approx(unshifted[1], abs=1e-7)

@@ -140,6 +140,7 @@ class Features:
         layout = self.layout
         self.measured = vectors(layout.measured)
         self.drawn = vectors(summed_along_chains(layout.origin, layout.nominal_near(layout.offset)))
+        self._has_tilts = not layout.plain and any(point.axis for point in part.points)
 
     def points(self, rows: Indexes) -> list[Point]:
         return [self.part.points[row] for row in rows.tolist()]
@@ -150,20 +151,19 @@ class Features:
         # The rows' own regions are made in one step, since a table may have as many tolerances as rows.
         if own := [(number, each.rows) for number, each in enumerate(callouts) if each.own]:
             numbers = np.repeat([number for number, _ in own], [len(rows) for _, rows in own])
-            zones = replace(self._own_zones(np.concatenate([rows for _, rows in own])), callout=numbers)
-            several.append(zones if self.layout.plain else self._along_axes(zones, None))
+            zones = self._own_zones(np.concatenate([rows for _, rows in own])).with_columns(callout=numbers)
+            several.append(self._along_axes(zones, None))
         for number, each in enumerate(callouts):
             if each.callout and not each.own:
                 zones = self._callout_zones(each.callout, each.rows).with_all(callout=number)
                 several.append(self._along_axes(zones, each.callout.projected))
         zones = Zones.joined(several)
-        return replace(zones, allowance=zones.bonus / 2 - self.options.guard)
+        return zones.with_columns(allowance=zones.bonus / 2 - self.options.guard)
 
     def _own_zones(self, rows: Indexes) -> Zones:
         layout = self.layout
         zone_center, origin = vectors(layout.zone_center[rows]), layout.origin[rows]
-        return replace(
-            Zones.about(rows, self.measured[rows], zone_center, np.zeros(len(rows))),
+        return Zones.about(rows, self.measured[rows], zone_center, np.zeros(len(rows))).with_columns(
             low=layout.low[rows],
             high=layout.high[rows],
             mirror=layout.mirror[rows],
@@ -183,7 +183,7 @@ class Features:
         sizes = [_size_under(callout, point) for point in self.points(rows)]
         halves = (callout.position + np.array(list(map(widening_of, sizes)))) / 2
         zones = Zones.about(rows, self.measured[rows], self.drawn[rows], halves, facing)
-        zones = replace(zones, bonus=np.array([size.bonus if size else 0.0 for size in sizes]))
+        zones = zones.with_columns(bonus=np.array([size.bonus if size else 0.0 for size in sizes]))
         return self.at_slot_ends(zones) if callout.zone == "width" else zones
 
     def slot_directions(self, rows: Indexes, basic: bool = False) -> Plane:
@@ -199,10 +199,12 @@ class Features:
 
     def _along_axes(self, zones: Zones, projected: float | None) -> Zones:
         """With the other end of each tilted axis: at the far face, or at the height `projected` above the near one."""
+        if not self._has_tilts:
+            return zones
         leans = np.array([_lean(point, projected) for point in self.points(zones.hole)], dtype=complex)
         tilted = leans != 0
         return (
-            Zones.joined([zones, replace(zones, measured=zones.measured + leans).only(tilted)])
+            Zones.joined([zones, zones.with_columns(measured=zones.measured + leans).only(tilted)])
             if tilted.any()
             else zones
         )

@@ -44,7 +44,7 @@ def deviations(part: Part, options: Options, alignment: Alignment) -> Deviations
             if wild
             else least_squares(staying, motion, needs.scale.noise)
         )
-        centers = replace(zones, measured=needs.features.measured[zones.hole])
+        centers = zones.with_columns(measured=needs.features.measured[zones.hole])
         centers = centers.only(np.argsort(-zones.inradius, kind="stable"))  # So that the tightest is written last.
         unplaced = np.isinf(radii[centers.hole])
         centers = centers.only(unplaced if requirement.composite else centers.inradius < radii[centers.hole])

@@ -11,7 +11,7 @@ import numpy as np
 from workbench.align.datums.conflicts import explain, explain_scrap
 from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.joint_fit import Redrilling
-from workbench.align.datums.motion import State
+from workbench.align.datums.motion import Rigid, State
 from workbench.align.datums.new_holes import Arrangement, largest
 from workbench.align.datums.outcome import Poses, callout_results, cleaned, point_results, row_errors
 from workbench.align.datums.requirements import Requirements
@@ -22,8 +22,9 @@ from workbench.align.fit.budget import AFTER_TIME, Budget, Stopped
 from workbench.align.fit.problem import Rework
 from workbench.align.outcome import size_faults, verdict_with_sizes
 from workbench.align.part import Options, Part
-from workbench.align.result import Alignment, Alternative, Fit, Pose, Verdict
+from workbench.align.result import Alignment, Alternative, CalloutResult, Fit, Pose, Verdict
 from workbench.align.search.stages import ALTERNATIVES, Method
+from workbench.core.arrays import Floats
 from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.progress import SILENT
 
@@ -33,7 +34,8 @@ _Answer = dict[Search, tuple[Rework, Arrangement]]
 class Job:
     """One part's requirements, and a search for each group of them that is linked by shared holes.
 
-    The fits start from the poses of `last`, the result of nearly the same part, if that is given.
+    The fits start from the poses of `last`, the result of nearly the same part, if that is given. A requirement
+    whose best pose stays where it was there also keeps its unshifted pose and what its gauge shows.
     """
 
     def __init__(self, part: Part, options: Options, budget: Budget, last: Alignment | None = None) -> None:
@@ -41,11 +43,11 @@ class Job:
         self.noise = self.needs.scale.noise
         self.fitters = [requirement.fitter for requirement in self.needs.each]
         self.last_rework = frozenset(map(self.needs.features.layout.rows.__getitem__, last.rework if last else ()))
-        for callout in last.callouts if last else ():
-            for requirement in self.needs.each[callout.requirement : callout.requirement + 1]:
-                requirement.unshifted_fitter.suggest(NOTHING, callout.pose_unshifted)
-                requirement.fitter.suggest(self.last_rework, callout.pose_after)
-                requirement.fitter.suggest(NOTHING, callout.pose)
+        self._last = {each.requirement: each for each in last.callouts} if last else {}
+        for number, callout in self._last.items():
+            for fitter in self.fitters[number : number + 1]:
+                fitter.suggest(self.last_rework, callout.pose_after)
+                fitter.suggest(NOTHING, callout.pose)
         # Every result needs a best fit, so nothing stops these.
         self.best = [fitter.fit(NOTHING, Budget(SILENT)).state for fitter in self.fitters]
         budget.fits = len(self.fitters)
@@ -74,23 +76,25 @@ class Job:
         for search, (_, arrangement) in answer.items():
             after.update(zip(search.fitters, arrangement.states, strict=True))
             counted = counted | (arrangement.counted & arrangement.holes.moved)
-        poses = [self._poses(number, after[fitter]) for number, fitter in enumerate(self.fitters)]
-        points = point_results(needs, poses, holes)
+        kept = {number: last for number, last in self._last.items() if self._is_unmoved(number, last.pose)}
+        poses = [self._poses(number, after[fitter], kept.get(number)) for number, fitter in enumerate(self.fitters)]
+        as_measured, evened, _, fitted, final = zip(*poses, strict=True)
 
-        def worst(stage: list[Pose], new: NewHoles | None = None) -> tuple[Pose, float]:
+        def worst(stage: Sequence[Pose], new: NewHoles | None = None) -> tuple[Pose, float, Floats]:
             errors, where = row_errors(needs, stage, new)
             error = largest(errors, counted, 0.0) if new else float(errors.max())
-            return stage[where[np.argmax(errors == error)]], error
+            return stage[where[np.argmax(errors == error)]], error, errors
 
-        best, squares = worst([each.best for each in poses]), worst([each.least_squares for each in poses])
-        pose, error = worst([each.after for each in poses], holes)
+        best, squares, (pose, error, errors) = worst(fitted), worst(evened), worst(final, holes)
+        measured = squares[2] if as_measured == evened else row_errors(needs, as_measured)[0]
+        points = point_results(needs, final, holes, (measured, squares[2], best[2], errors))
         rework = frozenset(np.flatnonzero(holes.moved).tolist())
         return Alignment(
             verdict="undecided",
             out_as_measured=tuple(point.point for point in points if point.error_as_measured > 0),
             best_fit_error=best[1],
             best_fit_pose=best[0],
-            least_squares=Fit(*squares, tuple(point.point for point in points if point.error_least_squares > 0)),
+            least_squares=Fit(*squares[:2], tuple(point.point for point in points if point.error_least_squares > 0)),
             rework=needs.names(rework),
             cost=needs.price(rework),
             proven_minimal=False,
@@ -102,7 +106,7 @@ class Job:
             conflicts=(),
             size_faults=size_faults(needs.part),
             points=points,
-            callouts=callout_results(needs, poses),
+            callouts=callout_results(needs, poses, {number: last.gauge for number, last in kept.items()}),
             datum_faults=needs.names({row for each in needs.each for row in each.gauge.faults}),
         )
 
@@ -115,13 +119,18 @@ class Job:
             holes = NewHoles(holes.moved | its.moved, centers, directions)
         return holes
 
-    def _poses(self, number: int, after: State) -> Poses:
+    def _is_unmoved(self, number: int, pose: Pose) -> bool:
+        if number >= len(self.best):
+            return False
+        now, before = self.needs.each[number].motion.at(self.best[number]), Rigid.of(pose)
+        measured = self.needs.features.measured
+        return bool(np.abs((now.turn - before.turn) * measured + now.shift - before.shift).max() <= 10 * self.noise)
+
+    def _poses(self, number: int, after: State, kept: CalloutResult | None) -> Poses:
         requirement = self.needs.each[number]
         best = unshifted = requirement.motion.at(self.best[number]).pose
         if requirement.gauge.gives_play:
-            unshifted = requirement.unshifted.at(
-                requirement.unshifted_fitter.lexicographic_fit(NOTHING, Budget(SILENT))
-            ).pose
+            unshifted = kept.pose_unshifted if kept else requirement.best_unshifted_pose
         squares = requirement.least_squares_pose
         as_measured = squares if requirement.kind == "tied" else Pose()
         return Poses(as_measured, squares, unshifted, best, requirement.motion.at(after).pose)

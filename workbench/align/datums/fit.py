@@ -90,8 +90,7 @@ class Fitter:
         return bool(self.pieces)
 
     def _on_gauge(self, piece: Motion, model: Model) -> State | None:
-        gauge = _rows(model, ~model.soft)
-        if gauge.values(terms_at(*piece.rest)).max(initial=0.0) <= 0:
+        if model.soft.all() or model.values(terms_at(*piece.rest))[~model.soft].max() <= 0:
             return piece.rest
         zones = self.zones.only(self.zones.hard).with_all(hard=False)
         best = Fitter(zones, piece, self.scale).lowest(NOTHING, Budget(SILENT), ceiling=2 * self.noise)[0]
@@ -328,8 +327,8 @@ class Fitter:
 def _rows(model: Model, rows: Flags) -> Model:
     if rows.all():
         return model
-    columns = {name: getattr(model, name)[rows] for name in ("offsets", "normal", "bend", "bound", "soft", "point")}
-    return replace(model, **columns)
+    columns = model.offsets[rows], model.normal[rows], model.bend[rows], model.bound[rows], model.soft[rows]
+    return Model(*columns, model.point[rows], model.rms_radius, model.scale, model.noise, model.floating, model.pulls)
 
 
 def _zones(model: Model, present: Flags) -> Model:

@@ -149,5 +149,5 @@ def _furthest_turn(zones: Zones, motion: Motion, scale: Scale, way: int) -> floa
     # One more zone, whose error falls as the part turns that way: a bound on the end of an arm.
     arm, none = np.array([scale.rms_radius / motion.base.turn]), np.zeros(1)
     pull = Zones.about(np.array([-1]), arm, none.astype(complex), none, np.array([-1j * way]))
-    pull = replace(pull, low=np.full((1, 3), -np.inf)).with_all(follows=True)
+    pull = pull.with_columns(low=np.full((1, 3), -np.inf)).with_all(follows=True)
     return Fitter(Zones.joined([pull, zones]), motion, scale).fit(NOTHING, Budget(SILENT)).state.angle

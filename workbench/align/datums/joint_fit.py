@@ -149,7 +149,7 @@ class Redrilling(Placing):
                 new = (
                     fitter.zones.only(np.isin(fitter.zones.hole, self.unknown)).with_all(end=0.0).redrilled(near.holes)
                 )
-                loosened = Zones.joined([staying, replace(new, allowance=new.allowance + reach[new.hole])])
+                loosened = Zones.joined([staying, new.with_columns(allowance=new.allowance + reach[new.hole])])
                 bounds = [its for piece in fitter.pieces if (its := fitter.bounds(piece, loosened, state, 0.0))]
                 choices.append([window for window, _ in bounds])
                 swing = max((abs(end - state.angle) for window in choices[-1] for end in window), default=0.0)
@@ -185,7 +185,7 @@ class _Linear:
         fitter, state = job.fitters[index], self.at.states[index]
         zones = fitter.zones.only(self._included[fitter.zones.hole])
         if reach is not None:  # A slot's center is in its zone if both its ends are.
-            zones = replace(zones, end=zones.end * ~job.moved[zones.hole])
+            zones = zones.with_columns(end=zones.end * ~job.moved[zones.hole])
         zones = zones.redrilled(holes)
         exact = zones.forms(fitter.motion, state.angle)
         forms = np.zeros((len(zones), SHIFTS + self.size), dtype=complex)
@@ -201,7 +201,7 @@ class _Linear:
             half = (self.windows[index][1] - self.windows[index][0]) / 2
             slack = turn_rates(exact) * half**2 / 2 + (reach[zones.hole] + reach[zones.origin]) * half
             self.slack.append(float(slack.max(initial=0.0)))
-            zones = replace(zones, allowance=zones.allowance + slack)
+            zones = zones.with_columns(allowance=zones.allowance + slack)
         return zones, forms
 
     def _turn_limits(self, index: int) -> tuple[Zones, Plane]:

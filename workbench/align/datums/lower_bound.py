@@ -19,7 +19,7 @@ from workbench.align.datums.fit import NOTHING, Fitter
 from workbench.align.datums.zones import Zones
 from workbench.align.fit.budget import Budget
 from workbench.align.fit.problem import Rework, turn_rates
-from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.arrays import Flags, Floats, Indexes, run_starts
 from workbench.core.plane import Plane
 
 _PAIRS_AT_ONCE = 200_000  # Of a cell and a zone. More would only leave the processor's cache.
@@ -51,7 +51,7 @@ class Cells:
     def of(cls, fitter: Fitter) -> "Cells":
         """One cell that holds every pose. A region that hangs from another hole is left to the exact fits."""
         zones, motion = fitter.zones.only(fitter.zones.origin < 0), fitter.motion
-        zones = replace(zones, hole=np.where(zones.hard, -1, zones.hole))
+        zones = zones.with_columns(hole=np.where(zones.hard, -1, zones.hole))
         zones = zones.only(np.argsort(zones.hole, kind="stable"))
         forms = np.array([zones.forms(piece) for piece in motion.pieces()])
         low, high = max(motion.window[0], -math.pi), min(motion.window[1], math.pi)
@@ -80,7 +80,7 @@ class Cells:
 
     def _look(self, centers: Floats, half: Floats) -> dict[str, Any]:
         """The fields `lost`, `out` and `open` of cells with these centers."""
-        zones, starts = self.zones, np.flatnonzero(np.diff(self.zones.hole, prepend=-2))
+        zones, starts = self.zones, np.flatnonzero(run_starts(self.zones.hole))
         play = self.speeds * min(half[0], 2.0) + float(np.linalg.norm(half[1:]))
         angles = centers[:, 0]
         terms = np.column_stack((np.cos(angles), np.sin(angles), np.ones(len(angles)), centers[:, 1:]))

@@ -4,11 +4,12 @@ import cmath
 import math
 from bisect import bisect
 from dataclasses import dataclass, replace
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
-from workbench.align.fit.minimax import ANY_ANGLE, SHIFTS, Window, terms_at
+from workbench.align.fit.minimax import ANY_ANGLE, SHIFTS, Window
 from workbench.align.result import Pose
 from workbench.core.arrays import Floats
 from workbench.core.plane import Plane, dot
@@ -81,7 +82,7 @@ class Motion:
         return complex(self.carried[0, 2])
 
     def without_turn(self) -> "Motion":
-        return replace(self, window=NO_TURN)
+        return Motion(self.base, NO_TURN, self.axes, self.carried, self.breaks)
 
     def holding(self, measured: complex, direction: complex) -> "Motion":
         """Only those motions that keep the point `measured` where the base has it, along `direction`.
@@ -119,8 +120,12 @@ class Motion:
         return State(angle, np.array([dot(axis, away) for axis in self.axes]))
 
     def at(self, state: State) -> Rigid:
-        shift = self.forms(np.zeros(1, dtype=complex), state.angle)[0] @ terms_at(*state)
-        return Rigid(self.base.turn * cmath.rect(1, state.angle), complex(shift))
+        turn, (by_cos, by_sin, shift) = (
+            cmath.rect(1, state.angle),
+            self.carried[bisect(self.breaks, state.angle)].tolist(),
+        )
+        shift += by_cos * turn.real + by_sin * turn.imag + self.base.shift * turn
+        return Rigid(self.base.turn * turn, shift + sum(map(mul, self.axes, state.shifts.tolist())))
 
 
 def turns_between(points: Plane, centers: Plane, reach: Floats, angle: float, window: Window) -> Window | None:

@@ -15,7 +15,7 @@ from workbench.align.fit.budget import Budget
 from workbench.align.fit.minimax import descend
 from workbench.align.fit.problem import Rework
 from workbench.align.layout import summed_along_chains
-from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.arrays import Flags, Floats, Indexes, flags_at, run_starts
 from workbench.core.plane import Plane
 
 
@@ -64,7 +64,7 @@ class Placing:
         poses = [fitter.motion.at(state) for fitter, state in zip(self.fitters, states, strict=True)]
         origin = self.needs.features.layout.origin
         depths = summed_along_chains(origin, np.ones(len(origin)))[rows]
-        for depth in np.unique(depths):
+        for depth in sorted(set(depths.tolist())):
             holes = self._place(poses, holes, rows[depths == depth])
         return self._judged(states, holes, joint)
 
@@ -134,9 +134,9 @@ def largest(errors: Floats, counted: Flags, noise: float) -> float:
 
 def _as_measured(fitters: Sequence[Fitter], poses: list[Rigid], holes: NewHoles, rows: Indexes) -> Zones:
     """The zones of the new holes `rows` in all requirements, each taken back to the measuring frame by its pose."""
-    several = []
+    several, is_new = [], flags_at(len(holes.moved), rows)
     for fitter, pose in zip(fitters, poses, strict=True):
-        zones = fitter.zones.only(np.isin(fitter.zones.hole, rows)).redrilled(holes)
+        zones = fitter.zones.only(is_new[fitter.zones.hole]).redrilled(holes)
         several.append(zones.taken_back(zones.centers_at(pose), pose))
     return Zones.joined(several)
 
@@ -144,7 +144,7 @@ def _as_measured(fitters: Sequence[Fitter], poses: list[Rigid], holes: NewHoles,
 def _first_of_each(holes: Indexes, keys: Floats) -> Indexes:
     """For each hole, in the order of the rows, the entry with the lowest key."""
     order = np.lexsort((keys, holes))
-    return order[np.flatnonzero(np.diff(holes[order], prepend=-1))]
+    return order[run_starts(holes[order])]
 
 
 def hole_columns(zones: Zones, row: int, turn: complex, direction: complex) -> Plane:

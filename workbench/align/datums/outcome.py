@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from workbench.align.datums.zones import NewHoles, Scale, Zones
 from workbench.align.fit.budget import Budget
 from workbench.align.part import Options, Part
 from workbench.align.result import Alignment, CalloutResult, DatumPlay, FeatureResult, FrameKind, PointResult, Pose
-from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.arrays import Floats, Indexes, run_starts
 from workbench.core.plane import Plane
 from workbench.core.progress import SILENT
 
@@ -46,10 +46,11 @@ def row_errors(needs: Requirements, poses: Sequence[Pose], holes: NewHoles | Non
     return errors, where
 
 
-def point_results(needs: Requirements, poses: Sequence[Poses], holes: NewHoles) -> tuple[PointResult, ...]:
-    layout, count = needs.features.layout, len(needs.cost)
-    after = [each.after for each in poses]
-    final = row_errors(needs, after, holes)[0]
+def point_results(
+    needs: Requirements, after: Sequence[Pose], holes: NewHoles, stages: Sequence[Floats]
+) -> tuple[PointResult, ...]:
+    """`stages` has the rows' errors as measured, by least squares, at the best fit, and at the poses `after` rework."""
+    layout, count, final = needs.features.layout, len(needs.cost), stages[-1]
     bonus, used = np.zeros(count), np.zeros(count)
     for requirement, pose in zip(needs.each, after, strict=True):
         zones = requirement.zones.redrilled(holes)
@@ -67,10 +68,8 @@ def point_results(needs: Requirements, poses: Sequence[Poses], holes: NewHoles) 
             angles[row] = slot.angle + math.remainder(
                 math.degrees(cmath.phase(holes.directions[row])) - slot.angle, 180
             )
-    stages = zip(*((each.as_measured, each.least_squares, each.best) for each in poses), strict=True)
-    before = (row_errors(needs, stage)[0].tolist() for stage in stages)
     measured = zip(*layout.measured.T.tolist(), strict=True)
-    columns = (*before, final.tolist(), places, bonus.tolist(), used.tolist(), angles)
+    columns = (*(errors.tolist() for errors in stages), places, bonus.tolist(), used.tolist(), angles)
     return tuple(map(PointResult, layout.names, measured, *columns))
 
 
@@ -88,10 +87,7 @@ class _Judged:
         offsets = zones.offsets_at(Rigid.of(pose))
         errors = cleaned(zones.errors(offsets), noise)
         order = np.lexsort((-errors, zones.hole, zones.callout))
-        changes: Flags = (np.diff(zones.hole[order], prepend=-1) != 0) | (
-            np.diff(zones.callout[order], prepend=-1) != 0
-        )
-        worse = order[changes]
+        worse = order[run_starts(zones.hole[order]) | run_starts(zones.callout[order])]
         positions = np.maximum(2 * (errors - zones.least_errors), 0.0)
         # Along a slot, its ends are no further off than its center is.
         along = offsets.copy()
@@ -103,11 +99,13 @@ class _Judged:
         return cls(zones.only(worse), errors[worse], positions[worse], deviations[worse])
 
 
-def callout_results(needs: Requirements, poses: Sequence[Poses]) -> tuple[CalloutResult, ...]:
-    """The rows' own regions first, and then the callouts in their order."""
+def callout_results(
+    needs: Requirements, poses: Sequence[Poses], gauges: Mapping[int, tuple[DatumPlay, ...]]
+) -> tuple[CalloutResult, ...]:
+    """The rows' own regions first, and then the callouts in their order. `gauges` are known already, by requirement."""
     results = []
     for number, (requirement, its) in enumerate(zip(needs.each, poses, strict=True)):
-        gauge = tuple(_plays(needs, requirement, its.best))
+        gauge = gauges[number] if number in gauges else tuple(_plays(needs, requirement, its.best))
         found = _describe(needs.features, requirement.callouts, requirement.zones, requirement.kind, its, needs.scale)
         for applied, result in zip(requirement.callouts, found, strict=True):
             holds = result.holds and not requirement.gauge.faults

@@ -17,6 +17,7 @@ from workbench.align.fit.budget import Budget
 from workbench.align.layout import ordinary
 from workbench.align.part import Options, Part, Point, check_pivot
 from workbench.align.result import FrameKind, Pose
+from workbench.core.arrays import Floats
 from workbench.core.checks import check_resolution
 from workbench.core.progress import SILENT
 
@@ -65,8 +66,9 @@ class Requirement:
         return Fitter(Zones.joined([self.zones, self.gauge.zones]) if on_gauge else self.zones, self.motion, self.scale)
 
     @cached_property
-    def unshifted_fitter(self) -> Fitter:
-        return Fitter(self.zones, self.unshifted, self.scale) if self.gauge.gives_play else self.fitter
+    def best_unshifted_pose(self) -> Pose:
+        fitter = Fitter(self.zones, self.unshifted, self.scale)
+        return self.unshifted.at(fitter.lexicographic_fit(NOTHING, Budget(SILENT))).pose
 
     @property
     def least_squares_pose(self) -> Pose:
@@ -99,6 +101,7 @@ class Requirements:
         self.scale = scale_of(features, zones)
         self.cost = layout.cost.copy()
         self._seatings: dict[str, Seating] = {}
+        self._frames: dict[tuple[str, Rigid, complex], tuple[Motion, Gauge]] = {}
         self.each = [self._requirement(*pair) for pair in zip(groups, zones, strict=True)]
         self.least_new_errors = np.full(len(self.cost), -np.inf)
         """The lowest error that a new hole can have, with no bonus. Minus infinity for a row with no zone."""
@@ -155,9 +158,14 @@ class Requirements:
     def _tied(self, datums: str, zones: Zones, center: complex) -> tuple[Motion, Gauge]:
         if datums not in self._seatings:
             self._seatings[datums] = Seating(self.features, datums, center, self.scale)
-        seating, entries = self._seatings[datums], {datum.name: datum for datum in self.part.datums}
-        seated = seating.motion
+        seated = self._seatings[datums].motion
         base = seated.at(least_squares(zones, seated, self.scale.noise))
+        if (key := (datums, base, center)) not in self._frames:  # The segments of a composite callout share theirs.
+            self._frames[key] = self._frame(datums, base, center)
+        return self._frames[key]
+
+    def _frame(self, datums: str, base: Rigid, center: complex) -> tuple[Motion, Gauge]:
+        seating, entries = self._seatings[datums], {datum.name: datum for datum in self.part.datums}
         elements, holding = list[Element](), []
         for seat in seating.seats:
             self.cost[seating.rows(entries[seat.reference.name])] = np.inf
@@ -203,14 +211,18 @@ def middle_of(zones: Zones) -> complex:
     return complex(zones.measured[ordinary(zones.measured[:, None].view(float))].mean())
 
 
+def _median(values: Floats) -> float:
+    """`np.median` takes ten times as long on a short array."""
+    ordered = np.sort(values)
+    return (ordered.item(len(values) // 2) + ordered.item((len(values) - 1) // 2)) / 2
+
+
 def scale_of(features: Features, zones: list[Zones]) -> Scale:
     noise, measured = features.layout.noise, features.measured[ordinary(features.layout.measured)]
     sizes = np.concatenate([each.inradius + each.bonus / 2 for each in zones])
-    if (typical := float(np.median(sizes))) > 0:
+    if (typical := _median(sizes)) > 0:
         check_resolution(noise, typical)
     rms_radius = float(np.sqrt(np.mean(np.abs(measured - measured.mean()) ** 2)))
     sizes = sizes[sizes > 100 * noise]
-    tolerance = max(
-        min(float(np.median(sizes)), rms_radius or math.inf) if len(sizes) else 1e-4 * rms_radius, 1e4 * noise
-    )
+    tolerance = max(min(_median(sizes), rms_radius or math.inf) if len(sizes) else 1e-4 * rms_radius, 1e4 * noise)
     return Scale(noise, tolerance, max(rms_radius, tolerance))

@@ -5,7 +5,7 @@ A tilted axis and a slot's width have two entries, one for each end. A gauge ele
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -101,30 +101,32 @@ class Zones:
             return cls.about(
                 np.zeros(0, dtype=np.intp), np.zeros(0, dtype=complex), np.zeros(0, dtype=complex), np.zeros(0)
             )
-        columns: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in several]) for name in _FIELDS}
-        return cls(**columns)
+        return _of_columns({name: np.concatenate([getattr(each, name) for each in several]) for name in _FIELDS})
 
     def __len__(self) -> int:
         return len(self.hole)
 
     def only(self, chosen: Flags | Indexes) -> "Zones":
-        return Zones(**{name: getattr(self, name)[chosen] for name in _FIELDS})
+        rows, columns = chosen.nonzero()[0] if chosen.dtype == bool else chosen, vars(self)
+        return _of_columns({name: columns[name].take(rows, 0) for name in _FIELDS})
+
+    def with_columns(self, **changes: Floats | Indexes | Flags | Plane) -> "Zones":
+        columns = vars(self)
+        return _of_columns({name: columns[name] for name in _FIELDS} | changes)
 
     def with_all(self, **values: complex) -> "Zones":
         """With one value for every entry of these fields."""
-        columns: dict[str, Any] = {name: np.full(len(self), value) for name, value in values.items()}
-        return replace(self, **columns)
+        return self.with_columns(**{name: np.full(len(self), value) for name, value in values.items()})
 
     def at_both_ends(self, directions: Plane, half_lengths: Floats) -> "Zones":
         """Each zone twice, for the points that lie `half_lengths` to either side along `directions`."""
         ends = (sign * half_lengths for sign in (-1, 1))
-        return Zones.joined([replace(self, measured=self.measured + end * directions, end=end) for end in ends])
+        return Zones.joined([self.with_columns(measured=self.measured + end * directions, end=end) for end in ends])
 
     def redrilled(self, new: NewHoles) -> "Zones":
         """With the new holes in place of the old. They are straight, and have no bonus."""
         moved, rehung = new.moved[self.hole], new.moved[self.origin] & (self.origin >= 0)
-        return replace(
-            self,
+        return self.with_columns(
             measured=np.where(moved, new.centers[self.hole] + self.end * new.directions[self.hole], self.measured),
             bonus=self.bonus * ~moved,
             allowance=self.allowance - self.bonus / 2 * moved,
@@ -133,8 +135,12 @@ class Zones:
         )
 
     @cached_property
+    def _any_follows(self) -> bool:
+        return bool(np.count_nonzero(self.follows))
+
+    @cached_property
     def _straight(self) -> bool:
-        return bool(np.isfinite(self.low).any())
+        return bool(np.count_nonzero(np.isfinite(self.low)))
 
     @cached_property
     def inradius(self) -> Floats:
@@ -168,13 +174,15 @@ class Zones:
 
     def centers_at(self, pose: Rigid) -> Plane:
         """Where each center lies on the drawing."""
+        if not self._any_follows:
+            return self.zone_center + self.origin_measured
         return self.zone_center + np.where(
             self.follows, pose.turn * self.origin_measured + pose.shift, self.origin_measured
         )
 
     def taken_back(self, centers: Plane, pose: Rigid) -> "Zones":
         """The zones at `centers` on the drawing, as fixed zones in the measuring frame."""
-        back = replace(self, zone_center=(centers - pose.shift) / pose.turn, facing=self.facing / pose.turn)
+        back = self.with_columns(zone_center=(centers - pose.shift) / pose.turn, facing=self.facing / pose.turn)
         return back.with_all(origin=-1, origin_measured=0j, follows=False)
 
     def offsets_at(self, pose: Rigid) -> Plane:
@@ -193,7 +201,7 @@ class Zones:
         """(m, terms): the offsets as sums of the motion's terms, on its piece that holds `angle`."""
         forms = motion.forms(self.measured, angle)
         forms[:, 2] -= self.zone_center + self.origin_measured * ~self.follows
-        if self.follows.any():
+        if self._any_follows:
             forms[self.follows] -= motion.forms(self.origin_measured[self.follows], angle)
         return forms * self.facing.conj()[:, None]
 
@@ -215,3 +223,10 @@ class Zones:
 
 
 _FIELDS = tuple(field.name for field in fields(Zones))
+
+
+def _of_columns(columns: dict[str, Any]) -> Zones:
+    """A drag makes fifty of these in each step, and a frozen class's own `__init__` sets its fields slowly."""
+    zones = object.__new__(Zones)
+    vars(zones).update(columns)
+    return zones

@@ -232,11 +232,19 @@ class _Descent:
         chosen.put([self.worst, *self.active], True)
         return chosen.nonzero()[0]
 
+    def _tied_rows(self) -> dict[int, float]:
+        """The worst row. A start that was a minimum before has a few as bad, which are likely the active ones."""
+        edge = self.values.item(self.worst) - self.model.noise
+        tied = (self.values >= (edge if self.hard is None else np.where(self.hard, -self.model.noise, edge))).nonzero()[
+            0
+        ]
+        return dict.fromkeys(tied.tolist(), 1 / len(tied)) if 0 < len(tied) <= self.size else {self.worst: 1.0}
+
     def _step(self, angle: float, scale: float, damping: float, turn: float) -> tuple[Floats, float, float]:
         """The step in turn and shifts, the largest error that it promises, and the slope that is left."""
         model, rates, first = self.model, self.rates, self.first
         if not self.active or (self.hard is not None and self.hard[list(self.active)].all()):
-            self.active = {self.worst: 1.0}
+            self.active = self._tied_rows()
         working = self._working_rows()
         rows = slice(None) if working is None else working
         places = list(self.active) if working is None else working.searchsorted(list(self.active)).tolist()

@@ -20,7 +20,7 @@ from workbench.align.datums.zones import NewHoles, Zones
 from workbench.align.layout import R, X
 from workbench.align.part import layout_of
 from workbench.align.result import Position
-from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.arrays import Flags, Floats, Indexes, flags_at
 from workbench.core.plane import Plane, pairs, vectors
 from workbench.drawing.align.control_frames import control_frame, stacked
 from workbench.drawing.align.datum_features import edge_points, slot_outlines
@@ -106,7 +106,7 @@ class DatumDrawing(PartDrawing):
         several, owners, first = [], [], 0
         for number, group in enumerate(self.groups):
             zones = self.features.zones(group)
-            its = [replace(zones, callout=zones.callout + first)]
+            its = [zones.with_columns(callout=zones.callout + first)]
             if self._kinds[number] == "tied" and not group[0].composite:
                 frame, noise = group[0].datums, self.features.layout.noise
                 loose = [each for each in in_plane(study.part, frame) if each.boundary != "RMB"]
@@ -134,14 +134,15 @@ class DatumDrawing(PartDrawing):
         locating = [number for number in by_precedence if self._kinds[number] == "tied"]
         for number in sorted(locating, key=lambda number: self.groups[number][0].composite)[::-1]:
             self.datum_homes |= {each.name: number for each in in_plane(study.part, self.groups[number][0].datums)}
-        self.is_zoned = np.isin(np.arange(len(layout.names)), zones.hole[~zones.hard])
+        self.is_zoned = flags_at(len(layout.names), zones.hole[~zones.hard])
         for name, number in self.datum_homes.items():
             rows = [layout.rows[feature] for feature in entries[name].features]
             self.home[[row for row in rows if not self.is_zoned[row]]] = number
         # A region of another shape, or one that hangs from a hole, is drawn in its own frame.
         special = ~(self._round | self._strip) | (zones.origin >= 0)
         self.home[zones.hole[special]] = self.owner[special]
-        self._special = special
+        self._special, self._any_special = special, bool(special.any())
+        self._is_special = flags_at(len(layout.names), zones.hole[special])
         self.shown = np.ones(len(zones), dtype=bool) if self.focus is None else self.owner == self.focus
         self.shown &= ~zones.hard | (self.owner == self.home[zones.hole]) | self.is_zoned[zones.hole]
 
@@ -154,7 +155,9 @@ class DatumDrawing(PartDrawing):
     @cached_property
     def sizes(self) -> Floats:
         zones, sizes = self.zones, np.zeros(len(self.layout.names))
-        halves = np.where(self._special, half_widths(self.layout)[zones.hole], zones.inradius + zones.bonus / 2)
+        halves = zones.inradius + zones.bonus / 2
+        if self._any_special:
+            halves = np.where(self._special, half_widths(self.layout)[zones.hole], halves)
         np.maximum.at(sizes, zones.hole[self.shown], halves[self.shown])
         return sizes
 
@@ -203,7 +206,7 @@ class DatumDrawing(PartDrawing):
         anchors[zones.hole[self._special]] = (zone_centers - zones.zone_center)[self._special]
         zone_centers = turns[home] * (zone_centers - shift) / turn + shifts[home] - anchors[zones.hole]
         tips = turns[home] * zones.measured + shifts[home] - anchors[zones.hole] - self._along_slots
-        worst, counted = np.full(len(anchors), -np.inf), self.shown | ~np.isin(zones.hole, zones.hole[self.shown])
+        worst, counted = np.full(len(anchors), -np.inf), self.shown | ~self._flags(zones.hole[self.shown])[zones.hole]
         np.maximum.at(worst, zones.hole[counted], errors[counted])
         old, after = (
             turns[self.home] * places + shifts[self.home] - anchors for places in (features.measured, new.centers)
@@ -215,7 +218,7 @@ class DatumDrawing(PartDrawing):
 
     def _new_holes(self, redrilled: Mapping[str, Position], frames: Sequence[Rigid]) -> NewHoles:
         rows = self.rows_of(list(redrilled))
-        moved, centers = np.isin(self.rows, rows), self.features.measured.copy()
+        moved, centers = self._flags(rows), self.features.measured.copy()
         centers[rows] = [complex(*place) for place in redrilled.values()]
         directions = np.ones(len(moved), dtype=complex)
         directions[rows] = self.features.slot_directions(rows, basic=True) / [frames[n].turn for n in self.home[rows]]
@@ -226,6 +229,8 @@ class DatumDrawing(PartDrawing):
         """How far each zone's point lies from its slot's center on the drawing. That is not magnified."""
         ends = np.flatnonzero(self.zones.end)
         along, rows = np.zeros(len(self.zones), dtype=complex), self.zones.hole[ends]
+        if not len(ends):
+            return along
         basic = self.features.slot_directions(rows, basic=True)
         along[ends] = self.zones.end[ends] * basic
         return along * np.where((along.conj() * self._measured_along).real < 0, -1, 1)
@@ -240,8 +245,7 @@ class DatumDrawing(PartDrawing):
 
     def inside(self, offsets: Floats, posed: Posed) -> Flags:
         near = np.hypot(*(offsets - self.magnification.nominal).T) <= self.sizes
-        special = np.isin(self.rows, self.zones.hole[self._special])
-        return np.where(special, super().inside(offsets, posed), near)
+        return np.where(self._is_special, super().inside(offsets, posed), near) if self._any_special else near
 
     # Shapes
 
@@ -251,10 +255,10 @@ class DatumDrawing(PartDrawing):
     def _rings(self, chosen: Flags, posed: Posed, bonus: bool = True) -> Floats:
         """The outlines of the zones `chosen`, each once."""
         assert isinstance(posed, PosedZones)
+        if not np.count_nonzero(chosen := chosen & self._distinct):
+            return np.zeros((0, 2))
         zones, allowances = self.zones, posed.zone_allowances
         allowances = allowances if bonus else np.minimum(allowances, -self.study.options.guard)
-        if not (chosen := chosen & self._distinct).any():
-            return np.zeros((0, 2))
         centers, halves = (
             self._places(posed.zone_centers, zones.hole),
             self.magnification.factor * np.maximum(zones.inradius + allowances, 0),
@@ -275,10 +279,10 @@ class DatumDrawing(PartDrawing):
     def _distinct(self) -> Flags:
         """One entry of those that the two ends of an axis or a slot share."""
         keys = (self.zones.callout * len(self.rows) + self.zones.hole) * 2 + self.zones.hard
-        return np.isin(np.arange(len(keys)), np.unique(keys, return_index=True)[1])
+        return flags_at(len(keys), np.unique(keys, return_index=True)[1])
 
     def outlines(self, rows: Indexes, posed: Posed | None = None) -> Floats:
-        return self._rings(self.shown & np.isin(self.zones.hole, rows), posed or self.as_measured)
+        return self._rings(self.shown & self._flags(rows)[self.zones.hole], posed or self.as_measured)
 
     def _zone_shapes(self, posed: Posed) -> list[Shape]:
         assert isinstance(posed, PosedZones)
@@ -306,7 +310,8 @@ class DatumDrawing(PartDrawing):
         zones, offsets = self.zones, vectors(posed.after)
         chosen = self.shown & ((zones.end != 0) | (zones.measured != self.features.measured[zones.hole]))
         chosen &= (zones.end != 0) | ~posed.redrilled[zones.hole]
-        rows = zones.hole[chosen]
+        if not len(rows := zones.hole[chosen]):
+            return []
         centers = vectors(self.seen(posed, posed.after)[0])[rows]
         leans = self.magnification.factor * (posed.tips[chosen] - offsets[rows])
         leans *= np.minimum(1, 2 * self.magnification.room / np.maximum(np.abs(leans), 1e-300))
@@ -333,8 +338,9 @@ class DatumDrawing(PartDrawing):
 
     def _shoulders(self) -> Floats:
         reach = np.maximum(0.72 * self.sizes, 0.08 * self.magnification.room / self.magnification.factor)
-        special = np.isin(self.rows, self.zones.hole[self._special])
-        return np.where(special[:, None], super()._shoulders(), reach[:, None])
+        if not self._any_special:
+            return reach[:, None]
+        return np.where(self._is_special[:, None], super()._shoulders(), reach[:, None])
 
     def frames(self, posed: Posed) -> list[list[int]]:
         """The callouts of each feature control frame that is shown, by their places in `applied`."""
@@ -406,7 +412,7 @@ class DatumDrawing(PartDrawing):
         return grips
 
     def has_own_grips(self, row: int) -> bool:
-        return bool((self._special & (self.zones.hole == row)).any())
+        return bool(self._is_special[row])
 
 
 def drawing_of(

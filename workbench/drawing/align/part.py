@@ -12,7 +12,7 @@ from workbench.align.layout import Layout, R
 from workbench.align.part import layout_of
 from workbench.align.placement import place
 from workbench.align.result import Position
-from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.arrays import Flags, Floats, Indexes, flags_at
 from workbench.core.number_format import titled
 from workbench.drawing.align.datum_features import datum_symbols, edge_lines
 from workbench.drawing.align.magnification import Magnification, half_widths, magnification_for, outlines
@@ -192,6 +192,9 @@ class PartDrawing:
     def rows_of(self, names: Sequence[str]) -> Indexes:
         return np.array([self.layout.rows[name] for name in names], dtype=np.intp)
 
+    def _flags(self, rows: Indexes | list[int]) -> Flags:
+        return flags_at(len(self.rows), rows)
+
     def _staying(self, posed: Posed) -> list[Shape]:
         holes, far = self.seen(posed, posed.holes)
         out = (posed.errors > 0) & ~posed.redrilled
@@ -203,7 +206,7 @@ class PartDrawing:
         ]
 
     def _points(self, posed: Posed, to_open: Indexes | None = None) -> list[Shape]:
-        opened = posed.redrilled & np.isin(self.rows, () if to_open is None else to_open)
+        opened = posed.redrilled & self._flags([] if to_open is None else to_open)
         moved = posed.redrilled & ~opened
         holes, after = self.seen(posed, posed.holes)[0], self.seen(posed, posed.after)[0]
         old, new = holes[moved], after[moved]

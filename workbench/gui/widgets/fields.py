@@ -65,6 +65,7 @@ class FieldsPanel(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._draft = draft
         self.editors: dict[Field, QWidget] = {}
+        self._is_marked = False
         body = named(QWidget(), "sheet")
         form = self._form = QFormLayout(body)
         form.setContentsMargins(16, 16, 16, 16)
@@ -160,6 +161,9 @@ class FieldsPanel(QScrollArea):
     def mark(self, problems: Sequence[WorkbenchError]) -> None:
         placed = ((self.editor_at(error.place), error) for error in problems if isinstance(error, InputError))
         reasons = {editor: self.error_message(error) for editor, error in placed if editor is not None}
+        if not (reasons or self._is_marked):
+            return
+        self._is_marked = bool(reasons)
         for editor in self.editors.values():
             if bool(editor.property("bad")) != (editor in reasons):
                 editor.setProperty("bad", editor in reasons)
