@@ -225,3 +225,18 @@ def test_a_cancel_changes_nothing():
 def test_there_must_be_a_requirement():
     with pytest.raises(InputError, match="no requirement"):
         allocate(chain(3), QUICK)
+
+
+@pytest.mark.parametrize("is_roller_fixed", [True, False])
+def test_figures_by_rss_keep_room_for_the_curvature_that_their_own_check_finds(samples, is_roller_fixed):
+    scheme, _ = load_scheme(samples / "scheme" / "one_way_clutch.toml")
+    roller = replace(scheme.parameters["roller"], process=Process(fixed=is_roller_fixed))
+    result = allocate(replace(scheme, parameters={**scheme.parameters, "roller": roller}), QUICK)
+    assert result.changed
+    assert not result.after.diagnostics
+    assert result.cost < 1.05 * result.least_cost
+    # The closed form, with the cosine's own 3 sigma, passes 6° by less than a check would let pass.
+    hub, roller, ring = (result.tolerances[name] for name in ("hub", "roller", "ring"))
+    cosine, length = 39.075 / 39.37, 39.37
+    reach = math.hypot(hub, roller * (1 + cosine), ring * cosine) / length
+    assert math.degrees(math.acos(cosine + reach)) > 6 - 0.025

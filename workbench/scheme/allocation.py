@@ -82,7 +82,7 @@ def _allocated(before: Analysis, progress: Progress[Stage]) -> Allocation:
 
 
 def _is_proven(analysis: Analysis) -> bool:
-    unproven = any(each.code == "worst-case-not-bounded" for each in analysis.diagnostics)
+    unproven = any(each.code in ("worst-case-not-bounded", "rss-not-linear") for each in analysis.diagnostics)
     return not unproven and all(each.holds for each in analysis.stack_ups)
 
 

@@ -2,7 +2,7 @@
 
 The worst exact part gives a tangent to the true worst case, which becomes one more limit (Kelley's cutting planes).
 Once the tangents have settled, the least cost is known. The figures are then rounded, checked and proven. Only if that
-fails is some room kept clear of a limit.
+fails is some room kept clear of a limit. So it is for the curvature that RSS leaves out.
 """
 
 import math
@@ -38,7 +38,7 @@ class Figures(NamedTuple):
 
 
 def _is_met(assessment: Assessment) -> bool:
-    return assessment.holds and (assessment.reading.by_rss or assessment.bounded)
+    return assessment.holds and (assessment.is_nearly_linear if assessment.reading.by_rss else assessment.bounded)
 
 
 class Rounds:
@@ -139,8 +139,10 @@ class Rounds:
 
 
 def _reserve_more(side: Side, assessment: Assessment) -> bool:
-    if assessment.exact is None or assessment.reading.by_rss:
+    if assessment.exact is None:
         return False
+    if assessment.reading.by_rss:
+        return _reserve_for_curvature(side, assessment)
     slack, extent, excess = assessment.reading.slack, _extent(assessment), side.excess(assessment.judged)
     if excess > slack:  # Tangents alone would only ever near a curved limit.
         side.reserve += _FIRST_RESERVE * extent
@@ -152,6 +154,14 @@ def _reserve_more(side: Side, assessment: Assessment) -> bool:
     side.reserve = kept + min(unproven, _RESERVE_GROWTH * kept) + _FIRST_RESERVE * extent
     if side.reserve > _MOST_RESERVE * extent:
         side.reserve, side.seeks_proof = 0.0, False
+    return True
+
+
+def _reserve_for_curvature(side: Side, assessment: Assessment) -> bool:
+    beyond = side.excess(assessment.curved_rss) - assessment.harmless_bend
+    if beyond <= 0 or not side.seeks_proof:
+        return False
+    side.reserve = max(side.reserve, -side.excess(assessment.rss)) + beyond + _FIRST_RESERVE * _extent(assessment)
     return True
 
 

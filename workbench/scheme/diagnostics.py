@@ -3,10 +3,7 @@
 The engine knows no unit of length. A message has an empty argument `unit` where one belongs.
 """
 
-import math
 from collections.abc import Iterator, Sequence
-
-import numpy as np
 
 from workbench.core.diagnostics import Diagnostic, blocker, caveat, note
 from workbench.core.number_format import brief
@@ -23,8 +20,6 @@ from workbench.scheme.sources import Scatter, Sources, leaves_tolerance, shape_o
 _CLOSING = 2
 # and is within this many times its own variation, or this small a share of the longest of those dimensions.
 _GAP_VARIATIONS, _GAP_SHARE = 10, 0.02
-# Of 3 sigma. Curvature that moves the range by less than this changes the ppm by less than a quarter.
-_RSS_BEND = 0.02
 _MOST_NAMED = 4
 _SIDES = {1: "left", -1: "right"}
 
@@ -37,7 +32,7 @@ def requirement_diagnostics(
         place = ("requirement", index) if index < in_plane else ("stack", index - in_plane)
         found = [_unsigned_gap(scheme, assessment, builder)]
         if assessment.holds and assessment.reading.by_rss:
-            found.append(_curved_rss(assessment, builder, scatter))
+            found.append(_curved_rss(assessment))
         elif assessment.holds:
             found += [_unbounded(assessment), _incapable(assessment, builder.sources, scatter)]
         yield from (each.at(*place) for each in found if each)
@@ -92,34 +87,17 @@ def _unbounded(assessment: Assessment) -> Diagnostic | None:
     )
 
 
-def _curved_rss(assessment: Assessment, builder: PartBuilder, scatter: Scatter) -> Diagnostic | None:
-    """RSS is first order. What that misses at the worst parts is scaled to 3 sigma, by the square.
-
-    It is also taken about the nominal, and the mean part may lie far from that.
-    """
-    reading, (low, high) = assessment.reading, assessment.rss
-    assert assessment.exact is not None
-    scale = ((high - low) / 2 / reading.worst) ** 2 if reading.worst > reading.slack else 1.0
-    below = scale * max(reading.worst_case[0] - assessment.exact[0], 0)
-    above = scale * max(assessment.exact[1] - reading.worst_case[1], 0)
-    excess = -min(reading.margin((low - below, high + above)), _margin_about_mean(reading, builder, scatter))
-    if excess <= _RSS_BEND * (high - low) / 2:
+def _curved_rss(assessment: Assessment) -> Diagnostic | None:
+    if assessment.is_nearly_linear:
         return None
+    reading = assessment.reading
+    excess = -reading.margin(assessment.curved_rss)
     template = (
         "RSS assumes that {name} is linear, but it is not. Its true 3σ range may pass a limit by about {excess}{unit}."
     )
     return caveat(
         "rss-not-linear", template, name=reading.requirement.name, excess=brief(excess, 2), unit=_degrees(reading)
     )
-
-
-def _margin_about_mean(reading: Reading, builder: PartBuilder, scatter: Scatter) -> float:
-    """The margin of the RSS range about the exact part that has every dimension at its mean."""
-    tangent = reading.tangent(builder, scatter.means)
-    if tangent is None:
-        return math.inf
-    reach = 3 * float(np.linalg.norm(tangent.rates * scatter.sigmas))
-    return reading.margin((tangent.value - reach, tangent.value + reach))
 
 
 def _incapable(assessment: Assessment, sources: Sources, scatter: Scatter) -> Diagnostic | None:

@@ -17,6 +17,9 @@ from workbench.scheme.worst_proof import tightened
 from workbench.scheme.worst_search import Extremes, search_extremes
 from workbench.scheme.zones import Contributor, contributors_of
 
+# Of 3 sigma. Curvature that moves the range by less than this changes the ppm by less than a quarter.
+_RSS_BEND = 0.02
+
 
 @dataclass(frozen=True)
 class StackUp:
@@ -62,12 +65,16 @@ class StackUp:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """All that a verdict on one reading rests on. A stack needs no search, and has no `extremes`."""
+    """All that a verdict on one reading rests on. A stack needs no search, and has no `extremes`.
+
+    `rss_about_mean` is the RSS range about the exact part that has every dimension at its mean, where that differs.
+    """
 
     reading: Reading
     rss: Range
     extremes: Extremes | None
     bound: Range | None
+    rss_about_mean: Range | None = None
 
     @property
     def exact(self) -> Range | None:
@@ -88,6 +95,24 @@ class Assessment:
     def bounded(self) -> bool:
         """Whether it is proven that no part within tolerance leaves the limits."""
         return self.bound is not None and self.reading.margin(self.bound) >= 0
+
+    @property
+    def curved_rss(self) -> Range:
+        """RSS is first order. What that misses at the worst parts is scaled to 3 sigma, by the square."""
+        reading, (low, high) = self.reading, self.rss
+        exact, about_mean = self.exact or reading.worst_case, self.rss_about_mean or self.rss
+        scale = ((high - low) / 2 / reading.worst) ** 2 if reading.worst > reading.slack else 1.0
+        below, above = max(reading.worst_case[0] - exact[0], 0), max(exact[1] - reading.worst_case[1], 0)
+        return min(low - scale * below, about_mean[0]), max(high + scale * above, about_mean[1])
+
+    @property
+    def harmless_bend(self) -> float:
+        """How far `curved_rss` may pass a limit."""
+        return _RSS_BEND * (self.rss[1] - self.rss[0]) / 2
+
+    @property
+    def is_nearly_linear(self) -> bool:
+        return -self.reading.margin(self.curved_rss) <= self.harmless_bend
 
 
 def assess(
@@ -110,12 +135,20 @@ def assess(
     searched = zip(readings, search_extremes(builder, readings), strict=True)
     stacks = [stack_reading(scheme, stack, sources) for stack in scheme.stacks]
     in_plane = [
-        Assessment(reading, reading.rss(scatter), extremes, bound.of(reading)) for reading, extremes in searched
+        Assessment(reading, reading.rss(scatter), extremes, bound.of(reading), _about_mean(reading, builder, scatter))
+        for reading, extremes in searched
     ]
     return [
         *(_with_proof(scheme, builder, each) if prove else each for each in in_plane),
         *(Assessment(reading, reading.rss(scatter), None, reading.worst_case) for reading in stacks),
     ]
+
+
+def _about_mean(reading: Reading, builder: PartBuilder, scatter: Scatter) -> Range | None:
+    if not reading.by_rss or (tangent := reading.tangent(builder, scatter.means)) is None:
+        return None
+    reach = 3 * float(np.linalg.norm(tangent.rates * scatter.sigmas))
+    return tangent.value - reach, tangent.value + reach
 
 
 def _with_proof(scheme: Scheme, builder: PartBuilder, assessment: Assessment) -> Assessment:

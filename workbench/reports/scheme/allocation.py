@@ -33,7 +33,7 @@ def verdict(result: Allocation) -> Verdict:
     sentence = f"{listed(counts)}. The cost {trend} from {before} to {cost}."
     detail = "The tolerances are rounded, and the rounded values were checked."
     if result.least_cost and (extra := round(result.cost / result.least_cost - 1, 3)) > 0:
-        cause = "Rounding adds" if extra <= MOST_EXTRA_COST else "Rounding and the room to prove the worst case add"
+        cause = "Rounding adds" if extra <= MOST_EXTRA_COST else "Rounding and the room for curved geometry add"
         detail += f" {cause} {words.percent(extra)} to the least cost."
     return Verdict(tone, "Allocated", sentence + words.cured(result.before, result.after), detail)
 
