@@ -1,5 +1,7 @@
+import gc
 import json
 import os
+import tempfile
 import threading
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +12,8 @@ from hypothesis import HealthCheck, settings
 from workbench.cli.main import main
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# The test processes inherit this. They fill every core already, and idle BLAS threads would spin beside them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # The same examples on every run, and no test that depends on the machine's speed.
 settings.register_profile(
@@ -18,6 +22,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The collector would go over every module and test again and again.
 
 
 @pytest.fixture(scope="session")
@@ -33,10 +41,15 @@ def public():
     return folder
 
 
+@pytest.fixture(scope="session")
+def _user_folders(tmp_path_factory):
+    return tmp_path_factory.mktemp("homes")
+
+
 @pytest.fixture(autouse=True)
-def _own_user_folder(tmp_path_factory, monkeypatch):
+def _own_user_folder(_user_folders, monkeypatch):
     """Keep settings, saved mappings and recovery files out of the real user's folders."""
-    monkeypatch.setenv("WORKBENCH_HOME", str(tmp_path_factory.mktemp("home")))
+    monkeypatch.setenv("WORKBENCH_HOME", tempfile.mkdtemp(dir=_user_folders))
 
 
 @pytest.fixture(autouse=True)

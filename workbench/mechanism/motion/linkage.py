@@ -199,4 +199,5 @@ class Linkage:
 
 
 def _common(one: Interval, other: Interval) -> Interval:
-    return max(one[0], other[0]), min(one[1], other[1])
+    (low, high), (other_low, other_high) = one, other  # `max` and `min` would take twice as long.
+    return other_low if other_low > low else low, other_high if other_high < high else high

@@ -42,6 +42,7 @@ class Passage:
         self.cells = cells
         self._tracks: dict[tuple[int, float], Track] = {}
         self._last: PlacedCell | None = None
+        self._middle = (cells.left + cells.right) / 2
         low, high = cells.corners
         self._bottom, self._height = low.min(axis=0) - 100 * TOUCH, high.max(axis=0) - low.min(axis=0) + 200 * TOUCH
 
@@ -73,14 +74,13 @@ class Passage:
     def _search(self, a: float, b: float, ahead: float, reach: float, blur: float) -> PlacedCell | None:
         cells = self.cells
         wraps, period = cells.mover.wraps, cells.mover.period
-        middle = (cells.left + cells.right) / 2
-        shifts = cells.holder.period * np.rint((ahead - middle) / cells.holder.period) * cells.holder.wraps
+        shifts = cells.holder.period * cells.holder.wraps * np.rint((ahead - self._middle) / cells.holder.period)
         above = (b - self._bottom) % period if wraps else np.abs(b - self._bottom)
         near = (
             (cells.left + shifts <= ahead + reach) & (cells.right + shifts >= ahead - reach) & (above <= self._height)
         )
         best, least = None, TOUCH
-        for cell in np.flatnonzero(near).tolist():
+        for cell in near.nonzero()[0].tolist():
             floor = self._track(int(cells.floor[cell]), cells.mover.low, 0.0)
             ceiling = self._track(int(cells.ceiling[cell]), cells.mover.high, float(cells.lift[cell]))
             placed = PlacedCell(

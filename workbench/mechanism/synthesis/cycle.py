@@ -31,7 +31,7 @@ _DEFAULTS = SynthesisOptions()
 # A box that works is given up for a better one only with this many iterations left to make sure of that.
 _SPARE_ITERATIONS = 3
 _ALTERNATIVE_ITERATIONS = 6
-# No proof covers the structure, so another cure that is proven is still checked on so many instances.
+# Another cure is checked on so many instances, even if it is proven: no proof covers the structure.
 _ALTERNATIVE_CHECK = 100
 # Single points come first among the unions, and so many are enough to begin with.
 _FIRST_UNIONS = 30
@@ -79,8 +79,9 @@ class _Cycle:
 
     def run(self, pool: Pool) -> Outcome:
         self._tell("candidates")
+        pool.start(synthesize)
         trials = self.trials = Trials(InstanceTester(self.result.before, self._progress), pool, self._progress)
-        if failures := trials.each(Probe.failures, [self._first.nominal])[0]:
+        if failures := trials.one(Probe.failures, self._first.nominal):
             blamed = tuple(explained(trials.tester, failures, self._progress))
             self.result = replace(self.result, found=blamed, failures=blamed)
             return "nominal-fails"
@@ -121,12 +122,12 @@ class _Cycle:
             iterations=(*self.result.iterations, Iteration(0, 0)),
             proof=Proof(),
         )
-        # The paper's candidates show how the first box fails. Later they only fill in for a proof.
-        with_unions = isinstance(self._reviser, Greedy)
-        unions = (
-            self._unions(trials)[: None if with_unions else _FIRST_UNIONS] if with_unions or box is self._first else []
-        )
-        if failed := self._test(trials, distinct([*self._reviser.suspects(trials, box), *unions])):
+        with_unions, suspects = isinstance(self._reviser, Greedy), self._reviser.suspects(trials, box)
+        if failed := self._test(trials, distinct([*suspects, *(self._unions(trials) if with_unions else ())])):
+            return failed, None
+        # The paper's candidates may show how the first box fails. Later they only fill in for a proof.
+        is_first_box = box is self._first and not with_unions
+        if is_first_box and (failed := self._test(trials, distinct(self._unions(trials)[:_FIRST_UNIONS], suspects))):
             return failed, None
         self._tell("revise")
         if may_improve and (revised := self._reviser.polish(trials, box)):
@@ -144,10 +145,12 @@ class _Cycle:
                 return [], revised
             if self._is_first and (failed := self._prove(trials, WORK)):
                 return failed, None
-        is_settled = self.result.proof.proven or self._reviser.must_prove
-        if not (is_settled or unions_tested) and (failed := self._test(trials, self._unions(trials))):
-            return failed, None
-        return self._check(trials, box) if self._is_first or self.result.proof.proven else [], None
+        if not self.result.proof.proven:
+            if self._reviser.must_prove:
+                return [], None
+            if self._is_first and not unions_tested and (failed := self._test(trials, self._unions(trials))):
+                return failed, None
+        return self._check(trials, box), None
 
     def alternatives(self) -> Iterator[Synthesis]:
         """Cures that change other parameters, or that only tighten tolerances."""

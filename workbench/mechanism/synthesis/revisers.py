@@ -44,7 +44,7 @@ _PATIENCE = 15
 
 def _stray(trials: Trials, revised: Box) -> Failure | None:
     """How a revised nominal fails, or differs in structure from the present one. Its own path is the new pattern."""
-    (failures,) = trials.each(Probe.failures, [revised.nominal])
+    failures = trials.one(Probe.failures, revised.nominal)
     return next((failure for failure in failures if not is_deviation(failure)), None)
 
 

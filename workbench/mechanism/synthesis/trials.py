@@ -65,8 +65,14 @@ class Trials:
 
     def nominal_margins(self) -> tuple[Margin, ...]:
         if self.tester not in self._margins:
-            self._margins = {self.tester: self.each(Probe.margins, [self.tester.assembly.nominal])[0]}
+            self._margins = {self.tester: self.one(Probe.margins, self.tester.assembly.nominal)}
         return self._margins[self.tester]
+
+    def one(self, task: Callable[[Probe, Item], Result], item: Item) -> Result:
+        """In this process, since sending the tester to a worker would only add to the wait."""
+        result, count = _counted(self.tester, self._progress, task, item)
+        self.count += count
+        return result
 
     def each(
         self, task: Callable[[Probe, Item], Result], items: Sequence[Item], watch: Watcher | None = None
