@@ -40,7 +40,9 @@ def test_python_examples_run_and_use_only_public_modules(page, scratch):
 
 
 @pages_with("sh")
-def test_commands_run(page, scratch, command):
+def test_commands_run(page, scratch, command, monkeypatch):
+    for module in ("lot", "mechanism", "synthesis"):  # The other cores are busy with other tests.
+        monkeypatch.setattr(f"workbench.cli.{module}.every_core", lambda: 1)
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         words = shlex.split(line.replace("python installer/bootstrap.py run ", "workbench "), comments=True)
         if len(words) > 1 and words[0] == "workbench" and words[1] != "validate":  # That has a test of its own.

@@ -1,7 +1,7 @@
 """A scene as a finished figure, with axes and a legend: for pages and picture files."""
 
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +18,7 @@ from workbench.drawing.shapes import Areas, Arrows, Bounds, Ink, Labels, Lines, 
 from workbench.files.disk import write_bytes
 
 _LEGEND_LINE = 18
+_STYLE = (str, int, float, Ink)  # The fields of a shape that say how it looks, and not where it is.
 _SWATCH = 22
 _FEWEST_TICKS = 2  # One alone gives no scale.
 
@@ -37,10 +38,22 @@ def _to_scale(bounds: Bounds, rect: QRectF) -> Bounds:
     return (x - half * rect.width(), y - half * rect.height(), x + half * rect.width(), y + half * rect.height())
 
 
+def _named_shapes(scene: Scene) -> dict[str, Shape]:
+    return {s.legend: s for s in scene.shapes if not isinstance(s, Labels) and s.legend and has_any(s)}
+
+
+def legend_content(scene: Scene) -> object:
+    """A value that is equal for two scenes if their legends look the same."""
+    styles = (
+        [type(shape), *(value for each in fields(shape) if isinstance(value := getattr(shape, each.name), _STYLE))]
+        for shape in _named_shapes(scene).values()
+    )
+    return scene.note, list(styles)
+
+
 def _legend_layout(scene: Scene, width: float) -> list[tuple[Shape | None, str, float, int]]:
     """Each entry's shape (None for the note), text, left edge and line."""
-    named = {s.legend: s for s in scene.shapes if not isinstance(s, Labels) and s.legend and has_any(s)}
-    entries: list[tuple[Shape | None, str]] = [(shape, text) for text, shape in named.items()]
+    entries: list[tuple[Shape | None, str]] = [(shape, text) for text, shape in _named_shapes(scene).items()]
     metrics = QFontMetricsF(text_font(11))
     layout: list[tuple[Shape | None, str, float, int]] = []
     x, line = 0.0, 0

@@ -1,5 +1,6 @@
 """Shapes onto a QPainter. The canvas, the printer and the picture files all come through here."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -36,6 +37,7 @@ _SMOOTH_ARROWS = 400
 _MOST_WIDE_SPECKS = 4_000
 _SMALLEST_SHAPE = 7  # pixels
 _WIDEST_LABEL = 260  # pixels
+_FEW_VERTICES = 80  # A path with fewer is made sooner one vertex at a time.
 _FAR = 1e6  # pixels; Qt's rasterizer overflows not far beyond.
 
 
@@ -135,11 +137,25 @@ def _paint_control_frames(painter: QPainter, shape: ControlFrames, frame: Viewpo
 
 
 def _path(pixels: Floats) -> QPainterPath:
-    pixels = np.clip(pixels, -_FAR, _FAR)
+    pixels = pixels.clip(-_FAR, _FAR)
+    path = _path_by_vertex(pixels) if len(pixels) < _FEW_VERTICES else _path_by_array(pixels)
+    path.setFillRule(Qt.FillRule.WindingFill)
+    return path
+
+
+def _path_by_vertex(pixels: Floats) -> QPainterPath:
+    path, is_start = QPainterPath(), True
+    for x, y in pixels.tolist():
+        if not (is_gap := math.isnan(x)):
+            (path.moveTo if is_start else path.lineTo)(x, y)
+        is_start = is_gap
+    return path
+
+
+def _path_by_array(pixels: Floats) -> QPainterPath:
     gaps = np.isnan(pixels[:, 0])
     onward = ~np.append(gaps[1:], True)[~gaps]
     path: QPainterPath = arrayToQPath(*pixels[~gaps].T, connect=onward.view(np.uint8), finiteCheck=False)
-    path.setFillRule(Qt.FillRule.WindingFill)
     return path
 
 

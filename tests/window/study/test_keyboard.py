@@ -131,6 +131,7 @@ def test_every_table_offers_a_row_that_leaves_the_study_as_it_was(user, samples,
     before = user.document.draft
     for key, table in page.tables.items():
         if count := table.model.rowCount():
+            page.inputs.setCurrentWidget(table)
             typed = [each for each in table.spec.columns if table.model.is_editable(count - 1, each)]
             shown = [table.spec.columns[section] for section in table.grid.shown_sections()]
             user.click_cell(count - 1, [each.key for each in typed if each in shown][-1], table=key)

@@ -62,16 +62,24 @@ class StartPage(Page):
     open_asked = Signal()
     new_asked = Signal(str)
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
         self.links: dict[Path, QPushButton] = {}
-        column = QVBoxLayout()
+        # From the outside in, since a widget that gets another parent has its style worked out again.
+        scroller, body, centered = QScrollArea(self, widgetResizable=True), QWidget(), QWidget(maximumWidth=1400)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout, row, column = QVBoxLayout(self), QHBoxLayout(body), QVBoxLayout(centered)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(scroller)
+        scroller.setWidget(body)
+        row.setContentsMargins(20, 10, 20, 6)
+        row.addWidget(centered)
         column.setSpacing(16)
         column.addLayout(self._masthead())
         cards = QGridLayout()
         cards.setSpacing(14)
         for index, kind in enumerate(STUDY_KINDS):
-            cards.addWidget(self._card(kind), 0, index)
+            cards.addWidget(self._card(kind, centered), 0, index)
             cards.setColumnStretch(index, 1)
         column.addLayout(cards)
         self._recent = named(QFrame(), "card")
@@ -80,18 +88,6 @@ class StartPage(Page):
         self._recent_grid.setVerticalSpacing(0)
         column.addWidget(self._recent)
         column.addStretch()
-        centered = QWidget(maximumWidth=1400)
-        centered.setLayout(column)
-        body = QWidget()
-        row = QHBoxLayout(body)
-        row.setContentsMargins(20, 10, 20, 6)
-        row.addWidget(centered)
-        scroller = QScrollArea(widgetResizable=True)
-        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroller.setWidget(body)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(scroller)
 
     def name(self) -> str:
         return "Start"
@@ -119,8 +115,8 @@ class StartPage(Page):
         row.addWidget(self.open_button)
         return row
 
-    def _card(self, kind: str) -> QFrame:
-        card = named(QFrame(), "card")
+    def _card(self, kind: str, parent: QWidget) -> QFrame:
+        card = named(QFrame(parent), "card")
         column = QVBoxLayout(card)
         column.setContentsMargins(16, 14, 16, 12)
         column.setSpacing(0)

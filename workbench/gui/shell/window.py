@@ -58,7 +58,7 @@ class MainWindow(QMainWindow):
         ShortcutsWhileTyping(self, lambda: self.page.finish_typing())
         self.tabs.currentChanged.connect(self._page_turned)
         self.tabs.tabCloseRequested.connect(lambda index: self.close_page(self.pages()[index]))
-        self.start_page = StartPage()
+        self.start_page = StartPage(self)
         self.start_page.open_asked.connect(self.ask_open)
         self.start_page.new_asked.connect(self.new_study)
         self.add_page(self.start_page)

@@ -36,6 +36,8 @@ class StudyPage(VerdictPage):
         for editor in self.tables.values():
             self.inputs.addTab(editor, editor.spec.title)
         self.inputs.setCurrentWidget(self.tables[plugin.first_table(document.draft)])
+        self._build_front_table()
+        self.inputs.currentChanged.connect(self._build_front_table)
         self.options, self.title_block = self._make_panel(plugin.options), self._make_panel(TITLE_FIELDS)
         self.inputs.setTabVisible(self.inputs.addTab(self.options, "Options"), bool(plugin.options))
         self.inputs.addTab(self.title_block, "Title block")
@@ -60,6 +62,10 @@ class StudyPage(VerdictPage):
         document.answered.connect(self._regain_patience)
         document.selected.connect(self._show_selected_table)
         self._show_state()
+
+    def _build_front_table(self) -> None:
+        if isinstance(front := self.inputs.currentWidget(), TableEditor):
+            front.build()
 
     def _add_panels(self) -> None:
         document = self.document
@@ -153,7 +159,9 @@ class StudyPage(VerdictPage):
     def table(self) -> TableEditor:
         """The table in front, or else the first."""
         front = self.inputs.currentWidget()
-        return front if isinstance(front, TableEditor) else next(iter(self.tables.values()))
+        table = front if isinstance(front, TableEditor) else next(iter(self.tables.values()))
+        table.build()
+        return table
 
     def finish_typing(self) -> None:
         super().finish_typing()

@@ -11,7 +11,7 @@ from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QApplication, QToolTip, QVBoxLayout, QWidget
 
 from workbench.core.arrays import Floats
-from workbench.drawing.figure import legend_height, padded, paint_legend, write_picture
+from workbench.drawing.figure import legend_content, legend_height, padded, paint_legend, write_picture
 from workbench.drawing.shapes import Bounds, Ink, Markers, Scene, Shape, Symbol, bounds_of
 from workbench.gui.theme import plain_tip, screen_palette
 from workbench.gui.widgets.controls import label
@@ -58,10 +58,14 @@ class _Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.scene = Scene()
+        self._fitted: object = None
 
     def fit(self) -> None:
-        self.setFixedHeight(height + 6 if (height := legend_height(self.scene, self.width() - 20)) else 0)
-        self.update()
+        """Most edits change the drawing and not its legend, which takes half as long to paint."""
+        if (wanted := (self.width(), legend_content(self.scene))) != self._fitted:
+            self._fitted = wanted
+            self.setFixedHeight(height + 6 if (height := legend_height(self.scene, self.width() - 20)) else 0)
+            self.update()
 
     def resizeEvent(self, _: Any) -> None:
         self.fit()

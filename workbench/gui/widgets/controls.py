@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionEvent, QKeySequence
-from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from workbench.core.number_format import brief
 from workbench.gui.theme import plain_tip, set_icon
@@ -66,6 +66,8 @@ def focus_first(widget: QWidget) -> None:
     """Give the keyboard to `widget`, or to the first control in it if it only holds others."""
     first = widget.focusProxy() or next(iter(tab_stops(widget)), widget)
     first.setFocus(Qt.FocusReason.TabFocusReason)
+    if isinstance(first, QLineEdit):  # Qt does this only if the field did not have the focus already.
+        first.selectAll()
 
 
 def menu_button(text: str, icon: str, tip: str, menu: QMenu) -> QToolButton:

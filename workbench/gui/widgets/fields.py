@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Literal
 
 from PySide6.QtCore import Qt, Signal
@@ -63,16 +63,19 @@ class FieldsPanel(QScrollArea):
     def __init__(self, fields: Sequence[Field], draft: Draft) -> None:
         super().__init__(widgetResizable=True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._draft = draft
-        self.editors: dict[Field, QWidget] = {}
+        self._fields, self._draft = fields, draft
         self._is_marked = False
-        body = named(QWidget(), "sheet")
+
+    @cached_property
+    def editors(self) -> dict[Field, QWidget]:
+        """Made when they are first needed, since most panels are never shown."""
+        editors, body = {}, named(QWidget(self.viewport()), "sheet")
         form = self._form = QFormLayout(body)
         form.setContentsMargins(16, 16, 16, 16)
         form.setVerticalSpacing(4)
         form.setHorizontalSpacing(14)
-        for field in fields:
-            editor = self.editors[field] = self._editor(field)
+        for field in self._fields:
+            editor = editors[field] = self._editor(field)
             editor.setAccessibleName(field.label)
             form.addRow(label(field.label), editor)
             note = label(field.tip, "note", wrap=True)
@@ -82,16 +85,18 @@ class FieldsPanel(QScrollArea):
                 note.setFixedHeight(2)
             form.addRow("", note)
         self.setWidget(body)
+        body.show()
+        return editors
 
     def show_draft(self, draft: Draft) -> None:
         self._draft = draft
         self._refresh()
 
     def error_message(self, error: InputError) -> str:
-        return as_shown(error, {str(field.place[-1]): field.label for field in self.editors})
+        return as_shown(error, {str(field.place[-1]): field.label for field in self._fields})
 
     def editor_at(self, place: Place) -> QWidget | None:
-        return next((editor for f, editor in self.editors.items() if place[: len(f.place)] == f.place), None)
+        return next((self.editors[field] for field in self._fields if place[: len(field.place)] == field.place), None)
 
     def _editor(self, field: Field) -> QWidget:
         take = partial(self._take, field)

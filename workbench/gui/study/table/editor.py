@@ -32,7 +32,14 @@ class TableEditor(QWidget):
         self._asked_for = set(() if self.model.rows else spec.keys_for_typing)
         self._leading = False  # True while this table, not the document, is the one to change the selection.
         self._cursor = (-1, -1)  # Its position and section, while the rows are being arranged anew.
+        self._is_built = False
+
+    def build(self) -> None:
+        """Make the widgets, before the table first comes to the front. Most tables of a study never do."""
+        if self._is_built:
+            return
         self.grid = self._make_grid()
+        self._is_built = True
         self.filter = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter rows")
         self.filter.textChanged.connect(self.model.set_filter)
@@ -52,8 +59,10 @@ class TableEditor(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self.strip)
-        layout.addWidget(self.grid)
+        for widget in (self.strip, self.grid):
+            layout.addWidget(widget)
+            widget.show()  # At once, so that it can take the focus.
+        layout.activate()
         self.setFocusProxy(self.grid)
         self._show_columns()
         self.model.columns_in_use_changed.connect(self._show_columns)
@@ -62,8 +71,9 @@ class TableEditor(QWidget):
         # Afterwards, since rows must not go while Qt is moving the cursor.
         self.grid.selectionModel().currentRowChanged.connect(lambda: QTimer.singleShot(0, self, self._drop_left_row))
         self.grid.selectionModel().selectionChanged.connect(self._lead_selection)
-        document.selected.connect(self._follow_selection)
-        document.answered.connect(self._widen_for_results)
+        self.document.selected.connect(self._follow_selection)
+        self.document.answered.connect(self._widen_for_results)
+        self._follow_selection()
 
     def _make_grid(self) -> CellGrid:
         grid = CellGrid(self.model)
@@ -104,7 +114,7 @@ class TableEditor(QWidget):
         return made
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+        if self._is_built and event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
             self._delegate.take_theme()
         super().changeEvent(event)
 
