@@ -21,6 +21,7 @@ VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 CONSTRAINTS = ROOT / "installer" / "constraints.txt"
 DEBIAN_PACKAGES = ROOT / "installer" / "debian-packages.txt"
+NEVER_IMPORTED = r"site-packages.*[\\/](tests|examples|pip|mypyc?)[\\/]"
 ALL_TESTS = ["-q", "-n", "auto", "--dist", "worksteal"]
 SAMPLE = ROOT / "samples" / "align" / "woodward_6.toml"
 
@@ -97,12 +98,13 @@ def prepare(*extras: str) -> None:
     if all(stamp.exists() and stamp.read_text(encoding="utf-8") == digest for stamp in stamps):
         return
     say("Installing the Python packages. This takes a minute or two, once.")
-    pip = [tool("python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [tool("python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     target = f".[{','.join(extras)}]" if extras else "."
     if subprocess.call([*pip, "--constraint", str(CONSTRAINTS), "--editable", target], cwd=ROOT, stdout=sys.stderr):
         raise SystemExit("pip could not install the packages: its message is above.")
-    # pip compiles the libraries but not an editable install, whose every start may otherwise compile it anew.
-    subprocess.call([tool("python"), "-m", "compileall", "-qq", "-j0", str(ROOT / "workbench")])
+    # pip would compile on one core, with the libraries' own tests, and without an editable install.
+    compile_all = [tool("python"), "-m", "compileall", "-qq", "-j0", "-x", NEVER_IMPORTED]
+    subprocess.call([*compile_all, str(VENV / ("Lib" if os.name == "nt" else "lib")), str(ROOT / "workbench")])
     for stamp in stamps:
         stamp.write_text(digest, encoding="utf-8")
 
@@ -133,7 +135,11 @@ def wait_for(command: list[str]) -> int:
 
 def test(arguments: list[str]) -> int:
     prepare("test")
-    return subprocess.call([tool("python"), "-m", "pytest", *(arguments or ALL_TESTS)], cwd=ROOT)
+    return subprocess.call([tool("python"), "-m", "pytest", *pytest_arguments(arguments)], cwd=ROOT)
+
+
+def pytest_arguments(arguments: list[str]) -> list[str]:
+    return [*ALL_TESTS, *arguments] if arguments in ([], ["--all-seeds"]) else arguments
 
 
 def lowest_versions() -> list[str]:
@@ -155,7 +161,7 @@ def lowest(arguments: list[str]) -> int:
         raise SystemExit("pip could not install the lowest versions: its message is above. Use Python 3.11.")
     # Old libraries call what newer ones have deprecated, which is no fault of ours.
     quiet = ["-W", "ignore::DeprecationWarning"]
-    return subprocess.call([python, "-m", "pytest", *quiet, *(arguments or ALL_TESTS)], cwd=ROOT)
+    return subprocess.call([python, "-m", "pytest", *quiet, *pytest_arguments(arguments)], cwd=ROOT)
 
 
 def setup(_: list[str]) -> int:

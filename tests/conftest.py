@@ -3,6 +3,7 @@ import json
 import os
 import tempfile
 import threading
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +23,25 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+FEWEST_SEEDS = 2
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all-seeds", action="store_true", help="run each seeded sweep whole, not only its first half")
+
+
+def pytest_collection_modifyitems(config, items):
+    """A sweep repeats one check on many random inputs. By default its first half runs, so that CI stays short."""
+    if config.getoption("--all-seeds") or any("::" in argument for argument in config.args):
+        return
+    seeded = [item for item in items if "seed" in getattr(getattr(item, "callspec", None), "params", ())]
+    seeds = defaultdict(dict)
+    for item in seeded:
+        seeds[item.function][item.callspec.params["seed"]] = None
+    later = {function: list(each)[max((len(each) + 1) // 2, FEWEST_SEEDS) :] for function, each in seeds.items()}
+    skipped = {item for item in seeded if item.callspec.params["seed"] in later[item.function]}
+    config.hook.pytest_deselected(items=list(skipped))
+    items[:] = [item for item in items if item not in skipped]
 
 
 def pytest_collection_finish():

@@ -167,7 +167,7 @@ def test_a_stop_that_a_part_only_rests_on_is_not_named():
 
 def test_synthesis_moves_nothing_that_has_no_part_in_a_jam_against_a_stop():
     limit = [{"part": "follower", "at": 180, "min": 14.8, "max": 15.2}]
-    result = synthesize(model(yoke((10, 25.19), limit=limit)), SynthesisOptions(cures=1, check=100))
+    result = synthesize(model(yoke((10, 25.19), limit=limit)), SynthesisOptions(cures=1))
     radius, throw, gap = result.after.parameters
     assert gap == result.before.parameters[2]
     assert radius.high + throw.high < 25.19
