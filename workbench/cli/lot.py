@@ -1,6 +1,7 @@
 """`workbench lot`: a verdict for each of many parts, and each hole's scatter, correction and capability."""
 
 import argparse
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from workbench.cli.main import BAD_INPUT
 from workbench.cli.progress import watched
 from workbench.cli.streams import print_error
 from workbench.core.errors import InputError
+from workbench.core.gc_pause import gc_paused
 from workbench.core.parallel import every_core
 from workbench.files.align.export import export_lot
 from workbench.files.align.lot import run_saved_lot
@@ -49,8 +51,10 @@ def run(args: argparse.Namespace) -> int:
     if args.export:
         check_ending(args.export)
     setup, payloads = _setup_of(args), PartPayloads()
-    with watched(reports.progress) as progress:
-        lot = run_saved_lot(setup, progress, args.workers or every_core(), payloads.prepare if args.json else None)
+    workers = args.workers or every_core()
+    # With workers, this process only collects results, which hold no cycles.
+    with watched(reports.progress) as progress, gc_paused() if workers > 1 else nullcontext():
+        lot = run_saved_lot(setup, progress, workers, payloads.prepare if args.json else None)
     for bad in lot.unreadable:
         print_error(bad.message)
     if lot.unreadable and not lot.parts and not lot.cancelled:

@@ -17,7 +17,6 @@ from workbench.align.fit.start import lowest_angle
 from workbench.align.proof.certify import FINE_PIECES, FINE_RESOLUTION, MARGIN_RESOLUTION, MOST_PIECES, Proof
 from workbench.align.result import Pose
 from workbench.core.arrays import Flags, Floats, Indexes
-from workbench.core.plane import Plane
 from workbench.core.progress import SILENT
 
 NOTHING: Rework = frozenset()
@@ -61,6 +60,16 @@ def least_squares(zones: Zones, motion: Motion, noise: float, weights: Floats | 
     angle = math.remainder(lowest_angle(left.T @ left, noise), math.tau) if motion.turns else 0.0
     angle = min(max(angle, motion.window[0]), motion.window[1])
     return State(angle, shifts @ (math.cos(angle), math.sin(angle), 1.0))
+
+
+def clashes(zones: Zones, motion: Motion, noise: float, suspects: Indexes, others: Indexes) -> Floats:
+    """(suspects, others): by how much each two zones are too near or too far apart for any allowed pose."""
+    centers, reach = zones.fixed_discs
+    actual = (zones.measured[others] - zones.measured[suspects, None]) * motion.base.turn
+    drawn = centers[others] - centers[suspects, None]
+    apart = np.abs(np.abs(actual) - np.abs(drawn)) if motion.turns else np.abs(actual - drawn)
+    gaps: Floats = apart - reach[others] - reach[suspects, None] - 2 * noise
+    return gaps
 
 
 class Fitter:
@@ -127,18 +136,7 @@ class Fitter:
         return state
 
     def clashes(self, suspects: Indexes, others: Indexes) -> Floats:
-        """(suspects, others): by how much each two zones are too near or too far apart for any allowed pose."""
-        centers, reach = self._discs
-        actual = (self.zones.measured[others] - self.zones.measured[suspects, None]) * self.motion.base.turn
-        drawn = centers[others] - centers[suspects, None]
-        apart = np.abs(np.abs(actual) - np.abs(drawn)) if self.motion.turns else np.abs(actual - drawn)
-        gaps: Floats = apart - reach[others] - reach[suspects, None] - 2 * self.noise
-        return gaps
-
-    @cached_property
-    def _discs(self) -> tuple[Plane, Floats]:
-        centers, reach = self.zones.discs(0.0)
-        return centers, np.where(self.zones.origin < 0, reach, np.inf)
+        return clashes(self.zones, self.motion, self.noise, suspects, others)
 
     def fit(self, rework: Rework, budget: Budget) -> Fitted:
         """A local fit of the zones that are present without `rework`."""

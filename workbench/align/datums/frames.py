@@ -74,6 +74,7 @@ class Seating:
         entries = {datum.name: datum for datum in features.part.datums}
         for reference in in_plane(features.part, datums):
             self.seats.append(self._seat(reference, entries[reference.name]))
+        self.seated = self.motion
 
     @property
     def motion(self) -> Motion:

@@ -130,7 +130,8 @@ class Motion:
 
 def turns_between(points: Plane, centers: Plane, reach: Floats, angle: float, window: Window) -> Window | None:
     """The turns in `window`, near `angle`, at which each two of `points` can lie in their discs. None if none can."""
-    one, other = np.triu_indices(len(points), 1)
+    numbers = np.arange(len(points))
+    one, other = (numbers[:, None] < numbers).nonzero()
     actual, drawn = points[one] - points[other], centers[one] - centers[other]
     room = (reach[one] + reach[other]) ** 2 - (np.abs(actual) - np.abs(drawn)) ** 2
     if (room < 0).any():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from workbench.align.datums.callouts import Applied, Features, applied_callouts, frame_kind
-from workbench.align.datums.fit import NOTHING, Fitter, least_squares
+from workbench.align.datums.fit import NOTHING, Fitter, clashes, least_squares
 from workbench.align.datums.motion import Motion, Rigid
 from workbench.align.datums.requirements import Requirement, Requirements, middle_of, scale_of
 from workbench.align.datums.zones import NewHoles, Scale, Zones
@@ -19,6 +19,8 @@ from workbench.align.result import Alignment, CalloutResult, DatumPlay, FeatureR
 from workbench.core.arrays import Floats, Indexes, run_starts
 from workbench.core.plane import Plane
 from workbench.core.progress import SILENT
+
+_MOST_ACTIVE = 4  # holes that limit a fit in the plane: one more than its freedoms
 
 
 class Poses(NamedTuple):
@@ -77,7 +79,7 @@ def point_results(
 class _Judged:
     """A requirement's zones at one pose, one entry for each callout and feature: that of its worse end."""
 
-    zones: Zones
+    entries: Indexes
     errors: Floats
     positions: Floats
     deviations: Plane
@@ -90,13 +92,12 @@ class _Judged:
         worse = order[run_starts(zones.hole[order]) | run_starts(zones.callout[order])]
         positions = np.maximum(2 * (errors - zones.least_errors), 0.0)
         # Along a slot, its ends are no further off than its center is.
-        along = offsets.copy()
-        ends = np.flatnonzero(zones.end != 0)
+        along, ends = offsets.copy(), zones.end.nonzero()[0]
         if len(ends):
             pairs = np.unique(np.column_stack((zones.callout[ends], zones.hole[ends])), axis=0, return_inverse=True)[1]
             along.imag[ends] = (np.bincount(pairs, offsets.imag[ends]) / np.bincount(pairs))[pairs]
         deviations = (along - zones.nominal_near(offsets)) * zones.facing
-        return cls(zones.only(worse), errors[worse], positions[worse], deviations[worse])
+        return cls(worse, errors[worse], positions[worse], deviations[worse])
 
 
 def callout_results(
@@ -127,12 +128,18 @@ def _describe(
 ) -> Iterator[CalloutResult]:
     best = _Judged.at(zones, poses.best, scale.noise)
     unshifted = best if poses.unshifted == poses.best else _Judged.at(zones, poses.unshifted, scale.noise)
-    allowed = 2 * best.zones.inradius + best.zones.bonus
-    columns = [best.positions, allowed, best.zones.bonus, best.deviations.real, best.deviations.imag]
+    bonus = zones.bonus[best.entries]
+    columns = [
+        best.positions,
+        2 * zones.inradius[best.entries] + bonus,
+        bonus,
+        best.deviations.real,
+        best.deviations.imag,
+    ]
     columns += (unshifted.positions, unshifted.deviations.real, unshifted.deviations.imag)
-    names = map(features.layout.names.__getitem__, best.zones.hole.tolist())
+    names = map(features.layout.names.__getitem__, zones.hole[best.entries].tolist())
     results = tuple(map(FeatureResult._make, zip(names, *(column.tolist() for column in columns), strict=True)))
-    starts = np.searchsorted(best.zones.callout, np.arange(len(callouts) + 1)).tolist()
+    starts = np.searchsorted(zones.callout[best.entries], np.arange(len(callouts) + 1)).tolist()
     errors = np.maximum.reduceat(best.errors, starts[:-1]).tolist()
     for number, (applied, error) in enumerate(zip(callouts, errors, strict=True)):
         misplaced = error > 0 and kind != "free" and len(applied.rows) > 1
@@ -157,16 +164,22 @@ def _describe(
 
 def _pattern_offset(zones: Zones, pose: Pose, scale: Scale) -> Pose | None:
     """How far the pattern lies from its place at `pose`, if a free fit passes it and its holes are out together."""
-    base, center = Rigid.of(pose), middle_of(zones)
-    if 2 * (zones.errors_at(base) > 0).sum() < len(zones):
+    base = Rigid.of(pose)
+    errors = zones.errors_at(base)
+    if 2 * np.count_nonzero(errors > 0) < len(zones):
         return None
+    # Mostly one bad hole has pulled the others out, and then it clashes with them, which takes no fit to see.
+    worst, every = errors.argsort()[-_MOST_ACTIVE:], np.arange(len(zones))
+    if clashes(zones, Motion.free(base, 0j), scale.noise, worst, every).max() > 0:
+        return None
+    center = middle_of(zones)
     motion = Motion.free(base, center)
     evened = motion.at(least_squares(zones, motion, scale.noise))
-    if (errors := zones.errors_at(evened)).max() > 0:
-        fitter = Fitter(zones, motion, scale)
-        clashes = fitter.clashes(np.array([errors.argmax()]), np.arange(len(zones))).max() > 0
-        if clashes or fitter.fit(NOTHING, Budget(SILENT)).error > scale.noise:
-            return None
+    if (errors := zones.errors_at(evened)).max() > 0 and (
+        clashes(zones, motion, scale.noise, errors.argmax(keepdims=True), every).max() > 0
+        or Fitter(zones, motion, scale).fit(NOTHING, Budget(SILENT)).error > scale.noise
+    ):
+        return None
     return Rigid(base.turn / evened.turn, base.moved(center) - evened.moved(center)).pose
 
 

@@ -158,7 +158,7 @@ class Requirements:
     def _tied(self, datums: str, zones: Zones, center: complex) -> tuple[Motion, Gauge]:
         if datums not in self._seatings:
             self._seatings[datums] = Seating(self.features, datums, center, self.scale)
-        seated = self._seatings[datums].motion
+        seated = self._seatings[datums].seated
         base = seated.at(least_squares(zones, seated, self.scale.noise))
         if (key := (datums, base, center)) not in self._frames:  # The segments of a composite callout share theirs.
             self._frames[key] = self._frame(datums, base, center)
@@ -181,7 +181,8 @@ class Requirements:
 
     def _gauge(self, elements: list[Element], motion: Motion) -> Gauge:
         zones = gauge_zones(self.features, elements)
-        if not elements or Fitter(zones, motion, self.scale).gauge_goes_on:
+        is_seated = not elements or zones.errors_at(motion.at(motion.rest)).max() <= 0
+        if is_seated or Fitter(zones, motion, self.scale).gauge_goes_on:
             return Gauge(tuple(elements), zones, motion)
         faults = {element.row for element in elements if element.play < 0}
         if not faults:

@@ -194,6 +194,8 @@ class Zones:
 
     def nominal_near(self, offsets: Plane) -> Plane:
         """The nominal offsets, in the lobes nearer to `offsets`."""
+        if not np.count_nonzero(self.mirror):
+            return self.nominal
         nominal = np.where(self.mirror[:, 0] & (offsets.real < 0), -self.nominal.conj(), self.nominal)
         return np.where(self.mirror[:, 1] & (offsets.imag < 0), nominal.conj(), nominal)
 
@@ -212,6 +214,12 @@ class Zones:
         boxed, ringed = np.hypot(halves[:, X], halves[:, Y]), np.maximum(self.high[:, R] + grow, 0.0)
         centers = self.zone_center + self.origin_measured + np.where(boxed < ringed, self.nominal * self.facing, 0)
         return centers, np.where(self.follows, np.inf, np.minimum(boxed, ringed))
+
+    @cached_property
+    def fixed_discs(self) -> tuple[Plane, Floats]:
+        """The `discs` of points that are in tolerance. That of a zone which hangs from a hole has no bound."""
+        centers, reach = self.discs(0.0)
+        return centers, np.where(self.origin < 0, reach, np.inf)
 
     def model(self, forms: Plane, scale: Scale, floating: bool = False) -> Model:
         """One row for each limit of these zones, whose offsets are `forms`. A row's point is its zone's number."""

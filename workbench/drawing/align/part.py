@@ -142,6 +142,10 @@ class PartDrawing:
     def bounds(self) -> Bounds:
         return self._extent()
 
+    def keep_view_of(self, last: "PartDrawing") -> None:
+        """During a drag the view holds still, so it is not worked out anew."""
+        self.bounds, self._lies_askew = last.bounds, last._lies_askew
+
     def _extent(self) -> Bounds:
         reach = np.maximum(1.2 * self.magnification.factor * self.sizes, 0.9 * self.magnification.room)[:, None]
         lobes = self.outlines(np.flatnonzero(self.layout.mirror.any(axis=1)))  # They can be far longer than wide.

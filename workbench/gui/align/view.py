@@ -166,8 +166,8 @@ class AlignView(StudyView[AlignStudy, Alignment]):
                 self.snap.suggest_for(self._magnification.room / self._magnification.factor / 2)
             magnification = replace(self._magnification, factor=self.magnifier.suggest(self._magnification.factor))
             last, self.drawing = self.drawing, drawing_of(study, units, result, magnification, self._focus)
-            if last is not None and self.document.in_gesture:  # The view holds still, so this is not worked out anew.
-                self.drawing.bounds = last.bounds
+            if last is not None and self.document.in_gesture:
+                self.drawing.keep_view_of(last)
         self._list_sets()
         self._show()
 

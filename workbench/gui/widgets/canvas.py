@@ -154,8 +154,9 @@ class Canvas(QWidget):
 
     def set_readout(self, text: str, avoid: Floats | None = None) -> None:
         """Live figures in a corner, during a drag. A drop clears them. It hides the fewest of the (n, 2) `avoid`."""
-        self._readout.setText(text)
-        self._readout.adjustSize()
+        if text != self._readout.text():
+            self._readout.setText(text)
+            self._readout.resize(self._readout.sizeHint())
         frame, size = self.plot.frame(), np.array([self._readout.width(), self._readout.height()])
         room = frame.rect.toRect().adjusted(8, 8, -8 - size[0], -8 - size[1])
         corners = [(x, y) for y in (room.top(), room.bottom()) for x in (room.left(), max(room.right(), room.left()))]

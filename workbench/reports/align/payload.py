@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from workbench.align import Alignment, CalloutResult, Part, PointResult, Remedy
+from workbench.align import Alignment, CalloutResult, Part, PointResult, Pose, Remedy
 from workbench.align.caveats import disputed
 from workbench.align.listing import Line, lines_of
 from workbench.core.diagnostics import caveats_payload
@@ -16,19 +16,23 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def _pose(pose: Pose) -> dict[str, float]:
+    return {"x": pose.x, "y": pose.y, "rotation": pose.rotation}
+
+
 def _callout(callout: CalloutResult) -> dict[str, Any]:
     return {
         "name": callout.name,
         "datums": callout.datums,
         "holds": callout.holds,
         "excess": callout.excess,
-        "pose": asdict(callout.pose),
-        "pose_unshifted": asdict(callout.pose_unshifted),
-        "pose_after": asdict(callout.pose_after),
+        "pose": _pose(callout.pose),
+        "pose_unshifted": _pose(callout.pose_unshifted),
+        "pose_after": _pose(callout.pose_after),
         "requirement": callout.requirement,
         "frame": callout.frame,
         "gauge": [asdict(play) for play in callout.gauge],
-        "pattern_offset": callout.pattern_offset and asdict(callout.pattern_offset),
+        "pattern_offset": callout.pattern_offset and _pose(callout.pattern_offset),
         "features": [feature._asdict() for feature in callout.features],
     }
 
@@ -84,7 +88,7 @@ def _group(part: Part, result: Alignment, units: str | None) -> dict[str, Any]:
         "verdict": result.verdict,
         "rework": result.rework,
         "size_faults": result.size_faults,
-        "pose": asdict(result.pose),
+        "pose": _pose(result.pose),
         **_holes(result),
         "causes": causes_payload(result.causes, units),
     }
@@ -103,14 +107,14 @@ def payload(study: AlignStudy, result: Alignment, units: str | None) -> dict[str
         "lower_bound": result.lower_bound,
         "stopped": result.stopped,
         "max_error": result.max_error,
-        "pose": asdict(result.pose),
+        "pose": _pose(result.pose),
         "alternatives": [each.rework for each in result.alternatives],
         "alternative_errors": [each.max_error for each in result.alternatives],
         "conflicts": result.conflicts,
         "size_faults": result.size_faults,
         "unzoned": [hole.name for hole in study.part.unzoned],
         "reported_out": disputed(study.part, result),
-        "least_squares": {"pose": asdict(squares.pose), "max_error": squares.max_error, "out": squares.out},
+        "least_squares": {"pose": _pose(squares.pose), "max_error": squares.max_error, "out": squares.out},
         **_holes(result),
         "callouts": [_callout(callout) for callout in result.callouts],
         "datum_faults": result.datum_faults,
