@@ -132,6 +132,18 @@ def _placed(
     """Each hole from its origin, and its error. A free fit's value is never given for a callout that names datums."""
     if not part.points:
         return
+    is_plain = not options.ignore_datums and all(point.origin is None for point in part.points)
+    if found and is_plain and not (found.rework or found.callouts):
+        # The result has all that is needed, which spares a lot from laying each part out again.
+        places = found.pose.apply([(point.x, point.y) for point in part.points]).tolist()
+        yield from zip(part.points, places, (each.error for each in found.points), strict=True)
+    else:
+        yield from _placed_anew(part, options, found, own)
+
+
+def _placed_anew(
+    part: Part, options: Options, found: Alignment | None, own: dict[str, tuple[CalloutResult, FeatureResult]]
+) -> Iterator[tuple[Point, list[float], float]]:
     placements: dict[Pose, tuple[list[list[float]], list[float]]] = {}
     last, placement = None, (list[list[float]](), list[float]())
     for row, point in enumerate(part.points):

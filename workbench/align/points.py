@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from workbench.align.callouts import frame_text
 from workbench.align.features import Axis, Size, Slot
 from workbench.align.regions import Circle, Nominal, Region
-from workbench.core.checks import check_flag, check_kind, check_number, keep_plain
+from workbench.core.checks import are_plain, check_flag, check_kind, check_number, keep_plain
 from workbench.core.errors import InputError, bad_key, naming_keys, quoted, unexpected
 
 _REGIONS = Region | Nominal
@@ -40,15 +40,17 @@ class Point:
 
     def __post_init__(self) -> None:
         _check_name_and_size(self.name, self.size)
-        keep_plain(self, "x", "y", "cost")
-        check_number("x", self.x)
-        check_number("y", self.y)
+        if not (is_plain := are_plain(self.x, self.y, self.cost) and self.cost > 0):
+            keep_plain(self, "x", "y", "cost")
+            check_number("x", self.x)
+            check_number("y", self.y)
         if not isinstance(self.region, _REGIONS):
             raise unexpected("region", self.region, "a Circle, Rectangle, XR, YR or Nominal")
         if not (self.origin is None or isinstance(self.origin, str)):
             raise unexpected("origin", self.origin, "a point's name as text")
-        check_flag("rework", self.rework)
-        check_cost(self.cost)
+        if not (is_plain and self.rework is True):
+            check_flag("rework", self.rework)
+            check_cost(self.cost)
         if type(self.datums) is not str or self.datums:
             self._check_datums()
         if self.axis is not None or self.slot is not None:

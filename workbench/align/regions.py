@@ -8,7 +8,7 @@ An `InputError`'s place is the column of the part table that holds the bad value
 import math
 from dataclasses import dataclass
 
-from workbench.core.checks import check_number, keep_plain
+from workbench.core.checks import are_plain, check_number, keep_plain
 from workbench.core.diagnostics import Key
 from workbench.core.errors import bad_key, naming_keys
 from workbench.core.limits import MAGNITUDE
@@ -31,6 +31,8 @@ class Circle:
     radius: float
 
     def __post_init__(self) -> None:
+        if are_plain(self.x, self.y, self.radius) and self.radius >= 0:
+            return
         keep_plain(self, "x", "y", "radius")
         check_number("x_nom", self.x)
         check_number("y_nom", self.y)

@@ -44,6 +44,16 @@ def is_real(value: object) -> bool:
     return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
 
 
+def are_plain(first: object, second: object, third: object) -> bool:
+    """Whether all are floats that `check_number` takes. This is quick, for the rows of a large table."""
+    return (
+        type(first) is float
+        and type(second) is float
+        and type(third) is float
+        and abs(first) + abs(second) + abs(third) <= MAGNITUDE
+    )
+
+
 def check_number(key: str, value: object, least: float = -MAGNITUDE) -> None:
     if (type(value) is float or type(value) is int) and least <= value <= MAGNITUDE:
         return

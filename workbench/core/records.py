@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields, is_dataclass
 from functools import cache
 from itertools import repeat
+from operator import attrgetter, call
 from typing import Any, TypeVar
 
 from workbench.core.gc_pause import gc_paused
@@ -44,7 +45,8 @@ class _Reducers(dict[type, Any]):
         if not is_dataclass(kind) or kind.__dictoffset__:
             raise KeyError(kind)
         names = [field.name for field in fields(kind)]
-        self[kind] = reducer = lambda record: (_restored, (kind, [getattr(record, name) for name in names]))
+        values = attrgetter(*names) if len(names) > 1 else lambda record: [getattr(record, name) for name in names]
+        self[kind] = reducer = lambda record: (_restored, (kind, values(record)))
         return reducer
 
 
@@ -53,8 +55,7 @@ def _setters(kind: Any) -> list[Callable[[object, object], None]]:
     return [getattr(kind, field.name).__set__ for field in fields(kind)]
 
 
-def _restored(kind: type, values: list[object]) -> object:
+def _restored(kind: type, values: Iterable[object]) -> object:
     record: object = object.__new__(kind)
-    for setter, value in zip(_setters(kind), values, strict=True):
-        setter(record, value)
+    deque(map(call, _setters(kind), repeat(record), values), maxlen=0)
     return record

@@ -14,7 +14,7 @@ def holes_of_table(table: HoleTable) -> Holes:
     blanks: dict[str, list[int]] = {}
     for role, cells in table.columns.items():
         if isinstance(cells, np.ndarray):
-            values, gaps = cells.tolist(), np.flatnonzero(np.isnan(cells)).tolist()
+            values, gaps = cells.tolist(), np.isnan(cells).nonzero()[0].tolist()
         else:
             values, gaps = cells, [] if all(cells) else [index for index, cell in enumerate(cells) if not cell]
         if len(gaps) < len(table.lines):

@@ -78,7 +78,7 @@ def _nominal(row: Row, axis: str) -> float:
 
 
 def _spread(points: Points) -> float:
-    return float(np.abs(points - points.mean()).mean())
+    return float(np.abs(points - points.sum() / len(points)).sum()) / len(points)
 
 
 def _misfit(measured: Points, nominal: Points) -> float:
