@@ -20,7 +20,7 @@ SHRUNK_MARGIN = 0.01
 # Where the bounds cannot prove a box that is so close to failing, it is moved this far clear.
 WIDE_MARGINS = (0.25, 0.15, *MARGINS)
 # Bounds seldom decide within 1%. A shrunk box that must be proven stays this far clear.
-WIDE_SHRUNK_MARGIN = 0.1
+WIDE_SHRUNK_MARGIN = 0.15
 
 # Costs are convex, and are laid out as straight pieces between these knots.
 _MOVE_KNOTS = np.array([*np.arange(0, 0.5, 0.05), 0.5, 0.6, 0.8, 1, 1.5, 2, 3, 5, 10, 30, 100])
