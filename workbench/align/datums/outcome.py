@@ -176,7 +176,7 @@ def _pattern_offset(zones: Zones, pose: Pose, scale: Scale) -> Pose | None:
     motion = Motion.free(base, center)
     evened = motion.at(least_squares(zones, motion, scale.noise))
     if (errors := zones.errors_at(evened)).max() > 0 and (
-        clashes(zones, motion, scale.noise, errors.argmax(keepdims=True), every).max() > 0
+        clashes(zones, motion, scale.noise, np.array([errors.argmax()]), every).max() > 0
         or Fitter(zones, motion, scale).fit(NOTHING, Budget(SILENT)).error > scale.noise
     ):
         return None
