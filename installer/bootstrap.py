@@ -160,7 +160,8 @@ def lowest(arguments: list[str]) -> int:
     if subprocess.call([*pip, *lowest_versions(), "--editable", ".[test]"], cwd=ROOT, stdout=sys.stderr):
         raise SystemExit("pip could not install the lowest versions: its message is above. Use Python 3.11.")
     # Old libraries call what newer ones have deprecated, which is no fault of ours.
-    quiet = ["-W", "ignore::DeprecationWarning"]
+    # Old SLSQP, which the tests compare with, also warns of its own rounding.
+    quiet = ["-W", "ignore::DeprecationWarning", "-W", "ignore:Values in x were outside bounds:RuntimeWarning"]
     return subprocess.call([python, "-m", "pytest", *quiet, *pytest_arguments(arguments)], cwd=ROOT)
 
 

@@ -1,7 +1,7 @@
 """The window without a mouse: typing a table, shortcuts in mid-typing, and where Tab and Enter go."""
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox, QScrollArea
 
@@ -72,7 +72,10 @@ def test_the_edit_menu_leaves_no_keys_to_a_table_that_is_out_of_sight(user, wood
     bar = user.window.menuBar()
     user.click(bar, bar.actionGeometry(bar.actions()[1]).center())
     menu = QApplication.activePopupWidget()
-    user.click(menu, menu.actionGeometry(woodward.table().add_action).center())
+    entry = menu.actionGeometry(woodward.table().add_action).center()
+    for step in range(8):  # Older Qt ignores a click on a menu over which the mouse has not moved.
+        QTest.mouseMove(menu, entry - QPoint(step, 0))
+    user.click(menu, entry)
     assert len(user.document.draft["row"]) == 12
     user.activate(user.window)
     user.press("Ctrl+N")
