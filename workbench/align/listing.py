@@ -145,17 +145,14 @@ def _placed_anew(
     part: Part, options: Options, found: Alignment | None, own: dict[str, tuple[CalloutResult, FeatureResult]]
 ) -> Iterator[tuple[Point, list[float], float]]:
     placements: dict[Pose, tuple[list[list[float]], list[float]]] = {}
-    last, placement = None, (list[list[float]](), list[float]())
     for row, point in enumerate(part.points):
         if found is None or (options.ignore_datums and "|" in point.datums):
             pose = _AS_MEASURED
         else:
             pose = own[point.name][0].pose_after if point.name in own else found.pose
-        if pose is not last:
-            if pose not in placements:
-                placed = place(part, options, pose)
-                placements[pose] = (placed.positions - placed.anchors).tolist(), placed.errors.tolist()
-            last, placement = pose, placements[pose]
+        if (placement := placements.get(pose)) is None:
+            placed = place(part, options, pose)
+            placement = placements[pose] = (placed.positions - placed.anchors).tolist(), placed.errors.tolist()
         yield point, placement[0][row], placement[1][row]
 
 

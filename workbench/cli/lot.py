@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
         check_ending(args.export)
     setup, payloads = _setup_of(args), PartPayloads()
     workers = args.workers or every_core()
-    # With workers, this process only collects results, which hold no cycles.
+    # With workers, this process mostly reads parts and collects results, which hold no cycles.
     with watched(reports.progress) as progress, gc_paused() if workers > 1 else nullcontext():
         lot = run_saved_lot(setup, progress, workers, payloads.prepare if args.json else None)
     for bad in lot.unreadable:

@@ -29,6 +29,15 @@ from workbench.core.errors import InputError, nearest_hint, quoted
 from workbench.core.progress import SILENT
 
 _Answer = dict[Search, tuple[Rework, Arrangement]]
+_UNMOVED = 10  # times the noise: writing a pose down and fitting again moves it by a few roundings
+
+
+class _Stage(NamedTuple):
+    """The rows' `errors` at one pose of each requirement, the largest that counts, and the pose that has it."""
+
+    pose: Pose
+    error: float
+    errors: Floats
 
 
 class Job:
@@ -80,21 +89,23 @@ class Job:
         poses = [self._poses(number, after[fitter], kept.get(number)) for number, fitter in enumerate(self.fitters)]
         as_measured, evened, _, fitted, final = zip(*poses, strict=True)
 
-        def worst(stage: Sequence[Pose], new: NewHoles | None = None) -> tuple[Pose, float, Floats]:
+        def worst(stage: Sequence[Pose], new: NewHoles | None = None) -> _Stage:
             errors, where = row_errors(needs, stage, new)
             error = largest(errors, counted, 0.0) if new else float(errors.max())
-            return stage[where[np.argmax(errors == error)]], error, errors
+            return _Stage(stage[where[np.argmax(errors == error)]], error, errors)
 
         best, squares, (pose, error, errors) = worst(fitted), worst(evened), worst(final, holes)
-        measured = squares[2] if as_measured == evened else row_errors(needs, as_measured)[0]
-        points = point_results(needs, final, holes, (measured, squares[2], best[2], errors))
+        measured = squares.errors if as_measured == evened else row_errors(needs, as_measured)[0]
+        points = point_results(needs, final, holes, (measured, squares.errors, best.errors, errors))
         rework = frozenset(np.flatnonzero(holes.moved).tolist())
         return Alignment(
             verdict="undecided",
             out_as_measured=tuple(point.point for point in points if point.error_as_measured > 0),
-            best_fit_error=best[1],
-            best_fit_pose=best[0],
-            least_squares=Fit(*squares[:2], tuple(point.point for point in points if point.error_least_squares > 0)),
+            best_fit_error=best.error,
+            best_fit_pose=best.pose,
+            least_squares=Fit(
+                squares.pose, squares.error, tuple(point.point for point in points if point.error_least_squares > 0)
+            ),
             rework=needs.names(rework),
             cost=needs.price(rework),
             proven_minimal=False,
@@ -124,7 +135,9 @@ class Job:
             return False
         now, before = self.needs.each[number].motion.at(self.best[number]), Rigid.of(pose)
         measured = self.needs.features.measured
-        return bool(np.abs((now.turn - before.turn) * measured + now.shift - before.shift).max() <= 10 * self.noise)
+        return bool(
+            np.abs((now.turn - before.turn) * measured + now.shift - before.shift).max() <= _UNMOVED * self.noise
+        )
 
     def _poses(self, number: int, after: State, kept: CalloutResult | None) -> Poses:
         requirement = self.needs.each[number]

@@ -16,7 +16,7 @@ from workbench.align.fit.problem import Rework, turn_rates
 from workbench.align.fit.start import lowest_angle
 from workbench.align.proof.certify import FINE_PIECES, FINE_RESOLUTION, MARGIN_RESOLUTION, MOST_PIECES, Proof
 from workbench.align.result import Pose
-from workbench.core.arrays import Flags, Floats, Indexes
+from workbench.core.arrays import Flags, Floats, Indexes, flags_at
 from workbench.core.progress import SILENT
 
 NOTHING: Rework = frozenset()
@@ -115,9 +115,7 @@ class Fitter:
 
     def _among(self, holes: Rework) -> Flags:
         """For each row, whether it is one of `holes`. A last, false entry serves the row -1."""
-        flags = np.zeros(max(self._last_row, *holes, 0) + 2, dtype=bool)
-        flags[list(holes)] = True
-        return flags
+        return flags_at(max(self._last_row, *holes, 0) + 2, list(holes))
 
     def errors_at(self, state: State) -> Floats:
         return self.zones.errors_at(self.motion.at(state))

@@ -120,10 +120,8 @@ class Motion:
         return State(angle, np.array([dot(axis, away) for axis in self.axes]))
 
     def at(self, state: State) -> Rigid:
-        turn, (by_cos, by_sin, shift) = (
-            cmath.rect(1, state.angle),
-            self.carried[bisect(self.breaks, state.angle)].tolist(),
-        )
+        turn = cmath.rect(1, state.angle)
+        by_cos, by_sin, shift = self.carried[bisect(self.breaks, state.angle)].tolist()
         shift += by_cos * turn.real + by_sin * turn.imag + self.base.shift * turn
         return Rigid(self.base.turn * turn, shift + sum(map(mul, self.axes, state.shifts.tolist())))
 

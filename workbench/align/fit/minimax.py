@@ -234,10 +234,10 @@ class _Descent:
 
     def _tied_rows(self) -> dict[int, float]:
         """The worst row. A start that was a minimum before has a few as bad, which are likely the active ones."""
-        edge = self.values.item(self.worst) - self.model.noise
-        tied = (self.values >= (edge if self.hard is None else np.where(self.hard, -self.model.noise, edge))).nonzero()[
-            0
-        ]
+        noise = self.model.noise
+        least = self.values.item(self.worst) - noise
+        is_tied = self.values >= (least if self.hard is None else np.where(self.hard, -noise, least))
+        tied = is_tied.nonzero()[0]
         return dict.fromkeys(tied.tolist(), 1 / len(tied)) if 0 < len(tied) <= self.size else {self.worst: 1.0}
 
     def _step(self, angle: float, scale: float, damping: float, turn: float) -> tuple[Floats, float, float]:
